@@ -1,0 +1,117 @@
+"""RDF in and out. pyoxigraph parses and serialises; rdflib graphs are made only for pyshacl and for shapes."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pyoxigraph
+import rdflib
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple
+
+from connectors import xml
+from connectors.errors import FormatError
+
+__all__ = ["BlankNode", "Literal", "NamedNode", "Namespace", "Term", "Triple", "parse", "serialize", "to_graph"]
+
+Term = NamedNode | BlankNode | Literal
+
+TURTLE = "text/turtle"
+JSON_LD = "application/ld+json"
+RDF_XML = "application/rdf+xml"
+N3 = "text/n3"
+N_TRIPLES = "application/n-triples"
+
+# N3 is read and written as its Turtle subset: formulas and rules are not data.
+_FORMATS = {
+    TURTLE: RdfFormat.TURTLE,
+    JSON_LD: RdfFormat.JSON_LD,
+    RDF_XML: RdfFormat.RDF_XML,
+    N3: RdfFormat.TURTLE,
+    N_TRIPLES: RdfFormat.N_TRIPLES,
+}
+
+
+class Namespace:
+    """`DCT.title` and `DCT["title"]` are the term in that namespace; `DCT.iri` is the namespace itself."""
+
+    def __init__(self, iri: str) -> None:
+        self.iri = iri
+
+    def __getitem__(self, name: str) -> NamedNode:
+        return NamedNode(self.iri + name)
+
+    def __getattr__(self, name: str) -> NamedNode:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        term = self.__dict__[name] = self[name]
+        return term
+
+
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+SH = Namespace("http://www.w3.org/ns/shacl#")
+DCT = Namespace("http://purl.org/dc/terms/")
+DCAT = Namespace("http://www.w3.org/ns/dcat#")
+FOAF = Namespace("http://xmlns.com/foaf/0.1/")
+LDP = Namespace("http://www.w3.org/ns/ldp#")
+
+
+def parse(
+    document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
+) -> list[Triple]:
+    """Read a document's triples. `contexts` maps JSON-LD context URLs to local definitions; none is ever fetched."""
+    if media_type not in _FORMATS:
+        raise FormatError(f"{media_type} is not an RDF format that can be read. Use one of {', '.join(_FORMATS)}.")
+    if media_type == RDF_XML:
+        xml.parse(document)  # refuses the DOCTYPE whose entities pyoxigraph would expand
+    elif media_type == JSON_LD:
+        document = _with_local_contexts(document, contexts or {})
+    try:
+        return [quad.triple for quad in pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)]
+    except (SyntaxError, ValueError) as error:
+        raise FormatError(f"The document is not valid {media_type}: {error.args[0]}") from error
+
+
+def serialize(triples: Iterable[Triple], media_type: str, prefixes: Mapping[str, str] | None = None) -> bytes:
+    return pyoxigraph.serialize(triples, format=_FORMATS[media_type], prefixes=dict(prefixes or {})) or b""
+
+
+def to_graph(triples: Iterable[Triple]) -> rdflib.Graph:
+    graph = rdflib.Graph()
+    graph.addN((to_rdflib(each.subject), to_rdflib(each.predicate), to_rdflib(each.object), graph) for each in triples)
+    return graph
+
+
+def to_rdflib(term: Term | Triple) -> rdflib.URIRef | rdflib.BNode | rdflib.Literal:
+    """Convert one term, keeping a literal's spelling ("01" stays "01")."""
+    if isinstance(term, NamedNode):
+        return rdflib.URIRef(term.value)
+    if isinstance(term, BlankNode):
+        return rdflib.BNode(term.value)
+    if isinstance(term, Triple):
+        raise FormatError("Triple terms (RDF 1.2) are not supported.")
+    plain = term.language or term.datatype == XSD.string
+    datatype = None if plain else rdflib.URIRef(term.datatype.value)
+    return rdflib.Literal(term.value, lang=term.language, datatype=datatype, normalize=False)
+
+
+def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:
+    def resolve(context: Any) -> list[Any]:
+        if isinstance(context, list):
+            return [part for each in context for part in resolve(each)]
+        if not isinstance(context, str):
+            return [context]
+        if context not in contexts:
+            raise FormatError(f"The remote JSON-LD context {context} is never downloaded. Put the context inline.")
+        return [contexts[context]]
+
+    def swap(node: dict[str, Any]) -> dict[str, Any]:
+        if "@context" in node:
+            node["@context"] = resolve(node["@context"])
+        return node
+
+    try:
+        return json.dumps(json.loads(document, object_hook=swap)).encode()
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"The document is not valid JSON: {error}") from error

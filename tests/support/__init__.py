@@ -1,0 +1,1 @@
+"""Helpers shared by the tests: sample files, system tools, loopback servers and running hubs."""

@@ -1,0 +1,30 @@
+"""What the tests borrow from outside the repository. Each skips with the reason when it is missing."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+FIXTURES = ROOT / "fixtures"
+SAMPLES = ROOT.parent / "shared" / "samples"
+TOOLS = Path(os.environ.get("TEST_TOOLS_DIR", ROOT / ".tools"))
+
+
+def sample(relative):
+    """A file or folder of other people's samples."""
+    path = SAMPLES / relative
+    if not path.exists():
+        pytest.skip(f"needs ../shared/samples/{relative}")
+    return path
+
+
+def tool(name, *, folder=None):
+    """A program on PATH, or in `.tools/<folder>/bin` when `.ci/tools/<folder>.sh` installs it."""
+    found = shutil.which(name, path=TOOLS / folder / "bin") if folder else shutil.which(name)
+    if found:
+        return found
+    # CI has installed every tool, so there a missing one is a failure.
+    stop = pytest.fail if os.environ.get("TEST_REQUIRE_TOOLS") else pytest.skip
+    return stop(f"needs the tool {name}")
