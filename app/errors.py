@@ -1,0 +1,66 @@
+"""What features raise. A message says what was wrong and what to do; `app.web.errors` turns the class into a status."""
+
+from typing import Any
+
+
+class DomainError(Exception):
+    """The request cannot be carried out as it stands."""
+
+    def __init__(self, message: str, details: Any = None) -> None:
+        super().__init__(message)
+        self.details = details
+
+
+class Unauthenticated(DomainError):
+    """Credentials are missing or wrong."""
+
+
+class Forbidden(DomainError): ...
+
+
+class NotFound(DomainError): ...
+
+
+class AlreadyExists(DomainError):
+    """The name is taken by something that this request cannot replace."""
+
+
+class Conflict(DomainError):
+    """The present state does not allow this."""
+
+
+class Gone(DomainError): ...
+
+
+class NotAcceptable(DomainError):
+    """None of the formats asked for is on offer."""
+
+
+class PreconditionFailed(DomainError): ...
+
+
+class TooLarge(DomainError): ...
+
+
+class UnsupportedMediaType(DomainError): ...
+
+
+class Locked(DomainError): ...
+
+
+class TooManyRequests(DomainError):
+    def __init__(self, message: str, retry_after: int) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class Unavailable(DomainError):
+    """A feature is switched off, or something it depends on is down."""
+
+
+class StorageFull(DomainError):
+    """A disk or a quota is exhausted."""
+
+
+class ConfigurationError(DomainError):
+    """The hub cannot start with these settings or this data folder."""

@@ -1,0 +1,18 @@
+"""What every group of settings is made of."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator
+from pydantic_settings import NoDecode
+
+
+class Section(BaseModel):
+    """A group of settings. All groups share one flat set of names."""
+
+
+def _split(value: object) -> object:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+# A YAML list, or comma-separated text.
+Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]

@@ -1,0 +1,94 @@
+"""The audit log: one JSON object per line in Logstash layout, on standard output and in a file rolled daily."""
+
+import json
+import logging
+import os
+import sys
+import threading
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Protocol
+
+from filelock import FileLock
+
+from app.store.events import Event
+
+KEPT_DAYS = 50
+
+log = logging.getLogger(__name__)
+
+
+class Actor(Protocol):
+    """Whoever a change is made for."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def email(self) -> str | None: ...
+    @property
+    def read_only(self) -> bool: ...
+
+
+class Audited(Event, frozen=True):
+    name: str
+    fields: dict[str, str]
+
+
+def audit_fields(fields: Mapping[str, object]) -> dict[str, str]:
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in fields.items()
+        if value is not None
+    }
+
+
+class AuditLog:
+    """Several processes may append at once: each line is one write to a file opened for appending."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._lock = threading.Lock()
+        self._day: date | None = None
+        self._descriptor: int | None = None
+
+    def record(self, name: str, actor: Actor | None, /, **fields: object) -> None:
+        """Log a read or a refusal. A change is logged through `Transaction.audit`."""
+        now = datetime.now(UTC)
+        who = {"user_id": actor.id, "user_name": actor.name, "user_email": actor.email} if actor else {}
+        envelope = {"@timestamp": now.isoformat(timespec="milliseconds"), "@version": "1", "logger_name": "audit"}
+        line = json.dumps({**envelope, "level": "INFO", "message": name, "event": name, **audit_fields(who | fields)})
+        try:
+            with self._lock:
+                os.write(self._file_for(now.date()), f"{line}\n".encode())
+                sys.stdout.write(f"{line}\n")
+                sys.stdout.flush()
+        except OSError:
+            # The change is committed and in the journal; failing the request now would misreport it.
+            log.exception("The audit log cannot be written")
+
+    def close(self) -> None:
+        if self._descriptor is not None:
+            os.close(self._descriptor)
+            self._descriptor = None
+
+    def _file_for(self, today: date) -> int:
+        if self._descriptor is None or self._day != today:
+            self.close()
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.folder / ".lock"):
+                self._roll(today)
+                self._descriptor = os.open(self.folder / "audit.log", os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o600)
+            self._day = today
+        return self._descriptor
+
+    def _roll(self, today: date) -> None:
+        current = self.folder / "audit.log"
+        if current.exists() and (day := datetime.fromtimestamp(current.stat().st_mtime, UTC).date()) < today:
+            current.rename(self.folder / f"audit.{day}.log")
+        oldest_kept = f"audit.{today - timedelta(days=KEPT_DAYS)}.log"
+        for rolled in self.folder.glob("audit.????-??-??.log"):
+            if rolled.name < oldest_kept:
+                rolled.unlink()

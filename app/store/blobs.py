@@ -1,0 +1,170 @@
+"""File content: immutable blobs named by SHA-256. A blob is durable before any row may refer to it."""
+
+import errno
+import hashlib
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import BinaryIO, Protocol, Self
+
+from app.errors import StorageFull
+
+CHUNK_BYTES = 1024 * 1024
+
+
+@dataclass(frozen=True, slots=True)
+class Blob:
+    sha256: str
+    md5: str
+    size: int
+
+
+@dataclass(frozen=True, slots=True)
+class StoredBlob:
+    sha256: str
+    size: int
+    written_at: datetime
+
+
+class BlobBackend(Protocol):
+    def adopt(self, staged: Path, sha256: str) -> None:
+        """Durably take over a finished file. It replaces any older copy, which renews `written_at` and heals it."""
+
+    def open(self, sha256: str) -> BinaryIO:
+        """A seekable reader. Raises FileNotFoundError."""
+
+    def local_path(self, sha256: str) -> Path | None:
+        """A path that the web server can send by itself, if there is one."""
+
+    def stat(self, sha256: str) -> StoredBlob | None: ...
+    def delete(self, sha256: str) -> None: ...
+    def scan(self) -> Iterator[StoredBlob]: ...
+
+
+class BlobStore:
+    def __init__(self, backend: BlobBackend, staging: Path) -> None:
+        self.backend = backend
+        self.staging = staging
+        staging.mkdir(parents=True, exist_ok=True)
+
+    def begin(self) -> "BlobWriter":
+        return BlobWriter(self)
+
+    def put(self, chunks: Iterable[bytes]) -> Blob:
+        with self.begin() as writer:
+            for chunk in chunks:
+                writer.write(chunk)
+            return writer.finish()
+
+    def open(self, sha256: str) -> BinaryIO:
+        return self.backend.open(sha256)
+
+    def chunks(self, sha256: str) -> Iterator[bytes]:
+        with self.open(sha256) as content:
+            while chunk := content.read(CHUNK_BYTES):
+                yield chunk
+
+
+class BlobWriter:
+    """Hashes while it stages. Leaving the `with` block without `finish` leaves nothing behind."""
+
+    def __init__(self, store: BlobStore) -> None:
+        self._backend = store.backend
+        self._path = store.staging / uuid.uuid4().hex
+        self._sha256 = hashlib.sha256()
+        self._md5 = hashlib.md5(usedforsecurity=False)
+        self.size = 0
+        with reporting_full_disk():
+            self._file = self._path.open("xb")
+
+    def write(self, chunk: bytes) -> None:
+        with reporting_full_disk():
+            self._file.write(chunk)
+        self._sha256.update(chunk)
+        self._md5.update(chunk)
+        self.size += len(chunk)
+
+    @property
+    def blob(self) -> Blob:
+        """What has been written so far, to check against a sender's digest before `finish`."""
+        return Blob(self._sha256.hexdigest(), self._md5.hexdigest(), self.size)
+
+    def finish(self) -> Blob:
+        blob = self.blob
+        with reporting_full_disk():
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            self._file.close()
+            self._backend.adopt(self._path, blob.sha256)
+        return blob
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self._file.close()
+        self._path.unlink(missing_ok=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.discard()
+
+
+class LocalBlobs:
+    """Blobs in `root/abc/abcdef...`. Staging must be on the same file system, so that adopting is a rename."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    def adopt(self, staged: Path, sha256: str) -> None:
+        target = self.local_path(sha256)
+        try:
+            staged.replace(target)
+        except FileNotFoundError:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            sync_folder(self.root)
+            staged.replace(target)
+        sync_folder(target.parent)
+
+    def open(self, sha256: str) -> BinaryIO:
+        return self.local_path(sha256).open("rb")
+
+    def local_path(self, sha256: str) -> Path:
+        return self.root / sha256[:3] / sha256
+
+    def stat(self, sha256: str) -> StoredBlob | None:
+        try:
+            found = self.local_path(sha256).stat()
+        except FileNotFoundError:
+            return None
+        return StoredBlob(sha256, found.st_size, datetime.fromtimestamp(found.st_mtime, UTC))
+
+    def delete(self, sha256: str) -> None:
+        self.local_path(sha256).unlink(missing_ok=True)
+
+    def scan(self) -> Iterator[StoredBlob]:
+        for folder in sorted(self.root.glob("[0-9a-f]" * 3)):
+            yield from filter(None, (self.stat(path.name) for path in sorted(folder.iterdir())))
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a rename into the folder survive a power cut."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def reporting_full_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise StorageFull("The storage is full, so nothing was stored. Ask an administrator for space.") from error
+        raise

@@ -1,0 +1,135 @@
+"""Connections to SQLite or PostgreSQL: many snapshot readers, and one writer at a time."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+
+from app.errors import ConfigurationError, DomainError, StorageFull, Unavailable
+from app.settings import Settings
+
+WRITE_WAIT_SECONDS = 120
+_WRITE_LOCK_KEY = 0x46414952
+_BUSY = "The database is busy. Try again in a moment."
+
+
+class Database:
+    """Writers take turns on PostgreSQL too, so a check and the write it guards cannot be split by another commit."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.url = database_url(settings)
+        self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        self.readers = self._engine(read_only=True)
+        self.writers = self._engine(read_only=False)
+        self._write_lock = threading.Lock()
+        self._writing_thread: int | None = None
+        self._watch_lock = threading.Lock()
+        self._watcher: sqlite3.Connection | None = None
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with _translated_errors(), self.readers.begin() as connection:
+            if self.file:
+                _driver(connection).execute("BEGIN")
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self._turn(), _translated_errors(), self.writers.begin() as connection:
+            if self.file:
+                _driver(connection).execute("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
+            yield connection
+
+    def generation(self) -> int | None:
+        """A number that changes with every commit of any process, cheap enough to ask on the event loop.
+
+        What was cached under the same number is still true. None (PostgreSQL) means that only a query can tell.
+        """
+        if not self.file:
+            return None
+        with self._watch_lock:
+            self._watcher = self._watcher or sqlite3.connect(self.file, check_same_thread=False, isolation_level=None)
+            return int(self._watcher.execute("PRAGMA data_version").fetchall()[0][0])
+
+    def close(self) -> None:
+        with self._watch_lock:
+            if self._watcher:
+                self._watcher.close()
+                self._watcher = None
+        self.readers.dispose()
+        self.writers.dispose()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Queue this process's writers here: SQLite's own waiting sleeps and polls."""
+        if self._writing_thread == threading.get_ident():
+            raise RuntimeError("A write transaction is already open in this thread; pass it on.")
+        if not self._write_lock.acquire(timeout=WRITE_WAIT_SECONDS):
+            raise Unavailable(_BUSY)
+        self._writing_thread = threading.get_ident()
+        try:
+            yield
+        finally:
+            self._writing_thread = None
+            self._write_lock.release()
+
+    def _engine(self, *, read_only: bool) -> Engine:
+        pool = {"pool_size": 8 if read_only else 1, "max_overflow": -1, "pool_use_lifo": True, "hide_parameters": True}
+        if self.file:
+            engine = create_engine(self.url, connect_args={"timeout": WRITE_WAIT_SECONDS}, **pool)
+            event.listen(engine, "connect", partial(_configure_sqlite, read_only))
+            return engine
+        snapshot = {"isolation_level": "REPEATABLE READ", "execution_options": {"postgresql_readonly": True}}
+        return create_engine(self.url, pool_pre_ping=True, **pool, **(snapshot if read_only else {}))
+
+
+def database_url(settings: Settings) -> URL:
+    if not settings.database_url:
+        return URL.create("sqlite", database=str(settings.data.absolute() / "fairhaven.sqlite"))
+    try:
+        url = make_url(settings.database_url)
+    except (exc.ArgumentError, ValueError) as error:
+        raise ConfigurationError("DATABASE_URL must look like postgresql://user:password@host/name.") from error
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise ConfigurationError("DATABASE_URL must name a PostgreSQL database or an SQLite file.")
+    return url
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
+
+
+def _configure_sqlite(read_only: bool, connection: sqlite3.Connection, _: object) -> None:
+    connection.isolation_level = None  # the driver would begin late, at the first write
+    modes = ["query_only=ON"] if read_only else ["journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"]
+    for mode in (*modes, "cache_size=-16000"):
+        connection.execute(f"PRAGMA {mode}")
+    # The built-in lower() knows ASCII only.
+    connection.create_function("lower", 1, lambda text: text and str(text).lower(), deterministic=True)
+
+
+@contextmanager
+def _translated_errors() -> Iterator[None]:
+    try:
+        yield
+    except (exc.OperationalError, sqlite3.OperationalError) as error:
+        cause = getattr(error, "orig", error)
+        code = str(getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None))
+        if code in ("SQLITE_FULL", "53100"):
+            raise StorageFull("The database's disk is full. Nothing was changed.") from error
+        if code.startswith("SQLITE_BUSY"):
+            raise Unavailable(_BUSY) from error
+        if code == "None" or code.startswith(("08", "57P", "SQLITE_IOERR")):
+            raise Unavailable("The database cannot be reached. Try again in a moment.") from error
+        raise
+    except (exc.DataError, OverflowError, UnicodeEncodeError) as error:
+        raise DomainError("A value is out of range or holds a character that cannot be stored.") from error

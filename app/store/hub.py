@@ -1,0 +1,99 @@
+"""One running hub: what features are handed instead of globals."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import wraps
+from typing import Any, Self, TypeVar
+
+from app.errors import Forbidden
+from app.settings import Settings
+from app.store.audit import Actor, Audited, AuditLog
+from app.store.blob_location import open_blobs
+from app.store.database import Database
+from app.store.events import Subscribers
+from app.store.jobs import JobKinds
+from app.store.transaction import Reader, Transaction
+from connectors.http import Outbound
+
+T = TypeVar("T")
+
+
+class Hub:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.database = Database(settings)
+        self.blobs = open_blobs(settings)
+        self.audit = AuditLog(settings.audit_log_root or settings.data / "audit")
+        self.outbound = Outbound(settings.outbound_allow)
+        self.events = Subscribers()
+        self.jobs = JobKinds()
+        # Run once per start, in order, before anything is served. Raising ConfigurationError stops the start.
+        self.on_start: list[Callable[[Hub], None]] = []
+        # Set when the process is asked to stop. Long jobs look at it between steps.
+        self.stopping = threading.Event()
+        self.resources = ExitStack()
+        self.parts: dict[object, Any] = {}
+        for part in (self.database, self.audit, self.outbound):
+            self.resources.callback(part.close)
+
+    def url(self, path: str = "") -> str:
+        """The public URL of one of our routes. It never depends on the request's Host."""
+        return self.settings.public_url + path
+
+    @contextmanager
+    def read(self) -> Iterator[Reader]:
+        with self.database.reading() as connection:
+            db = Reader(self, connection)
+            try:
+                yield db
+            finally:
+                db.release()
+
+    @contextmanager
+    def write(self, actor: Actor | None) -> Iterator[Transaction]:
+        """Open the transaction. `actor` is None when the hub acts by itself."""
+        if actor and actor.read_only:
+            raise Forbidden("This token is read-only. Use one that may write.")
+        with self.database.writing() as connection:
+            tx = Transaction(self, connection, actor)
+            try:
+                yield tx
+                tx.finish()
+            finally:
+                tx.release()
+        for event in tx.events:
+            if isinstance(event, Audited):
+                self.audit.record(event.name, actor, **event.fields)
+        for action in tx.follow_ups:
+            action()
+
+    def close(self) -> None:
+        self.stopping.set()
+        self.resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def per_hub(build: Callable[[Hub], T]) -> Callable[[Hub], T]:
+    """Build a feature's long-lived part (a model, a cache, an index) once per hub, when first asked for.
+
+    A part that must be closed registers that with `hub.resources`.
+    """
+    lock = threading.Lock()
+
+    @wraps(build)
+    def part(hub: Hub) -> T:
+        if build not in hub.parts:
+            with lock:
+                if build not in hub.parts:
+                    hub.parts[build] = build(hub)
+        found: T = hub.parts[build]
+        return found
+
+    return part

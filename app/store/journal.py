@@ -1,0 +1,40 @@
+"""Reading the change journal, which derived indexes and histories follow."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import msgspec
+from sqlalchemy import func, select
+
+from app.store.columns import table_of
+from app.store.events import Event
+from app.store.tables import JournalEntry
+from app.store.transaction import Reader
+
+_journal = table_of(JournalEntry)
+
+
+@dataclass(frozen=True)
+class Commit:
+    sequence: int
+    at: datetime
+    user_id: str | None
+    events: list[Event]
+
+
+def head(db: Reader) -> int:
+    """The sequence number of the newest commit that emitted an event."""
+    return db.scalar(select(func.max(_journal.c.sequence))) or 0
+
+
+def since(db: Reader, sequence: int, kinds: Iterable[type[Event]], limit: int = 1000) -> list[Commit]:
+    """The commits after `sequence`, oldest first, each with its events of exactly those classes."""
+    wanted = {kind.__name__: kind for kind in kinds}
+    rows = db.execute(select(_journal).where(_journal.c.sequence > sequence).order_by(_journal.c.sequence).limit(limit))
+    return [Commit(row.sequence, row.at, row.user_id, _decode(row.events, wanted)) for row in rows]
+
+
+def _decode(stored: str, wanted: dict[str, type[Event]]) -> list[Event]:
+    events = msgspec.json.decode(stored)
+    return [msgspec.convert(each, wanted[each["event"]]) for each in events if each["event"] in wanted]

@@ -1,0 +1,54 @@
+from datetime import datetime
+
+from sqlalchemy import Index
+from sqlmodel import Field, SQLModel
+
+from app.store.columns import NEVER_REUSE_IDS, Serial
+
+
+class JournalEntry(SQLModel, table=True):
+    """The events of one committed transaction. `sequence` follows commit order."""
+
+    __tablename__ = "journal"
+    __table_args__ = NEVER_REUSE_IDS
+
+    sequence: int = Field(default=None, primary_key=True, sa_type=Serial)
+    at: datetime
+    user_id: str | None = None
+    events: str
+
+
+class Job(SQLModel, table=True):
+    """Work still to do. A finished job is removed; one that gave up stays, with `failed_at`."""
+
+    __tablename__ = "job"
+    __table_args__ = (Index(None, "failed_at", "run_at"), NEVER_REUSE_IDS)
+
+    id: int = Field(default=None, primary_key=True, sa_type=Serial)
+    kind: str = Field(index=True)
+    task: str
+    # When to run; while claimed, when the lease runs out.
+    run_at: datetime
+    claimed_by: str | None = None
+    attempts: int = 0
+    error: str | None = None
+    failed_at: datetime | None = None
+
+
+class Schedule(SQLModel, table=True):
+    __tablename__ = "schedule"
+
+    name: str = Field(primary_key=True)
+    cron: str
+    kind: str
+    task: str
+    next_at: datetime
+
+
+class Secret(SQLModel, table=True):
+    """A random value that all processes of one hub share."""
+
+    __tablename__ = "secret"
+
+    name: str = Field(primary_key=True)
+    value: str
