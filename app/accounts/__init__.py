@@ -1,0 +1,1 @@
+"""Users, their organisation roles, and the ways they sign in."""

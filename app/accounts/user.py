@@ -1,0 +1,39 @@
+"""The caller, as every feature sees them."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from app.errors import Forbidden
+from app.store.events import Event
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    id: str
+    username: str
+    name: str
+    email: str | None = None
+    is_superadmin: bool = False
+    is_admin: bool = False
+    can_view_public_metadata: bool = False
+    can_view_public_data: bool = False
+    can_add_shared_metadata: bool = False
+    can_query_metadata: bool = False
+    # Comes from the credential, not the account: a read-only token opens no transaction.
+    read_only: bool = False
+
+    @classmethod
+    def of(cls, account: Any) -> Self:
+        """From an `Account`, or a row of its table."""
+        return cls(**{each.name: getattr(account, each.name) for each in fields(cls) if each.name != "read_only"})
+
+
+class UserChanged(Event, frozen=True):
+    """An account was made, or its profile or roles changed."""
+
+    user_id: str
+
+
+def require_admin(user: User) -> None:
+    if not user.is_admin:
+        raise Forbidden("Only an administrator may do this.")

@@ -1,0 +1,41 @@
+"""The `fairhaven` command. A module here that holds a click command of its own name is a subcommand.
+
+Modules import the hub inside their functions, which keeps `--help` quick.
+"""
+
+import pkgutil
+from importlib import import_module
+from typing import Any
+
+import click
+
+from app.errors import DomainError
+from connectors import __version__
+from connectors.errors import ConnectorError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        names = (module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
+        return sorted(name for name in names if self.get_command(ctx, name))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = cmd_name.replace("-", "_")
+        if name not in (module.name for module in pkgutil.iter_modules(__path__)):
+            return None
+        command = getattr(import_module(f"{__name__}.{name}"), name, None)
+        return command if isinstance(command, click.Command) else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (DomainError, ConnectorError, OSError) as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="fairhaven")
+def main() -> None:
+    """Keep, publish and preserve research data."""

@@ -1,0 +1,28 @@
+import signal
+from pathlib import Path
+
+import click
+
+from app.cli.local import existing_hub, site_options
+
+
+@click.command()
+@site_options
+def worker(data: Path | None, config: Path | None) -> None:
+    """Run background jobs, without serving."""
+    from app.store.worker import Worker
+    from app.web.application import create_app
+    from app.web.server import configure_logging
+
+    configure_logging()
+    with existing_hub(data, config) as hub:
+        if not hub.settings.job_threads:
+            raise click.ClickException("JOB_THREADS is 0, so this worker would do nothing.")
+        create_app(hub)  # jobs reach the hub's own URLs through it
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, lambda *_: hub.stopping.set())
+        jobs = Worker(hub)
+        jobs.start()
+        click.echo("The worker is running.")
+        hub.stopping.wait()
+        jobs.stop()

@@ -1,0 +1,1 @@
+"""Workspaces, collections, the file tree with its versions, and the access rule."""

@@ -1,0 +1,78 @@
+"""The access rule applied to stored collections: for one, for all, and as a filter for searches."""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, Select, and_, bindparam, exists, false, func, or_, select, true
+
+from app.accounts.user import User
+from app.errors import Forbidden, NotFound
+from app.repository.rule import Access, Mode, Rights, Role, Standing, Status, rights_of
+from app.repository.tables import Collection, Grant, Membership
+from app.store.columns import table_of
+from app.store.transaction import Reader
+
+_collections, _grants, _members = table_of(Collection), table_of(Grant), table_of(Membership)
+
+
+def _ties(user_id: Any) -> tuple[ColumnElement[Any], ColumnElement[Any], ColumnElement[bool]]:
+    """The user's own grant, their workspaces' best grant, and whether they manage the owner."""
+    on_collection = _grants.c.collection_id == _collections.c.id
+    own = select(_grants.c.level).where(on_collection, _grants.c.principal_id == user_id)
+    theirs = and_(_members.c.workspace_id == _grants.c.principal_id, _members.c.user_id == user_id)
+    shared = select(func.max(_grants.c.level)).where(on_collection, theirs)
+    in_owner = and_(_members.c.workspace_id == _collections.c.workspace_id, _members.c.user_id == user_id)
+    return (
+        own.scalar_subquery(),
+        shared.scalar_subquery(),
+        exists().where(in_owner, _members.c.role == Role.MANAGER.value),
+    )
+
+
+_STANDINGS = select(_collections.c.id, _collections.c.status, _collections.c.access_mode, *_ties(bindparam("user_id")))
+_STANDING = _STANDINGS.where(_collections.c.id == bindparam("collection_id"))
+
+
+def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = False) -> Rights:
+    row = db.execute(_STANDING, {"user_id": user.id, "collection_id": collection_id}).first()
+    if row is None:
+        raise NotFound("The collection does not exist.")
+    return rights_of(user, _standing(row), show_deleted=show_deleted)
+
+
+def rights_everywhere(db: Reader, user: User, *, show_deleted: bool = False) -> dict[int, Rights]:
+    """The user's rights on every collection where they have at least List."""
+    rows = db.execute(_STANDINGS, {"user_id": user.id})
+    every = ((row.id, rights_of(user, _standing(row), show_deleted=show_deleted)) for row in rows)
+    return {collection_id: found for collection_id, found in every if found.level >= Access.LIST}
+
+
+def listable(user: User, *, show_deleted: bool = False) -> Select[Any]:
+    """The ids of `rights_everywhere` as a subquery. A test holds the two equal."""
+    own, shared, manages_owner = _ties(user.id)
+    open_to_user = _collections.c.access_mode != Mode.RESTRICTED.value if user.can_view_public_metadata else false()
+    tied = or_(open_to_user, manages_owner, own >= Access.LIST.value, shared >= Access.LIST.value)
+    shown = true() if show_deleted else _collections.c.status != Status.DELETED.value
+    return select(_collections.c.id).where(shown, true() if user.is_admin else tied).correlate(None)
+
+
+def require(db: Reader, user: User, collection_id: int, needed: Access, *, show_deleted: bool = False) -> Rights:
+    found = rights(db, user, collection_id, show_deleted=show_deleted)
+    if found.level < needed:
+        status = found.standing.status
+        because = f" The collection is {status}." if found.level and status is not Status.ACTIVE else ""
+        raise Forbidden(
+            f"This needs {needed.label} access to the collection, and you have {found.level.label}.{because}"
+        )
+    return found
+
+
+def require_manager(db: Reader, user: User, collection_id: int) -> Rights:
+    found = rights(db, user, collection_id)
+    if not found.can_manage:
+        raise Forbidden("Only a manager of the collection may do this.")
+    return found
+
+
+def _standing(row: Row[Any]) -> Standing:
+    _, status, mode, own, shared, manages_owner = tuple(row)
+    return Standing(Status(status), Mode(mode), Access(own or 0), Access(shared or 0), bool(manages_owner))

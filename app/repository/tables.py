@@ -1,0 +1,86 @@
+from datetime import datetime
+
+from sqlalchemy import BigInteger, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from app.store.columns import NEVER_REUSE_IDS, Serial, SortableText, new_id
+
+
+class Workspace(SQLModel, table=True):
+    __tablename__ = "workspace"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    code: str = Field(unique=True)
+    title: str | None = None
+    description: str | None = None
+    created_at: datetime
+    created_by: str | None = None
+    modified_at: datetime
+    modified_by: str | None = None
+
+
+class Membership(SQLModel, table=True):
+    __tablename__ = "membership"
+
+    workspace_id: str = Field(primary_key=True, foreign_key="workspace.id", ondelete="CASCADE")
+    user_id: str = Field(primary_key=True, foreign_key="account.id", index=True)
+    role: str
+
+
+class Node(SQLModel, table=True):
+    """A collection, directory or file.
+
+    Only collections and directories store their `path` and `collection_id`; a file takes both from its parent. So a
+    path is found in one query, a subtree is a range of paths, and a move rewrites directories but never files.
+    """
+
+    __tablename__ = "node"
+    __table_args__ = (UniqueConstraint("parent_id", "name"), NEVER_REUSE_IDS)
+
+    id: int = Field(default=None, primary_key=True, sa_type=Serial)
+    parent_id: int | None = Field(default=None, foreign_key="node.id", sa_type=Serial)
+    name: str = Field(sa_type=SortableText)
+    kind: str
+    path: str | None = Field(default=None, unique=True, sa_type=SortableText)
+    collection_id: int | None = Field(default=None, index=True, sa_type=Serial)
+    content_type: str | None = None
+    # The number of a file's newest version; 0 for a directory.
+    version: int = 0
+    created_at: datetime
+    created_by: str | None = None
+    modified_at: datetime
+    modified_by: str | None = None
+    deleted_at: datetime | None = None
+    deleted_by: str | None = None
+
+
+class FileVersion(SQLModel, table=True):
+    __tablename__ = "file_version"
+
+    node_id: int = Field(primary_key=True, foreign_key="node.id", ondelete="CASCADE", sa_type=Serial)
+    number: int = Field(primary_key=True)
+    sha256: str = Field(index=True)
+    md5: str
+    size: int = Field(sa_type=BigInteger)
+    created_at: datetime
+    created_by: str | None = None
+
+
+class Collection(SQLModel, table=True):
+    """What a top-level node has beyond a directory. Its `id` is the node's."""
+
+    __tablename__ = "collection"
+
+    id: int = Field(primary_key=True, foreign_key="node.id", ondelete="CASCADE", sa_type=Serial)
+    workspace_id: str = Field(foreign_key="workspace.id", index=True)
+    status: str
+    access_mode: str
+
+
+class Grant(SQLModel, table=True):
+    __tablename__ = "collection_grant"
+
+    collection_id: int = Field(primary_key=True, foreign_key="collection.id", ondelete="CASCADE", sa_type=Serial)
+    # A user's or a workspace's id.
+    principal_id: str = Field(primary_key=True, index=True)
+    level: int

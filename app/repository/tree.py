@@ -1,0 +1,109 @@
+"""Reading the file tree. Nothing here checks access: callers do, with the entry's `collection_id`."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from enum import StrEnum
+from itertools import islice
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, and_, bindparam, func, or_, select
+
+from app.repository import paths
+from app.repository.tables import FileVersion, Node
+from app.store.columns import table_of
+from app.store.transaction import Reader
+
+
+class Kind(StrEnum):
+    COLLECTION = "Collection"
+    DIRECTORY = "Directory"
+    FILE = "File"
+
+
+class Entry(NamedTuple):
+    """A node with its place and, for a file, its newest content."""
+
+    id: int
+    parent_id: int | None
+    collection_id: int
+    path: str
+    name: str
+    kind: str
+    content_type: str | None
+    version: int
+    sha256: str | None
+    md5: str | None
+    size: int | None
+    created_at: datetime
+    created_by: str | None
+    modified_at: datetime
+    modified_by: str | None
+    deleted_at: datetime | None
+    deleted_by: str | None
+
+    @property
+    def is_file(self) -> bool:
+        return self.kind == Kind.FILE
+
+
+nodes = table_of(Node)
+parents = nodes.alias("parent")
+_versions = table_of(FileVersion)
+
+# For queries of other features: select from LOCATED, and any node has a PATH and a COLLECTION_ID.
+LOCATED = nodes.outerjoin(parents, parents.c.id == nodes.c.parent_id)
+PATH = func.coalesce(nodes.c.path, parents.c.path + "/" + nodes.c.name)
+COLLECTION_ID = func.coalesce(nodes.c.collection_id, parents.c.collection_id)
+LIVE = nodes.c.deleted_at.is_(None)
+
+_DERIVED = {
+    "path": PATH,
+    "collection_id": COLLECTION_ID,
+    **{name: _versions.c[name] for name in ("sha256", "md5", "size")},
+}
+_NEWEST = and_(_versions.c.node_id == nodes.c.id, _versions.c.number == nodes.c.version)
+ENTRIES = select(*(_DERIVED[name] if name in _DERIVED else nodes.c[name] for name in Entry._fields)).select_from(
+    LOCATED.outerjoin(_versions, _NEWEST)
+)
+
+_COLLECTION_BY_NAME = ENTRIES.where(nodes.c.path == bindparam("name"))
+_BY_PATH = ENTRIES.where(parents.c.path == bindparam("parent"), nodes.c.name == bindparam("name"))
+
+
+def find(db: Reader, path: str) -> Entry | None:
+    """The entry at the path, deleted or not."""
+    parent, name = paths.split(path)
+    row = db.execute(_BY_PATH if parent else _COLLECTION_BY_NAME, {"parent": parent, "name": name}).first()
+    return Entry._make(row) if row else None
+
+
+def get(db: Reader, node_id: int) -> Entry | None:
+    return get_many(db, [node_id]).get(node_id)
+
+
+def get_many(db: Reader, node_ids: Iterable[int]) -> dict[int, Entry]:
+    found: dict[int, Entry] = {}
+    remaining = iter(node_ids)
+    while batch := list(islice(remaining, 5000)):
+        found.update((row.id, Entry._make(row)) for row in db.execute(ENTRIES.where(nodes.c.id.in_(batch))))
+    return found
+
+
+def children(
+    db: Reader, parent_id: int | None, *, show_deleted: bool = False, after: str = "", limit: int | None = None
+) -> list[Entry]:
+    """A directory's entries in name order, from the name `after` on; the collections for None."""
+    query = ENTRIES.where(nodes.c.parent_id == parent_id, nodes.c.name > after).order_by(nodes.c.name).limit(limit)
+    return list(map(Entry._make, db.execute(query if show_deleted else query.where(LIVE))))
+
+
+def at_or_below(column: ColumnElement[Any], path: str) -> ColumnElement[bool]:
+    """Match that path and all below it, as an index range: `0` is the character after `/`."""
+    return or_(column == path, and_(column > f"{path}/", column < f"{path}0"))
+
+
+def descendants(db: Reader, path: str, *, show_deleted: bool = False) -> Iterator[Entry]:
+    """Everything below a directory, each directory before its content. Read it while `db` is open."""
+    query = ENTRIES.where(at_or_below(parents.c.path, path)).order_by(parents.c.path, nodes.c.name)
+    rows = db.execute((query if show_deleted else query.where(LIVE)).execution_options(yield_per=2000))
+    return map(Entry._make, rows)

@@ -1,0 +1,75 @@
+"""The ASGI application: every door behind one front."""
+
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+from typing import cast
+from urllib.parse import unquote, urlsplit
+
+from litestar import Litestar
+from litestar.datastructures import State
+from litestar.openapi import OpenAPIConfig
+from litestar.openapi.plugins import JsonRenderPlugin
+
+from app import web
+from app.store.hub import Hub
+from app.web import api
+from app.web.asgi import App, Receive, Scope, Send
+from app.web.dependencies import providers
+from app.web.errors import json_error
+from app.web.in_process import InProcessTransport
+from connectors import __version__
+
+MAX_BODY_BYTES = 10 * 1024 * 1024
+
+
+def doors() -> list[ModuleType]:
+    """The packages in `app.web` and the modules in `app.web.api`.
+
+    A door offers a Litestar `router`, or `intercept(hub, rest) -> App` to see requests before Litestar does, or both.
+    """
+    packages = [found for found in pkgutil.iter_modules(web.__path__, f"{web.__name__}.") if found.ispkg]
+    return [import_module(found.name) for found in (*packages, *pkgutil.iter_modules(api.__path__, f"{api.__name__}."))]
+
+
+def routed_app(hub: Hub) -> Litestar:
+    return Litestar(
+        [door.router for door in doors() if hasattr(door, "router")],
+        dependencies=providers(hub),
+        state=State({"hub": hub}),
+        exception_handlers={Exception: json_error},
+        request_max_body_size=MAX_BODY_BYTES,
+        logging_config=None,
+        openapi_config=OpenAPIConfig(
+            "Fairhaven",
+            __version__,
+            path="/api/schema",
+            render_plugins=[JsonRenderPlugin()],
+            use_handler_docstrings=True,
+        ),
+    )
+
+
+def create_app(hub: Hub) -> App:
+    """Build the application, and let the hub's outbound client reach it without the network."""
+    application = cast(App, routed_app(hub))
+    for door in doors():
+        if hasattr(door, "intercept"):
+            application = door.intercept(hub, application)
+    if prefix := urlsplit(hub.url()).path:
+        application = _below_prefix(prefix, application)
+    hub.outbound.answer_locally(hub.url(), hub.resources.enter_context(InProcessTransport(application)))
+    return application
+
+
+def _below_prefix(prefix: str, application: App) -> App:
+    """Serve below the public URL's path, whether or not a proxy has already taken it off."""
+    raw_prefix, decoded_prefix = prefix.encode(), unquote(prefix)
+
+    async def strip(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and (scope["raw_path"] + b"/").startswith(raw_prefix + b"/"):
+            scope["raw_path"] = scope["raw_path"].removeprefix(raw_prefix) or b"/"
+            scope["path"] = scope["path"].removeprefix(decoded_prefix) or "/"
+        await application(scope, receive, send)
+
+    return strip

@@ -1,0 +1,63 @@
+"""The one place where errors become statuses."""
+
+import logging
+from typing import Any
+
+from litestar import Request, Response
+from litestar.exceptions import HTTPException, ValidationException
+
+from app import errors
+from connectors.errors import ConnectorError, RemoteError
+
+_STATUS: dict[type[BaseException], int] = {
+    errors.Unauthenticated: 401,
+    errors.Forbidden: 403,
+    errors.NotFound: 404,
+    errors.AlreadyExists: 405,
+    errors.NotAcceptable: 406,
+    errors.Conflict: 409,
+    errors.Gone: 410,
+    errors.PreconditionFailed: 412,
+    errors.TooLarge: 413,
+    errors.UnsupportedMediaType: 415,
+    errors.Locked: 423,
+    errors.TooManyRequests: 429,
+    errors.Unavailable: 503,
+    errors.StorageFull: 507,
+    errors.DomainError: 400,
+    RemoteError: 502,
+    ConnectorError: 400,
+}
+
+log = logging.getLogger(__name__)
+
+
+class Problem:
+    """Any exception, as what a client may be told. A door with an error format of its own renders this."""
+
+    def __init__(self, error: Exception) -> None:
+        self.status = next((_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS), 500)
+        self.message = str(error)
+        self.details = getattr(error, "details", None)
+        self.headers: dict[str, str] = {}
+        if isinstance(error, HTTPException):
+            self.status, self.message, self.headers = error.status_code, _framework_message(error), error.headers or {}
+        if isinstance(error, errors.TooManyRequests):
+            self.headers["Retry-After"] = str(error.retry_after)
+        if self.status == 401:
+            self.headers.update({"WWW-Authenticate": 'Basic realm="Fairspace", Bearer', "X-Login-Path": "/login"})
+        if self.status == 500:
+            log.error("A request failed unexpectedly", exc_info=error)
+            self.message, self.details = "The hub met an unexpected error. It has been logged.", None
+
+
+def json_error(_: Request[Any, Any, Any], error: Exception) -> Response[dict[str, Any]]:
+    problem = Problem(error)
+    body = {"status": problem.status, "message": problem.message, "details": problem.details}
+    return Response(body, status_code=problem.status, headers=problem.headers)
+
+
+def _framework_message(error: HTTPException) -> str:
+    if isinstance(error, ValidationException) and isinstance(error.extra, list):
+        return "; ".join(f"{fault.get('key', 'body')}: {fault.get('message')}" for fault in error.extra)
+    return error.detail

@@ -1,0 +1,94 @@
+"""Running the application on Granian."""
+
+import asyncio
+import logging
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from granian import Granian
+from granian.constants import Interfaces
+from granian.log import LogLevels
+
+from app.assembly import assemble
+from app.errors import ConfigurationError
+from app.settings import Settings
+from app.store.worker import Worker
+from app.web.application import create_app
+from app.web.asgi import App, Receive, Scope, Send
+
+
+def require_free_port(settings: Settings) -> None:
+    """Granian binds with SO_REUSEPORT, so a second hub would silently share the first one's requests."""
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        socket.create_server((settings.host, settings.port), family=family).close()
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise ConfigurationError(f"Cannot listen on {settings.host}:{settings.port}: {reason}. Try --port.") from error
+
+
+def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
+    """Serve until told to stop. The database must have been prepared by `open_hub`."""
+    server = Granian(
+        "fairhaven",
+        address=settings.host if ":" in settings.host else socket.gethostbyname(settings.host),
+        port=settings.port,
+        interface=Interfaces.ASGI,
+        workers=settings.workers,
+        websockets=False,
+        log_level=LogLevels.warning,
+        respawn_failed_workers=True,
+        workers_kill_timeout=2 * settings.drain_seconds,
+    )
+    threading.Thread(target=_when_listening, args=[settings, on_listening], daemon=True).start()
+    server.serve(target_loader=partial(_load, settings), wrap_loader=False)
+
+
+def configure_logging() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("app").setLevel(logging.INFO)
+
+
+def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
+    while True:
+        time.sleep(0.05)
+        try:
+            socket.create_connection((settings.host, settings.port), timeout=1).close()
+        except OSError:
+            continue
+        return action()
+
+
+def _load(settings: Settings) -> App:
+    """Runs in each server process."""
+    configure_logging()
+    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
+    hub = assemble(settings)
+    application = create_app(hub)
+    worker = Worker(hub) if settings.job_threads else None
+
+    async def with_lifespan(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "lifespan":
+            return await application(scope, receive, send)
+        await receive()
+        if worker:
+            worker.start()
+        await send({"type": "lifespan.startup.complete"})
+        await receive()
+        if worker:
+            await asyncio.to_thread(worker.stop)
+        hub.close()
+        return await send({"type": "lifespan.shutdown.complete"})
+
+    return with_lifespan
+
+
+def _end_with_parent(parent: int) -> None:
+    """A killed `serve` must not leave a process behind that holds the port."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
