@@ -5,6 +5,7 @@ left out) is stored in the database, so fields may be added but never renamed.
 """
 
 from enum import StrEnum
+from typing import final
 
 import msgspec
 
@@ -20,22 +21,26 @@ class Access(StrEnum):
     CLOSED = "closed"
 
 
+@final
 class Identifier(Part):
     value: str  # bare for DOI and Handle: 10.1234/abc
     scheme: str  # DOI, Handle, URL, URN, ARK, PURL, or the source's own word
 
 
+@final
 class Text(Part):
     text: str
     lang: str | None = None
     type: str | None = None  # titleType or descriptionType; None is the main title or the abstract
 
 
+@final
 class Organisation(Part):
     name: str
     ror: str | None = None  # as a URL
 
 
+@final
 class Agent(Part):
     name: str
     given_name: str | None = None
@@ -48,11 +53,13 @@ class Agent(Part):
     role: str | None = None  # contributorType
 
 
+@final
 class Date(Part):
     value: str  # ISO 8601, of any precision
     type: str  # dateType
 
 
+@final
 class Subject(Part):
     text: str
     lang: str | None = None
@@ -60,17 +67,20 @@ class Subject(Part):
     uri: str | None = None
 
 
+@final
 class Instrument(Part):
     name: str | None = None
     identifier: Identifier | None = None
 
 
+@final
 class Related(Part):
     identifier: Identifier
     relation: str | None = None  # relationType
     resource_type_general: str | None = None
 
 
+@final
 class Funding(Part):
     funder: str
     funder_identifier: Identifier | None = None
@@ -79,17 +89,20 @@ class Funding(Part):
     award_title: str | None = None
 
 
+@final
 class License(Part):
     name: str | None = None
     uri: str | None = None
     spdx: str | None = None
 
 
+@final
 class Point(Part):
     longitude: float
     latitude: float
 
 
+@final
 class Box(Part):
     west: float
     south: float
@@ -97,6 +110,7 @@ class Box(Part):
     north: float
 
 
+@final
 class Place(Part):
     name: str | None = None
     point: Point | None = None
@@ -104,12 +118,14 @@ class Place(Part):
     polygon: list[Point] = []
 
 
+@final
 class Period(Part):
     start: str | None = None
     end: str | None = None
     text: str | None = None
 
 
+@final
 class Distribution(Part):
     """One way to get the data: a file, an archive of all files, or a page that leads to them."""
 
@@ -121,6 +137,7 @@ class Distribution(Part):
     sha256: str | None = None
 
 
+@final
 class Dataset(Part):
     identifiers: list[Identifier] = []  # the dataset's own, best first
     alternate_identifiers: list[Identifier] = []

@@ -1,0 +1,285 @@
+"""A dataset from DCAT of any version or profile, FAIR Data Points of 2016 included."""
+
+import re
+from urllib.parse import unquote
+
+from msgspec.structs import replace
+
+from connectors.dataset import (
+    Agent,
+    Dataset,
+    Date,
+    Distribution,
+    Funding,
+    Identifier,
+    Instrument,
+    License,
+    Organisation,
+    Period,
+    Place,
+    Related,
+    Subject,
+    Text,
+)
+from connectors.formats.dcat.graph import Resource
+from connectors.formats.dcat.vocabulary import (
+    ADMS,
+    BIBO,
+    DATES,
+    DC,
+    GEO,
+    LOCN,
+    ORG,
+    OWL,
+    PROV,
+    RELATION_TYPES,
+    SCHEMA,
+    SKOS,
+    SPDX,
+    TIME,
+    VCARD,
+)
+from connectors.formats.tidy import media_type
+from connectors.formats.values import agents, dates, identifiers, places, rights, terms
+from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS
+
+_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,19})(?:\.0*)?")
+_MEMBER = re.compile(re.escape(RDF.iri) + "_([0-9]{1,9})")
+
+
+def read(resource: Resource) -> Dataset:
+    titles = _texts(resource.all(DCT.title, DC.title) or resource.all(RDFS.label))
+    descriptions = _texts(resource.all(DCT.description, DCT.abstract, DC.description))
+    publisher = next(map(_agent, resource.all(DCT.publisher, DC.publisher)), None)
+    dataset = Dataset(
+        titles=titles + _texts(resource.all(DCT.alternative), "AlternativeTitle"),
+        # A description that repeats the title only satisfies the profile.
+        descriptions=[] if descriptions == titles[:1] else descriptions,
+        creators=[*map(_agent, _creators(resource))],
+        contributors=_contributors(resource),
+        contacts=[*map(_contact, resource.all(DCAT.contactPoint, ADMS.contactPoint))],
+        publisher=publisher and Organisation(publisher.name, publisher.ror),
+        year=dates.year_in(resource.text(DCT.issued, DCT.date, DC.date)),
+        dates=[Date(text, kind) for kind, predicate in DATES.items() for text in resource.texts(predicate)],
+        keywords=_keywords(resource),
+        disciplines=[*map(_subject, resource.all(DCAT.theme))],
+        instruments=[
+            Instrument(each.label, _identifier(each, resource))
+            for activity in resource.all(PROV.wasGeneratedBy)
+            for each in activity.all(PROV.used)
+        ],
+        related=_related(resource),
+        funding=_funding(resource),
+        places=[*map(_place, resource.all(DCT.spatial))],
+        periods=[*map(_period, resource.all(DCT.temporal))],
+        languages=resource.texts(DCT.language, DC.language),
+        formats=resource.texts(DC.format),
+        sizes=resource.texts(SCHEMA.size),
+        version=next(
+            filter(None, (each.literal for each in resource.all(DCAT.version, OWL.versionInfo, DCT.hasVersion))), None
+        ),
+        distributions=[*map(_distribution, resource.all(DCAT.distribution))],
+    )
+    for add in (_add_identifiers, _add_types, _add_rights):
+        add(dataset, resource)
+    return dataset
+
+
+def _texts(values: list[Resource], kind: str | None = None) -> list[Text]:
+    return [Text(each.literal, each.lang, kind) for each in values if each.literal]
+
+
+def _own_iri(node: Resource, owner: Resource) -> str | None:
+    """The node's IRI, unless it is a mere fragment of the owner's document."""
+    is_fragment = node.iri and owner.iri and node.iri.startswith(owner.iri + ("-" if "#" in owner.iri else "#"))
+    return None if is_fragment else node.iri
+
+
+def _notations(node: Resource) -> list[Identifier]:
+    return [
+        Identifier(each.text(SKOS.notation) or each.literal or each.iri or "", each.text(ADMS.schemaAgency) or "")
+        for each in node.all(ADMS.identifier)
+    ]
+
+
+def _identifier(node: Resource, owner: Resource) -> Identifier | None:
+    return next(iter(_notations(node)), None) or identifiers.identifier(_own_iri(node, owner))
+
+
+def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
+    noted = [known for each in _notations(resource) if (known := identifiers.identifier(each.value, each.scheme))]
+    by_text = {identifiers.as_text(each): each for each in reversed(noted)}
+    stated = [
+        each.text(DCT.identifier) or each.literal or each.iri for each in resource.all(DCT.identifier, DC.identifier)
+    ]
+    dataset.identifiers = [by_text.get(text) or Identifier(text, "") for text in stated if text]
+    dataset.alternate_identifiers = noted
+    dataset.landing_page = resource.text(DCAT.landingPage, FOAF.homepage)
+    if doi := identifiers.doi(resource.iri or ""):
+        dataset.identifiers.append(Identifier(doi, "DOI"))
+    elif not (dataset.identifiers or dataset.landing_page):
+        dataset.landing_page = resource.iri
+
+
+def _agent(node: Resource) -> Agent:
+    kind = "Personal" if node.is_a(FOAF.Person) else "Organizational" if node.is_a(FOAF.Organization) else None
+    agent = Agent(node.label or "", node.text(FOAF.givenName), node.text(FOAF.familyName), kind)
+    agent.affiliations = [
+        Organisation(each.label or "", _identify(Agent(""), each).ror) for each in node.all(ORG.memberOf)
+    ]
+    agent.email = node.text(FOAF.mbox)
+    _identify(agent, node)
+    if not (agent.name or agent.family_name or agent.orcid):
+        agent.name = identifiers.url(node.iri) or ""
+    return agent
+
+
+def _identify(agent: Agent, node: Resource) -> Agent:
+    return agents.identify(
+        agent, [(each, None) for each in (node.iri, *node.texts(OWL.sameAs, DCT.identifier, VCARD.hasUID))]
+    )
+
+
+def _creators(resource: Resource) -> list[Resource]:
+    ordered = [member for each in resource.all(BIBO.authorList)[:1] for member in _members(each)]
+    listed = {each.term for each in ordered}
+    return ordered + [each for each in resource.all(DCT.creator, DC.creator) if each.term not in listed]
+
+
+def _members(container: Resource) -> list[Resource]:
+    """The members of an rdf:Seq or an rdf:List."""
+    numbered = {int(match[1]): each for each in container.properties if (match := _MEMBER.fullmatch(each.value))}
+    members = container.all(*(numbered[position] for position in sorted(numbered)))
+    seen = set()
+    while container.term not in seen:
+        seen.add(container.term)
+        members += container.all(RDF.first)
+        container = next(iter(container.all(RDF.rest)), container)
+    return members
+
+
+def _contributors(resource: Resource) -> list[Agent]:
+    roles: dict[object, list[str | None]] = {}
+    nodes = {each.term: each for each in resource.all(DCT.contributor, DC.contributor)}
+    for attribution in resource.all(PROV.qualifiedAttribution):
+        names = [each.label or re.split("[/#]", each.iri or "")[-1] for each in attribution.all(DCAT.hadRole)]
+        for each in attribution.all(PROV.agent):
+            nodes.setdefault(each.term, each)
+            roles.setdefault(each.term, []).extend(names)
+    return [replace(_agent(node), role=role) for term, node in nodes.items() for role in roles.get(term) or [None]]
+
+
+def _contact(node: Resource) -> Agent:
+    addresses = [each.text(VCARD.hasValue) or each.literal or each.iri for each in node.all(VCARD.hasEmail, FOAF.mbox)]
+    email = next((identifiers.email(unquote(each)) for each in [*addresses, node.iri] if each), None)
+    affiliations = [*map(Organisation, node.texts(VCARD["organization-name"]))]
+    return _identify(Agent(node.label or "", email=email, affiliations=affiliations), node)
+
+
+def _subject(node: Resource) -> Subject:
+    scheme = next((each.label or each.iri for each in node.all(SKOS.inScheme)), None)
+    is_ours = node.iri and re.search(r"[#-](?:subject|theme)-[0-9]+$", node.iri)
+    return Subject(node.label or "", node.labelled.lang, scheme, node.text(SKOS.exactMatch) if is_ours else node.iri)
+
+
+def _keywords(resource: Resource) -> list[Subject]:
+    """A keyword and a subject with the same label are one."""
+    concepts: dict[tuple[str, str | None], list[Subject]] = {}
+    for each in map(_subject, resource.all(DCT.subject, DC.subject)):
+        concepts.setdefault((each.text, each.lang), []).append(each)
+    found = []
+    for keyword in map(_subject, resource.all(DCAT.keyword)):
+        found += concepts.pop((keyword.text, keyword.lang), [keyword])
+    return found + [each for rest in concepts.values() for each in rest]
+
+
+def _add_types(dataset: Dataset, resource: Resource) -> None:
+    texts = [each.label or each.iri or "" for each in resource.all(DCT.type, DC.type)]
+    general = terms.general_type(texts[:1]) or terms.general_type([*texts, *resource.texts(DCT.type)])
+    dataset.resource_type_general = general or ("Collection" if resource.is_a(DCAT.DatasetSeries) else "Dataset")
+    others = [text for text in texts if text != general and not identifiers.uri(text)]
+    dataset.resource_type = next(iter(others), None)
+
+
+def _add_rights(dataset: Dataset, resource: Resource) -> None:
+    def statement(node: Resource, owner: Resource) -> License:
+        return License(node.label, _own_iri(node, owner), node.text(SPDX.licenseId))
+
+    # DCAT-AP puts the licence on the distributions.
+    owners = [resource] if resource.all(DCT.license) else resource.all(DCAT.distribution)
+    dataset.licenses = [statement(each, owner) for owner in owners for each in owner.all(DCT.license)]
+    for each in resource.all(DCT.rights, DC.rights):
+        if not each.all(DCT.isPartOf):  # such a statement leads to a FAIR Data Point's access control list
+            rights.add_rights(dataset, [statement(each, resource)])
+    for each in resource.all(DCT.accessRights):
+        rights.add_rights(dataset, map(License, filter(rights.access_level, (each.iri, each.label))))
+
+
+def _related(resource: Resource) -> list[Related]:
+    found = [
+        Related(known, RELATION_TYPES.get(predicate))
+        for predicate in resource.properties
+        if predicate in RELATION_TYPES or predicate == DCT.relation
+        for each in resource.all(predicate)
+        if each.term != resource.term
+        and (known := _identifier(each, resource) or identifiers.identifier(identifiers.url(each.literal)))
+    ]
+    typed = {each.identifier.value for each in found if each.relation}
+    return [each for each in found if each.relation or each.identifier.value not in typed]
+
+
+def _funding(resource: Resource) -> list[Funding]:
+    def funder(node: Resource) -> Funding:
+        known = _identifier(node, resource)
+        return Funding(node.label or "", known and agents.funder_identifier(known.value, known.scheme))
+
+    grants = [(grant, each) for grant in resource.all(SCHEMA.funding) for each in grant.all(SCHEMA.funder)]
+    granting = {each.term for _, each in grants}
+    return [
+        replace(
+            funder(each),
+            award_number=grant.text(SCHEMA.identifier),
+            award_uri=grant.text(SCHEMA.url),
+            award_title=grant.label,
+        )
+        for grant, each in grants
+    ] + [funder(each) for each in resource.all(SCHEMA.funder) if each.term not in granting]
+
+
+def _place(node: Resource) -> Place:
+    if node.literal:
+        return places.from_text(node.literal)
+    place = Place(node.label)
+    for predicate in (DCAT.centroid, DCAT.bbox, LOCN.geometry, GEO.asWKT):
+        for shape in filter(None, map(places.from_geometry, node.texts(predicate))):
+            if predicate == DCAT.bbox and shape.polygon:
+                shape = Place(box=places.bounds([shape.polygon]))
+            place.point, place.box = place.point or shape.point, place.box or shape.box
+            place.polygon = place.polygon or shape.polygon
+    return Place(node.iri) if place == Place() else place
+
+
+def _period(node: Resource) -> Period:
+    def instant(bounds: list[Resource]) -> str | None:
+        return next((each.text(TIME.inXSDDate, TIME.inXSDDateTime, TIME.inXSDDateTimeStamp) for each in bounds), None)
+
+    if node.literal:
+        return dates.period(node.literal) or Period(text=node.literal)
+    start = node.text(DCAT.startDate, SCHEMA.startDate) or instant(node.all(TIME.hasBeginning))
+    return Period(start, node.text(DCAT.endDate, SCHEMA.endDate) or instant(node.all(TIME.hasEnd)), node.label)
+
+
+def _distribution(node: Resource) -> Distribution:
+    kinds = node.all(DCAT.mediaType, DCT.format, DCAT.format)
+    spellings = [text for each in kinds for text in (each.iri, each.text(RDF.value), each.label)]
+    size = _WHOLE_NUMBER.fullmatch(node.text(DCAT.byteSize) or "")
+    sums = [each for each in node.all(SPDX.checksum) if "sha256" in (each.text(SPDX.algorithm) or "").lower()]
+    download, page = node.text(DCAT.downloadURL), node.text(DCAT.accessURL)
+    return Distribution(
+        node.label,
+        download,
+        None if page == download else page,
+        next(filter(None, map(media_type, spellings)), None),
+        size and int(size[1]),
+        next((each.text(SPDX.checksumValue) for each in sums), None),
+    )

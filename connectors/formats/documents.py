@@ -1,0 +1,76 @@
+"""From bytes to something that a reader can be handed."""
+
+import codecs
+import json
+import re
+from typing import Any
+
+from connectors import xml
+from connectors.errors import FormatError
+from connectors.formats.format import Syntax
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_DECLARATION = re.compile(r"<\?xml\s[^>]*>")
+# Turtle may start with `<` or `[` too: as in `<http://example.org/a> …` and `[] a …`.
+_XML_START = re.compile(r"<[?!]|<[^\W\d][\w.-]*(?::[\w.-]+)?(?:\s|/>|>(?!\s+(?:a\s|\w*:\w|<\w+://)))")
+_JSON_START = re.compile(r'\{|\[\s*(?:[{"\[]|\]\Z)')
+_DEEPEST = 64
+
+
+def parse(document: bytes, encoding: str | None = None) -> tuple[Syntax, Any]:
+    text = _decode(document, encoding).strip("\ufeff\x1a \t\r\n")
+    if not text:
+        raise FormatError("The document is empty.")
+    if _XML_START.match(text):
+        declaration = _DECLARATION.match(text)
+        return Syntax.XML, xml.parse(text[declaration.end() if declaration else 0 :].encode(errors="ignore"))
+    if _JSON_START.match(text):
+        return Syntax.JSON, _json(text)
+    return Syntax.TEXT, text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(document: bytes, stated: str | None) -> str:
+    encoding = _evident_encoding(document) or stated
+    if not encoding and (declared := _DECLARED_ENCODING.match(document)):
+        # A declaration that is legible as ASCII cannot be UTF-16, whatever it says.
+        encoding = declared[1].decode().lower().replace("utf-16", "utf-8")
+    try:
+        return document.decode(encoding or "utf-8")
+    except LookupError:
+        raise FormatError(f"The character encoding {encoding} is unknown.") from None
+    except ValueError as error:
+        line = document.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FormatError(
+            f"Line {line} is not valid {(encoding or 'utf-8').upper()}. Save the file as UTF-8, or name its encoding."
+        ) from None
+
+
+def _evident_encoding(document: bytes) -> str | None:
+    marked = next((encoding for mark, encoding in _MARKS.items() if document.startswith(mark)), None)
+    if marked or b"\0" not in document[:2]:
+        return marked
+    return "utf-16-be" if document.startswith(b"\0") else "utf-16-le"
+
+
+def _json(text: str) -> Any:
+    too_deep = FormatError(f"The JSON is nested more than {_DEEPEST} levels deep.")
+    try:
+        value = json.loads(text, strict=False)
+    except ValueError as error:
+        raise FormatError(f"The document is not valid JSON: {error}") from error
+    except RecursionError:
+        raise too_deep from None
+    level = [value]
+    for _ in range(_DEEPEST):
+        containers = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [each for members in containers for each in members if isinstance(each, dict | list)]
+        if not level:
+            return value
+    raise too_deep

@@ -1,0 +1,56 @@
+"""Reading XML by local names, since real records put their elements in any namespace."""
+
+from collections.abc import Iterator
+
+from connectors.xml import Element
+
+XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+
+
+def name_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def children(element: Element) -> Iterator[Element]:
+    """Child elements, without comments and processing instructions."""
+    return element.iterchildren("*")
+
+
+def by_name(element: Element) -> dict[str, Element]:
+    """The first child of each name."""
+    return {name_of(child): child for child in element.iterchildren("*", reversed=True)}
+
+
+def find_all(element: Element, path: str) -> list[Element]:
+    """Follow a path of direct children, such as `citation/*/title`."""
+    found = [element]
+    for step in path.split("/"):
+        found = [child for parent in found for child in parent.iterchildren("{*}" + step)]
+    return found
+
+
+def text_of(element: Element | None) -> str:
+    """All the text inside an element, with `br` and `p` as line breaks."""
+    if element is None:
+        return ""
+    if not len(element):
+        return element.text or ""
+    parts = [element.text or ""]
+    for child in element:
+        if isinstance(child.tag, str):
+            parts += [text_of(child), "\n" if name_of(child) in ("br", "p") else ""]
+        parts.append(child.tail or "")
+    return "".join(parts)
+
+
+def texts_at(element: Element, path: str) -> list[str]:
+    return [text for each in find_all(element, path) if (text := text_of(each).strip())]
+
+
+def text_at(element: Element, path: str) -> str | None:
+    return next(iter(texts_at(element, path)), None)
+
+
+def language_of(element: Element) -> str | None:
+    """The element's own xml:lang or the one that it inherits."""
+    return next(filter(None, (each.get(XML_LANG) for each in (element, *element.iterancestors()))), None)

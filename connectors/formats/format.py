@@ -1,0 +1,51 @@
+"""What the registry knows about a format."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from connectors.dataset import Dataset
+
+
+class Syntax(Enum):
+    """What a reader is handed: an lxml element, decoded JSON, or a string."""
+
+    XML = "XML"
+    JSON = "JSON"
+    TEXT = "text"
+
+
+@dataclass(frozen=True)
+class Reader:
+    syntax: Syntax
+    # The records in a parsed document; none if the document is in another format.
+    records: Callable[[Any], Sequence[Any]]
+    # May leave values as the source spells them, since its result is tidied.
+    read: Callable[[Any], Dataset]
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    label: str
+    media_type: str
+    extension: str  # without the dot
+    reader: Reader | None = None
+    # Is handed a tidy dataset. XML comes back without a declaration.
+    writer: Callable[[Dataset], str] | None = None
+    namespace: str | None = None
+    schema: str | None = None
+
+    @property
+    def is_xml(self) -> bool:
+        return self.media_type.endswith("xml")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What is known about a source that its records do not say."""
+
+    default_type: str | None = None  # resourceTypeGeneral for records that give no clue
+    default_discipline: str | None = None
+    compiled_by_as_instrument: bool = False  # IsCompiledBy also marks software, so it is off by default
