@@ -1,0 +1,18 @@
+"""BagIt: write a zipped bag in one pass, validate folders and zips, and unpack within limits."""
+
+from connectors.bags.contents import BagContents, Package, PayloadFile, files_in
+from connectors.bags.profiles import PROFILES, check_options
+from connectors.bags.validator import Report, validate_bag
+from connectors.bags.writer import write_bag
+
+__all__ = [
+    "PROFILES",
+    "BagContents",
+    "Package",
+    "PayloadFile",
+    "Report",
+    "check_options",
+    "files_in",
+    "validate_bag",
+    "write_bag",
+]

@@ -1,0 +1,1 @@
+"""What each kind of bag holds beside its payload."""

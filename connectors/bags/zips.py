@@ -1,0 +1,84 @@
+"""Writing a zip front to back, so that its checksums are known when its last byte is."""
+
+import hashlib
+import os
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from stat import S_IFDIR, S_IFREG
+from typing import BinaryIO, NamedTuple
+from uuid import uuid4
+
+from stream_zip import ZIP_64, ZIP_AUTO, MemberFile, stream_zip
+
+from connectors.bags.contents import Package
+from connectors.bags.sources import CHUNK
+
+_CHUNKS_IN_FLIGHT = 8
+
+
+class Member(NamedTuple):
+    name: str  # a folder's ends in a slash
+    chunks: Iterable[bytes]
+    size: int | None
+
+
+def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetime | None = None) -> Iterator[bytes]:
+    """ZIP64 is used where sizes, offsets or the count need it.
+
+    Without compression the method is still Deflate, at level 0: streaming readers, Java's among them, cannot find the
+    end of a stored member whose checksum follows it.
+    """
+    level, modified = 6 if compress else 0, at or datetime.now(UTC)
+
+    def entry(member: Member) -> MemberFile:
+        mode = S_IFDIR | 0o755 if member.name.endswith("/") else S_IFREG | 0o644
+        method = ZIP_64 if member.size is None else ZIP_AUTO(member.size, level=level)
+        return member.name, modified, mode, method, member.chunks
+
+    def compressor() -> "zlib._Compress":
+        return zlib.compressobj(level=level, wbits=-zlib.MAX_WBITS)
+
+    return iter(stream_zip(map(entry, members), CHUNK, compressor, extended_timestamps=False))
+
+
+def save(chunks: Iterable[bytes], target: Path) -> Package:
+    """Write and hash side by side. The file appears under its name only when it is whole and on disk."""
+    md5, sha256 = hashlib.md5(usedforsecurity=False), hashlib.sha256()
+    partial = target.with_name(f".{uuid4().hex}.part")
+    try:
+        with partial.open("xb") as file:
+            _fan_out(chunks, md5.update, sha256.update, lambda chunk: _write_through(file, chunk))
+            file.flush()
+            os.fsync(file.fileno())
+            size = file.tell()
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+    return Package(str(target), size, md5.hexdigest(), sha256.hexdigest())
+
+
+def _fan_out(chunks: Iterable[bytes], *consumers: Callable[[bytes], None]) -> None:
+    """Feed every consumer in order, each in a thread of its own: hashing and writing release the interpreter lock."""
+    with ExitStack() as stack:
+        lanes = [(stack.enter_context(ThreadPoolExecutor(1)), consume) for consume in consumers]
+        pending: deque[Future[None]] = deque()
+        for chunk in chunks:
+            pending.extend(lane.submit(consume, chunk) for lane, consume in lanes)
+            while len(pending) > _CHUNKS_IN_FLIGHT * len(lanes):
+                pending.popleft().result()
+        for each in pending:
+            each.result()
+
+
+def _write_through(file: BinaryIO, chunk: bytes) -> None:
+    start = file.tell()
+    file.write(chunk)
+    if hasattr(os, "posix_fadvise"):
+        # This starts the write to disk now, so that the final fsync has little left to wait for.
+        with suppress(OSError):
+            os.posix_fadvise(file.fileno(), start, len(chunk), os.POSIX_FADV_DONTNEED)
