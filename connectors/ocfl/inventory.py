@@ -1,0 +1,88 @@
+"""An object's inventory, and the sidecar that vouches for it."""
+
+import hashlib
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Self
+
+import msgspec
+
+from connectors.bags.sources import Digests
+from connectors.errors import ConnectorError
+
+INVENTORY, SIDECAR = "inventory.json", "inventory.json.sha512"
+DIGESTS = ("sha512", "sha256")  # the first addresses content; the second lets other stores find a spare copy
+PathsByDigest = dict[str, list[str]]
+
+
+class Damaged(ConnectorError):
+    """Something stored is not what its checksum or inventory says."""
+
+
+class User(msgspec.Struct):
+    name: str
+    address: str  # a URI
+
+
+class Version(msgspec.Struct):
+    created: str
+    message: str
+    user: User
+    state: PathsByDigest
+
+
+class Inventory(msgspec.Struct, rename="camel", kw_only=True):
+    id: str
+    type: str = "https://ocfl.io/1.1/spec/#inventory"
+    digest_algorithm: str = DIGESTS[0]
+    head: str = "v0"
+    manifest: PathsByDigest = {}
+    versions: dict[str, Version] = {}
+    fixity: dict[str, PathsByDigest] = {}
+
+    @property
+    def number(self) -> int:
+        return int(self.head[1:])
+
+    def state(self, number: int) -> dict[str, str]:
+        """The digest of every logical path in a version."""
+        return by_path(self.versions[f"v{number}"].state)
+
+    def with_version(self, files: Mapping[str, Digests], *, message: str, user: User) -> Self:
+        """Content that an earlier version holds is only referred to.
+
+        Equal files within one version are all kept, so that a first version's content folder is the deposit itself.
+        """
+        head = f"v{self.number + 1}"
+        manifest, state = dict(self.manifest), PathsByDigest()
+        sha256 = dict(self.fixity.get("sha256", {}))
+        for path, digests in sorted(files.items()):
+            state.setdefault(digests["sha512"], []).append(path)
+            if digests["sha512"] not in self.manifest:
+                manifest.setdefault(digests["sha512"], []).append(stored := f"{head}/content/{path}")
+                sha256.setdefault(digests["sha256"], []).append(stored)
+        version = Version(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"), message, user, state)
+        versions = {**self.versions, head: version}
+        return msgspec.structs.replace(self, head=head, manifest=manifest, versions=versions, fixity={"sha256": sha256})
+
+    def to_json(self) -> bytes:
+        return msgspec.json.format(msgspec.json.encode(self), indent=1)
+
+
+def by_path(paths_by_digest: PathsByDigest) -> dict[str, str]:
+    return {path: digest for digest, paths in paths_by_digest.items() for path in paths}
+
+
+def sidecar_for(inventory: bytes) -> bytes:
+    return f"{hashlib.sha512(inventory).hexdigest()} {INVENTORY}\n".encode()
+
+
+def vouches_for(sidecar: bytes | None, inventory: bytes | None) -> bool:
+    return bool(sidecar and inventory and sidecar.lower().split() == sidecar_for(inventory).split())
+
+
+def read_inventory(content: bytes) -> Inventory:
+    try:
+        return msgspec.json.decode(content, type=Inventory)
+    except msgspec.DecodeError as error:
+        raise Damaged(f"An inventory cannot be read: {error}") from error

@@ -1,0 +1,173 @@
+"""A storage root: reading objects, and adding versions so that a crash at any point loses nothing."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from connectors.bags.names import folders_of, stays_inside
+from connectors.bags.sources import Digests
+from connectors.errors import FormatError
+from connectors.ocfl import layout
+from connectors.ocfl.inventory import (
+    INVENTORY,
+    SIDECAR,
+    Damaged,
+    Inventory,
+    User,
+    read_inventory,
+    sidecar_for,
+    vouches_for,
+)
+from connectors.ocfl.storage import Storage, chunks_of, read_if_present
+
+DECLARATION, DECLARATION_TEXT = "0=ocfl_object_1.1", b"ocfl_object_1.1\n"
+
+
+class StorageRoot:
+    def __init__(self, storage: Storage) -> None:
+        self.storage = storage
+
+    def initialise(self) -> None:
+        """Write the root's own files where they are missing. A root with another layout is left alone."""
+        declared = read_if_present(self.storage, "ocfl_layout.json")
+        if declared and b"-storage-layout" in declared and layout.NAME.encode() not in declared:
+            raise FormatError(f"This OCFL root does not use the layout {layout.NAME}.")
+        for key, content in layout.ROOT_FILES.items():
+            if not read_if_present(self.storage, key):
+                self.storage.put(key, [content])
+
+    def object_ids(self, prefix: str = "") -> Iterator[str]:
+        """Walk the root in the order of its paths. An object is named even when its inventory is gone."""
+        for name in self.storage.folders(prefix):
+            path = f"{prefix}/{name}".lstrip("/")
+            if path.count("/") < layout.DEPTH:
+                if re.fullmatch("[0-9a-f]{3}", name):
+                    yield from self.object_ids(path)
+            elif object_id := layout.id_in(path):
+                yield object_id
+            elif content := self.vouched_inventory(path):
+                yield read_inventory(content).id
+
+    def inventory(self, object_id: str) -> Inventory | None:
+        """Needs no lock: while the object's inventory is being replaced, the newest version's copy is whole."""
+        path = layout.object_path(object_id)
+        if content := self.vouched_inventory(path):
+            return read_inventory(content)
+        if not (numbers := self._version_numbers(path)):
+            return None
+        if content := self.vouched_inventory(f"{path}/v{numbers[-1]}"):
+            return read_inventory(content)
+        if numbers == [1] and not self._ever_published(path):
+            return None
+        raise Damaged(f"{object_id} has no intact inventory.")
+
+    def read(self, inventory: Inventory, digest: str) -> Iterator[bytes]:
+        key = f"{layout.object_path(inventory.id)}/{inventory.manifest[digest][0]}"
+        try:
+            yield from verified(chunks_of(self.storage, key), digest, key)
+        except FileNotFoundError as error:
+            raise Damaged(f"{key} is missing.") from error
+
+    @contextmanager
+    def writing(self, object_id: str) -> Iterator[Inventory]:
+        """Lock the object, settle any commit that was cut short, and yield its inventory, empty for a new object."""
+        with self.storage.lock(object_id):
+            self.recover(object_id)
+            yield self.inventory(object_id) or Inventory(id=object_id)
+
+    def commit(
+        self, current: Inventory, folder: Path, files: Mapping[str, Digests], *, message: str, user: User
+    ) -> Inventory:
+        """Within `writing`, make `files` the next version. `folder` holds those not stored yet, and is used up.
+
+        The version is built beside `folder` and moved in whole; only then does the object's inventory name it.
+        """
+        _require_logical_paths(files)
+        path, inventory = layout.object_path(current.id), current.with_version(files, message=message, user=user)
+        if inventory.number in self._version_numbers(path):
+            raise Damaged(f"{current.id} has a folder {inventory.head} that its inventory does not account for.")
+        staged = folder.with_name(f"{folder.name}.object")
+        (version := staged / inventory.head).mkdir(parents=True)
+        _keep_only(folder, {name for name, digests in files.items() if digests["sha512"] not in current.manifest})
+        if folder.exists():
+            folder.rename(version / "content")
+        content = inventory.to_json()
+        for target in (version,) if current.number else (version, staged):
+            (target / INVENTORY).write_bytes(content)
+            (target / SIDECAR).write_bytes(sidecar_for(content))
+        if current.number:
+            self.storage.adopt(version, f"{path}/{inventory.head}")
+            self.put_inventory(path, content)
+            staged.rmdir()
+        else:
+            (staged / DECLARATION).write_bytes(DECLARATION_TEXT)
+            self.storage.adopt(staged, path)
+        return inventory
+
+    def recover(self, object_id: str) -> None:
+        """Under the lock: finish a commit whose version is whole, and remove one that never got its sidecar."""
+        path = layout.object_path(object_id)
+        if not (numbers := self._version_numbers(path)):
+            return
+        newest, published = f"{path}/v{numbers[-1]}", self.vouched_inventory(path)
+        head = read_inventory(published).number if published else 0
+        if head >= numbers[-1]:
+            return
+        if content := self.vouched_inventory(newest):
+            self.storage.put(f"{path}/{DECLARATION}", [DECLARATION_TEXT])
+            self.put_inventory(path, content)
+            return
+        never_acknowledged = numbers[-1] == head + 1 and (published or not self._ever_published(path))
+        if never_acknowledged and read_if_present(self.storage, f"{newest}/{SIDECAR}") is None:
+            self.storage.remove(newest)
+
+    def vouched_inventory(self, folder: str) -> bytes | None:
+        content = read_if_present(self.storage, f"{folder}/{INVENTORY}")
+        return content if vouches_for(read_if_present(self.storage, f"{folder}/{SIDECAR}"), content) else None
+
+    def put_inventory(self, folder: str, content: bytes) -> None:
+        self.storage.put(f"{folder}/{INVENTORY}", [content])
+        self.storage.put(f"{folder}/{SIDECAR}", [sidecar_for(content)])
+
+    def _ever_published(self, path: str) -> bool:
+        names = (DECLARATION, INVENTORY, SIDECAR)
+        return any(read_if_present(self.storage, f"{path}/{name}") is not None for name in names)
+
+    def _version_numbers(self, path: str) -> list[int]:
+        return sorted(int(name[1:]) for name in self.storage.folders(path) if re.fullmatch("v[1-9][0-9]*", name))
+
+
+def verified(chunks: Iterable[bytes], digest: str, name: str, algorithm: str = "sha512") -> Iterator[bytes]:
+    """Hold back the last chunk until the checksum is known, so that damaged content never arrives whole."""
+    running, held = hashlib.new(algorithm), b""
+    for chunk in chunks:
+        running.update(chunk)
+        if held:
+            yield held
+        held = chunk
+    if running.hexdigest() != digest:
+        raise Damaged(f"{name} does not match its checksum.")
+    yield held
+
+
+def _require_logical_paths(paths: Mapping[str, object]) -> None:
+    for path in paths:
+        if not stays_inside(path) or any(folder in paths for folder in folders_of(path)):
+            raise FormatError(f"{path!r} cannot be a path in an OCFL object.")
+
+
+def _keep_only(top: Path, wanted: set[str]) -> None:
+    missing = set(wanted)
+    for folder, _, names in os.walk(top, topdown=False):
+        relative = f"{folder}/"[len(str(top)) + 1 :]
+        missing -= {relative + name for name in names}
+        for name in names:
+            if relative + name not in wanted:
+                Path(folder, name).unlink()
+        if not any(Path(folder).iterdir()):
+            Path(folder).rmdir()
+    if missing:
+        raise FormatError(f"The content of {min(missing)} is neither stored nor supplied.")

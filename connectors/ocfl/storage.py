@@ -1,0 +1,68 @@
+"""The few operations that OCFL needs of a place to keep files. Keys are paths with forward slashes."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Protocol
+from urllib.parse import unquote, urlsplit
+
+from connectors.bags.contents import Readable
+from connectors.bags.sources import CHUNK
+from connectors.errors import ConnectorError, FormatError
+
+LOCK_WAIT_SECONDS = 600.0
+
+
+class Busy(ConnectorError):
+    """Someone else holds the object's lock."""
+
+
+class Storage(Protocol):
+    def open(self, key: str) -> AbstractContextManager[Readable]:
+        """Raises `FileNotFoundError`. Every other failure, here and below, is an `OSError` too."""
+
+    def put(self, key: str, chunks: Iterable[bytes]) -> None:
+        """Replace the file whole and durably, or not at all."""
+
+    def adopt(self, folder: Path, prefix: str) -> None:
+        """Move a local folder in. Where that cannot be atomic, deeper files come first and the rest by name."""
+
+    def files(self, prefix: str) -> Iterable[str]:
+        """Every file below `prefix`, relative to it."""
+
+    def folders(self, prefix: str) -> list[str]:
+        """The names of the folders directly below `prefix`."""
+
+    def remove(self, prefix: str) -> None: ...
+
+    def lock(self, name: str, *, wait: float = LOCK_WAIT_SECONDS) -> AbstractContextManager[object]:
+        """Exclude other threads, processes and machines. A holder that dies lets go. Raises `Busy`."""
+
+
+def open_storage(location: str) -> Storage:
+    """A folder, a `file:` URL, or `s3://bucket/prefix` with the usual `AWS_*` variables."""
+    from connectors.ocfl.local import LocalStorage
+
+    url = urlsplit(location)
+    if url.scheme == "s3":
+        from connectors.ocfl.s3 import S3Storage
+
+        return S3Storage.at(location)
+    if url.scheme == "file":
+        return LocalStorage(Path(unquote(url.path)))
+    if "://" in location:
+        raise FormatError(f"{url.scheme}:// is not a place for a vault. Give a folder or an s3:// URL.")
+    return LocalStorage(Path(location))
+
+
+def chunks_of(storage: Storage, key: str) -> Iterator[bytes]:
+    with storage.open(key) as file:
+        while chunk := file.read(CHUNK):
+            yield chunk
+
+
+def read_if_present(storage: Storage, key: str) -> bytes | None:
+    try:
+        return b"".join(chunks_of(storage, key))
+    except FileNotFoundError:
+        return None
