@@ -1,5 +1,11 @@
+from pydantic import Field
+
 from app.settings.section import Section
 
 
 class CatalogSettings(Section):
-    pass
+    users_create_catalogs: bool = Field(
+        True, description="Whether every signed-in user may make a catalog. Otherwise only administrators may."
+    )
+    usage_metrics: bool = Field(True, description="Whether views and downloads of records are counted.")
+    usage_flush_seconds: float = Field(10, gt=0, description="How long usage counts wait in memory to be stored.")

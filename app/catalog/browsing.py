@@ -1,0 +1,44 @@
+"""Finding records on behalf of a visitor, derived distributions included."""
+
+from sqlalchemy import ColumnElement, func, select
+
+from app.accounts.user import User
+from app.catalog import distributions, records, visibility
+from app.catalog.record import Layer, Record
+from app.catalog.records import RECORDS, table
+from app.store.transaction import Reader
+
+
+def find(db: Reader, visitor: User | None, layer: str, record_id: str) -> Record:
+    """Raises NotFound, Forbidden for another's draft, or `visibility.Withdrawn` for a tombstone."""
+    if layer == Layer.DISTRIBUTION and (parts := distributions.split_id(record_id)):
+        dataset = find(db, visitor, Layer.DATASET, parts[0])
+        return visibility.require_visible(db, visitor, distributions.find(db, dataset, parts[1]))
+    record = records.get(db, record_id)
+    return visibility.require_visible(db, visitor, record if record and record.layer == layer else None)
+
+
+def child_ids(db: Reader, visitor: User | None, parent: Record, layer: str) -> list[str]:
+    """Every child of that layer that the visitor may see, by title. For the public, one index holds the answer."""
+    query = select(table.c.id).where(*_children(db, visitor, parent, layer)).order_by(table.c.sort_title, table.c.id)
+    stored = list(db.execute(query).scalars())
+    return [*distributions.derived(db, parent), *stored] if layer == Layer.DISTRIBUTION else stored
+
+
+def children(
+    db: Reader, visitor: User | None, parent: Record, layer: str, *, offset: int = 0, limit: int | None = None
+) -> list[Record]:
+    """The records of `child_ids`, or a page of them."""
+    query = RECORDS.where(*_children(db, visitor, parent, layer)).order_by(table.c.sort_title, table.c.id)
+    if layer != Layer.DISTRIBUTION:
+        return records.fetch(db, query.offset(offset).limit(limit))
+    return [*distributions.derived_records(db, parent), *records.fetch(db, query)][offset:][:limit]
+
+
+def count_children(db: Reader, visitor: User | None, parent: Record, layer: str) -> int:
+    stored: int = db.scalar(select(func.count()).select_from(table).where(*_children(db, visitor, parent, layer)))
+    return stored + (len(distributions.derived(db, parent)) if layer == Layer.DISTRIBUTION else 0)
+
+
+def _children(db: Reader, visitor: User | None, parent: Record, layer: str) -> tuple[ColumnElement[bool], ...]:
+    return table.c.parent_id == parent.id, table.c.layer == str(layer), visibility.visible(db, visitor)

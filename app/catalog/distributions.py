@@ -1,0 +1,82 @@
+"""Distributions that have no row: a publication's files, and those that a stored description lists.
+
+They are read off the dataset when asked for, so they can neither lag behind it nor outlive its being open.
+"""
+
+import re
+
+from app.catalog import files, urls
+from app.catalog.record import Layer, Origin, Record
+from app.store.transaction import Reader
+from connectors.dataset import Dataset, Distribution, Text
+
+MAX_FILE_DISTRIBUTIONS = 1000
+ARCHIVE_KEY = "zip"
+_ID = re.compile(rf"(.+)_({ARCHIVE_KEY}|0|[1-9][0-9]{{0,17}})")
+
+
+def derived(db: Reader, dataset: Record) -> dict[str, Distribution]:
+    """What anyone may know, by distribution id."""
+    if dataset.layer != Layer.DATASET:
+        return {}
+    if dataset.collection_id is None:
+        return {f"{dataset.id}_{at}": each for at, each in enumerate(dataset.dataset.distributions)}
+    found = {f"{dataset.id}_{ARCHIVE_KEY}": _of_archive(db, dataset)}
+    if files.can_read(db, None, dataset):
+        for file in files.listing(db, dataset, limit=MAX_FILE_DISTRIBUTIONS):
+            found[f"{dataset.id}_{file.entry.id}"] = _of_file(db, dataset, file)
+    return found
+
+
+def derived_records(db: Reader, dataset: Record) -> list[Record]:
+    description = dataset.dataset
+    return [_as_record(dataset, description, key, each) for key, each in derived(db, dataset).items()]
+
+
+def split_id(record_id: str) -> tuple[str, str] | None:
+    """The dataset's id and the distribution's key, if the id is a derived one."""
+    match = _ID.fullmatch(record_id)
+    return (match[1], match[2]) if match else None
+
+
+def find(db: Reader, dataset: Record, key: str) -> Record | None:
+    record_id = f"{dataset.id}_{key}"
+    if dataset.collection_id is None:
+        found = derived(db, dataset).get(record_id)
+    elif key == ARCHIVE_KEY:
+        found = _of_archive(db, dataset)
+    else:
+        file = files.with_id(db, dataset, int(key)) if files.can_read(db, None, dataset) else None
+        found = _of_file(db, dataset, file) if file else None
+    return _as_record(dataset, dataset.dataset, record_id, found) if found else None
+
+
+def _of_archive(db: Reader, dataset: Record) -> Distribution:
+    """A closed dataset has it too, as the way to ask for the data."""
+    download = urls.archive(db.hub, dataset.id) if files.can_read(db, None, dataset) else None
+    return Distribution("All files (ZIP)", download, urls.iri_of(db.hub, dataset), "application/zip")
+
+
+def _of_file(db: Reader, dataset: Record, file: files.File) -> Distribution:
+    download, page = urls.file(db.hub, dataset.id, file.path), urls.iri_of(db.hub, dataset)
+    return Distribution(file.path, download, page, file.media_type, file.entry.size, file.entry.sha256)
+
+
+def _as_record(dataset: Record, of: Dataset, record_id: str, distribution: Distribution) -> Record:
+    description = Dataset(
+        titles=[Text(distribution.title or of.title or "Data")],
+        publisher=of.publisher,
+        licenses=of.licenses,
+        access=of.access,
+        version=of.version,
+        distributions=[distribution],
+    )
+    return dataset._replace(
+        id=record_id,
+        layer=Layer.DISTRIBUTION.value,
+        origin=Origin.DERIVED.value,
+        parent_id=dataset.id,
+        datestamp=None,
+        description=description.to_json(),
+        source=None,
+    )

@@ -1,0 +1,101 @@
+"""The files of a publication, and who may read them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select, func, select
+
+from app.accounts.user import User
+from app.catalog import visibility
+from app.catalog.record import Record, State
+from app.repository import access, tree
+from app.repository.tree import Entry
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader
+from connectors.dataset import Access
+
+
+@dataclass(frozen=True, slots=True)
+class DatasetPass:
+    """A caller without an account who may read the files of one dataset."""
+
+    record_id: str
+
+
+Caller = User | DatasetPass | None
+Admission = Callable[[Reader, User, Record], bool]
+
+
+class File(NamedTuple):
+    path: str  # relative to the collection, whose own name is not public
+    entry: Entry
+
+    @property
+    def media_type(self) -> str:
+        return (self.entry.content_type or "application/octet-stream").partition(";")[0].strip()
+
+
+class Totals(NamedTuple):
+    files: int
+    size: int
+
+
+@per_hub
+def admissions(hub: Hub) -> list[Admission]:
+    """Further reasons to let a signed-in user read a dataset's closed files. A feature appends its own."""
+    return []
+
+
+def can_read(db: Reader, caller: Caller, record: Record) -> bool:
+    """Whether the caller may have the dataset's files, their names included."""
+    if record.collection_id is None or record.state == State.WITHDRAWN:
+        return False
+    if record.public and record.dataset.access == Access.OPEN:
+        return True
+    if isinstance(caller, DatasetPass):
+        return record.public and caller.record_id == record.id
+    if caller is None or not visibility.can_see(db, caller, record):
+        return False
+    if access.rights(db, caller, record.collection_id).can_read:
+        return True
+    return any(admits(db, caller, record) for admits in admissions(db.hub))
+
+
+def user_of(caller: Caller) -> User | None:
+    return caller if isinstance(caller, User) else None
+
+
+def listing(db: Reader, record: Record, *, offset: int = 0, limit: int | None = None) -> Iterator[File]:
+    """Folder by folder, in name order. Read it while `db` is open."""
+    query = _files_of(record).order_by(tree.parents.c.path, tree.nodes.c.name).offset(offset).limit(limit)
+    return (_file(Entry._make(row)) for row in db.execute(query.execution_options(yield_per=2000)))
+
+
+def totals(db: Reader, record: Record) -> Totals:
+    found = _files_of(record).subquery()
+    row = db.execute(select(func.count().label("files"), func.sum(found.c.size).label("size"))).one()
+    return Totals(row.files, int(row.size or 0))
+
+
+def at_path(db: Reader, record: Record, path: str) -> File | None:
+    collection = tree.get(db, record.collection_id) if record.collection_id else None
+    return _if_published(record, collection and tree.find(db, f"{collection.path}/{path}"))
+
+
+def with_id(db: Reader, record: Record, node_id: int) -> File | None:
+    return _if_published(record, tree.get(db, node_id))
+
+
+def _files_of(record: Record) -> Select[Any]:
+    is_file = tree.nodes.c.kind == tree.Kind.FILE.value
+    return tree.ENTRIES.where(tree.parents.c.collection_id == (record.collection_id or 0), is_file, tree.LIVE)
+
+
+def _if_published(record: Record, entry: Entry | None) -> File | None:
+    live = entry and entry.is_file and not entry.deleted_at and entry.collection_id == record.collection_id
+    return _file(entry) if entry and live else None
+
+
+def _file(entry: Entry) -> File:
+    return File(entry.path.partition("/")[2], entry)

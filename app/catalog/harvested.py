@@ -1,0 +1,91 @@
+"""Storing what a harvester found, a page at a time. Each source has a catalog; a private source's is a draft."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.catalog import records, saving
+from app.catalog.record import Layer, Origin, Record, State
+from app.catalog.records import RECORDS, table
+from app.store.transaction import Reader, Transaction
+from connectors.dataset import Dataset
+
+_LIVE = table.c.state != State.WITHDRAWN.value
+
+
+class Harvested(NamedTuple):
+    key: str
+    dataset: Dataset
+    source: str | None = None
+    source_format: str | None = None
+    source_hash: str | None = None
+    provenance: str | None = None
+
+
+class Saved(NamedTuple):
+    added: int
+    updated: int
+    unchanged: int
+
+
+def put_catalog(tx: Transaction, catalog_id: str, description: Dataset, *, private: bool) -> Record:
+    """Make or change a source's catalog. Its title and landing page credit the source on each of its records."""
+    state = State.DRAFT if private else State.PUBLISHED
+    if catalog := records.get(tx, catalog_id):
+        return saving.change(tx, catalog, dataset=description, state=state.value)
+    root = records.root(tx)
+    return saving.create(tx, Layer.CATALOG, root, description, origin=Origin.HARVESTED, state=state, id=catalog_id)
+
+
+def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | None]:
+    """The source hashes of the live records among `keys`, so that an unchanged one need not even be mapped."""
+    known = select(table.c.source_key, table.c.source_hash).where(table.c.catalog_id == catalog_id, _LIVE)
+    rows = (row for batch in records.batches(keys) for row in db.execute(known.where(table.c.source_key.in_(batch))))
+    return {row.source_key: row.source_hash for row in rows}
+
+
+def live_keys(db: Reader, catalog_id: str) -> Iterable[str]:
+    """Read it while `db` is open."""
+    keys = select(table.c.source_key).where(table.c.catalog_id == catalog_id, table.c.source_key.is_not(None), _LIVE)
+    return db.execute(keys.execution_options(yield_per=5000)).scalars()
+
+
+def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
+    """Add or replace by key. A record with the same hash and description keeps its datestamp."""
+    newest = {item.key: item for item in page}
+    stored = {each.source_key: each for each in _by_keys(tx, catalog_id, newest)}
+    changes: list[saving.Change] = []
+    for key, item in newest.items():
+        old, description = stored.get(key), item.dataset.to_json()
+        if old and (old.state, old.source_hash, old.description) == (State.PUBLISHED, item.source_hash, description):
+            continue
+        new = (old or saving.blank(tx, Layer.DATASET, Origin.HARVESTED))._replace(
+            state=State.PUBLISHED.value,
+            description=description,
+            source_key=key,
+            source=item.source,
+            source_format=item.source_format,
+            source_hash=item.source_hash,
+            provenance=item.provenance,
+        )
+        changes.append((old, new))
+    for batch in records.batches(changes):
+        saving.write(tx, records.get(tx, catalog_id), batch)
+    added = sum(old is None or old.state == State.WITHDRAWN for old, _ in changes)
+    return Saved(added, len(changes) - added, len(page) - len(changes))
+
+
+def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:
+    """Remove the records that the source no longer has, and say how many there were."""
+    count = 0
+    for batch in records.batches(keys):
+        doomed = [each for each in _by_keys(tx, catalog_id, batch) if each.state != State.WITHDRAWN]
+        saving.remove_siblings(tx, records.get(tx, catalog_id), doomed)
+        count += len(doomed)
+    return count
+
+
+def _by_keys(db: Reader, catalog_id: str, keys: Iterable[str]) -> Iterable[Record]:
+    for batch in records.batches(keys):
+        yield from records.fetch(db, RECORDS.where(table.c.catalog_id == catalog_id, table.c.source_key.in_(batch)))

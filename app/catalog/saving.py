@@ -1,0 +1,175 @@
+"""The one way records are written. Callers check permission, with `app.catalog.visibility`."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from sqlalchemy import bindparam, delete, func, insert, select, update
+
+from app.catalog import records
+from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
+from app.catalog.records import table
+from app.catalog.search import index
+from app.catalog.tables import RecordMember
+from app.errors import DomainError
+from app.store.columns import new_id
+from app.store.hub import Hub
+from app.store.transaction import Transaction
+from connectors.dataset import Dataset
+
+# A record as it is stored, if it is, and as it should be.
+Change = tuple[Record | None, Record]
+
+_ERASED: dict[str, Any] = {"description": "{}", "source": None, "source_hash": None, "state": State.WITHDRAWN.value}
+_UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
+
+
+def create(
+    tx: Transaction,
+    layer: Layer,
+    parent: Record,
+    dataset: Dataset,
+    *,
+    origin: Origin,
+    state: State = State.DRAFT,
+    owner_id: str | None = None,
+    **fields: Any,
+) -> Record:
+    """`fields` are further fields of `Record`, such as `id` or `source`."""
+    new = blank(tx, layer, origin)._replace(state=state.value, description=dataset.to_json(), **fields)
+    [record] = write(tx, parent, [(None, new)])
+    if owner_id:
+        tx.add(RecordMember(record_id=record.id, user_id=owner_id, role="owner"))
+    return record
+
+
+def change(
+    tx: Transaction, record: Record, *, dataset: Dataset | None = None, parent: Record | None = None, **fields: Any
+) -> Record:
+    """Replace the description, the parent, or fields such as `state` and `source`. No difference, no write."""
+    stored = records.get(tx, record.id)
+    if stored is None:
+        raise DomainError("This record is derived from its dataset. Change the dataset instead.")
+    if dataset is not None:
+        fields["description"] = dataset.to_json()
+    wanted = stored._replace(**fields)
+    if wanted == stored and (parent is None or parent.id == stored.parent_id):
+        return stored
+    return write(tx, parent or records.parent(tx, stored), [(stored, wanted)])[0]
+
+
+def touch(tx: Transaction, record_id: str) -> None:
+    """Say that something outside the row, which its renditions show, has changed."""
+    if stored := records.get(tx, record_id):
+        write(tx, records.parent(tx, stored), [(stored, stored)])
+
+
+def remove(tx: Transaction, record: Record) -> None:
+    """Erase the record and all below it. What was ever public leaves a tombstone."""
+    if record.id == ROOT_ID:
+        raise DomainError("The root record cannot be deleted.")
+    if stored := records.get(tx, record.id):
+        remove_siblings(tx, records.parent(tx, stored), [stored])
+
+
+def remove_siblings(tx: Transaction, parent: Record | None, doomed: Sequence[Record]) -> None:
+    for owner in _with_children(tx, doomed):
+        for batch in records.scan(tx, table.c.parent_id == owner.id):
+            remove_siblings(tx, owner, batch)
+    write(tx, parent, [(each, each._replace(**_ERASED)) for each in doomed])
+    if unseen := [each.number for each in doomed if each.published_at is None]:
+        tx.execute(delete(table).where(table.c.number.in_(unseen)))
+
+
+def blank(tx: Transaction, layer: Layer, origin: Origin) -> Record:
+    return Record(0, new_id(), layer.value, origin.value, None, None, State.DRAFT.value, False, 0, None, tx.now, tx.now)
+
+
+def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> list[Record]:
+    """Store children of one parent, with all that follows from it, in a fixed number of statements."""
+    if not changes:
+        return []
+    parent = parent and records.get(tx, parent.id)
+    first_free = (tx.scalar(select(func.max(table.c.number))) or 0) + 1
+    settled = [(old, _settle(tx, parent, old, new, first_free + at)) for at, (old, new) in enumerate(changes)]
+    if added := [new._asdict() for old, new in settled if old is None]:
+        tx.execute(insert(table), added)
+    if replaced := [_changeable(new) for old, new in settled if old]:
+        tx.execute(_UPDATE, replaced)
+    index.update(tx, settled)
+    ancestor_ids = _renew_ancestors(tx, settled)
+    for owner in _with_children(tx, [new for old, new in settled if old and _passed_down(old) != _passed_down(new)]):
+        for batch in records.scan(tx, table.c.parent_id == owner.id):
+            write(tx, owner, [(child, child) for child in batch])
+    tx.emit(RecordChanged(tuple(new.id for _, new in settled), ancestor_ids))
+    return [new for _, new in settled]
+
+
+def create_root(hub: Hub) -> None:
+    with hub.write(None) as tx:
+        if not records.get(tx, ROOT_ID):
+            root = blank(tx, Layer.REPOSITORY, Origin.WRITTEN)._replace(id=ROOT_ID, state=State.PUBLISHED.value)
+            write(tx, None, [(None, root)])
+
+
+def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int) -> Record:
+    """Fill in the fields that follow from the others."""
+    if PARENT_LAYER.get(new.layer) != (parent and parent.layer):
+        raise DomainError(f"A {new.layer} must be part of a {PARENT_LAYER.get(new.layer)} that exists.")
+    public = new.state == State.PUBLISHED and (parent is None or parent.public)
+    was_public = bool(old and old.public)
+    noticed = (public or was_public) and new.layer == Layer.DATASET
+    return new._replace(
+        number=old.number if old else free_number,
+        parent_id=parent.id if parent else None,
+        catalog_id=new.id if new.layer == Layer.CATALOG else parent.catalog_id if parent else None,
+        public=public,
+        revision=new.revision + 1,
+        datestamp=int(tx.now.timestamp()) if noticed else new.datestamp,
+        modified_at=tx.now,
+        published_at=new.published_at or (tx.now if public else None),
+        withdrawn_at=None if public else tx.now if was_public else new.withdrawn_at,
+        withdrawal_reason=None if public else new.withdrawal_reason,
+        kept_citation=None if public else new.kept_citation,
+        sort_title=index.sort_title(new.dataset),
+    )
+
+
+def _changeable(record: Record) -> dict[str, Any]:
+    values = record._asdict()
+    values["stored_number"] = values.pop("number")
+    del values["id"]
+    return values
+
+
+def _passed_down(record: Record) -> tuple[object, ...]:
+    """What the renditions of a record's children show of it."""
+    if record.layer == Layer.REPOSITORY:
+        return ()
+    return (
+        record.public,
+        record.catalog_id,
+        record.dataset.title if record.layer == Layer.CATALOG else record.description,
+    )
+
+
+def _with_children(tx: Transaction, candidates: Collection[Record]) -> list[Record]:
+    if not candidates:
+        return []
+    parents = select(table.c.parent_id).where(table.c.parent_id.in_([each.id for each in candidates])).distinct()
+    found = set(tx.execute(parents).scalars())
+    return [each for each in candidates if each.id in found]
+
+
+def _renew_ancestors(tx: Transaction, changes: Sequence[Change]) -> tuple[str, ...]:
+    """Work on a draft renews their revisions only: their dates would betray it."""
+    versions = [each for pair in changes for each in pair if each]
+    above = {ancestor for each in versions for ancestor in (each.parent_id, each.catalog_id, ROOT_ID) if ancestor}
+    ancestor_ids = sorted(above - {each.id for each in versions})
+    renewed = update(table).where(table.c.id.in_(ancestor_ids)).values(revision=table.c.revision + 1)
+    if any(each.public for each in versions):
+        renewed = renewed.values(modified_at=tx.now)
+        if versions[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
+            datasets = table.c.id.in_(ancestor_ids), table.c.layer == Layer.DATASET.value, table.c.public
+            tx.execute(update(table).where(*datasets).values(datestamp=int(tx.now.timestamp())))
+    tx.execute(renewed)
+    return tuple(ancestor_ids)

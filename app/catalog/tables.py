@@ -1,0 +1,115 @@
+from datetime import date, datetime
+
+from sqlalchemy import BigInteger, Index, UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+from app.store.columns import Serial, SortableText
+
+
+class RecordRow(SQLModel, table=True):
+    """`app.catalog.record.Record` explains the columns. Only `app.catalog.saving` writes them."""
+
+    __tablename__ = "record"
+    __table_args__ = (
+        UniqueConstraint("catalog_id", "source_key"),
+        Index("ix_record_children", "parent_id", "layer", "sort_title", "id", "public"),
+        Index("ix_record_changes", "datestamp", "id"),
+        Index("ix_record_catalog_changes", "catalog_id", "datestamp", "id"),
+    )
+
+    number: int = Field(primary_key=True, sa_type=Serial, sa_column_kwargs={"autoincrement": False})
+    id: str = Field(unique=True, sa_type=SortableText)
+    layer: str
+    origin: str
+    parent_id: str | None = Field(sa_type=SortableText)
+    catalog_id: str | None = Field(sa_type=SortableText)
+    state: str
+    public: bool
+    revision: int = Field(sa_type=BigInteger)
+    datestamp: int | None = Field(sa_type=BigInteger)
+    created_at: datetime
+    modified_at: datetime
+    published_at: datetime | None
+    withdrawn_at: datetime | None
+    collection_id: int | None = Field(index=True, sa_type=Serial)
+    workspace_id: str | None = Field(index=True)
+    sort_title: str = Field(sa_type=SortableText)
+    source_key: str | None
+    source_hash: str | None
+    source_format: str | None
+    withdrawal_reason: str | None
+    kept_citation: str | None
+    provenance: str | None
+    description: str
+    # Last, so that SQLite need not read it to reach the others.
+    source: str | None
+
+
+class RecordMember(SQLModel, table=True):
+    __tablename__ = "record_member"
+
+    record_id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
+    user_id: str = Field(primary_key=True, foreign_key="account.id", index=True)
+    role: str
+
+
+class Publication(SQLModel, table=True):
+    """What a steward said about a collection. The record is derived from this and the collection."""
+
+    __tablename__ = "publication"
+
+    id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
+    # A Dataset as JSON, with only the fields that the publication owns.
+    own_fields: str
+    embargo_until: date | None = None
+    previous_id: str | None = Field(default=None, index=True)
+    created_by: str | None = None
+
+
+class SearchEntry(SQLModel, table=True):
+    """One row per public dataset, and none for any other record."""
+
+    __tablename__ = "search_entry"
+
+    number: int = Field(primary_key=True, sa_type=Serial, sa_column_kwargs={"autoincrement": False})
+    # Records with the same DOI share it.
+    work: int = Field(sa_type=BigInteger, index=True)
+    harvested: bool
+    issued: str = Field(sa_type=SortableText)
+    sort_title: str = Field(sa_type=SortableText)
+
+
+class SearchFacet(SQLModel, table=True):
+    """The facet values of public datasets."""
+
+    __tablename__ = "search_facet"
+    __table_args__ = (Index("ix_search_facet_values", "facet", "value", "work"), {"sqlite_with_rowid": False})
+
+    number: int = Field(primary_key=True, sa_type=Serial)
+    facet: str = Field(primary_key=True)
+    value: str = Field(primary_key=True, sa_type=SortableText)
+    work: int = Field(sa_type=BigInteger)
+
+
+class UsageCount(SQLModel, table=True):
+    """How often a record, or one of its files, was read on one day by one kind of reader."""
+
+    __tablename__ = "usage_count"
+
+    record_id: str = Field(primary_key=True)
+    day: date = Field(primary_key=True)
+    kind: str = Field(primary_key=True)
+    # The next three are empty for "none", since a key cannot be NULL.
+    file: str = Field(primary_key=True)
+    user_id: str = Field(primary_key=True)
+    site: str = Field(primary_key=True)
+    robot: bool = Field(primary_key=True)
+    count: int = Field(sa_type=BigInteger)
+
+
+class PublicUsage(SQLModel, table=True):
+    """A record whose owner shows its usage figures to everyone."""
+
+    __tablename__ = "public_usage"
+
+    record_id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
