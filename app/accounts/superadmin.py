@@ -14,7 +14,7 @@ USERNAME = "admin"
 
 
 def find(db: Reader) -> User | None:
-    account = db.first(select(Account).where(col(Account.is_superadmin)))
+    account = db.first(select(Account).where(col(Account.is_superadmin), col(Account.issuer).is_(None)))
     return User.of(account) if account else None
 
 

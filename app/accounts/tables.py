@@ -13,7 +13,11 @@ class Account(SQLModel, table=True):
     name: str
     email: str | None = None
     password_hash: str | None = None
+    # The OpenID Connect provider that vouches for this account; None for a built-in one.
+    issuer: str | None = None
     disabled: bool = False
+    # Counted up to end every sign-in made so far.
+    sign_in_epoch: int = 0
     is_superadmin: bool = False
     is_admin: bool = False
     can_view_public_metadata: bool = False
@@ -21,3 +25,36 @@ class Account(SQLModel, table=True):
     can_add_shared_metadata: bool = False
     can_query_metadata: bool = False
     created_at: datetime
+
+
+class ApiToken(SQLModel, table=True):
+    __tablename__ = "api_token"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    user_id: str = Field(foreign_key="account.id", index=True)
+    # SHA-256 of the secret. The secret is long and random, so it needs no slow hash.
+    digest: str = Field(unique=True)
+    name: str
+    read_only: bool = False
+    created_at: datetime
+    expires_at: datetime | None = None
+
+
+class BrowserSignIn(SQLModel, table=True):
+    __tablename__ = "browser_sign_in"
+
+    digest: str = Field(primary_key=True)
+    user_id: str = Field(foreign_key="account.id")
+    epoch: int
+    expires_at: datetime
+
+
+class SignInFailures(SQLModel, table=True):
+    """Wrong passwords for one login from one address, until `expires_at`."""
+
+    __tablename__ = "sign_in_failures"
+
+    login: str = Field(primary_key=True)
+    address: str = Field(primary_key=True)
+    count: int
+    expires_at: datetime

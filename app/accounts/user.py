@@ -19,6 +19,7 @@ class User:
     can_view_public_data: bool = False
     can_add_shared_metadata: bool = False
     can_query_metadata: bool = False
+    disabled: bool = False
     # Comes from the credential, not the account: a read-only token opens no transaction.
     read_only: bool = False
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 from sqlmodel import col, select
 
+from app.accounts import throttle
 from app.accounts.tables import Account
 from app.accounts.user import User, UserChanged, require_admin
-from app.errors import Conflict, DomainError, NotFound
+from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 
@@ -20,6 +21,9 @@ ROLES = {
     "canAddSharedMetadata": ("can_add_shared_metadata",),
 }
 
+MAX_NAME = 255
+
+_EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s]{1,255}")
 _USERNAME = re.compile(r"\w[\w.@+-]{0,127}")
 
 
@@ -36,32 +40,104 @@ def list_all(db: Reader) -> list[User]:
     return [User.of(account) for account in db.all(select(Account).order_by(col(Account.username)))]
 
 
-def create(tx: Transaction, user: User, username: str, password_hash: str, name: str | None, email: str | None) -> User:
+def by_username(db: Reader, username: str) -> User | None:
+    account = db.first(select(Account).where(Account.username == username))
+    return User.of(account) if account else None
+
+
+def create(
+    tx: Transaction, user: User, username: str, password_hash: str | None, name: str | None, email: str | None
+) -> User:
     require_admin(user)
     if not _USERNAME.fullmatch(username):
         raise DomainError("A username has 1 to 128 letters, digits and . _ @ + -, and starts with a letter or digit.")
-    if tx.first(select(Account).where(Account.username == username)):
+    if by_username(tx, username):
         raise Conflict(f"The username {username} is taken.")
-    account = Account(
-        username=username, name=name or username, email=email, password_hash=password_hash, created_at=tx.now
-    )
+    account = Account(username=username, name=username, password_hash=password_hash, created_at=tx.now)
+    _apply_profile(account, name, email)
+    return register(tx, account)
+
+
+def register(tx: Transaction, account: Account) -> User:
+    """Store a new account with the site's default roles."""
     _apply_roles(account, dict.fromkeys(tx.hub.settings.default_user_roles, True))
     tx.add(account)
     tx.emit(UserChanged(account.id))
-    tx.audit("USER_CREATE", affected_user=username)
+    tx.audit("USER_CREATE", affected_user=account.username)
     return User.of(account)
 
 
 def set_roles(tx: Transaction, user: User, user_id: str, roles: Mapping[str, bool]) -> None:
     require_admin(user)
-    account = tx.get(Account, user_id)
-    if not account:
-        raise NotFound(f"There is no user with the id {user_id}.")
+    account = _account(tx, user_id)
     _apply_roles(account, roles)
     if account.is_superadmin and not account.is_admin:
         raise DomainError("The superadmin cannot lose the admin role.")
+    _changed(tx, account)
+
+
+def set_profile(tx: Transaction, user: User, user_id: str, name: str | None, email: str | None) -> None:
+    """Change the fields that are given. An empty address removes it."""
+    require_admin(user)
+    account = _account(tx, user_id)
+    _apply_profile(account, name, email)
+    _changed(tx, account)
+
+
+def set_disabled(tx: Transaction, user: User, user_id: str, disabled: bool) -> None:
+    """A disabled user keeps their grants and history, but no credential of theirs works."""
+    require_admin(user)
+    account = _account(tx, user_id)
+    if disabled and (account.is_superadmin or account.id == user.id):
+        raise DomainError("Neither the superadmin nor your own account can be disabled.")
+    account.disabled = disabled
+    account.sign_in_epoch += disabled
+    _changed(tx, account, disabled=disabled)
+
+
+def reset_password(tx: Transaction, user: User, user_id: str, password_hash: str) -> None:
+    require_admin(user)
+    account = _account(tx, user_id)
+    if account.is_superadmin and not user.is_superadmin:
+        raise Forbidden("Only the superadmin may set the superadmin's password.")
+    _set_password(tx, account, password_hash)
+
+
+def change_password(tx: Transaction, user: User, password_hash: str) -> None:
+    """For a user who has just proved their present password. It ends their sign-ins; API tokens stay."""
+    _set_password(tx, _account(tx, user.id), password_hash)
+
+
+def _set_password(tx: Transaction, account: Account, password_hash: str) -> None:
+    if account.issuer:
+        raise DomainError(f"{account.username} signs in at {account.issuer}; change the password there.")
+    account.password_hash = password_hash
+    account.sign_in_epoch += 1
+    throttle.forgive(tx, account.username)
+    tx.audit("USER_PASSWORD_SET", affected_user=account.username)
+
+
+def _account(db: Reader, user_id: str) -> Account:
+    account = db.get(Account, user_id)
+    if not account:
+        raise NotFound(f"There is no user with the id {user_id}.")
+    return account
+
+
+def _changed(tx: Transaction, account: Account, **fields: object) -> None:
     tx.emit(UserChanged(account.id))
-    tx.audit("USER_UPDATE", affected_user=account.username)
+    tx.audit("USER_UPDATE", affected_user=account.username, **fields)
+
+
+def _apply_profile(account: Account, name: str | None, email: str | None) -> None:
+    if name is not None:
+        account.name = " ".join(name.split()) or account.username
+        if len(account.name) > MAX_NAME or not account.name.isprintable():
+            raise DomainError(f"A name has at most {MAX_NAME} printable characters.")
+    if email is not None:
+        account.email = email.strip() or None
+        if account.email and not (_EMAIL.fullmatch(account.email) and account.email.isprintable()):
+            raise DomainError(f"{email!r} is not an e-mail address.")
 
 
 def _apply_roles(account: Account, roles: Mapping[str, bool]) -> None:

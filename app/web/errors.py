@@ -2,11 +2,14 @@
 
 import logging
 from typing import Any
+from urllib.parse import quote
 
 from litestar import Request, Response
 from litestar.exceptions import HTTPException, ValidationException
+from litestar.response import Redirect
 
 from app import errors
+from app.web.auth import AnyScope, header
 from connectors.errors import ConnectorError, RemoteError
 
 _STATUS: dict[type[BaseException], int] = {
@@ -35,7 +38,7 @@ log = logging.getLogger(__name__)
 class Problem:
     """Any exception, as what a client may be told. A door with an error format of its own renders this."""
 
-    def __init__(self, error: Exception) -> None:
+    def __init__(self, error: Exception, scope: AnyScope | None = None) -> None:
         self.status = next((_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS), 500)
         self.message = str(error)
         self.details = getattr(error, "details", None)
@@ -45,16 +48,36 @@ class Problem:
         if isinstance(error, errors.TooManyRequests):
             self.headers["Retry-After"] = str(error.retry_after)
         if self.status == 401:
-            self.headers.update({"WWW-Authenticate": 'Basic realm="Fairspace", Bearer', "X-Login-Path": "/login"})
+            self.headers.update(_challenges(scope))
         if self.status == 500:
             log.error("A request failed unexpectedly", exc_info=error)
             self.message, self.details = "The hub met an unexpected error. It has been logged.", None
 
 
-def json_error(_: Request[Any, Any, Any], error: Exception) -> Response[dict[str, Any]]:
-    problem = Problem(error)
+def json_error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
+    problem = Problem(error, request.scope)
+    if problem.status == 401 and (redirect := to_sign_in(request)):
+        return redirect
     body = {"status": problem.status, "message": problem.message, "details": problem.details}
     return Response(body, status_code=problem.status, headers=problem.headers)
+
+
+def to_sign_in(request: Request[Any, Any, Any]) -> Response[Any] | None:
+    """Send a browser that brought no credentials to the sign-in page, and from there back here."""
+    headers = request.headers
+    if request.method != "GET" or "text/html" not in headers.get("accept", "") or "authorization" in headers:
+        return None
+    here = request.scope["raw_path"].partition(b"?")[0] + b"?" + request.scope["query_string"]
+    return Redirect(request.app.state.hub.url(f"/login?next={quote(here.removesuffix(b'?'))}"), status_code=302)
+
+
+def _challenges(scope: AnyScope | None) -> dict[str, str]:
+    challenges = {"WWW-Authenticate": "Bearer", "X-Login-Path": "/login"}
+    # For a script's request, Basic would make the browser open its own password box.
+    if scope and header(scope, b"x-requested-with") == "XMLHttpRequest":
+        return challenges
+    # Some clients read one challenge per header line, so the name stands twice, in two spellings.
+    return {"www-authenticate": 'Basic realm="Fairspace"', **challenges}
 
 
 def _framework_message(error: HTTPException) -> str:

@@ -1,12 +1,14 @@
 from dataclasses import asdict
 
 import msgspec
-from litestar import Router, get, patch, post
+from litestar import Router, get, patch, post, put
 from litestar.params import JSONBody
+from litestar.types import Scope
 
-from app.accounts import passwords, users
-from app.accounts.user import User
+from app.accounts import passwords, sign_in, users
+from app.accounts.user import User, require_admin
 from app.store.hub import Hub
+from app.web import auth
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
 
@@ -23,6 +25,7 @@ class UserBody(Body, omit_defaults=True):
     can_add_shared_metadata: bool
     can_query_metadata: bool
     email: str | None = None
+    disabled: bool = False
 
 
 class NewUser(Body):
@@ -32,13 +35,22 @@ class NewUser(Body):
     email: str | None = None
 
 
-class RoleChange(Body, omit_defaults=True):
+class UserChange(Body, omit_defaults=True):
     id: str
+    name: str | None = None
+    email: str | None = None
+    disabled: bool | None = None
+    password: str | None = None
     is_admin: bool | None = None
     can_view_public_metadata: bool | None = None
     can_view_public_data: bool | None = None
     can_add_shared_metadata: bool | None = None
     can_query_metadata: bool | None = None
+
+
+class PasswordChange(Body):
+    current_password: str
+    new_password: str
 
 
 def user_body(hub: Hub, user: User) -> UserBody:
@@ -59,15 +71,34 @@ def list_users(hub: TheHub, user: SignedIn) -> list[UserBody]:
 
 @post("/", sync_to_thread=True)
 def create_user(hub: TheHub, user: SignedIn, data: JSONBody[NewUser]) -> UserBody:
+    require_admin(user)  # before the costly hash
     password_hash = passwords.hash_password(data.password)
     with hub.write(user) as tx:
         return user_body(hub, users.create(tx, user, data.username, password_hash, data.name, data.email))
 
 
 @patch("/", status_code=204, sync_to_thread=True)
-def change_roles(hub: TheHub, user: SignedIn, data: JSONBody[RoleChange]) -> None:
+def change_user(hub: TheHub, user: SignedIn, data: JSONBody[UserChange]) -> None:
+    """Admin. Changes the roles and other fields that are given."""
+    require_admin(user)  # before the costly hash
+    password_hash = None if data.password is None else passwords.hash_password(data.password)
+    roles = {key: value for key, value in msgspec.to_builtins(data).items() if key in users.ROLES}
     with hub.write(user) as tx:
-        users.set_roles(tx, user, data.id, msgspec.to_builtins(data))
+        if data.name is not None or data.email is not None:
+            users.set_profile(tx, user, data.id, data.name, data.email)
+        if data.disabled is not None:
+            users.set_disabled(tx, user, data.id, data.disabled)
+        if password_hash:
+            users.reset_password(tx, user, data.id, password_hash)
+        if roles or not tx.events:
+            users.set_roles(tx, user, data.id, roles)
 
 
-router = Router("/api/users", route_handlers=[current_user, list_users, create_user, change_roles], tags=["Users"])
+@put("/current/password", status_code=204, sync_to_thread=True)
+def change_password(hub: TheHub, user: SignedIn, scope: Scope, data: JSONBody[PasswordChange]) -> None:
+    sign_in.change_password(hub, user, data.current_password, data.new_password, auth.address(scope))
+
+
+router = Router(
+    "/api/users", route_handlers=[current_user, list_users, create_user, change_user, change_password], tags=["Users"]
+)

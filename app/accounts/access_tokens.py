@@ -1,0 +1,56 @@
+"""Short-lived tokens that the hub signs itself, for scripts that trade a password for one.
+
+They carry no roles, so a change of roles holds at once; a new password or disabling the user ends them.
+"""
+
+from typing import Any, Literal
+
+from joserfc import jwt
+from joserfc.errors import JoseError
+from joserfc.jwk import OctKey
+
+from app.accounts.tables import Account
+from app.accounts.user import User
+from app.store.keys import signing_key
+from app.store.transaction import Reader
+
+Use = Literal["access", "refresh"]
+
+
+def lifetime(db: Reader, use: Use = "access") -> int:
+    settings = db.hub.settings
+    return settings.access_token_seconds if use == "access" else int(settings.sign_in_hours * 3600)
+
+
+def issue(db: Reader, user: User, use: Use = "access") -> str:
+    """For a user who has just given their password: from an API token it would outlive that token's limits."""
+    account = db.get(Account, user.id)
+    assert account
+    claims = {"sub": user.id, "preferred_username": user.username, "epoch": account.sign_in_epoch}
+    return sign(db, use, claims, lifetime(db, use))
+
+
+def bearer(db: Reader, token: str, use: Use = "access") -> User | None:
+    claims = verify(db, use, token)
+    account = db.get(Account, claims["sub"]) if claims else None
+    if not claims or not account or account.disabled or account.sign_in_epoch != claims["epoch"]:
+        return None
+    return User.of(account)
+
+
+def sign(db: Reader, purpose: str, claims: dict[str, Any], seconds: int) -> str:
+    """A JWT that only `verify` with the same purpose accepts."""
+    now = int(db.now.timestamp())
+    return jwt.encode({"alg": "HS256"}, {**claims, "iat": now, "exp": now + seconds}, _key(db, purpose))
+
+
+def verify(db: Reader, purpose: str, token: str) -> dict[str, Any] | None:
+    try:
+        claims = jwt.decode(token, _key(db, purpose), algorithms=["HS256"]).claims
+    except (JoseError, ValueError, TypeError, RecursionError):
+        return None
+    return claims if claims["exp"] > db.now.timestamp() else None
+
+
+def _key(db: Reader, purpose: str) -> OctKey:
+    return OctKey.import_key(signing_key(db, f"token:{purpose}"))

@@ -1,0 +1,98 @@
+"""Accounts that an OpenID Connect provider vouches for. One is made at its user's first sign-in."""
+
+import time
+from urllib.parse import quote
+
+from app.accounts import passwords, users
+from app.accounts.tables import Account
+from app.accounts.user import User, UserChanged
+from app.errors import Unauthenticated
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader, Transaction
+from connectors.openid import Claims, Provider, Rejected
+
+
+@per_hub
+def provider(hub: Hub) -> Provider | None:
+    settings = hub.settings
+    if not (settings.oidc_issuer and settings.oidc_client_id):
+        return None
+    secret = settings.oidc_client_secret.get_secret_value() if settings.oidc_client_secret else None
+    return Provider(hub.outbound, settings.oidc_issuer, settings.oidc_client_id, secret)
+
+
+@per_hub
+def _granted(_: Hub) -> dict[str, tuple[bytes, Claims, float]]:
+    """By login: the password that the provider last accepted, its answer, and until when that counts."""
+    return {}
+
+
+def with_bearer(hub: Hub, token: str) -> User | None:
+    if not (issuer := provider(hub)):
+        return None
+    try:
+        return user_for(hub, issuer.verify(token, hub.settings.oidc_audiences))
+    except Rejected as error:
+        raise Unauthenticated(str(error)) from error
+
+
+def with_password(hub: Hub, login: str, password: str) -> User | None:
+    if not (issuer := provider(hub)):
+        return None
+    proof = passwords.fingerprint(password)
+    remembered, claims, until = _granted(hub).get(login, (b"", {}, 0.0))
+    if remembered != proof or time.time() > until:
+        try:
+            claims = issuer.redeem_password(login, password, hub.settings.oidc_audiences)
+        except Rejected:
+            return None
+        _granted(hub)[login] = (proof, claims, min(claims["exp"], time.time() + passwords.REMEMBER_SECONDS))
+    return user_for(hub, claims)
+
+
+def user_for(hub: Hub, claims: Claims) -> User:
+    """The account of verified claims, made or brought up to date."""
+    # The id is part of the user's IRI.
+    user_id = quote(str(claims["sub"]), safe="@:")
+    profile = _profile(claims)
+    with hub.read() as db:
+        account = _vouched_account(db, user_id)
+    if account is None or any(getattr(account, name) != value for name, value in profile.items()):
+        with hub.write(None) as tx:
+            account = _vouched_account(tx, user_id) or _register(tx, user_id, claims)
+            account.sqlmodel_update(profile)
+            tx.emit(UserChanged(account.id))
+    return User.of(account)
+
+
+def _vouched_account(db: Reader, user_id: str) -> Account | None:
+    account = db.get(Account, user_id)
+    # A provider must not be able to name a built-in account and so become it.
+    if account and (account.disabled or not account.issuer):
+        raise Unauthenticated("This account cannot sign in. Ask an administrator.")
+    return account
+
+
+def _register(tx: Transaction, user_id: str, claims: Claims) -> Account:
+    wanted = _text(claims, "preferred_username") or _text(claims, "email") or user_id
+    taken = users.by_username(tx, wanted) is not None
+    username = f"{wanted}#{user_id}" if taken else wanted
+    account = Account(id=user_id, username=username, name=username, issuer=claims["iss"], created_at=tx.now)
+    superadmin = tx.hub.settings.oidc_superadmin
+    if superadmin and not taken and claims.get("preferred_username") == superadmin:
+        account.is_superadmin = account.is_admin = True
+        account.can_view_public_metadata = account.can_view_public_data = True
+    users.register(tx, account)
+    return account
+
+
+def _profile(claims: Claims) -> dict[str, str]:
+    """What the claims say. Access tokens often say less than ID tokens, and must not erase the rest."""
+    full_name = " ".join(filter(None, (_text(claims, "given_name"), _text(claims, "family_name"))))
+    found = {"name": full_name or _text(claims, "name"), "email": _text(claims, "email")}
+    return {name: value for name, value in found.items() if value}
+
+
+def _text(claims: Claims, name: str) -> str:
+    value = claims.get(name)
+    return "".join(filter(str.isprintable, value)).strip()[: users.MAX_NAME] if isinstance(value, str) else ""
