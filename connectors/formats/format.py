@@ -36,6 +36,7 @@ class Format:
     writer: Callable[[Dataset], str] | None = None
     namespace: str | None = None
     schema: str | None = None
+    concatenates: bool = False  # documents written one after another make one document
 
     @property
     def is_xml(self) -> bool:

@@ -1,20 +1,28 @@
 """Every format. A new one is a module and a line here."""
 
 from connectors.errors import FormatError
-from connectors.formats import datacite, dcat, dublin_core, schema_org
+from connectors.formats import bibtex, csl, datacite, dcat, ddi, dublin_core, eudat, iso19139, pidinst, ris, schema_org
 from connectors.formats.format import Format
 
 # Detection asks in this order, so a format that is easily mistaken for another comes after it.
 FORMATS: dict[str, Format] = {
     each.name: each
     for each in (
+        eudat.CORE,
+        eudat.EXTENDED,
         datacite.DATACITE,
         datacite.OAI_DATACITE,
         datacite.DATACITE_JSON,
+        ddi.DDI,
+        iso19139.ISO_19139,
+        pidinst.PIDINST,
+        bibtex.BIBTEX,
+        ris.RIS,
         dcat.TURTLE,
         dcat.JSON_LD,
         dcat.RDF_XML,
         schema_org.SCHEMA_ORG,
+        csl.CSL_JSON,
         dublin_core.OAI_DC,
     )
 }

@@ -3,6 +3,7 @@
 The RDF machinery is slow to import, so it is loaded on first use.
 """
 
+import re
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,11 +14,14 @@ from connectors.dataset import Dataset, Distribution
 from connectors.formats.elements import name_of
 from connectors.formats.format import Format, Reader, Syntax
 from connectors.formats.tidy import tidy
+from connectors.xml import Element
 
 if TYPE_CHECKING:
     from connectors.formats.dcat.graph import Resource
 
 _TURTLE, _JSON_LD, _RDF_XML = "text/turtle", "application/ld+json", "application/rdf+xml"
+_NAMESPACE = "www.w3.org/ns/dcat#"
+_JSON_LD_TYPE = re.compile(r"dcat[:#]Dataset|'@vocab': 'http://www\.w3\.org/ns/dcat#'")
 
 
 def to_triples(dataset: Dataset, subject: NamedNode) -> list[Triple]:
@@ -55,20 +59,32 @@ def _write(media_type: str, dataset: Dataset) -> str:
 
 
 def _records(media_type: str, parsed: Any) -> list["Resource"]:
-    if (
-        name_of(parsed) not in ("RDF", "Dataset", "Catalog")
-        if media_type == _RDF_XML
-        else "/ns/dcat" not in str(parsed)
-    ):
+    if not _mentions_dcat(parsed):
         return []
     from connectors.formats.dcat import documents
 
     return documents.datasets(parsed, media_type)
 
 
+def _mentions_dcat(parsed: Any) -> bool:
+    if isinstance(parsed, Element):
+        return name_of(parsed) == "RDF" or _NAMESPACE in parsed.tag
+    text = str(parsed)
+    # schema.org markup may define a DCAT prefix too, beside a remote context that is never fetched.
+    return _NAMESPACE in text and (isinstance(parsed, str) or _JSON_LD_TYPE.search(text) is not None)
+
+
 def _format(name: str, label: str, media_type: str, extension: str, syntax: Syntax) -> Format:
     reader = Reader(syntax, partial(_records, media_type), _read)
-    return Format(name, f"DCAT ({label})", media_type, extension, reader, partial(_write, media_type))
+    return Format(
+        name,
+        f"DCAT ({label})",
+        media_type,
+        extension,
+        reader,
+        partial(_write, media_type),
+        concatenates=media_type == _TURTLE,
+    )
 
 
 TURTLE = _format("dcat", "Turtle", _TURTLE, "ttl", Syntax.TEXT)

@@ -39,7 +39,7 @@ def datasets(parsed: Any, media_type: str) -> list[Resource]:
 
 
 def _subject(dataset: Dataset) -> NamedNode:
-    address = dataset.landing_page or next(filter(None, map(identifiers.link, dataset.identifiers)), None)
+    address = dataset.landing_page or identifiers.cite_as(dataset)
     return NamedNode(address or uuid.uuid5(uuid.NAMESPACE_URL, dataset.to_json()).urn)
 
 

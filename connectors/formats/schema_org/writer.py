@@ -69,12 +69,11 @@ def write(dataset: Dataset) -> str:
 
 
 def _describe(dataset: Dataset) -> Node:
-    links = [address for each in dataset.identifiers if (address := identifiers.link(each))]
     general = dataset.resource_type_general or "Dataset"
     return {
         "@context": {"@vocab": "https://schema.org/"},
         "@type": TYPES.get(general, "CreativeWork"),
-        "@id": next(iter(links), dataset.landing_page),
+        "@id": identifiers.cite_as(dataset),
         "identifier": _one_or_all([*map(_identifier, dataset.identifiers)]) or dataset.landing_page,
         "url": dataset.landing_page,
         "additionalType": _one_or_all(

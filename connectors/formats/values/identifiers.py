@@ -5,7 +5,7 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
 
-from connectors.dataset import Identifier
+from connectors.dataset import Dataset, Identifier
 from connectors.formats.values import terms
 from connectors.formats.values.text import line
 
@@ -130,6 +130,20 @@ def link(known: Identifier) -> str | None:
 def as_text(known: Identifier) -> str:
     """The spelling for formats that have no place for the scheme."""
     return link(known) or known.value
+
+
+def cite_as(dataset: Dataset) -> str | None:
+    """The address to cite: that of the best identifier, else the landing page."""
+    return next(filter(None, map(link, dataset.identifiers)), dataset.landing_page)
+
+
+def add_address(dataset: Dataset, text: str | None) -> None:
+    """File a reference's URL: a DOI or Handle in disguise is an identifier, anything else the landing page."""
+    known = identifier(text)
+    if known and known.scheme in ("DOI", "Handle"):
+        dataset.identifiers.append(known)
+    else:
+        dataset.landing_page = dataset.landing_page or url(text)
 
 
 def best_first(identifiers: list[Identifier]) -> list[Identifier]:
