@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run test lint bench tools
+
+# Pass more flags to `fairhaven serve` with ARGS="--port 9000".
+run: $(VENV)/.run
+	$(BIN)/fairhaven serve --demo $(ARGS)
+
+test: $(VENV)/.develop
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.develop
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.develop
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Other people's clients and servers that the tests use as judges, each in an environment of its own.
+tools: $(BIN)/python
+	for script in .ci/tools/*.sh; do TOOLS="$${TEST_TOOLS_DIR:-$(CURDIR)/.tools}" bash "$$script" || exit 1; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fairhaven needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Fairhaven into $(VENV); the first time takes a minute."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.develop: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[test,lint]'
+	@touch $@ $(VENV)/.run
