@@ -164,13 +164,11 @@ def add_date(dataset: Dataset, value: str, kind: str | None, information: str | 
 
 
 def add_related_item(dataset: Dataset, item: Related, title: str | None) -> None:
-    """Only the identifier of a related item is kept, and the name if it is an instrument."""
+    """Of related items only instruments are kept; DataCite asks for the others to be related identifiers too."""
     if _is_instrument(item):
         dataset.instruments.append(
             Instrument(title, identifiers.identifier(item.identifier.value, item.identifier.scheme))
         )
-    elif all(each.identifier.value != item.identifier.value for each in dataset.related[:1000]):
-        dataset.related.append(item)
 
 
 def complete(dataset: Dataset) -> Dataset:

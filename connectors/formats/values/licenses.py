@@ -22,7 +22,7 @@ _ROWS: list[_Row] = [
      "CC0 Waiver", "Creative Commons Zero 1.0", "Creative Commons CC0 1.0 Universal Public Domain Dedication"),
     ("CC-PDM-1.0", "Creative Commons Public Domain Mark 1.0 Universal", f"{_CC}/publicdomain/mark/1.0/"),
     ("ODbL-1.0", "Open Data Commons Open Database License v1.0", f"{_ODC}/odbl/1-0/", "ODbL", "ODC-ODbL",
-     f"{_ODC}/odbl/", "https://opendefinition.org/licenses/odc-odbl"),
+     "Open Data Commons Open Database License", f"{_ODC}/odbl/", "https://opendefinition.org/licenses/odc-odbl"),
     ("ODC-By-1.0", "Open Data Commons Attribution License v1.0", f"{_ODC}/by/1-0/", "ODC-By", f"{_ODC}/by/"),
     ("PDDL-1.0", "Open Data Commons Public Domain Dedication & License 1.0", f"{_ODC}/pddl/1-0/", "PDDL", "ODC-PDDL"),
     ("OGL-UK-3.0", "Open Government Licence v3.0",
@@ -114,5 +114,5 @@ def _row(text: str | None) -> _Row | None:
 
 @lru_cache(maxsize=1024)
 def _look_up(text: str) -> _Row | None:
-    spellings = [text] if text.startswith("http") else [text, *_BRACKETS.split(text)]
-    return next(filter(None, (_KNOWN.get(_key(each)) for each in spellings)), None)
+    # What follows a name, as in "CC BY 4.0 (see the terms)", explains it. A name further on may be about anything.
+    return _KNOWN.get(_key(text)) or _KNOWN.get(_key(_BRACKETS.split(text)[0]))

@@ -14,7 +14,7 @@ _COORDINATE = re.compile(rf"(?:[a-z]+ ?= ?)?({_NUMBER}) ?°? ?([NSEW]?)", re.I)
 _COMPASS = re.compile(rf"\b(north|south|east|west)(?:limit)? ?[=:]? ?({_NUMBER})", re.I)
 _DCMI_NAME = re.compile(r"\bname ?= ?([^;]+)")
 _SHAPE = re.compile(r"\b(point|multipolygon|polygon|envelope)\b", re.I)
-_RING = re.compile(r"\(([^()]+)\)")
+_RING = re.compile(r"\(([-+0-9.eE,\s]+)\)")
 
 
 def degrees(value: Coordinate) -> float | None:
