@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Row, Select, and_, bindparam, exists, fals
 from app.accounts.user import User
 from app.errors import Forbidden, NotFound
 from app.repository.rule import Access, Mode, Rights, Role, Standing, Status, rights_of
-from app.repository.tables import Collection, Grant, Membership
+from app.repository.tables import Collection, Grant, Membership, Node
 from app.store.columns import table_of
 from app.store.transaction import Reader
 
@@ -30,6 +30,8 @@ def _ties(user_id: Any) -> tuple[ColumnElement[Any], ColumnElement[Any], ColumnE
 
 _STANDINGS = select(_collections.c.id, _collections.c.status, _collections.c.access_mode, *_ties(bindparam("user_id")))
 _STANDING = _STANDINGS.where(_collections.c.id == bindparam("collection_id"))
+_nodes = table_of(Node)
+_STANDING_BY_NAME = _STANDINGS.where(_collections.c.id == _nodes.c.id, _nodes.c.path == bindparam("name"))
 
 
 def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = False) -> Rights:
@@ -37,6 +39,12 @@ def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = F
     if row is None:
         raise NotFound("The collection does not exist.")
     return rights_of(user, _standing(row), show_deleted=show_deleted)
+
+
+def rights_by_name(db: Reader, user: User, name: str, *, show_deleted: bool = False) -> tuple[int, Rights] | None:
+    """The id of the collection of that name, and the user's rights on it."""
+    row = db.execute(_STANDING_BY_NAME, {"user_id": user.id, "name": name}).first()
+    return (row[0], rights_of(user, _standing(row), show_deleted=show_deleted)) if row else None
 
 
 def rights_everywhere(db: Reader, user: User, *, show_deleted: bool = False) -> dict[int, Rights]:
@@ -56,7 +64,10 @@ def listable(user: User, *, show_deleted: bool = False) -> Select[Any]:
 
 
 def require(db: Reader, user: User, collection_id: int, needed: Access, *, show_deleted: bool = False) -> Rights:
-    found = rights(db, user, collection_id, show_deleted=show_deleted)
+    return require_level(rights(db, user, collection_id, show_deleted=show_deleted), needed)
+
+
+def require_level(found: Rights, needed: Access) -> Rights:
     if found.level < needed:
         status = found.standing.status
         because = f" The collection is {status}." if found.level and status is not Status.ACTIVE else ""

@@ -1,6 +1,7 @@
 """Paths in the tree, and their IRIs. A path is decoded names joined by `/`, the collection's first."""
 
 import re
+from itertools import accumulate
 from urllib.parse import quote, unquote
 
 from app.errors import DomainError
@@ -13,7 +14,7 @@ MAX_NAME = 255
 MAX_PATH_BYTES = 2048
 
 _BARE_IN_IRIS = "/*!'();:@&=+$,"
-_UNFIT = re.compile(r"[\x00-\x1f\x7f/\\\ud800-\udfff]")
+_UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f/\\\ud800-\udfff\ufffe\uffff]")
 
 
 def checked_name(name: str) -> str:
@@ -34,10 +35,15 @@ def from_names(names: list[str]) -> str:
     return path
 
 
-def from_encoded(encoded: str) -> str:
+def from_text(text: str) -> str:
+    """Read a path that is not percent-encoded. Slashes at its ends do not count."""
+    return from_names([name for name in text.split("/") if name])
+
+
+def from_encoded(text: str) -> str:
     """Read a percent-encoded path, decoding exactly once. The root is the empty path."""
     try:
-        return from_names([unquote(segment, errors="strict") for segment in encoded.split("/") if segment])
+        return from_names([unquote(segment, errors="strict") for segment in text.split("/") if segment])
     except UnicodeDecodeError as error:
         raise DomainError("The path is not percent-encoded UTF-8.") from error
 
@@ -48,11 +54,31 @@ def split(path: str) -> tuple[str, str]:
     return parent, name
 
 
+def ancestors(path: str) -> list[str]:
+    """The paths above this one, the collection's first."""
+    return list(accumulate(path.split("/")[:-1], "{}/{}".format))
+
+
+def is_within(path: str, top: str) -> bool:
+    return path == top or path.startswith(f"{top}/")
+
+
+def encoded(path: str) -> str:
+    """As it stands in an IRI."""
+    return quote(path, safe=_BARE_IN_IRIS)
+
+
 def iri(hub: Hub, path: str) -> str:
-    return hub.url(f"{WEBDAV_ROOT}/{quote(path, safe=_BARE_IN_IRIS)}")
+    return hub.url(f"{WEBDAV_ROOT}/{encoded(path)}")
 
 
 def from_iri(hub: Hub, text: str) -> str | None:
     """The path of an IRI under the WebDAV root, however it was escaped; None for any other IRI."""
     root = hub.url(f"{WEBDAV_ROOT}/")
     return from_encoded(text.removeprefix(root)) if text.startswith(root) else None
+
+
+def from_reference(hub: Hub, text: str) -> str:
+    """The path that an API caller means, by its IRI or as plain text."""
+    path = from_iri(hub, text)
+    return from_text(text) if path is None else path

@@ -52,6 +52,10 @@ class Node(SQLModel, table=True):
     modified_by: str | None = None
     deleted_at: datetime | None = None
     deleted_by: str | None = None
+    # When a deleted directory was last made anew, with its old content left deleted.
+    remade_at: datetime | None = None
+    # Of a collection or directory: the size of every version below it, deleted ones included.
+    stored_bytes: int = Field(default=0, sa_type=BigInteger)
 
 
 class FileVersion(SQLModel, table=True):
@@ -84,3 +88,83 @@ class Grant(SQLModel, table=True):
     # A user's or a workspace's id.
     principal_id: str = Field(primary_key=True, index=True)
     level: int
+
+
+class ClientProperty(SQLModel, table=True):
+    """An XML element that a WebDAV client keeps on a node. `name` is `{namespace}local`."""
+
+    __tablename__ = "client_property"
+
+    node_id: int = Field(primary_key=True, foreign_key="node.id", ondelete="CASCADE", sa_type=Serial)
+    name: str = Field(primary_key=True)
+    xml: str
+
+
+class WriteLock(SQLModel, table=True):
+    """A lock belongs to a path, not to a node: it does not travel with a move."""
+
+    __tablename__ = "write_lock"
+
+    token: str = Field(primary_key=True)
+    path: str = Field(index=True, sa_type=SortableText)
+    user_id: str
+    exclusive: bool
+    deep: bool
+    # The client's own account of who holds the lock, as XML.
+    owner: str | None = None
+    expires_at: datetime = Field(index=True)
+
+
+class Quota(SQLModel, table=True):
+    __tablename__ = "workspace_quota"
+
+    workspace_id: str = Field(primary_key=True, foreign_key="workspace.id", ondelete="CASCADE")
+    max_bytes: int = Field(sa_type=BigInteger)
+
+
+class ShareLink(SQLModel, table=True):
+    __tablename__ = "share_link"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    token_hash: str = Field(unique=True)
+    node_id: int = Field(foreign_key="node.id", ondelete="CASCADE", index=True, sa_type=Serial)
+    # None follows the newest version.
+    version: int | None = None
+    created_at: datetime
+    created_by: str = Field(index=True)
+    expires_at: datetime
+
+
+class Upload(SQLModel, table=True):
+    """A resumable upload. It has become a file version once `received` equals `length`."""
+
+    __tablename__ = "upload"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    user_id: str = Field(index=True)
+    path: str
+    content_type: str | None = None
+    # What the sender says the whole file hashes to.
+    sha256: str | None = None
+    # Whatever the client sent along, to be given back to it.
+    note: str = ""
+    length: int = Field(sa_type=BigInteger)
+    received: int = Field(default=0, sa_type=BigInteger)
+    expires_at: datetime
+
+
+class UploadPart(SQLModel, table=True):
+    __tablename__ = "upload_part"
+
+    upload_id: str = Field(primary_key=True, foreign_key="upload.id", ondelete="CASCADE")
+    start: int = Field(primary_key=True, sa_type=BigInteger)
+    sha256: str = Field(index=True)
+
+
+class ReclaimedBlob(SQLModel, table=True):
+    """A blob that is being removed, or lately was."""
+
+    __tablename__ = "reclaimed_blob"
+
+    sha256: str = Field(primary_key=True)
+    removed_at: datetime | None = None

@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, and_, bindparam, func, or_, select
 from app.repository import paths
 from app.repository.tables import FileVersion, Node
 from app.store.columns import table_of
+from app.store.hub import Hub
 from app.store.transaction import Reader
 
 
@@ -40,6 +41,8 @@ class Entry(NamedTuple):
     modified_by: str | None
     deleted_at: datetime | None
     deleted_by: str | None
+    # When the content was written.
+    written_at: datetime | None = None
 
     @property
     def is_file(self) -> bool:
@@ -59,6 +62,7 @@ LIVE = nodes.c.deleted_at.is_(None)
 _DERIVED = {
     "path": PATH,
     "collection_id": COLLECTION_ID,
+    "written_at": _versions.c.created_at.label("written_at"),
     **{name: _versions.c[name] for name in ("sha256", "md5", "size")},
 }
 _NEWEST = and_(_versions.c.node_id == nodes.c.id, _versions.c.number == nodes.c.version)
@@ -66,6 +70,7 @@ ENTRIES = select(*(_DERIVED[name] if name in _DERIVED else nodes.c[name] for nam
     LOCATED.outerjoin(_versions, _NEWEST)
 )
 
+_WALK_PAGE = 1000
 _COLLECTION_BY_NAME = ENTRIES.where(nodes.c.path == bindparam("name"))
 _BY_PATH = ENTRIES.where(parents.c.path == bindparam("parent"), nodes.c.name == bindparam("name"))
 
@@ -107,3 +112,16 @@ def descendants(db: Reader, path: str, *, show_deleted: bool = False) -> Iterato
     query = ENTRIES.where(at_or_below(parents.c.path, path)).order_by(parents.c.path, nodes.c.name)
     rows = db.execute((query if show_deleted else query.where(LIVE)).execution_options(yield_per=2000))
     return map(Entry._make, rows)
+
+
+def walk(hub: Hub, directory_id: int) -> Iterator[tuple[str, Entry]]:
+    """Every live entry below a directory, with its path from there. No snapshot stays open between entries."""
+    waiting = [("", directory_id, "")]
+    while waiting:
+        prefix, parent_id, after = waiting.pop()
+        with hub.read() as db:
+            page = children(db, parent_id, after=after, limit=_WALK_PAGE)
+        if len(page) == _WALK_PAGE:
+            waiting.append((prefix, parent_id, page[-1].name))
+        waiting.extend((f"{prefix}{entry.name}/", entry.id, "") for entry in reversed(page) if not entry.is_file)
+        yield from ((prefix + entry.name, entry) for entry in page)

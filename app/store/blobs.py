@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import os
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from typing import BinaryIO, Protocol, Self
 from app.errors import StorageFull
 
 CHUNK_BYTES = 1024 * 1024
+_STAGING_IDLE_SECONDS = 6 * 3600
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,15 @@ class BlobStore:
             while chunk := content.read(CHUNK_BYTES):
                 yield chunk
 
+    def sweep_staging(self, before: datetime) -> None:
+        """Remove what a killed process left half written."""
+        # An upload that is merely slow keeps its file, however short the grace period.
+        cutoff = min(before.timestamp(), time.time() - _STAGING_IDLE_SECONDS)
+        for staged in self.staging.iterdir():
+            with suppress(FileNotFoundError):
+                if staged.is_file() and staged.stat().st_mtime < cutoff:
+                    staged.unlink()
+
 
 class BlobWriter:
     """Hashes while it stages. Leaving the `with` block without `finish` leaves nothing behind."""
@@ -93,12 +104,21 @@ class BlobWriter:
         """What has been written so far, to check against a sender's digest before `finish`."""
         return Blob(self._sha256.hexdigest(), self._md5.hexdigest(), self.size)
 
+    def seal(self) -> Path:
+        """Stop writing and give up the descriptor. The staged file can still be read, finished or discarded."""
+        if not self._file.closed:
+            with reporting_full_disk():
+                self._file.flush()
+                os.fsync(self._file.fileno())
+                self._file.close()
+        return self._path
+
     def finish(self) -> Blob:
         blob = self.blob
+        if self._file.closed:
+            os.utime(self._path)  # the grace period starts now, however long ago it was sealed
+        self.seal()
         with reporting_full_disk():
-            self._file.flush()
-            os.fsync(self._file.fileno())
-            self._file.close()
             self._backend.adopt(self._path, blob.sha256)
         return blob
 

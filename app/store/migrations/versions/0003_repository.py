@@ -26,6 +26,8 @@ def upgrade() -> None:
         sa.Column("modified_by", sa.String(), nullable=True),
         sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("deleted_by", sa.String(), nullable=True),
+        sa.Column("remade_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("stored_bytes", sa.BigInteger(), nullable=False),
         sa.ForeignKeyConstraint(["parent_id"], ["node.id"], name="fk_node_parent_id"),
         sa.PrimaryKeyConstraint("id", name="pk_node"),
         sa.UniqueConstraint("parent_id", "name", name="uq_node_parent_id_name"),
@@ -33,6 +35,26 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index("ix_node_collection_id", "node", ["collection_id"])
+    op.create_table(
+        "reclaimed_blob",
+        sa.Column("sha256", sa.String(), nullable=False),
+        sa.Column("removed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.PrimaryKeyConstraint("sha256", name="pk_reclaimed_blob"),
+    )
+    op.create_table(
+        "upload",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("user_id", sa.String(), nullable=False),
+        sa.Column("path", sa.String(), nullable=False),
+        sa.Column("content_type", sa.String(), nullable=True),
+        sa.Column("sha256", sa.String(), nullable=True),
+        sa.Column("note", sa.String(), nullable=False),
+        sa.Column("length", sa.BigInteger(), nullable=False),
+        sa.Column("received", sa.BigInteger(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_upload"),
+    )
+    op.create_index("ix_upload_user_id", "upload", ["user_id"])
     op.create_table(
         "workspace",
         sa.Column("id", sa.String(), nullable=False),
@@ -45,6 +67,27 @@ def upgrade() -> None:
         sa.Column("modified_by", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("id", name="pk_workspace"),
         sa.UniqueConstraint("code", name="uq_workspace_code"),
+    )
+    op.create_table(
+        "write_lock",
+        sa.Column("token", sa.String(), nullable=False),
+        sa.Column("path", SortableText, nullable=False),
+        sa.Column("user_id", sa.String(), nullable=False),
+        sa.Column("exclusive", sa.Boolean(), nullable=False),
+        sa.Column("deep", sa.Boolean(), nullable=False),
+        sa.Column("owner", sa.String(), nullable=True),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("token", name="pk_write_lock"),
+    )
+    op.create_index("ix_write_lock_expires_at", "write_lock", ["expires_at"])
+    op.create_index("ix_write_lock_path", "write_lock", ["path"])
+    op.create_table(
+        "client_property",
+        sa.Column("node_id", Serial, nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("xml", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["node_id"], ["node.id"], name="fk_client_property_node_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("node_id", "name", name="pk_client_property"),
     )
     op.create_table(
         "collection",
@@ -82,6 +125,39 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("workspace_id", "user_id", name="pk_membership"),
     )
     op.create_index("ix_membership_user_id", "membership", ["user_id"])
+    op.create_table(
+        "share_link",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("token_hash", sa.String(), nullable=False),
+        sa.Column("node_id", Serial, nullable=False),
+        sa.Column("version", sa.Integer(), nullable=True),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("created_by", sa.String(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["node_id"], ["node.id"], name="fk_share_link_node_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name="pk_share_link"),
+        sa.UniqueConstraint("token_hash", name="uq_share_link_token_hash"),
+    )
+    op.create_index("ix_share_link_created_by", "share_link", ["created_by"])
+    op.create_index("ix_share_link_node_id", "share_link", ["node_id"])
+    op.create_table(
+        "upload_part",
+        sa.Column("upload_id", sa.String(), nullable=False),
+        sa.Column("start", sa.BigInteger(), nullable=False),
+        sa.Column("sha256", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["upload_id"], ["upload.id"], name="fk_upload_part_upload_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("upload_id", "start", name="pk_upload_part"),
+    )
+    op.create_index("ix_upload_part_sha256", "upload_part", ["sha256"])
+    op.create_table(
+        "workspace_quota",
+        sa.Column("workspace_id", sa.String(), nullable=False),
+        sa.Column("max_bytes", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["workspace_id"], ["workspace.id"], name="fk_workspace_quota_workspace_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("workspace_id", name="pk_workspace_quota"),
+    )
     op.create_table(
         "collection_grant",
         sa.Column("collection_id", Serial, nullable=False),

@@ -1,0 +1,153 @@
+"""Making directories, and writing and reading the versions of files."""
+
+import mimetypes
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sqlmodel import col, select
+
+from app.accounts.user import User
+from app.errors import AlreadyExists, Conflict, DomainError, TooLarge
+from app.repository import locks, lookup, paths, places, quotas, reclaim, rows
+from app.repository.events import NodeCreated, VersionAdded
+from app.repository.places import Place
+from app.repository.rule import Access
+from app.repository.tables import FileVersion
+from app.repository.tree import Entry, Kind
+from app.store.blobs import Blob
+from app.store.hub import Hub
+from app.store.transaction import Reader, Transaction
+
+_MEDIA_TYPE = re.compile(r"[\w.+-]{1,127}/[\w.+-]{1,127}( *;[ -~]{0,200})?", re.ASCII)
+
+
+class Written(NamedTuple):
+    node_id: int
+    version: int
+    # False when a live file got a further version.
+    created: bool
+
+
+def make_directory(
+    tx: Transaction, user: User, path: str, *, parents: bool = False, tokens: Collection[str] = ()
+) -> int:
+    """Gives its id. With `parents`, missing directories above it are made too, and it may exist already."""
+    place = places.claim(tx, user, path, tokens)
+    if not parents and place.taken:
+        raise AlreadyExists(f"/{path} exists already.")
+    if not parents and place.parent_id is None:
+        raise Conflict(f"There is no directory /{paths.split(path)[0]}. Make it first.")
+    node_id = places.put_directory(tx, place)
+    if not place.taken:
+        rows.touch_above(tx, path)
+        tx.audit("FS_MKDIR", path=f"/{path}", success=True)
+    return node_id
+
+
+def check_write(
+    db: Reader, user: User, path: str, size: int = 0, *, revive: bool = True, tokens: Collection[str] = ()
+) -> int | None:
+    """Refuse what `write` would refuse, before any byte is stored. Gives the room left by the quota, if any."""
+    lookup.require_writing_credential(user)
+    place = _claim(db, user, path, size, revive, tokens)
+    places.require_fit(place, Kind.FILE)
+    places.require_parents_fit(db, place)
+    room = quotas.room(db, place.collection_id)
+    quotas.require_fits(size, room)
+    return room
+
+
+def write(
+    tx: Transaction,
+    user: User,
+    path: str,
+    blob: Blob,
+    content_type: str | None = None,
+    *,
+    revive: bool = True,
+    tokens: Collection[str] = (),
+) -> Written:
+    """Make the blob the file's newest version, with any directories that are missing. `tokens` are lock tokens."""
+    place = _claim(tx, user, path, blob.size, revive, tokens)
+    quotas.require_room(tx, place.collection_id, blob.size)
+    reclaim.require_present(tx, blob.sha256)
+    written = put_version(tx, place, blob, content_type)
+    tx.audit("FS_WRITE", path=f"/{path}", success=True)
+    return written
+
+
+def revert(tx: Transaction, user: User, path: str, number: int, *, tokens: Collection[str] = ()) -> Written:
+    """Add a version with the content of an earlier one."""
+    old = at_version(tx, lookup.locate(tx, user, path, Access.WRITE).entry, number)
+    locks.require_unlocked(tx, user, path, tokens)
+    quotas.require_room(tx, old.collection_id, blob_of(old).size)
+    tx.audit("FS_ACTION", path=f"/{path}", action="revert", version=number, success=True)
+    return put_version(tx, places.survey(tx, old.collection_id, path), blob_of(old), None)
+
+
+def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | None) -> Written:
+    """The write itself, for a place that has been claimed."""
+    parent_id, occupant = places.prepare(tx, place, Kind.FILE)
+    rows.touch_above(tx, place.path, blob.size)
+    if occupant is None:
+        name = paths.split(place.path)[1]
+        node_id = rows.insert_file(tx, parent_id, name, _media_type(name, content_type), blob)
+        tx.emit(NodeCreated(node_id, place.collection_id))
+        return Written(node_id, 1, created=True)
+    rows.append_version(tx, occupant.id, occupant.version + 1, blob)
+    if occupant.deleted_at:
+        rows.revive(tx, occupant.id, place.collection_id)
+    tx.emit(VersionAdded(occupant.id, place.collection_id))
+    return Written(occupant.id, occupant.version + 1, created=not place.taken)
+
+
+def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) -> list[FileVersion]:
+    """Every version of a file, newest first."""
+    entry = _require_file(lookup.locate(db, user, path, show_deleted=show_deleted).entry)
+    return db.all(select(FileVersion).where(FileVersion.node_id == entry.id).order_by(col(FileVersion.number).desc()))
+
+
+def at_version(db: Reader, entry: Entry, number: int | None) -> Entry:
+    """The file with the content of that version; as it is for None."""
+    if number is None:
+        return entry
+    if not 1 <= number <= _require_file(entry).version:
+        raise DomainError(f"/{entry.path} has the versions 1 to {entry.version}.")
+    old = db.get(FileVersion, (entry.id, number))
+    assert old
+    return entry._replace(version=number, sha256=old.sha256, md5=old.md5, size=old.size, written_at=old.created_at)
+
+
+def blob_of(entry: Entry) -> Blob:
+    assert entry.sha256 and entry.md5 and entry.size is not None, "only a file has content"
+    return Blob(entry.sha256, entry.md5, entry.size)
+
+
+def require_size(hub: Hub, size: int) -> None:
+    if size > hub.settings.max_file_size:
+        raise TooLarge(f"A file may have at most {hub.settings.max_file_size} bytes here. Split it.")
+
+
+def _claim(db: Reader, user: User, path: str, size: int, revive: bool, tokens: Collection[str]) -> Place:
+    place = places.claim(db, user, path, tokens)
+    require_size(db.hub, size)
+    if place.occupant and not place.taken and not revive:
+        raise Conflict(f"/{path} is deleted. Undelete it, or choose another name.")
+    return place
+
+
+def _require_file(entry: Entry) -> Entry:
+    if not entry.is_file:
+        raise DomainError(f"/{entry.path} is not a file, so it has no versions.")
+    return entry
+
+
+def _media_type(name: str, declared: str | None) -> str:
+    """The form type is what curl sends when nobody chose one."""
+    if declared and _MEDIA_TYPE.fullmatch(declared) and declared != "application/x-www-form-urlencoded":
+        return declared
+    guessed, compression = mimetypes.guess_type(f"/{name}")
+    if compression:
+        guessed = "application/gzip" if compression == "gzip" else None
+    return guessed or "application/octet-stream"

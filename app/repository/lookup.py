@@ -1,0 +1,40 @@
+"""From a path to what is there, for a user who may know."""
+
+from typing import NamedTuple
+
+from app.accounts.user import User
+from app.errors import Forbidden, NotFound
+from app.repository import access, tree
+from app.repository.rule import Access, Rights, Status
+from app.repository.tree import Entry
+from app.store.transaction import Reader
+
+
+class Located(NamedTuple):
+    entry: Entry
+    rights: Rights
+
+
+def enter(db: Reader, user: User, path: str, needed: Access, *, show_deleted: bool = False) -> tuple[int, Rights]:
+    """The id of the path's collection, and the user's rights there, which reach `needed`."""
+    name = path.partition("/")[0]
+    found = access.rights_by_name(db, user, name, show_deleted=show_deleted)
+    if found is None or (found[1].standing.status is Status.DELETED and not show_deleted):
+        raise NotFound(f"There is no collection named {name!r}.")
+    access.require_level(found[1], needed)
+    return found
+
+
+def locate(db: Reader, user: User, path: str, needed: Access = Access.LIST, *, show_deleted: bool = False) -> Located:
+    """Someone without List gets the same refusal whether or not the path exists."""
+    _, rights = enter(db, user, path, Access.LIST, show_deleted=show_deleted)
+    entry = tree.find(db, path)
+    if entry is None or (entry.deleted_at and not show_deleted):
+        raise NotFound(f"There is nothing at /{path}.")
+    return Located(entry, access.require_level(rights, needed))
+
+
+def require_writing_credential(user: User) -> None:
+    """For checks made before a transaction, which would refuse only after the bytes had been stored."""
+    if user.read_only:
+        raise Forbidden("This token is read-only. Use one that may write.")

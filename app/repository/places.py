@@ -1,0 +1,115 @@
+"""The place that a write aims at: whether the user may write there, and what is in the way."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import and_, bindparam, select
+
+from app.accounts.user import User
+from app.errors import Conflict, Forbidden, NotFound
+from app.repository import locks, lookup, paths, rows, tree
+from app.repository.events import NodeCreated
+from app.repository.rule import Access
+from app.repository.tree import Kind, nodes, parents
+from app.store.transaction import Reader, Transaction
+
+_PLACE = (
+    select(parents.c.id, parents.c.deleted_at, parents.c.remade_at)
+    .add_columns(nodes.c.id, nodes.c.kind, nodes.c.version, nodes.c.deleted_at)
+    .select_from(parents.outerjoin(nodes, and_(nodes.c.parent_id == parents.c.id, nodes.c.name == bindparam("name"))))
+    .where(parents.c.path == bindparam("parent"))
+)
+
+
+class Occupant(NamedTuple):
+    id: int
+    kind: str
+    version: int
+    deleted_at: datetime | None
+
+
+class Place(NamedTuple):
+    path: str
+    collection_id: int
+    # None while the parent directory is missing or deleted.
+    parent_id: int | None
+    occupant: Occupant | None
+    # The occupant is left over from before its directory was deleted and made anew.
+    left_over: bool = False
+
+    @property
+    def taken(self) -> bool:
+        return self.occupant is not None and self.occupant.deleted_at is None
+
+
+def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Place:
+    """The place at a path below a collection, if the user may write there and no lock is in the way."""
+    if "/" not in path:
+        raise Forbidden("Only collections stand at the top. Put files and directories inside one.")
+    try:
+        collection_id, _ = lookup.enter(db, user, path, Access.WRITE)
+    except NotFound as error:
+        raise Conflict(f"{error} Create it first.") from error
+    place = survey(db, collection_id, path)
+    locks.require_unlocked(db, user, path, tokens, changes_parent=not place.taken)
+    return place
+
+
+def survey(db: Reader, collection_id: int, path: str) -> Place:
+    parent, name = paths.split(path)
+    row = db.execute(_PLACE, {"parent": parent, "name": name}).first()
+    if row is None:
+        return Place(path, collection_id, None, None)
+    parent_id, parent_deleted_at, remade_at, *found = tuple(row)
+    occupant = Occupant(*found) if found[0] else None
+    remade_since = occupant and occupant.deleted_at and remade_at and occupant.deleted_at <= remade_at
+    left_over = bool(occupant and (parent_deleted_at or remade_since))
+    return Place(path, collection_id, None if parent_deleted_at else parent_id, occupant, left_over)
+
+
+def require_fit(place: Place, kind: Kind) -> None:
+    """A name keeps its kind, even while deleted, unless its whole directory has been started afresh."""
+    occupant = place.occupant
+    if occupant and occupant.kind != kind and not place.left_over:
+        state = "deleted " if occupant.deleted_at else ""
+        raise Conflict(f"/{place.path} is a {state}{occupant.kind.lower()}. Give the {kind.lower()} another name.")
+
+
+def require_parents_fit(db: Reader, place: Place) -> None:
+    """Refuse now what `prepare` would refuse when it makes the missing directories."""
+    while place.parent_id is None:
+        place = survey(db, place.collection_id, paths.split(place.path)[0])
+        require_fit(place, Kind.DIRECTORY)
+
+
+def prepare(tx: Transaction, place: Place, kind: Kind) -> tuple[int, Occupant | None]:
+    """Make missing parents and clear the way. Gives the parent's id, and the occupant if it is of that kind."""
+    require_fit(place, kind)
+    parent_id = place.parent_id or _make_parents(tx, place)
+    if place.occupant and place.occupant.kind != kind:
+        other = tree.get(tx, place.occupant.id)
+        assert other
+        rows.set_aside(tx, other)
+        return parent_id, None
+    return parent_id, place.occupant
+
+
+def put_directory(tx: Transaction, place: Place) -> int:
+    """The id of a live directory at the place: the one that is there, a deleted one made anew, or a new one."""
+    parent_id, occupant = prepare(tx, place, Kind.DIRECTORY)
+    if occupant is None:
+        node_id = rows.insert_directory(tx, parent_id, place.collection_id, place.path)
+        tx.emit(NodeCreated(node_id, place.collection_id))
+        return node_id
+    if occupant.deleted_at:
+        rows.change(tx, occupant.id, remade_at=tx.now, modified_at=tx.now, modified_by=tx.actor_id)
+        rows.revive(tx, occupant.id, place.collection_id)
+    return occupant.id
+
+
+def _make_parents(tx: Transaction, place: Place) -> int:
+    parent_id = place.collection_id
+    for path in paths.ancestors(place.path)[1:]:
+        parent_id = put_directory(tx, survey(tx, place.collection_id, path))
+    return parent_id

@@ -1,0 +1,87 @@
+"""Removing blobs that nothing refers to.
+
+A blob goes only when it is older than the grace period. That leaves one race: the same content arrives again while its
+old copy is being removed. So a removal is first announced in the database, and a write that meets the announcement
+makes sure of its blob or is refused.
+"""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import ColumnElement, bindparam, delete, select, update
+
+from app.errors import Unavailable
+from app.repository.tables import ReclaimedBlob
+from app.store.columns import table_of
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader, Transaction
+
+_BATCH = 200
+# Far longer than any writer takes from storing a blob to committing its row.
+_REMEMBERED = timedelta(days=7)
+
+_reclaimed = table_of(ReclaimedBlob)
+_ANNOUNCED = select(_reclaimed.c.removed_at).where(_reclaimed.c.sha256 == bindparam("sha256"))
+
+
+@per_hub
+def _references(_: Hub) -> list[ColumnElement[Any]]:
+    return []
+
+
+def keep(hub: Hub, column: ColumnElement[Any]) -> None:
+    """Declare, while wiring, an indexed column of SHA-256 values whose blobs must stay."""
+    _references(hub).append(column)
+
+
+def require_present(tx: Transaction, sha256: str) -> None:
+    """Call before a row first refers to a blob that was just stored."""
+    announced = tx.execute(_ANNOUNCED, {"sha256": sha256}).first()
+    if announced is None:
+        return
+    if announced.removed_at is None or tx.hub.blobs.backend.stat(sha256) is None:
+        raise Unavailable("The storage was being tidied just then, so nothing was stored. Send it again.")
+    tx.execute(delete(_reclaimed).where(_reclaimed.c.sha256 == sha256))
+
+
+def sweep(hub: Hub) -> int:
+    """Remove unused blobs and forgotten staging files. Gives the number of blobs removed."""
+    cutoff = datetime.now(UTC) - timedelta(hours=hub.settings.reclaim_grace_hours)
+    with hub.write(None) as tx:
+        tx.execute(delete(_reclaimed).where(_reclaimed.c.removed_at < tx.now - _REMEMBERED))
+        interrupted = list(tx.execute(select(_reclaimed.c.sha256).where(_reclaimed.c.removed_at.is_(None))).scalars())
+    removed = _remove(hub, interrupted, cutoff)
+    old = (blob.sha256 for blob in hub.blobs.backend.scan() if blob.written_at < cutoff)
+    while not hub.stopping.is_set() and (batch := list(islice(old, _BATCH))):
+        with hub.read() as db:
+            unused = _unused(db, batch)
+        removed += _remove(hub, unused, cutoff)
+    hub.blobs.sweep_staging(cutoff)
+    return removed
+
+
+def _remove(hub: Hub, candidates: list[str], cutoff: datetime) -> int:
+    if not candidates:
+        return 0
+    with hub.write(None) as tx:
+        doomed = _unused(tx, candidates)
+        if doomed:
+            announcements = [{"sha256": sha256, "removed_at": None} for sha256 in doomed]
+            tx.execute(tx.upsert(_reclaimed, update=("removed_at",)), announcements)
+    removed = 0
+    for sha256 in doomed:
+        if (stored := hub.blobs.backend.stat(sha256)) and stored.written_at < cutoff:
+            hub.blobs.backend.delete(sha256)
+            removed += 1
+    with hub.write(None) as tx:
+        tx.execute(update(_reclaimed).where(_reclaimed.c.sha256.in_(candidates)).values(removed_at=tx.now))
+    return removed
+
+
+def _unused(db: Reader, candidates: Iterable[str]) -> list[str]:
+    unused = set(candidates)
+    for column in _references(db.hub):
+        unused.difference_update(db.execute(select(column).where(column.in_(sorted(unused))).distinct()).scalars())
+    return sorted(unused)

@@ -1,0 +1,127 @@
+"""Changing the rows of the tree. Nothing here checks access, locks or quotas."""
+
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import ColumnElement, Update, bindparam, delete, func, insert, or_, select, update
+
+from app.repository import paths, tree
+from app.repository.events import NodeDeleted, NodeMoved, NodeRestored
+from app.repository.tables import ClientProperty, FileVersion
+from app.repository.tree import Entry, Kind, nodes
+from app.store.blobs import Blob
+from app.store.columns import table_of
+from app.store.transaction import Reader, Transaction
+
+versions = table_of(FileVersion)
+client_properties = table_of(ClientProperty)
+
+_INSERT_NODE = insert(nodes)
+_INSERT_VERSION = insert(versions)
+_UPDATE_NODE = update(nodes).where(nodes.c.id == bindparam("node"))
+
+
+def stamps(tx: Transaction) -> dict[str, Any]:
+    """The columns that say who made a node, and when."""
+    return {"created_at": tx.now, "created_by": tx.actor_id, "modified_at": tx.now, "modified_by": tx.actor_id}
+
+
+def change(tx: Transaction, node_id: int, **values: Any) -> None:
+    tx.execute(_UPDATE_NODE, {"node": node_id, **values})
+
+
+def insert_directory(tx: Transaction, parent_id: int | None, collection_id: int | None, path: str) -> int:
+    kind = Kind.DIRECTORY if parent_id else Kind.COLLECTION
+    name = paths.split(path)[1]
+    return _insert(tx, parent_id=parent_id, name=name, kind=kind.value, path=path, collection_id=collection_id)
+
+
+def insert_file(tx: Transaction, parent_id: int, name: str, content_type: str, blob: Blob) -> int:
+    node_id = _insert(tx, parent_id=parent_id, name=name, kind=Kind.FILE.value, content_type=content_type, version=1)
+    _insert_version(tx, node_id, 1, blob)
+    return node_id
+
+
+def append_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:
+    _insert_version(tx, node_id, number, blob)
+    change(tx, node_id, version=number, modified_at=tx.now, modified_by=tx.actor_id)
+
+
+def revive(tx: Transaction, node_id: int, collection_id: int) -> None:
+    """Bring a deleted node back for a write to its path. To the writing client it is new, so its properties go."""
+    change(tx, node_id, deleted_at=None, deleted_by=None)
+    tx.execute(delete(client_properties).where(client_properties.c.node_id == node_id))
+    tx.emit(NodeRestored(node_id, collection_id))
+
+
+def touch_above(tx: Transaction, path: str, added_bytes: int = 0) -> None:
+    """Record a change at `path` on every directory above it."""
+    if above := paths.ancestors(path):
+        values = {f"above{depth}": each for depth, each in enumerate(above)}
+        tx.execute(_touch(len(above)), {"now": tx.now, "actor": tx.actor_id, "added": added_bytes, **values})
+
+
+def subtree(entry: Entry) -> ColumnElement[bool]:
+    """Match the entry's node and all below it."""
+    if entry.is_file:
+        return nodes.c.id == entry.id
+    directories = select(tree.parents.c.id).where(tree.at_or_below(tree.parents.c.path, entry.path))
+    return or_(nodes.c.id == entry.id, nodes.c.parent_id.in_(directories))
+
+
+def stored_bytes(db: Reader, entry: Entry) -> int:
+    """The size of every version at or below the entry."""
+    if entry.is_file:
+        return int(db.scalar(select(func.sum(versions.c.size)).where(versions.c.node_id == entry.id)))
+    return int(db.scalar(select(nodes.c.stored_bytes).where(nodes.c.id == entry.id)))
+
+
+def mark_deleted(tx: Transaction, entry: Entry) -> None:
+    tx.execute(update(nodes).where(subtree(entry), tree.LIVE).values(deleted_at=tx.now, deleted_by=tx.actor_id))
+    tx.emit(NodeDeleted(entry.id, entry.collection_id))
+
+
+def relocate(tx: Transaction, entry: Entry, parent_id: int | None, collection_id: int, path: str) -> Entry:
+    """Give the entry a new place. Files below it take theirs from their directory, so only directories change."""
+    name = paths.split(path)[1]
+    change(tx, entry.id, parent_id=parent_id, name=name)
+    if not entry.is_file:
+        new_path = bindparam("top", path, type_=nodes.c.path.type) + func.substr(nodes.c.path, len(entry.path) + 1)
+        directories = update(nodes).where(tree.at_or_below(nodes.c.path, entry.path))
+        tx.execute(directories.values(path=new_path, collection_id=collection_id))
+    tx.emit(NodeMoved(entry.id, collection_id, entry.path, path, entry.collection_id))
+    return entry._replace(parent_id=parent_id, collection_id=collection_id, path=path, name=name)
+
+
+def set_aside(tx: Transaction, entry: Entry) -> None:
+    """Free the entry's name and lose nothing: it stays beside it, deleted, as `name (replaced DATE)`."""
+    parent = paths.split(entry.path)[0]
+    stem = f"{parent}/{entry.name[: paths.MAX_NAME - 50]} (replaced {tx.now:%Y-%m-%d %H.%M.%S}"
+    path, attempt = f"{stem})", 1
+    while tree.find(tx, path):
+        attempt += 1
+        path = f"{stem}, {attempt})"
+    aside = relocate(tx, entry, entry.parent_id, entry.collection_id, path)
+    if not entry.deleted_at:
+        mark_deleted(tx, aside)
+
+
+def _insert(tx: Transaction, **values: Any) -> int:
+    key = tx.execute(_INSERT_NODE, values | stamps(tx)).inserted_primary_key
+    assert key
+    return int(key[0])
+
+
+def _insert_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:
+    content = {"sha256": blob.sha256, "md5": blob.md5, "size": blob.size}
+    made = {"created_at": tx.now, "created_by": tx.actor_id}
+    tx.execute(_INSERT_VERSION, {"node_id": node_id, "number": number, **content, **made})
+
+
+@lru_cache(maxsize=64)
+def _touch(depth: int) -> Update:
+    """One statement per depth: a list parameter would be rendered anew on every call."""
+    above = nodes.c.path.in_([bindparam(f"above{each}") for each in range(depth)])
+    stored = nodes.c.stored_bytes + bindparam("added")
+    changes = {"modified_at": bindparam("now"), "modified_by": bindparam("actor"), "stored_bytes": stored}
+    return update(nodes).where(above).values(changes)

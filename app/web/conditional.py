@@ -1,0 +1,61 @@
+"""Conditional and range requests."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from email.utils import format_datetime, parsedate_to_datetime
+
+from app.errors import PreconditionFailed
+
+_ONE_RANGE = re.compile(r"bytes\s*=\s*([0-9]{0,30})\s*-\s*([0-9]{0,30})", re.IGNORECASE)
+
+
+def http_date(moment: datetime) -> str:
+    return format_datetime(moment.astimezone(UTC), usegmt=True)
+
+
+def require_match(headers: Mapping[str, str], etag: str | None, modified: datetime | None) -> None:
+    """Apply If-Match and If-Unmodified-Since. `etag` is None for what does not exist."""
+    if "if-match" in headers:
+        holds = _listed(etag, headers["if-match"], weak=False)
+    else:
+        holds = _changed_since(modified, headers.get("if-unmodified-since")) is not True
+    if not holds:
+        raise PreconditionFailed("It is no longer as you last saw it. Fetch it again, and then repeat the request.")
+
+
+def is_known(headers: Mapping[str, str], etag: str | None, modified: datetime | None) -> bool:
+    """Whether If-None-Match or If-Modified-Since says that the client has this state."""
+    if "if-none-match" in headers:
+        return _listed(etag, headers["if-none-match"], weak=True)
+    return _changed_since(modified, headers.get("if-modified-since")) is False
+
+
+def wanted_range(headers: Mapping[str, str], size: int, etag: str, modified: datetime | None) -> range | None:
+    """The bytes asked for, empty if there are none such. None means all, also for several ranges or a faulty one."""
+    match = _ONE_RANGE.fullmatch(headers.get("range", ""))
+    if not match or not any(match.groups()):
+        return None
+    if headers.get("if-range", etag) not in (etag, modified and http_date(modified)):
+        return None
+    first, last = match.groups()
+    if not first:
+        return range(max(size - int(last), 0), size)
+    if last and int(last) < int(first):
+        return None
+    return range(min(int(first), size), min(int(last) + 1, size) if last else size)
+
+
+def _listed(etag: str | None, header: str, *, weak: bool) -> bool:
+    tags = {tag.strip().removeprefix("W/") if weak else tag.strip() for tag in header.split(",")}
+    return etag is not None and (etag in tags or "*" in tags)
+
+
+def _changed_since(modified: datetime | None, date: str | None) -> bool | None:
+    if not (modified and date):
+        return None
+    try:
+        since = parsedate_to_datetime(date)
+    except (ValueError, OverflowError):
+        return None
+    return modified.replace(microsecond=0) > since.replace(tzinfo=since.tzinfo or UTC)

@@ -1,0 +1,117 @@
+"""Moving bodies between the event loop and the threads that features run in."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from app.errors import DomainError
+from app.web.asgi import Receive, Scope, Send
+
+T = TypeVar("T")
+
+BATCH_BYTES = 2 * 1024 * 1024
+
+_threads = ThreadPoolExecutor(32, thread_name_prefix="files")
+
+
+class Disconnected(DomainError):
+    def __init__(self) -> None:
+        super().__init__("The request's body ended early, so nothing was stored. Send it again.")
+
+
+def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
+    return asyncio.get_running_loop().run_in_executor(_threads, work, *arguments)
+
+
+def headers_of(scope: Mapping[str, Any]) -> dict[str, str]:
+    """A request's headers by lower-case name, with repeated ones joined."""
+    found: dict[str, str] = {}
+    for raw_name, raw_value in scope["headers"]:
+        name, value = raw_name.decode("latin-1"), raw_value.decode("latin-1")
+        found[name] = f"{found[name]}, {value}" if name in found else value
+    return found
+
+
+class Incoming:
+    """A request's body. One that is cut short raises `Disconnected`; it never just ends."""
+
+    def __init__(self, receive: Receive, headers: Mapping[str, str]) -> None:
+        self._receive = receive
+        declared = headers.get("content-length", "")
+        self.length = int(declared) if declared.isdecimal() and "transfer-encoding" not in headers else None
+        self._awaits_consent = "expect" in headers
+        self.received = 0
+        self.ended = False
+
+    async def read(self, enough: int) -> bytes:
+        """The next `enough` bytes or somewhat more; fewer only at the end."""
+        pieces, until = [], self.received + enough
+        while not self.ended and self.received < until:
+            pieces.append(await self.next_piece())
+        return b"".join(pieces)
+
+    async def batches(self) -> AsyncIterator[bytes]:
+        while batch := await self.read(BATCH_BYTES):
+            yield batch
+
+    async def next_piece(self) -> bytes:
+        self._awaits_consent = False
+        message = await self._receive()
+        piece: bytes = message.get("body", b"")
+        self.received += len(piece)
+        self.ended = not message.get("more_body", False)
+        if message["type"] != "http.request" or (self.ended and self.length not in (None, self.received)):
+            raise Disconnected
+        return piece
+
+    async def skip(self, at_most: int = 64 * 1024 * 1024) -> None:
+        """Take in a refused body: many clients read no answer until they have sent it all."""
+        until = self.received + at_most
+        if self._awaits_consent or (self.length or 0) > until:
+            return
+        with suppress(Disconnected):
+            while not self.ended and self.received < until:
+                await self.next_piece()
+
+
+class Reply:
+    """An answer, as an ASGI application. The body is bytes, a file for the server to send, or a blocking iterator."""
+
+    __slots__ = ("body", "headers", "status")
+
+    def __init__(
+        self, status: int, body: bytes | Path | Iterator[bytes] = b"", headers: dict[str, str] | None = None
+    ) -> None:
+        self.status, self.body, self.headers = status, body, headers or {}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        body = b"" if scope["method"] == "HEAD" else self.body
+        headers = [(name.encode(), value.encode()) for name, value in self.headers.items()]
+        if isinstance(self.body, bytes) and self.status not in (204, 304) and "content-length" not in self.headers:
+            headers.append((b"content-length", b"%d" % len(self.body)))
+        await send({"type": "http.response.start", "status": self.status, "headers": headers})
+        if isinstance(body, bytes):
+            await send({"type": "http.response.body", "body": body})
+        elif isinstance(body, Path):
+            await send({"type": "http.response.pathsend", "path": str(body)})
+        else:
+            await _stream(body, receive, send)
+
+
+async def _stream(chunks: Iterator[bytes], receive: Receive, send: Send) -> None:
+    gone = asyncio.ensure_future(_until_disconnect(receive))
+    try:
+        while not gone.done() and (chunk := await in_thread(next, chunks, None)) is not None:
+            await send({"type": "http.response.body", "body": chunk, "more_body": True})
+        if not gone.done():
+            await send({"type": "http.response.body", "body": b""})
+    finally:
+        gone.cancel()
+
+
+async def _until_disconnect(receive: Receive) -> None:
+    while (await receive())["type"] != "http.disconnect":
+        pass

@@ -1,0 +1,48 @@
+"""The actions that carry files."""
+
+from urllib.parse import unquote
+
+from app.errors import DomainError
+from app.repository import batches, paths
+from app.repository.batches import Arrival
+from app.store.blobs import CHUNK_BYTES
+from app.web import digests
+from app.web.webdav.forms import FilePart, Form
+from app.web.webdav.request import Request
+
+
+def admit(request: Request) -> int | None:
+    with request.hub.read() as db:
+        return batches.check_directory(db, request.user, request.path)
+
+
+def upload_files(request: Request, form: Form) -> None:
+    arrivals = [_arrival(request, part) for part in form.files]
+    with request.hub.read() as db:
+        request.check_conditions(db)
+        batches.check(db, request.user, request.path, arrivals, tokens=request.tokens)
+    for part in form.files:
+        part.writer.finish()
+    with request.writing() as tx:
+        batches.write(tx, request.user, request.path, arrivals, tokens=request.tokens)
+
+
+def _arrival(request: Request, part: FilePart) -> Arrival:
+    if claimed := digests.claimed_in(part.headers):
+        with part.writer.seal().open("rb") as staged:
+            for chunk in iter(lambda: staged.read(CHUNK_BYTES), b""):
+                claimed.update(chunk)
+        claimed.verify(part.writer.blob)
+    names = [name for name in _decoded(part.name).split("/") if name]
+    if not names:
+        raise DomainError("Each file part must be named for the file's path.")
+    path = paths.from_names([*request.path.split("/"), *names])
+    return Arrival(path, part.writer.blob, part.headers.get("content-type"))
+
+
+def _decoded(name: str) -> str:
+    """Browsers send names percent-encoded and scripts send them raw, where `%ab` may be just what it says."""
+    try:
+        return unquote(name, errors="strict")
+    except UnicodeDecodeError:
+        return name

@@ -1,0 +1,71 @@
+"""The methods that change which names exist: MKCOL, DELETE, COPY and MOVE."""
+
+from app.errors import AlreadyExists, DomainError, Forbidden, UnsupportedMediaType
+from app.repository import collections, files, lookup, removal, transfer, workspaces
+from app.web.streams import Reply
+from app.web.webdav.request import Request
+
+
+def mkcol(request: Request) -> Reply:
+    if request.body:
+        raise UnsupportedMediaType("MKCOL takes no body.")
+    if not request.path:
+        raise AlreadyExists("The root exists already.")
+    with request.writing() as tx:
+        if "/" in request.path:
+            files.make_directory(tx, request.user, request.path, tokens=request.tokens)
+        elif owner := request.headers.get("owner"):
+            collections.create(tx, request.user, request.path, workspaces.by_iri(tx, owner))
+        else:
+            # Sync clients make sure of every directory on the way, and must hear that this one is there.
+            collections.require_free_name(tx, request.path)
+            raise DomainError("A new collection needs an Owner header with the IRI of its workspace.")
+    return Reply(201)
+
+
+def delete(request: Request) -> Reply:
+    user, path = request.user, _below_root(request)
+    with request.writing() as tx:
+        if request.show_deleted and lookup.locate(tx, user, path, show_deleted=True).entry.deleted_at:
+            removal.purge(tx, user, path)
+        else:
+            removal.delete(tx, user, path, tokens=request.tokens)
+    return Reply(204)
+
+
+def copy(request: Request) -> Reply:
+    ends = _below_root(request), _destination(request)
+    deep = request.depth("infinity", "0") == "infinity"
+    with request.writing() as tx:
+        replaced = transfer.copy(
+            tx, request.user, *ends, overwrite=_overwrite(request), deep=deep, tokens=request.tokens
+        )
+    return Reply(204 if replaced else 201)
+
+
+def move(request: Request) -> Reply:
+    ends = _below_root(request), _destination(request)
+    with request.writing() as tx:
+        replaced = transfer.move(tx, request.user, *ends, overwrite=_overwrite(request), tokens=request.tokens)
+    return Reply(204 if replaced else 201)
+
+
+def _below_root(request: Request) -> str:
+    if not request.path:
+        raise Forbidden("The root cannot be changed.")
+    return request.path
+
+
+def _destination(request: Request) -> str:
+    destination = request.path_in(request.headers.get("destination", ""))
+    if destination is None:
+        raise DomainError(f"A {request.method} needs a Destination header with a path or URL below /api/webdav/.")
+    request.audited["destination"] = f"/{destination}"
+    return destination
+
+
+def _overwrite(request: Request) -> bool:
+    """Fairspace's clients rely on no header meaning no; Finder relies on the standard, where it means yes."""
+    agent = request.headers.get("user-agent", "")
+    default = "T" if "WebDAVFS" in agent and "Darwin" in agent else "F"
+    return request.headers.get("overwrite", default).upper() == "T"
