@@ -1,0 +1,46 @@
+"""The vocabularies of a FAIR Data Point, beyond those of DCAT."""
+
+from collections.abc import Sequence
+
+from connectors.formats.dcat import vocabulary as dcat
+from connectors.rdf import LDP, SH, NamedNode, Namespace, Triple
+
+ACL = Namespace("http://www.w3.org/ns/auth/acl#")
+DATACITE = Namespace("http://purl.org/spar/datacite/")
+FDP = Namespace("https://w3id.org/fdp/fdp-o#")
+HYDRA = Namespace("http://www.w3.org/ns/hydra/core#")
+# The namespace of the specification of 2016.
+OLD = Namespace("http://rdf.biosemantics.org/ontologies/fdp-o#")
+PROF = Namespace("http://www.w3.org/ns/dx/prof/")
+R3D = Namespace("http://www.re3data.org/schema/3-0#")
+VOID = Namespace("http://rdfs.org/ns/void#")
+
+_SAMPLE = 1000
+_NAMESPACES = {
+    "acl": ACL,
+    "datacite": DATACITE,
+    "fdp": FDP,
+    "fdp2016": OLD,
+    "hydra": HYDRA,
+    "ldp": LDP,
+    "prof": PROF,
+    "r3d": R3D,
+    "sh": SH,
+    "void": VOID,
+}
+PREFIXES = dcat.PREFIXES | {prefix: namespace.iri for prefix, namespace in _NAMESPACES.items()}
+
+
+def short_name(iri: str) -> str:
+    """`dct:title` for a term of a known vocabulary, else the IRI in angle brackets."""
+    known = (f"{prefix}:{iri.removeprefix(start)}" for prefix, start in PREFIXES.items() if iri.startswith(start))
+    return next(known, f"<{iri}>")
+
+
+def prefixes_in(triples: Sequence[Triple]) -> dict[str, str]:
+    """The known prefixes that a document uses, going by its start and its end: the middle of a long one is links."""
+    sample = triples if len(triples) < 2 * _SAMPLE else [*triples[:_SAMPLE], *triples[-_SAMPLE:]]
+    terms = {getattr(term, "datatype", term) for each in sample for term in (each.predicate, each.object)}
+    iris = [term.value for term in terms if isinstance(term, NamedNode)]
+    used = {iri[: max(iri.rfind("#"), iri.rfind("/")) + 1] for iri in iris}
+    return {prefix: start for prefix, start in PREFIXES.items() if start in used}

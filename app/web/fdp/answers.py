@@ -1,0 +1,76 @@
+"""What the handlers share: choosing a syntax, RDF responses and errors in the reference implementation's form."""
+
+import time
+from collections.abc import Iterable, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from litestar import Request, Response
+
+from app.catalog.fdp import renditions
+from app.catalog.fdp.renditions import SYNTAXES
+from app.errors import DomainError
+from app.web.errors import Problem
+from app.web.negotiation import negotiate
+from connectors import rdf
+from connectors.rdf import Triple
+
+AnyRequest = Request[Any, Any, Any]
+
+HTML = "text/html"
+_FORMATS = {
+    "ttl": rdf.TURTLE,
+    "jsonld": rdf.JSON_LD,
+    "rdf": rdf.RDF_XML,
+    "n3": rdf.N3,
+    "nt": rdf.N_TRIPLES,
+    "html": HTML,
+}
+
+
+def wanted_type(request: AnyRequest, offered: Sequence[str] = SYNTAXES) -> str:
+    """`?format=` wins over `?Accept=`, which wins over the header."""
+    if name := request.query_params.get("format"):
+        if _FORMATS.get(name.lower()) not in offered:
+            names = ", ".join(each for each, media_type in _FORMATS.items() if media_type in offered)
+            raise DomainError(f"There is no format {name!r} here. Use one of {names}.")
+        return _FORMATS[name.lower()]
+    # An unescaped + in a query reads as a space.
+    in_query = request.query_params.get("Accept", "").replace("ld json", "ld+json").replace("rdf xml", "rdf+xml")
+    return negotiate(in_query or request.headers.get("accept"), offered)
+
+
+def respond(
+    request: AnyRequest, body: bytes, media_type: str, headers: dict[str, str] | None = None, status: int = 200
+) -> Response[bytes]:
+    # fairdatapoint-client, which sends ?Accept=, takes no parameter on the type.
+    plain = "Accept" in request.query_params or not media_type.startswith("text/")
+    personal = "authorization" in request.headers or "cookie" in request.headers
+    common = {
+        "Content-Type": media_type if plain else f"{media_type}; charset=utf-8",
+        "Vary": "Accept",
+        "Cache-Control": "private, no-cache" if personal else "no-cache",
+        "X-Content-Type-Options": "nosniff",
+    }
+    chosen = common | (headers or {})
+    if status == 200 and "ETag" not in chosen:
+        chosen["ETag"] = f'"{renditions.digest(media_type.encode() + body)}"'
+    return Response(body, status_code=status, media_type=media_type, headers=chosen)
+
+
+def rdf_response(
+    request: AnyRequest, triples: Iterable[Triple], headers: dict[str, str] | None = None
+) -> Response[bytes]:
+    media_type = wanted_type(request)
+    return respond(request, renditions.serialize(triples, media_type), media_type, headers)
+
+
+def error_response(request: AnyRequest, error: Exception) -> Response[Any]:
+    problem = Problem(error, request.scope)
+    body = {
+        "timestamp": int(time.time() * 1000),
+        "status": problem.status,
+        "error": HTTPStatus(problem.status).phrase,
+        "message": problem.message,
+    }
+    return Response(body, status_code=problem.status, headers=problem.headers)
