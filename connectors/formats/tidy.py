@@ -50,7 +50,7 @@ def tidy(dataset: Dataset) -> Dataset:
         resource_type=line(dataset.resource_type),
         keywords=unique(map(_subject, dataset.keywords)),
         disciplines=unique(map(_subject, dataset.disciplines)),
-        instruments=unique(map(_instrument, dataset.instruments)),
+        instruments=_instruments(dataset.instruments),
         related=unique(map(_related, dataset.related)),
         funding=unique(map(_funding, dataset.funding)),
         licenses=licenses.merged(dataset.licenses),
@@ -128,6 +128,15 @@ def _subject(each: Subject) -> Subject | None:
     uri = identifiers.uri(each.uri) if each.uri else None
     text = line(each.text) or uri
     return Subject(text, language(each.lang), line(each.scheme), uri) if text else None
+
+
+def _instruments(given: list[Instrument]) -> list[Instrument]:
+    """One per identifier, with the first name that it is given."""
+    distinct: dict[str | None, Instrument] = {}
+    for each in filter(None, map(_instrument, given)):
+        first = distinct.setdefault(each.identifier.value if each.identifier else each.name, each)
+        first.name, first.identifier = first.name or each.name, first.identifier or each.identifier
+    return list(distinct.values())
 
 
 def _instrument(each: Instrument) -> Instrument | None:

@@ -85,9 +85,11 @@ def _identifier(source: Node, key: str) -> Identifier:
 def _add_identifiers(dataset: Dataset, record: Node) -> None:
     """`identifiers` once held the DOI and now holds the alternate ones."""
     listed = [_identifier(each, "identifier") for each in nodes(record.get("identifiers"), "identifier")]
-    stated = Identifier(_text(record, "doi") or _text(record, "id"), "")
+    stated = Identifier(_text(record, "doi"), "DOI")
     single = _identifier(node(record.get("identifier"), "identifier"), "identifier")
-    dataset.identifiers = [each for each in (stated, single) if each.value] or listed
+    dataset.identifiers = (
+        [each for each in (stated, single) if each.value] or listed or [Identifier(_text(record, "id"), "")]
+    )
     alternates = nodes(record.get("alternateIdentifiers"), "alternateIdentifier")
     dataset.alternate_identifiers = [_identifier(each, "alternateIdentifier") for each in alternates] + listed
 

@@ -15,6 +15,7 @@ def write(dataset: Dataset) -> str:
         {
             "id": identifiers.as_text(best),
             "doi": dataset.doi,
+            "identifiers": [] if dataset.doi else [{"identifier": best.value, "identifierType": best.scheme}],
             "url": dataset.landing_page,
             "types": {"resourceTypeGeneral": general, "resourceType": specific},
             "creators": [_agent(each) for each in dataset.creators or [Agent(UNAVAILABLE)]],
