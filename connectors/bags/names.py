@@ -15,20 +15,26 @@ def portable(name: str) -> str:
     return "/".join(segments) or "unnamed"
 
 
-def stored_names(names: Sequence[str], clean: Callable[[str], str] = portable) -> list[str]:
+def _folded(path: str) -> str:
+    return normalised(path).casefold()
+
+
+def stored_names(
+    names: Sequence[str], clean: Callable[[str], str] = portable, fold: Callable[[str], str] = _folded
+) -> list[str]:
     """Clean every name and number those that clash, also by letter case or Unicode form, or with a folder."""
     cleaned = [clean(name) for name in names]
-    taken = {_folded(folder) for name in cleaned for folder in folders_of(name)}
+    taken = {fold(folder) for name in cleaned for folder in folders_of(name)}
     next_number: dict[str, int] = {}
     # Names that needed no cleaning choose first.
     for index in sorted(range(len(names)), key=lambda each: cleaned[each] != names[each]):
-        wanted = key = _folded(cleaned[index])
+        wanted = key = fold(cleaned[index])
         original = cleaned[index]
         while key in taken:
             next_number[wanted] = number = next_number.get(wanted, 1) + 1
             stem, extension = posixpath.splitext(original)
             cleaned[index] = f"{stem}-{number}{extension}"
-            key = _folded(cleaned[index])
+            key = fold(cleaned[index])
         taken.add(key)
     return cleaned
 
@@ -52,10 +58,6 @@ def stays_inside(path: str) -> bool:
 
 def normalised(path: str) -> str:
     return unicodedata.normalize("NFC", path)
-
-
-def _folded(path: str) -> str:
-    return normalised(path).casefold()
 
 
 def _portable_segment(segment: str) -> str:

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from connectors.bags.layouts.bagpack import BagPack
 from connectors.bags.layouts.base import Layout
 from connectors.bags.layouts.dans import Dans
 from connectors.bags.layouts.plain import Plain
@@ -17,7 +18,8 @@ from connectors.bags.tagfiles import MANIFEST_NAME, BagInfo, Declaration
 from connectors.errors import FormatError
 
 _ROOT = Path(__file__).parents[2]
-_RULES = next((each for each in (_ROOT / "app/shipped/profiles",) if each.is_dir()), _ROOT / "profiles") / "bags"
+_INSTALLED = _ROOT / "app/data/profiles/bags"
+_RULES = _INSTALLED if _INSTALLED.is_dir() else _ROOT / "profiles/bags"
 _HOW_TO_SUPPLY = {
     "Contact-Email": "Set the option contact_email.",
     "External-Description": "Give the dataset a title or a description.",
@@ -65,6 +67,7 @@ PROFILES = {
     profile.name: profile
     for profile in (
         Profile("bagit", Plain()),
+        Profile("bagpack", BagPack()),
         Profile("dans", Dans()),
         Profile("swordbagit", SwordBagIt()),
     )

@@ -2,8 +2,6 @@
 
 import logging
 
-import bagit
-
 from connectors.bags.names import portable
 from connectors.bags.sources import FolderSource
 from connectors.bags.tagfiles import Declaration
@@ -14,6 +12,8 @@ logging.getLogger("bagit").setLevel(logging.CRITICAL)
 
 def reference_objection(source: FolderSource, declaration: Declaration) -> str | None:
     """Have it check structure, tag files and completeness, unless the bag is one that it is known to misjudge."""
+    import bagit
+
     finds_manifest = any(f"manifest-{name}.txt" in source.sizes for name in bagit.CHECKSUM_ALGOS)
     if not finds_manifest or any(portable(path) != path or "$" in path for path in source.sizes):
         return None

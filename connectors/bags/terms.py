@@ -1,9 +1,14 @@
 """A description as plain DCMI terms, which is how SWORD carries metadata."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 
+from connectors import xml
 from connectors.dataset import Agent, Dataset, Date, Identifier, License, Organisation, Subject, Text
+from connectors.errors import FormatError
 
+SWORD_CONTEXT = "https://swordapp.github.io/swordv3/swordv3.jsonld"
 Terms = dict[str, list[str]]
 
 
@@ -41,6 +46,29 @@ def dataset_of(terms: Mapping[str, Sequence[str]]) -> Dataset:
         licenses=[License(uri=each) if _is_url(each) else License(name=each) for each in values("license")],
         languages=values("language"),
     )
+
+
+def json_terms(document_id: str, terms: Terms) -> dict[str, str]:
+    """The metadata document of SWORD 3, whose schema allows one string for each term."""
+    values = {f"dcterms:{term}": "; ".join(values) for term, values in terms.items()}
+    return {"@context": SWORD_CONTEXT, "@id": document_id, "@type": "Metadata", **values}
+
+
+def read_json_terms(content: bytes) -> Terms:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise FormatError("The metadata is not JSON.") from error
+    if not isinstance(document, dict) or document.get("@type", "Metadata") != "Metadata":
+        raise FormatError("The metadata is not a JSON object of the type Metadata.")
+    terms: Terms = {}
+    for key, value in document.items():
+        if term := re.fullmatch(r"dc(?:terms)?:([A-Za-z]+)", key):
+            values = value if isinstance(value, list) else [value]
+            if not all(isinstance(each, str) for each in values):
+                raise FormatError(f"The value of {key} must be text.")
+            terms.setdefault(term[1], []).extend(map(xml.clean, values))
+    return terms
 
 
 def _identifier(text: str) -> Identifier:

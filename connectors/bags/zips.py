@@ -13,8 +13,6 @@ from stat import S_IFDIR, S_IFREG
 from typing import BinaryIO, NamedTuple
 from uuid import uuid4
 
-from stream_zip import ZIP_64, ZIP_AUTO, MemberFile, stream_zip
-
 from connectors.bags.contents import Package
 from connectors.bags.sources import CHUNK
 
@@ -33,6 +31,8 @@ def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetim
     Without compression the method is still Deflate, at level 0: streaming readers, Java's among them, cannot find the
     end of a stored member whose checksum follows it.
     """
+    from stream_zip import ZIP_64, ZIP_AUTO, MemberFile, stream_zip
+
     level, modified = 6 if compress else 0, at or datetime.now(UTC)
 
     def entry(member: Member) -> MemberFile:

@@ -52,6 +52,18 @@ def write(draft: Draft) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
+def read(root: xml.Element) -> dict[str, list[str]]:
+    """The DCMI terms that a page needs."""
+    terms: dict[str, list[str]] = {}
+    for element in root.iterfind("*/*"):
+        term = etree.QName(element).localname.removesuffix("Details")
+        parts = [element.findtext(f".//dcx-dai:{part}", "", NAMESPACES) for part in ("surname", "initials")]
+        name = ", ".join(filter(None, parts)) or element.findtext(".//dcx-dai:name", "", NAMESPACES)
+        if text := _text(name or element.text):
+            terms.setdefault(term, []).append(text)
+    return terms
+
+
 def audiences(options: Mapping[str, str]) -> list[str]:
     return [code.strip() for code in options.get("audience", INTERDISCIPLINARY).split(",")]
 

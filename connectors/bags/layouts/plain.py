@@ -1,10 +1,9 @@
-"""Plain BagIt 1.0, with the whole description as JSON."""
+"""Plain BagIt 1.0, which asks nothing of the description."""
 
+from connectors.bags.layouts.bagpack import description_files
 from connectors.bags.layouts.base import Draft, Layout
-
-DATASET_FILE = "metadata/dataset.json"
 
 
 class Plain(Layout):
     def tag_files(self, draft: Draft) -> dict[str, bytes]:
-        return {DATASET_FILE: draft.dataset.to_json().encode()}
+        return description_files(draft)

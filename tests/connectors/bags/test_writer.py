@@ -12,6 +12,9 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from connectors.bags import PROFILES, BagContents, PayloadFile, names, validate_bag, write_bag
+from connectors.bags.description import dataset_files, describe
+from connectors.bags.sources import open_zip
+from connectors.bags.validator import validate_source
 from connectors.dataset import Dataset, Text
 from connectors.errors import FormatError
 from tests.support.bags import FILES, example_dataset, files_below, make_bag, unzip_bag
@@ -52,7 +55,12 @@ def test_every_profile_satisfies_us_and_the_judges(profile, tmp_path):
 
 @pytest.mark.parametrize(
     ("profile", "published"),
-    [("swordbagit", None), ("swordbagit", "sword3-SWORDBagIt.json")],
+    [
+        ("swordbagit", None),
+        ("swordbagit", "sword3-SWORDBagIt.json"),
+        ("bagpack", None),
+        ("bagpack", "rda-bagpack-generic-0.1.json"),
+    ],
 )
 def test_bagit_profile_accepts_the_bag(profile, published, tmp_path):
     rules = (
@@ -105,6 +113,19 @@ def test_stored_names_never_clash(wanted):
     assert all(names.stays_inside(each) and not set(names.folders_of(each)) & set(stored) for each in stored)
 
 
+@pytest.mark.parametrize("profile", PROFILES)
+def test_description_and_file_names_can_be_read_back(profile, tmp_path):
+    package = make_bag(tmp_path / "b.zip", {"50%.txt": b""}, profile=profile, sources=SOURCES)
+
+    with open_zip(Path(package.path)) as source:
+        info = validate_source(source).info
+        dataset, files = describe(source, info), dataset_files(source, info)
+
+    assert (dataset.title, dataset.doi) == (example_dataset().title, "10.5072/birds")
+    assert dataset.creators[0].name.startswith("Researcher, Example")
+    assert files == {"data/50_.txt": "50%.txt"}
+
+
 def test_a_description_cannot_pass_for_a_label(tmp_path):
     report = validate_bag(Path(make_bag(tmp_path / "b.zip", restricted=True).path))
 
@@ -137,6 +158,8 @@ def test_a_file_that_is_not_as_announced_leaves_nothing(claim, tmp_path):
         ("dans", Dataset(titles=[Text("Birds")]), {}, "a description, a creator, a licence"),
         ("dans", example_dataset(), {"audience": "birds"}, "NARCIS"),
         ("dans", example_dataset(), {"personal_data": "maybe"}, "Yes, No, Unknown"),
+        ("bagpack", example_dataset(), {}, "contact_email"),
+        ("bagpack", Dataset(titles=[Text("Birds")]), {}, "a creator, an identifier, a publisher"),
         ("tar", example_dataset(), {}, "Choose one of: bagit"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Digital preservation: peers, requests, the archival bot, the vault and fixity."""

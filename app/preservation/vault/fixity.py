@@ -1,0 +1,169 @@
+"""Fixity audits: every blob and every archived file is read and compared with its checksum, a batch at a time."""
+
+import logging
+from collections.abc import Mapping
+
+from sqlalchemy import func
+from sqlmodel import col, select
+
+from app.accounts.user import User, require_admin
+from app.errors import NotFound
+from app.preservation.vault import checks
+from app.preservation.vault.shelves import shelves
+from app.preservation.vault.tables import FixityAudit, FixityFinding, VaultObject
+from app.repository import tree
+from app.repository.tables import FileVersion
+from app.store import jobs
+from app.store.hub import Hub
+from app.store.transaction import Reader, Transaction
+from connectors.ocfl.audit import Outcome
+
+BLOB, OBJECT = "blob", "object"
+_BATCH_FILES, _BATCH_BYTES = 500, 1024**3
+
+log = logging.getLogger(__name__)
+
+
+class StartFixityAudit(jobs.Task, frozen=True): ...
+
+
+class RunFixityAudit(jobs.Task, frozen=True):
+    audit_id: int
+
+
+def start(tx: Transaction, user: User, *, queued: bool = True) -> FixityAudit:
+    """Unless `queued`, the caller runs it."""
+    require_admin(user)
+    return begin(tx, queued=queued)
+
+
+def begin(tx: Transaction, *, queued: bool = True) -> FixityAudit:
+    """An audit that is under way, or was interrupted, goes on in place of a new one."""
+    unfinished = tx.first(select(FixityAudit).where(col(FixityAudit.finished_at).is_(None)))
+    row = unfinished or tx.add(FixityAudit(started_at=tx.now))
+    if queued:
+        jobs.enqueue(tx, RunFixityAudit(row.id), once=True)
+    return row
+
+
+def audits(db: Reader, user: User, *, limit: int = 50) -> list[FixityAudit]:
+    """The newest first."""
+    require_admin(user)
+    return db.all(select(FixityAudit).order_by(col(FixityAudit.id).desc()).limit(limit))
+
+
+def audit(db: Reader, user: User, audit_id: int) -> FixityAudit:
+    require_admin(user)
+    if not 0 < audit_id < 2**63 or not (found := db.get(FixityAudit, audit_id)):
+        raise NotFound(f"There is no fixity audit {audit_id}.")
+    return found
+
+
+def findings(
+    db: Reader, user: User, *, repaired: bool = False, after: int = 0, limit: int = 1000
+) -> list[FixityFinding]:
+    """What is damaged now and could not be repaired; or, with `repaired`, what was."""
+    require_admin(user)
+    state = col(FixityFinding.repaired_at).is_not(None) if repaired else col(FixityFinding.repaired_at).is_(None)
+    return db.all(
+        select(FixityFinding).where(state, FixityFinding.id > after).order_by(col(FixityFinding.id)).limit(limit)
+    )
+
+
+def affected_files(db: Reader, user: User, finding: FixityFinding) -> list[str]:
+    """The collection files, with version numbers, whose content a damaged blob is. At most 20."""
+    require_admin(user)
+    versions = db.all(select(FileVersion).where(FileVersion.sha256 == finding.subject).limit(20))
+    entries = tree.get_many(db, [each.node_id for each in versions])
+    return [f"{entries[each.node_id].path} (version {each.number})" for each in versions if each.node_id in entries]
+
+
+def run(hub: Hub, task: RunFixityAudit) -> None:
+    """Safe to run twice at once: a batch is counted only by the runner that moves the audit's position."""
+    while (current := _unfinished(hub, task.audit_id)) and (sizes := _next_blobs(hub, current.last_blob)):
+        _record(hub, current, BLOB, checks.check_blobs(hub, sizes))
+    for object_id in _objects_after(hub, current.last_object) if current else ():
+        if (current := _unfinished(hub, task.audit_id)) and object_id > current.last_object:
+            _record(hub, current, OBJECT, {object_id: checks.check_object(hub, object_id)})
+    shelves(hub).sweep()
+    with hub.write(None) as tx:
+        finish(tx, task, None)
+
+
+def finish(tx: Transaction, task: RunFixityAudit, error: str | None) -> None:
+    if not (row := tx.get(FixityAudit, task.audit_id)) or row.finished_at:
+        return
+    row.finished_at, row.error = tx.now, error
+    in_use = select(FileVersion.sha256).where(FileVersion.sha256 == FixityFinding.subject).exists()
+    purged = (FixityFinding.kind == BLOB, col(FixityFinding.repaired_at).is_(None), ~in_use)
+    for finding in tx.all(select(FixityFinding).where(*purged)):
+        tx.delete(finding)
+    tx.audit("FIXITY_AUDIT", files=row.files, repaired=row.repaired, damaged=row.damaged, error=error)
+    if row.damaged or error:
+        log.error("Fixity audit %s: %s", row.id, error or f"{row.damaged} files are damaged and have no good copy.")
+
+
+def _unfinished(hub: Hub, audit_id: int) -> FixityAudit | None:
+    if hub.stopping.is_set():
+        raise jobs.Later
+    with hub.read() as db:
+        row = db.get(FixityAudit, audit_id)
+    return row if row and not row.finished_at else None
+
+
+def _next_blobs(hub: Hub, after: str) -> dict[str, int]:
+    sha256 = col(FileVersion.sha256)
+    query = select(sha256, func.max(FileVersion.size)).where(sha256 > after).group_by(sha256).order_by(sha256)
+    with hub.read() as db:
+        rows = db.execute(query.limit(_BATCH_FILES)).all()
+    batch, total = {}, 0
+    for digest, size in map(tuple, rows):
+        batch[digest], total = size, total + size
+        if total >= _BATCH_BYTES:
+            break
+    return batch
+
+
+def _objects_after(hub: Hub, after: str) -> list[str]:
+    """Those that the index, the vault or the replica knows of, since any of them may be the one that lost it."""
+    with hub.read() as db:
+        indexed = db.all(select(VaultObject.id))
+    return sorted(each for each in {*indexed, *shelves(hub).object_ids(with_replica=True)} if each > after)
+
+
+def _record(hub: Hub, seen: FixityAudit, kind: str, outcomes: Mapping[str, Outcome]) -> None:
+    with hub.write(None) as tx:
+        row = tx.get(FixityAudit, seen.id)
+        assert row
+        known = select(FixityFinding).where(
+            col(FixityFinding.subject).in_(outcomes), col(FixityFinding.repaired_at).is_(None)
+        )
+        _update_findings(tx, kind, outcomes, tx.all(known))
+        for object_id in outcomes if kind == OBJECT else ():
+            if archived := tx.get(VaultObject, object_id):
+                archived.audited_at = tx.now
+                archived.intact = all(
+                    each.repaired for each in outcomes[object_id].findings if each.location == "vault"
+                )
+        found = [finding for outcome in outcomes.values() for finding in outcome.findings]
+        row.repaired += sum(each.repaired for each in found)
+        if (row.last_blob, row.last_object) == (seen.last_blob, seen.last_object):
+            setattr(row, f"last_{kind}", max(outcomes))
+            row.files += sum(each.files for each in outcomes.values())
+            row.size += sum(each.bytes for each in outcomes.values())
+            row.damaged += sum(not each.repaired for each in found)
+
+
+def _update_findings(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome], known: list[FixityFinding]) -> None:
+    earlier = {(each.subject, each.location, each.path): each for each in known}
+    for subject, outcome in outcomes.items():
+        for found in outcome.findings:
+            path = found.path.encode(errors="replace").decode()
+            row = earlier.pop((subject, found.location, path), None) or FixityFinding(
+                subject=subject, kind=kind, location=found.location, path=path, problem="", found_at=tx.now
+            )
+            row.problem, row.repaired_at = found.problem, tx.now if found.repaired else None
+            tx.add(row)
+    # Someone has put these right since the last audit.
+    for row in earlier.values():
+        row.repaired_at = tx.now

@@ -1,0 +1,93 @@
+"""Reading archived objects, and who may."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from uuid import UUID
+
+from sqlmodel import col, select
+
+from app.accounts.user import User
+from app.errors import Forbidden, Gone, NotFound, Unauthenticated
+from app.preservation.vault import index
+from app.preservation.vault.records import Access
+from app.preservation.vault.shelves import shelves, storage_errors
+from app.preservation.vault.stored import StoredVersion
+from app.preservation.vault.tables import VaultObject, VaultVersion
+from app.store.hub import Hub
+from app.store.transaction import Reader
+
+
+@dataclass(frozen=True)
+class Archived:
+    """An object as one reader may see it, opened at one version."""
+
+    row: VaultObject
+    versions: list[VaultVersion]
+    version: StoredVersion
+
+    @property
+    def bag_name(self) -> str:
+        return f"{self.row.id}-v{self.version.number}"
+
+
+def page_url(hub: Hub, object_id: str) -> str:
+    """The archive URI."""
+    return hub.url(f"/vault/{object_id}")
+
+
+def id_from(text: str) -> str:
+    """Take an id, its URN or the archive URI."""
+    try:
+        return str(UUID(text.partition("?")[0].rstrip("/").rpartition("/")[2]))
+    except ValueError as error:
+        raise NotFound(f"{text!r} is not the id or the address of an archived object.") from error
+
+
+def first_readable(user: User | None, row: VaultObject) -> int | None:
+    """Its depositor and administrators read all versions. Others read none from before the last restriction."""
+    return 1 if user and (user.is_admin or user.id == row.depositor_id) else row.open_from
+
+
+def find(hub: Hub, user: User | None, object_id: str, number: int | None = None) -> Archived:
+    object_id = id_from(object_id)
+    with storage_errors():
+        if not (found := index.caught_up(hub, object_id)):
+            raise NotFound(f"There is no archived object {object_id}.")
+        row, newest = found
+        number, first = row.head if number is None else number, first_readable(user, row)
+        if first is None or 1 <= number < first:
+            raise _refusal(user, row)
+        if not 1 <= number <= row.head:
+            raise NotFound(f"This object has no version {number}. Its newest is {row.head}.")
+        readable = (VaultVersion.object_id == object_id, col(VaultVersion.number).between(first, row.head))
+        with hub.read() as db:
+            versions = db.all(select(VaultVersion).where(*readable).order_by(col(VaultVersion.number)))
+        return Archived(row, versions, index.version_of(shelves(hub), newest, number))
+
+
+def listed(db: Reader, user: User, *, after: str = "", limit: int = 100) -> list[VaultObject]:
+    """One's own deposits in the order of their ids; for an administrator, everyone's."""
+    query = (
+        select(VaultObject).where(VaultObject.id > after.replace("\x00", "")).order_by(col(VaultObject.id)).limit(limit)
+    )
+    return db.all(query if user.is_admin else query.where(VaultObject.depositor_id == user.id))
+
+
+def bag_chunks(hub: Hub, user: User | None, archived: Archived) -> Iterator[bytes]:
+    hub.audit.record("VAULT_READ", user, object=archived.row.id, version=archived.version.number)
+    return archived.version.zipped(archived.bag_name)
+
+
+def file_chunks(hub: Hub, user: User | None, archived: Archived, path: str) -> Iterator[bytes]:
+    if path not in archived.version.sizes:
+        raise NotFound(f"Version {archived.version.number} of this object has no file {path}.")
+    hub.audit.record("VAULT_READ", user, object=archived.row.id, version=archived.version.number, path=path)
+    return archived.version.chunks(path)
+
+
+def _refusal(user: User | None, row: VaultObject) -> Exception:
+    if row.access == Access.WITHDRAWN:
+        return Gone(f"This archived object was withdrawn on {row.modified_at:%Y-%m-%d}.")
+    if user:
+        return Forbidden("This archived copy is restricted to its depositor and to administrators.")
+    return Unauthenticated("This archived copy is restricted. Sign in to see it.")

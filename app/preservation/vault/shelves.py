@@ -1,0 +1,102 @@
+"""The vault's storage. It needs settings only, so the vault can be read without the database."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from uuid import uuid4
+
+from filelock import FileLock, Timeout
+
+from app.errors import Conflict, TooLarge, Unavailable
+from app.preservation.vault.stored import StoredVersion
+from app.settings import Settings
+from app.store.blobs import reporting_full_disk
+from app.store.hub import Hub, per_hub
+from connectors.bags import unpack
+from connectors.ocfl import Busy, Damaged, Inventory, StorageRoot, open_storage
+from connectors.ocfl.inventory import SIDECAR
+from connectors.ocfl.layout import object_path
+from connectors.ocfl.local import LocalStorage
+from connectors.ocfl.storage import read_if_present
+
+_URN = "urn:uuid:"
+
+
+class Shelves:
+    def __init__(self, settings: Settings) -> None:
+        self.root = StorageRoot(storage := open_storage(settings.vault_url or str(settings.data / "vault")))
+        replica = settings.replica_url.rstrip("/") if settings.replica_url else None
+        self.replica = StorageRoot(open_storage(f"{replica}/vault")) if replica else None
+        self.blob_replica = open_storage(f"{replica}/blobs") if replica else None
+        work = storage.work if isinstance(storage, LocalStorage) else settings.data / "vault-work"
+        self._scratch = work / "scratch"
+        # The files of unfinished deposits must be within reach of every process that shares the vault.
+        local = isinstance(storage, LocalStorage)
+        self.drafts = LocalStorage(work) if local else storage
+        self.drafts_prefix = "drafts" if local else "extensions/fairhaven-drafts"
+        self._newest = lru_cache(maxsize=2)(self._read_newest)
+
+    def object_ids(self, *, with_replica: bool = False) -> Iterator[str]:
+        for root in (self.root, self.replica) if with_replica and self.replica else (self.root,):
+            yield from (each.removeprefix(_URN) for each in root.object_ids() if each.startswith(_URN))
+
+    def newest(self, object_id: str) -> StoredVersion | None:
+        """Cached against the sidecar, since the inventory of a large object takes long to read."""
+        sidecar = read_if_present(self.root.storage, f"{object_path(ocfl_id(object_id))}/{SIDECAR}")
+        return self._newest(object_id, sidecar) if sidecar else self._read_newest(object_id, None)
+
+    def version(self, inventory: Inventory, number: int) -> StoredVersion:
+        return StoredVersion(self.root, inventory, number)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder on the vault's file system. Its lock tells `sweep` that it is still in use."""
+        self._scratch.mkdir(parents=True, exist_ok=True)
+        folder = self._scratch / uuid4().hex
+        with FileLock(folder.with_suffix(".lock")):
+            try:
+                folder.mkdir()
+                yield folder
+            finally:
+                _remove(folder)
+
+    def sweep(self) -> None:
+        """Remove what processes that were killed have left behind."""
+        for folder in (each for each in self._scratch.glob("*") if each.is_dir()):
+            with suppress(Timeout), FileLock(folder.with_suffix(".lock"), timeout=0):
+                _remove(folder)
+
+    def _read_newest(self, object_id: str, _sidecar: bytes | None) -> StoredVersion | None:
+        inventory = self.root.inventory(ocfl_id(object_id))
+        return self.version(inventory, inventory.number) if inventory else None
+
+
+@per_hub
+def shelves(hub: Hub) -> Shelves:
+    return Shelves(hub.settings)
+
+
+def ocfl_id(object_id: str) -> str:
+    return _URN + object_id
+
+
+@contextmanager
+def storage_errors() -> Iterator[None]:
+    try:
+        with reporting_full_disk():
+            yield
+    except unpack.TooLarge as error:
+        raise TooLarge(str(error)) from error
+    except Busy as error:
+        raise Unavailable(f"{error} Try again later.") from error
+    except Damaged as error:
+        raise Conflict(f"{error} Ask an administrator to run a fixity audit.") from error
+    except OSError as error:
+        raise Unavailable(f"The vault's storage failed: {error.strerror}. Try again later.") from error
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.with_suffix(".lock").unlink(missing_ok=True)

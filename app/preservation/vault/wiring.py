@@ -1,0 +1,69 @@
+from pathlib import Path
+
+from sqlmodel import select
+
+from app.errors import ConfigurationError, DomainError
+from app.preservation.vault import fixity, index, replica
+from app.preservation.vault.shelves import shelves
+from app.preservation.vault.tables import VaultObject
+from app.store import jobs, schedules
+from app.store.hub import Hub
+from app.store.jobs import PATIENTLY, JobKind
+from connectors.errors import ConnectorError
+
+_EVERY_FIVE_MINUTES = "*/5 * * * *"
+# About three hours. After that the audit is reported as failed, and the next one starts afresh.
+_FOR_HOURS = jobs.Retry(attempts=12, first_wait=10, longest_wait=1800)
+
+
+def wire(hub: Hub) -> None:
+    hub.jobs.register(JobKind(index.IndexVault, _index, at_once=1))
+    hub.jobs.register(JobKind(replica.ReplicateObject, replica.replicate_object, PATIENTLY, at_once=1))
+    hub.jobs.register(JobKind(replica.ReplicateBlobs, replica.replicate_blobs, at_once=1))
+    hub.jobs.register(JobKind(fixity.StartFixityAudit, _start_audit))
+    hub.jobs.register(JobKind(fixity.RunFixityAudit, fixity.run, _FOR_HOURS, give_up=fixity.finish, at_once=1))
+    hub.on_start.append(_prepare)
+
+
+def _prepare(hub: Hub) -> None:
+    settings = hub.settings
+    _require_separate_replica(hub)
+    try:
+        storage = shelves(hub)
+        storage.root.initialise()
+        storage.sweep()
+        holds_objects = any(storage.object_ids())
+    except (OSError, ConnectorError) as error:
+        raise ConfigurationError(f"The vault cannot be used. Check VAULT_URL and REPLICA_URL. {error}") from error
+    with hub.write(None) as tx:
+        try:
+            cron = None if settings.fixity_schedule == "never" else settings.fixity_schedule
+            schedules.put(tx, "fixity audit", cron, fixity.StartFixityAudit())
+        except DomainError as error:
+            raise ConfigurationError(f"FIXITY_SCHEDULE: {error}") from error
+        schedules.put(tx, "blob replica", _EVERY_FIVE_MINUTES if storage.replica else None, replica.ReplicateBlobs())
+        if holds_objects and not tx.first(select(VaultObject)):
+            jobs.enqueue(tx, index.IndexVault(), once=True)
+
+
+def _require_separate_replica(hub: Hub) -> None:
+    def place(location: str) -> Path:
+        return Path(location.removeprefix("file://")).resolve()
+
+    settings = hub.settings
+    originals = {
+        place(given or str(settings.data / name))
+        for name, given in (("vault", settings.vault_url), ("blobs", settings.blob_url))
+    }
+    copies = [place(f"{settings.replica_url}/{name}") for name in ("vault", "blobs") if settings.replica_url]
+    if any(copy.is_relative_to(original) for copy in copies for original in originals):
+        raise ConfigurationError("REPLICA_URL must be another place than the vault and the blobs that it copies.")
+
+
+def _index(hub: Hub, _: index.IndexVault) -> None:
+    index.rebuild(hub)
+
+
+def _start_audit(hub: Hub, _: fixity.StartFixityAudit) -> None:
+    with hub.write(None) as tx:
+        fixity.begin(tx)
