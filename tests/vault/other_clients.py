@@ -79,7 +79,8 @@ def with_sword3client(url, username, password, bag):
         try:
             refused()
         except exceptions.SwordException as error:
-            refusals.append(type(error).__name__)
+            # It cannot read an error document that has the timestamp which the schema requires.
+            refusals.append(json.loads(error.response.body)["@type"])
     states = [each.data["state"][0] for each in (whole.status_document, draft, last)]
     return {"states": states, "content": content, "title": title, "refusals": refusals}
 
