@@ -74,7 +74,9 @@ def _date(value: Any) -> str | None:
     date = node(value, "raw")
     parts = items(date.get("date-parts"))
     first = parts[0] if parts and isinstance(parts[0], list) else parts
-    return "-".join(strings(first)[:3]) or string(date.get("raw") or date.get("literal"))
+    return "-".join(part.removesuffix(".0") for part in strings(first)[:3]) or string(
+        date.get("raw") or date.get("literal")
+    )
 
 
 def _agent(name: Node, role: str | None = None) -> Agent:

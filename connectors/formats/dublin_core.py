@@ -74,7 +74,7 @@ class _Fields:
                 self.found[name_of(child)].append((text, child))
 
     def texts(self, *names: str) -> list[str]:
-        return [text for name in names for text, _ in self.found.get(name, ())]
+        return [text for name in names if name in self.found for text, _ in self.found[name]]
 
     def tagged(self, *names: str) -> list[tuple[str, str | None]]:
         return [(text, child.get(XML_LANG)) for name in names for text, child in self.found.get(name, ())]

@@ -70,6 +70,8 @@ def _recognise(syntax: Syntax, payload: Any, candidates: list[Format]) -> tuple[
         if each.reader and each.reader.syntax is syntax and (records := each.reader.records(payload)):
             return each.reader, records
     found = f"XML with the root element {name_of(payload)}" if syntax is Syntax.XML else syntax.value
+    if syntax is Syntax.TEXT:
+        found = f"text that starts with {payload[:20]!r}"
     if len(candidates) == 1:
         raise FormatError(f"The document ({found}) holds no {candidates[0].label} record.")
     names = ", ".join(each.name for each in candidates)

@@ -26,7 +26,7 @@ _TYPES = {
     "Standard": "STAND",
 }
 _GENERAL_TYPES = {tag: general for general, tag in _TYPES.items()} | {"DBASE": "Dataset"}
-_TAGGED = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,2}-(?:\s+(.*))?")
+_TAGGED = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,2}[-–—](?:\s+(.*))?")
 
 
 def _records(text: str) -> list[Entry]:

@@ -5,6 +5,8 @@ valid; and controlled values have DataCite's spelling. A bad value is dropped, n
 """
 
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
 from connectors.dataset import (
     Agent,
@@ -25,44 +27,46 @@ from connectors.formats.values import agents, dates, identifiers, licenses, plac
 from connectors.formats.values.languages import language
 from connectors.formats.values.text import line, paragraphs, unique
 
+T = TypeVar("T")
+
 _MEDIA_TYPE = re.compile(r"(?:https?://\S*/media-?types?/)?([a-z]+/[a-z0-9][a-z0-9.+_-]*) ?(?:;.*)?", re.I)
 _SHA256 = re.compile("[0-9a-fA-F]{64}")
 
 
 def tidy(dataset: Dataset) -> Dataset:
     """A tidy copy. Tidying it again changes nothing."""
-    own = identifiers.best_first(unique(map(_identifier, dataset.identifiers)))
+    own = identifiers.best_first(_each(_identifier, dataset.identifiers))
     known = {(each.scheme, each.value) for each in own}
-    alternates = unique(map(_identifier, dataset.alternate_identifiers))
+    alternates = _each(_identifier, dataset.alternate_identifiers)
     result = Dataset(
         identifiers=own,
         alternate_identifiers=[each for each in alternates if (each.scheme, each.value) not in known],
         landing_page=identifiers.url(dataset.landing_page),
-        titles=unique(map(_title, dataset.titles)),
-        descriptions=unique(map(_description, dataset.descriptions)),
+        titles=_each(_title, dataset.titles),
+        descriptions=_each(_description, dataset.descriptions),
         # Two authors may well have the same name.
         creators=list(filter(None, map(_agent, dataset.creators))),
-        contributors=unique(map(_agent, dataset.contributors)),
-        contacts=unique(map(_agent, dataset.contacts)),
+        contributors=_each(_agent, dataset.contributors),
+        contacts=_each(_agent, dataset.contacts),
         publisher=_organisation(dataset.publisher),
-        dates=unique(map(_date, dataset.dates)),
+        dates=_each(_date, dataset.dates),
         resource_type_general=terms.spelled(dataset.resource_type_general, terms.RESOURCE_TYPES),
         resource_type=line(dataset.resource_type),
-        keywords=unique(map(_subject, dataset.keywords)),
-        disciplines=unique(map(_subject, dataset.disciplines)),
+        keywords=_each(_subject, dataset.keywords),
+        disciplines=_each(_subject, dataset.disciplines),
         instruments=_instruments(dataset.instruments),
-        related=unique(map(_related, dataset.related)),
-        funding=unique(map(_funding, dataset.funding)),
+        related=_each(_related, dataset.related),
+        funding=_each(_funding, dataset.funding),
         licenses=licenses.merged(dataset.licenses),
         access=dataset.access,
-        places=unique(map(_place, dataset.places)),
-        periods=unique(map(_period, dataset.periods)),
-        languages=unique(map(language, dataset.languages)),
-        formats=unique(map(line, dataset.formats)),
-        sizes=unique(map(line, dataset.sizes)),
+        places=_each(_place, dataset.places),
+        periods=_each(_period, dataset.periods),
+        languages=_each(language, dataset.languages),
+        formats=_each(line, dataset.formats),
+        sizes=_each(line, dataset.sizes),
         version=line(dataset.version),
         community=line(dataset.community),
-        distributions=unique(map(tidy_distribution, dataset.distributions)),
+        distributions=_each(tidy_distribution, dataset.distributions),
     )
     stated = dataset.year if dataset.year and 0 < dataset.year < 9999 else None
     result.year = stated or dates.year_in(dates.date_of(result, "Issued"))
@@ -82,6 +86,13 @@ def tidy_distribution(each: Distribution) -> Distribution | None:
     if not download and not access:
         return None
     return Distribution(line(each.title), download, access, media_type(each.media_type), size, sha256)
+
+
+def _each(tidy_one: Callable[[T], T | None], parts: list[T]) -> list[T]:
+    # Most lists are empty or hold one part, and this runs for every list of every harvested record.
+    if len(parts) > 1:
+        return unique(map(tidy_one, parts))
+    return [only] if parts and (only := tidy_one(parts[0])) else []
 
 
 def _identifier(each: Identifier | None) -> Identifier | None:
@@ -106,7 +117,7 @@ def _agent(each: Agent) -> Agent | None:
     name = name or email or (orcid and identifiers.orcid_url(orcid)) or ror
     if not name:
         return None
-    affiliations = unique(map(_organisation, each.affiliations)) if each.affiliations else []
+    affiliations = _each(_organisation, each.affiliations)
     kind, role = terms.NAME_TYPES.find(each.kind), terms.spelled(each.role, terms.CONTRIBUTOR_TYPES)
     return Agent(name, given, family, kind, orcid, ror, affiliations, email, role)
 

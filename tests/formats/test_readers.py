@@ -157,6 +157,19 @@ def test_however_the_file_was_saved(name, encoding):
     assert formats.read(text.encode(encoding)) == read(name)
 
 
+@pytest.mark.parametrize(
+    ("name", "typed", "mangled"),
+    [
+        ("entry.bib", " ", "\xa0"),
+        ("entry.ris", "  - ", "  – "),
+        ("csl.json", "2024, 3, 15", "2024.0, 3.0, 15.0"),
+        ("csl.json", "Example Archive", "\\u001b[32mExample Archive\\u001b[0m"),
+    ],
+)
+def test_what_other_programs_do_to_a_file(name, typed, mangled):
+    assert formats.read((FOLDER / name).read_text("utf-8").replace(typed, mangled).encode()) == read(name)
+
+
 def test_a_legacy_encoding_must_be_named():
     document = (FOLDER / "entry.ris").read_text("utf-8").encode("cp1252")
     assert formats.read(document, "text/plain; charset=windows-1252") == read("entry.ris")

@@ -21,7 +21,7 @@ def records(text: str) -> list[Entry]:
     from bibtexparser.middlewares import RemoveEnclosingMiddleware
     from bibtexparser.model import Entry as ParsedEntry
 
-    library = parse_string(text)
+    library = parse_string(text.replace("\xa0", " "))
     entries = list(library.entries)
     for block in library.failed_blocks:
         # A repeated key or field is untidy, but the entry is whole.

@@ -117,8 +117,13 @@ def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
     dataset.landing_page = resource.text(DCAT.landingPage, FOAF.homepage)
     if doi := identifiers.doi(resource.iri or ""):
         dataset.identifiers.append(Identifier(doi, "DOI"))
-    elif not (dataset.identifiers or dataset.landing_page):
+    elif not dataset.landing_page and not any(_resolves(each) for each in dataset.identifiers):
         dataset.landing_page = resource.iri
+
+
+def _resolves(stated: Identifier) -> bool:
+    known = identifiers.identifier(stated.value, stated.scheme)
+    return bool(known and identifiers.link(known))
 
 
 def _agent(node: Resource) -> Agent:

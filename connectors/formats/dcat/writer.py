@@ -34,7 +34,7 @@ _AGENT_CLASSES = {"Personal": [FOAF.Person], "Organizational": [FOAF.Organizatio
 def dataset_triples(dataset: Dataset, subject: NamedNode) -> list[Triple]:
     out = Statements(subject)
     out.state(RDF.type, DCAT.Dataset)
-    for add in (_texts, _identifiers, _agents, _contacts, _dates, _subjects, _rights, _coverage, _origins, _form):
+    for add in (_texts, _identifiers, _agents, _contacts, _dates, _rights, _subjects, _coverage, _origins, _form):
         add(out, dataset)
     for each in dataset.distributions:
         out.state(DCAT.distribution, _distribution(out, each, out.node("distribution")))

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from connectors.dataset import Dataset, Period
-from connectors.formats.values.text import line
+from connectors.formats.values.text import line, remembered
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _ISO = re.compile(
@@ -21,9 +21,10 @@ _DCMI_PERIOD = re.compile(r"\b(start|end|name) ?= ?([^;]+)", re.I)
 _YEAR = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
 
 
-def iso_date(text: str | None) -> str | None:
+@remembered
+def iso_date(written: str) -> str | None:
     """A year, month, day or time of day. Where day and month could be either way round, only the year is kept."""
-    text = line(text)
+    text = line(written)
     if not text:
         return None
     if match := _ISO.fullmatch(text):
@@ -71,15 +72,15 @@ def as_range(span: Period) -> str | None:
     return span.start if span.start == span.end else f"{span.start or ''}/{span.end or ''}"
 
 
-def date_or_range(text: str | None) -> str | None:
+@remembered
+def date_or_range(text: str) -> str | None:
     span = period(text)
     return as_range(span) if span else None
 
 
-def year_in(text: str | None) -> int | None:
+@remembered
+def year_in(text: str) -> int | None:
     """The year of a date, or the first plausible year in free text such as `c. 1998`."""
-    if not text:
-        return None
     if exact := iso_date(text):
         return None if exact.startswith("-") else int(exact[:4])
     match = _YEAR.search(text)

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 
 from connectors.dataset import Dataset, Identifier
 from connectors.formats.values import terms
-from connectors.formats.values.text import line
+from connectors.formats.values.text import line, remembered
 
 LOCAL = "Local"
 
@@ -93,9 +93,10 @@ def url(text: str | None) -> str | None:
     return _valid_iri(text) if text and _URL.match(text) else None
 
 
-def uri(text: str | None) -> str | None:
+@remembered
+def uri(written: str) -> str | None:
     """A `url`, or a name such as a URN."""
-    text = line(text)
+    text = line(written)
     return _valid_iri(text) if text and (_URL.match(text) or _NAME.match(text)) else None
 
 

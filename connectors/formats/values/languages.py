@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from connectors.formats.values.text import remembered
+
 _TAG = re.compile(r"([a-z]{2,3})(?:-([a-z]{4}))?(?:-([a-z]{2}|[0-9]{3}))?((?:-[a-z0-9]{5,8})*)")
 _OWN_NAMES = {
     "deutsch": "de",
@@ -23,11 +25,9 @@ _OWN_NAMES = {
 }
 
 
-@lru_cache(maxsize=1024)
-def language(text: str | None) -> str | None:
+@remembered
+def language(text: str) -> str | None:
     """The tag for a tag, an ISO 639 code, a language's name or a vocabulary's URI: `ger` and `German` give `de`."""
-    if not text:
-        return None
     word = re.split("[;,(]", text.strip().rstrip("/").rpartition("/")[2])[0].strip().lower()
     if match := _TAG.fullmatch(word.replace("_", "-")):
         code, script, region, variants = match.groups()

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 
 from connectors.dataset import License
 from connectors.formats.values import identifiers
-from connectors.formats.values.text import line, unique
+from connectors.formats.values.text import line, remembered, unique
 
 _CC_ELEMENTS = {"by": "Attribution", "nc": "NonCommercial", "nd": "NoDerivatives", "sa": "ShareAlike"}
 _CC_EDITIONS = {"1.0": "Generic", "2.0": "Generic", "2.5": "Generic", "3.0": "Unported", "4.0": "International"}
@@ -108,11 +107,7 @@ def label(licence: License) -> str:
     return row[1] if row else licence.name or licence.uri or licence.spdx or ""
 
 
-def _row(text: str | None) -> _Row | None:
-    return _look_up(text) if text and len(text) < 200 else None
-
-
-@lru_cache(maxsize=1024)
-def _look_up(text: str) -> _Row | None:
+@remembered
+def _row(text: str) -> _Row | None:
     # What follows a name, as in "CC BY 4.0 (see the terms)", explains it. A name further on may be about anything.
     return _KNOWN.get(_key(text)) or _KNOWN.get(_key(_BRACKETS.split(text)[0]))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from connectors.dataset import Access, Dataset, License
 from connectors.formats.values import licenses
+from connectors.formats.values.text import remembered
 
 _EU = "http://publications.europa.eu/resource/authority/access-right/"
 _COAR = "http://purl.org/coar/access_right/"
@@ -32,8 +33,9 @@ _LEVELS = {
 _MOST_OPEN_FIRST = [Access.OPEN, Access.RESTRICTED, Access.EMBARGOED, Access.CLOSED]
 
 
-def access_level(text: str | None) -> Access | None:
-    return _LEVELS.get(_NOISE.sub("", text.strip().lower())) if text and len(text) < 200 else None
+@remembered
+def access_level(text: str) -> Access | None:
+    return _LEVELS.get(_NOISE.sub("", text.strip().lower()))
 
 
 def access_label(level: Access) -> str:

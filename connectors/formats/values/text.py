@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache, wraps
 from typing import TypeVar
 
 import msgspec
@@ -22,7 +23,21 @@ _HTML = re.compile(rf"</(?:{_BLOCKS}|{_INLINE})>|<(?:br|p) ?/?>", re.I)
 _BLOCK_TAG = re.compile(rf"</?(?:{_BLOCKS})(?:\s[^<>]*)?/?>", re.I)
 _INLINE_TAG = re.compile(rf"</?(?:{_INLINE})(?:\s[^<>]*)?/?>", re.I)
 _TYPOGRAPHY = re.compile(r"<(i|em|sub|sup)>([^<>]*)</\1>", re.I)
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _EMPTY_LINES = re.compile(r"\n{3,}")
+
+
+def remembered(recognise: Callable[[str], T | None]) -> Callable[[str | None], T | None]:
+    """Cache a function of the short values that recur in a source's records. No text gives None."""
+    cached = lru_cache(maxsize=2048)(recognise)
+
+    @wraps(recognise)
+    def look_up(text: str | None) -> T | None:
+        if not text:
+            return None
+        return cached(text) if len(text) < 200 else recognise(text)
+
+    return look_up
 
 
 def line(text: str | None) -> str | None:
@@ -31,7 +46,7 @@ def line(text: str | None) -> str | None:
         return None
     text = " ".join(text.split())
     if not text.isprintable():
-        text = " ".join(clean(text).split())
+        text = " ".join(clean(_TERMINAL_COLOUR.sub("", text)).split())
     return None if text in _ABSENT else text
 
 
