@@ -38,7 +38,8 @@ def read(entry: Entry) -> Dataset:
     kind, fields = entry
 
     def text(*keys: str) -> str:
-        return to_text(next(filter(None, map(fields.get, keys)), ""))
+        # In TeX a line break is only a space.
+        return to_text(" ".join(next(filter(None, map(fields.get, keys)), "").split()))
 
     dataset = Dataset(
         identifiers=[Identifier(_VERBATIM_NOISE.sub("", fields.get("doi", "")), "DOI")],

@@ -1,12 +1,10 @@
 """A dataset from DCAT of any version or profile, FAIR Data Points of 2016 included."""
 
 import re
-from urllib.parse import unquote
 
 from msgspec.structs import replace
 
 from connectors.dataset import (
-    Agent,
     Dataset,
     Date,
     Distribution,
@@ -21,15 +19,14 @@ from connectors.dataset import (
     Subject,
     Text,
 )
+from connectors.formats.dcat import parties
 from connectors.formats.dcat.graph import Resource
 from connectors.formats.dcat.vocabulary import (
     ADMS,
-    BIBO,
     DATES,
     DC,
     GEO,
     LOCN,
-    ORG,
     OWL,
     PROV,
     RELATION_TYPES,
@@ -37,27 +34,25 @@ from connectors.formats.dcat.vocabulary import (
     SKOS,
     SPDX,
     TIME,
-    VCARD,
 )
 from connectors.formats.tidy import media_type
 from connectors.formats.values import agents, dates, identifiers, places, rights, terms
 from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS
 
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,19})(?:\.0*)?")
-_MEMBER = re.compile(re.escape(RDF.iri) + "_([0-9]{1,9})")
 
 
 def read(resource: Resource) -> Dataset:
     titles = _texts(resource.all(DCT.title, DC.title) or resource.all(RDFS.label))
     descriptions = _texts(resource.all(DCT.description, DCT.abstract, DC.description))
-    publisher = next(map(_agent, resource.all(DCT.publisher, DC.publisher)), None)
+    publisher = next(map(parties.read_agent, resource.all(DCT.publisher, DC.publisher)), None)
     dataset = Dataset(
         titles=titles + _texts(resource.all(DCT.alternative), "AlternativeTitle"),
         # A description that repeats the title only satisfies the profile.
         descriptions=[] if descriptions == titles[:1] else descriptions,
-        creators=[*map(_agent, _creators(resource))],
-        contributors=_contributors(resource),
-        contacts=[*map(_contact, resource.all(DCAT.contactPoint, ADMS.contactPoint))],
+        creators=[*map(parties.read_agent, parties.read_creators(resource))],
+        contributors=parties.read_contributors(resource),
+        contacts=[*map(parties.read_contact, resource.all(DCAT.contactPoint, ADMS.contactPoint))],
         publisher=publisher and Organisation(publisher.name, publisher.ror),
         year=dates.year_in(resource.text(DCT.issued, DCT.date, DC.date)),
         dates=[Date(text, kind) for kind, predicate in DATES.items() for text in resource.texts(predicate)],
@@ -124,61 +119,6 @@ def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
 def _resolves(stated: Identifier) -> bool:
     known = identifiers.identifier(stated.value, stated.scheme)
     return bool(known and identifiers.link(known))
-
-
-def _agent(node: Resource) -> Agent:
-    kind = "Personal" if node.is_a(FOAF.Person) else "Organizational" if node.is_a(FOAF.Organization) else None
-    agent = Agent(node.label or "", node.text(FOAF.givenName), node.text(FOAF.familyName), kind)
-    agent.affiliations = [
-        Organisation(each.label or "", _identify(Agent(""), each).ror) for each in node.all(ORG.memberOf)
-    ]
-    agent.email = node.text(FOAF.mbox)
-    _identify(agent, node)
-    if not (agent.name or agent.family_name or agent.orcid):
-        agent.name = identifiers.url(node.iri) or ""
-    return agent
-
-
-def _identify(agent: Agent, node: Resource) -> Agent:
-    return agents.identify(
-        agent, [(each, None) for each in (node.iri, *node.texts(OWL.sameAs, DCT.identifier, VCARD.hasUID))]
-    )
-
-
-def _creators(resource: Resource) -> list[Resource]:
-    ordered = [member for each in resource.all(BIBO.authorList)[:1] for member in _members(each)]
-    listed = {each.term for each in ordered}
-    return ordered + [each for each in resource.all(DCT.creator, DC.creator) if each.term not in listed]
-
-
-def _members(container: Resource) -> list[Resource]:
-    """The members of an rdf:Seq or an rdf:List."""
-    numbered = {int(match[1]): each for each in container.properties if (match := _MEMBER.fullmatch(each.value))}
-    members = container.all(*(numbered[position] for position in sorted(numbered)))
-    seen = set()
-    while container.term not in seen:
-        seen.add(container.term)
-        members += container.all(RDF.first)
-        container = next(iter(container.all(RDF.rest)), container)
-    return members
-
-
-def _contributors(resource: Resource) -> list[Agent]:
-    roles: dict[object, list[str | None]] = {}
-    nodes = {each.term: each for each in resource.all(DCT.contributor, DC.contributor)}
-    for attribution in resource.all(PROV.qualifiedAttribution):
-        names = [each.label or re.split("[/#]", each.iri or "")[-1] for each in attribution.all(DCAT.hadRole)]
-        for each in attribution.all(PROV.agent):
-            nodes.setdefault(each.term, each)
-            roles.setdefault(each.term, []).extend(names)
-    return [replace(_agent(node), role=role) for term, node in nodes.items() for role in roles.get(term) or [None]]
-
-
-def _contact(node: Resource) -> Agent:
-    addresses = [each.text(VCARD.hasValue) or each.literal or each.iri for each in node.all(VCARD.hasEmail, FOAF.mbox)]
-    email = next((identifiers.email(unquote(each)) for each in [*addresses, node.iri] if each), None)
-    affiliations = [*map(Organisation, node.texts(VCARD["organization-name"]))]
-    return _identify(Agent(node.label or "", email=email, affiliations=affiliations), node)
 
 
 def _subject(node: Resource) -> Subject:
