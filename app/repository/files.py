@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from collections.abc import Collection
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlmodel import col, select
@@ -27,6 +28,16 @@ class Written(NamedTuple):
     version: int
     # False when a live file got a further version.
     created: bool
+
+
+class Version(NamedTuple):
+    number: int
+    size: int
+    created_at: datetime
+    created_by: str | None
+    # Only for those who may read the content: a checksum lets one test guesses at it.
+    sha256: str | None = None
+    md5: str | None = None
 
 
 def make_directory(
@@ -102,10 +113,15 @@ def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | N
     return Written(occupant.id, occupant.version + 1, created=not place.taken)
 
 
-def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) -> list[FileVersion]:
+def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) -> list[Version]:
     """Every version of a file, newest first."""
-    entry = _require_file(lookup.locate(db, user, path, show_deleted=show_deleted).entry)
-    return db.all(select(FileVersion).where(FileVersion.node_id == entry.id).order_by(col(FileVersion.number).desc()))
+    entry, rights = lookup.locate(db, user, path, show_deleted=show_deleted)
+    its_versions = select(FileVersion).where(FileVersion.node_id == _require_file(entry).id)
+    found = []
+    for each in db.all(its_versions.order_by(col(FileVersion.number).desc())):
+        checksums = (each.sha256, each.md5) if rights.can_read else ()
+        found.append(Version(each.number, each.size, each.created_at, each.created_by, *checksums))
+    return found
 
 
 def at_version(db: Reader, entry: Entry, number: int | None) -> Entry:

@@ -142,6 +142,7 @@ class Upload(SQLModel, table=True):
 
     id: str = Field(default_factory=new_id, primary_key=True)
     user_id: str = Field(index=True)
+    collection_id: int = Field(foreign_key="collection.id", ondelete="CASCADE", index=True, sa_type=Serial)
     path: str
     content_type: str | None = None
     # What the sender says the whole file hashes to.
@@ -150,7 +151,8 @@ class Upload(SQLModel, table=True):
     note: str = ""
     length: int = Field(sa_type=BigInteger)
     received: int = Field(default=0, sa_type=BigInteger)
-    expires_at: datetime
+    parts: int = 0
+    expires_at: datetime = Field(index=True)
 
 
 class UploadPart(SQLModel, table=True):

@@ -1,6 +1,6 @@
 """The one way in which a door sends stored content: a blob, or a ZIP of many.
 
-Both functions block, and neither checks access. What they return is a Litestar response and an ASGI application.
+These functions block, and none checks access. What they return is a Litestar response and an ASGI application.
 """
 
 import base64
@@ -9,6 +9,7 @@ import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 from urllib.parse import quote
@@ -125,6 +126,14 @@ def zip_download(
     """A ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
     chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=CHUNK_BYTES)
     return Download(Reply(200, iter(chunks), _headers(name, "application/zip", True, headers)))
+
+
+def directory_download(hub: Hub, directory: Entry, *, headers: Mapping[str, str] | None = None) -> Download:
+    """A ZIP that unpacks into one folder of the directory's name."""
+    members = chain(
+        [Member(directory.name, directory.modified_at)], members_below(hub, directory.id, f"{directory.name}/")
+    )
+    return zip_download(hub, f"{directory.name}.zip", members, headers=headers)
 
 
 def repr_digest(sha256: str) -> str:

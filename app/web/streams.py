@@ -54,8 +54,17 @@ class Incoming:
         return b"".join(pieces)
 
     async def batches(self) -> AsyncIterator[bytes]:
-        while batch := await self.read(BATCH_BYTES):
-            yield batch
+        """All that arrives, also of a body that is then cut short."""
+        pieces, until = [], self.received + BATCH_BYTES
+        try:
+            while not self.ended:
+                pieces.append(await self.next_piece())
+                if self.ended or self.received >= until:
+                    yield b"".join(pieces)
+                    pieces, until = [], self.received + BATCH_BYTES
+        except Disconnected:
+            yield b"".join(pieces)
+            raise
 
     async def next_piece(self) -> bytes:
         self._awaits_consent = False
@@ -64,6 +73,7 @@ class Incoming:
         self.received += len(piece)
         self.ended = not message.get("more_body", False)
         if message["type"] != "http.request" or (self.ended and self.length not in (None, self.received)):
+            self.ended = True
             raise Disconnected
         return piece
 

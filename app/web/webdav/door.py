@@ -60,7 +60,7 @@ async def answer(hub: Hub, scope: Scope, receive: Receive) -> Reply:
         if failure_event and request.known_user:
             await in_thread(_audit_failure, request, failure_event)
         await request.incoming.skip()
-        return _refusal(Problem(error))
+        return _refusal(Problem(error, scope))
 
 
 async def _unknown_method(request: Request) -> Reply:

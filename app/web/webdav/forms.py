@@ -101,7 +101,7 @@ class Form:
     def _on_headers(self) -> None:
         _, options = parse_options_header(self._headers.get("content-disposition"))
         self._name = utf8(options.get(b"name", b""))
-        if b"filename" in options or b"filename*" in options:
+        if b"filename" in options:
             if not self.files:
                 self._room = self._admit_files()
             self._writer = self._staged.enter_context(self._hub.blobs.begin())

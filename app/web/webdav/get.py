@@ -22,8 +22,7 @@ def get(request: Request) -> Reply:
     if entry.is_file:
         download = downloads.blob_download(hub, request.scope, downloads.content_of(entry))
     elif request.query["format"].lower() == "zip":
-        members = downloads.members_below(hub, entry.id, f"{entry.name}/")
-        download = downloads.zip_download(hub, f"{entry.name}.zip", members)
+        download = downloads.directory_download(hub, entry)
     else:
         raise DomainError("A directory can be fetched with format=zip only.")
     if request.method == "GET":

@@ -42,20 +42,6 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("sha256", name="pk_reclaimed_blob"),
     )
     op.create_table(
-        "upload",
-        sa.Column("id", sa.String(), nullable=False),
-        sa.Column("user_id", sa.String(), nullable=False),
-        sa.Column("path", sa.String(), nullable=False),
-        sa.Column("content_type", sa.String(), nullable=True),
-        sa.Column("sha256", sa.String(), nullable=True),
-        sa.Column("note", sa.String(), nullable=False),
-        sa.Column("length", sa.BigInteger(), nullable=False),
-        sa.Column("received", sa.BigInteger(), nullable=False),
-        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
-        sa.PrimaryKeyConstraint("id", name="pk_upload"),
-    )
-    op.create_index("ix_upload_user_id", "upload", ["user_id"])
-    op.create_table(
         "workspace",
         sa.Column("id", sa.String(), nullable=False),
         sa.Column("code", sa.String(), nullable=False),
@@ -141,15 +127,6 @@ def upgrade() -> None:
     op.create_index("ix_share_link_created_by", "share_link", ["created_by"])
     op.create_index("ix_share_link_node_id", "share_link", ["node_id"])
     op.create_table(
-        "upload_part",
-        sa.Column("upload_id", sa.String(), nullable=False),
-        sa.Column("start", sa.BigInteger(), nullable=False),
-        sa.Column("sha256", sa.String(), nullable=False),
-        sa.ForeignKeyConstraint(["upload_id"], ["upload.id"], name="fk_upload_part_upload_id", ondelete="CASCADE"),
-        sa.PrimaryKeyConstraint("upload_id", "start", name="pk_upload_part"),
-    )
-    op.create_index("ix_upload_part_sha256", "upload_part", ["sha256"])
-    op.create_table(
         "workspace_quota",
         sa.Column("workspace_id", sa.String(), nullable=False),
         sa.Column("max_bytes", sa.BigInteger(), nullable=False),
@@ -169,3 +146,33 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("collection_id", "principal_id", name="pk_collection_grant"),
     )
     op.create_index("ix_collection_grant_principal_id", "collection_grant", ["principal_id"])
+    op.create_table(
+        "upload",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("user_id", sa.String(), nullable=False),
+        sa.Column("collection_id", Serial, nullable=False),
+        sa.Column("path", sa.String(), nullable=False),
+        sa.Column("content_type", sa.String(), nullable=True),
+        sa.Column("sha256", sa.String(), nullable=True),
+        sa.Column("note", sa.String(), nullable=False),
+        sa.Column("length", sa.BigInteger(), nullable=False),
+        sa.Column("received", sa.BigInteger(), nullable=False),
+        sa.Column("parts", sa.Integer(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["collection_id"], ["collection.id"], name="fk_upload_collection_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_upload"),
+    )
+    op.create_index("ix_upload_collection_id", "upload", ["collection_id"])
+    op.create_index("ix_upload_expires_at", "upload", ["expires_at"])
+    op.create_index("ix_upload_user_id", "upload", ["user_id"])
+    op.create_table(
+        "upload_part",
+        sa.Column("upload_id", sa.String(), nullable=False),
+        sa.Column("start", sa.BigInteger(), nullable=False),
+        sa.Column("sha256", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["upload_id"], ["upload.id"], name="fk_upload_part_upload_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("upload_id", "start", name="pk_upload_part"),
+    )
+    op.create_index("ix_upload_part_sha256", "upload_part", ["sha256"])
