@@ -16,6 +16,13 @@ from app.store.transaction import Reader, Transaction
 
 def create(tx: Transaction, user: User, name: str, workspace: Workspace) -> int:
     """Gives the new collection's id."""
+    collection_id = lay_out(tx, user, name, workspace)
+    tx.emit(NodeCreated(collection_id, collection_id))
+    return collection_id
+
+
+def lay_out(tx: Transaction, user: User, name: str, workspace: Workspace) -> int:
+    """`create` without its event, which the caller emits once the collection is filled."""
     if not workspaces.can_collaborate(tx, user, workspace.id):
         raise Forbidden(f"Only the people of {workspace.code} may create a collection there.")
     name = checked_name(name)
@@ -25,7 +32,6 @@ def create(tx: Transaction, user: User, name: str, workspace: Workspace) -> int:
     status, mode = Status.ACTIVE.value, Mode.RESTRICTED.value
     tx.add(Collection(id=node_id, workspace_id=workspace.id, status=status, access_mode=mode))
     tx.add(Grant(collection_id=node_id, principal_id=user.id, level=Access.MANAGE.value))
-    tx.emit(NodeCreated(node_id, node_id))
     tx.audit("FS_MKDIR", path=f"/{name}", success=True)
     return node_id
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import and_, func, insert, literal, select
+from sqlalchemy import func, select
 
 from app.accounts.user import User
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
@@ -10,6 +10,7 @@ from app.repository import (
     access,
     client_properties,
     collections,
+    copying,
     files,
     locks,
     lookup,
@@ -17,16 +18,15 @@ from app.repository import (
     places,
     quotas,
     rows,
+    tables,
     tree,
 )
-from app.repository.events import NodeCreated, NodeMoved
+from app.repository.events import NodeMoved
 from app.repository.places import Place
-from app.repository.rows import versions
 from app.repository.rule import Access, Mode
+from app.repository.tables import Workspace
 from app.repository.tree import Entry, Kind, nodes, parents
 from app.store.transaction import Reader, Transaction
-
-_COPIED_PROPERTIES = ["node_id", "name", "xml"]
 
 
 def copy(
@@ -49,9 +49,25 @@ def copy(
         written = files.put_version(tx, place, files.blob_of(source), source.content_type)
         client_properties.copy(tx, source.id, written.node_id)
     else:
-        _copy_directory(tx, source, place, deep)
+        top_id = rows.insert_directory(tx, place.parent_id, place.collection_id, destination)
+        copying.fill(tx, source, top_id, place.collection_id, destination, deep=deep)
     tx.audit("FS_COPY", path=f"/{path}", destination=f"/{destination}", success=True)
     return replaces
+
+
+def copy_collection(tx: Transaction, user: User, name: str, new_name: str, workspace: Workspace | None = None) -> int:
+    """Make a new collection with a copy of this one's content, by default in the same workspace. Gives its id."""
+    source, _ = lookup.locate(tx, user, name, Access.READ)
+    original = tx.get(tables.Collection, source.id)
+    owner = workspace or (original and tx.get(Workspace, original.workspace_id))
+    if not (original and owner):
+        raise DomainError(f"/{name} is not a collection.")
+    new_name = collections.checked_name(new_name)
+    _require_short_paths(tx, source, new_name)
+    new_id = collections.lay_out(tx, user, new_name, owner)
+    copying.fill(tx, source, new_id, new_id, new_name)
+    tx.audit("FS_COPY", path=f"/{name}", destination=f"/{new_name}", success=True)
+    return new_id
 
 
 def move(
@@ -138,52 +154,3 @@ def _require_short_paths(db: Reader, source: Entry, destination: str) -> None:
     for parent, name in map(tuple, db.execute(suspects.where(tree.at_or_below(parents.c.path, source.path), deep))):
         if len(f"{parent}/{name}".encode()) + growth > paths.MAX_PATH_BYTES:
             raise DomainError(f"/{parent}/{name} would get a path of over {paths.MAX_PATH_BYTES} bytes.")
-
-
-def _copy_directory(tx: Transaction, source: Entry, place: Place, deep: bool) -> None:
-    below = select(nodes.c.id, nodes.c.parent_id, nodes.c.path).where(tree.at_or_below(nodes.c.path, source.path))
-    wanted = below.where(tree.LIVE) if deep else below.where(nodes.c.id == source.id)
-    copies = {source.parent_id: place.parent_id}
-    total = 0
-    for old_id, old_parent_id, old_path in map(tuple, tx.execute(wanted.order_by(nodes.c.path)).all()):
-        path = place.path + old_path.removeprefix(source.path)
-        new_id = copies[old_id] = rows.insert_directory(tx, copies[old_parent_id], place.collection_id, path)
-        client_properties.copy(tx, old_id, new_id)
-        size = _copy_files(tx, old_id, new_id) if deep else 0
-        rows.touch_above(tx, f"{path}/", size)
-        total += size
-    # The copy is counted already; a refusal takes it all back.
-    room = quotas.room(tx, place.collection_id)
-    quotas.require_fits(total, None if room is None else room + total)
-    top_id = copies[source.id]
-    assert top_id
-    tx.emit(NodeCreated(top_id, place.collection_id))
-
-
-def _copy_files(tx: Transaction, old_id: int, new_id: int) -> int:
-    """Copy one directory's live files with a statement per table. Gives their size."""
-    stamps = {name: literal(value, nodes.c[name].type) for name, value in rows.stamps(tx).items()}
-    originals = (nodes.c.parent_id == old_id, nodes.c.kind == Kind.FILE.value, tree.LIVE)
-    kept = {name: nodes.c[name] for name in ("name", "kind", "content_type")}
-    new_nodes = {"parent_id": literal(new_id), "version": literal(1), **kept, **stamps}
-    in_order = select(*new_nodes.values()).where(*originals).order_by(nodes.c.name)
-    tx.execute(insert(nodes).from_select(list(new_nodes), in_order))
-
-    twin = nodes.alias("twin")
-    pairs = nodes.join(twin, and_(twin.c.parent_id == new_id, twin.c.name == nodes.c.name))
-    content = {name: versions.c[name] for name in ("sha256", "md5", "size")}
-    made = {name: stamps[name] for name in ("created_at", "created_by")}
-    firsts = {"node_id": twin.c.id, "number": literal(1), **content, **made}
-    newest = pairs.join(versions, and_(versions.c.node_id == nodes.c.id, versions.c.number == nodes.c.version))
-    tx.execute(
-        insert(versions).from_select(list(firsts), select(*firsts.values()).select_from(newest).where(*originals))
-    )
-
-    properties = rows.client_properties
-    theirs = select(twin.c.id, properties.c.name, properties.c.xml).where(*originals)
-    tx.execute(
-        insert(properties).from_select(
-            _COPIED_PROPERTIES, theirs.select_from(pairs.join(properties, properties.c.node_id == nodes.c.id))
-        )
-    )
-    return int(tx.scalar(select(func.sum(versions.c.size)).select_from(newest).where(*originals)) or 0)
