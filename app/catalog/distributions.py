@@ -24,7 +24,7 @@ def derived(db: Reader, dataset: Record) -> dict[str, Distribution]:
     found = {f"{dataset.id}_{ARCHIVE_KEY}": _of_archive(db, dataset)}
     if files.can_read(db, None, dataset):
         for file in files.listing(db, dataset, limit=MAX_FILE_DISTRIBUTIONS):
-            found[f"{dataset.id}_{file.entry.id}"] = _of_file(db, dataset, file)
+            found[f"{dataset.id}_{file.entry.id}"] = files.as_distribution(db.hub, dataset, file)
     return found
 
 
@@ -47,7 +47,7 @@ def find(db: Reader, dataset: Record, key: str) -> Record | None:
         found = _of_archive(db, dataset)
     else:
         file = files.with_id(db, dataset, int(key)) if files.can_read(db, None, dataset) else None
-        found = _of_file(db, dataset, file) if file else None
+        found = files.as_distribution(db.hub, dataset, file) if file else None
     return _as_record(dataset, dataset.dataset, record_id, found) if found else None
 
 
@@ -55,11 +55,6 @@ def _of_archive(db: Reader, dataset: Record) -> Distribution:
     """A closed dataset has it too, as the way to ask for the data."""
     download = urls.archive(db.hub, dataset.id) if files.can_read(db, None, dataset) else None
     return Distribution("All files (ZIP)", download, urls.iri_of(db.hub, dataset), "application/zip")
-
-
-def _of_file(db: Reader, dataset: Record, file: files.File) -> Distribution:
-    download, page = urls.file(db.hub, dataset.id, file.path), urls.iri_of(db.hub, dataset)
-    return Distribution(file.path, download, page, file.media_type, file.entry.size, file.entry.sha256)
 
 
 def _as_record(dataset: Record, of: Dataset, record_id: str, distribution: Distribution) -> Record:

@@ -7,13 +7,18 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, func, select
 
 from app.accounts.user import User
-from app.catalog import visibility
+from app.catalog import urls, visibility
 from app.catalog.record import Record, State
+from app.errors import Forbidden, NotFound, Unauthenticated
 from app.repository import access, tree
 from app.repository.tree import Entry
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
-from connectors.dataset import Access
+from connectors.dataset import Access, Distribution
+from connectors.formats.tidy import media_type
+from connectors.formats.values import dates
+
+MAX_MEDIA_TYPES = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +38,7 @@ class File(NamedTuple):
 
     @property
     def media_type(self) -> str:
-        return (self.entry.content_type or "application/octet-stream").partition(";")[0].strip()
+        return _bare_type(self.entry.content_type)
 
 
 class Totals(NamedTuple):
@@ -62,18 +67,42 @@ def can_read(db: Reader, caller: Caller, record: Record) -> bool:
     return any(admits(db, caller, record) for admits in admissions(db.hub))
 
 
+def require_readable(db: Reader, caller: Caller, record: Record) -> None:
+    """Says the same whether or not a file exists."""
+    if record.collection_id is None:
+        raise NotFound("This hub holds no files of this dataset. Its landing page links to them.")
+    if not can_read(db, caller, record):
+        until = dates.date_of(record.dataset, "Available") if record.dataset.access == Access.EMBARGOED else None
+        closed = f"The files of this dataset are {f'under embargo until {until}' if until else 'restricted'}."
+        if caller is None:
+            raise Unauthenticated(f"{closed} Sign in if you have been given access.")
+        raise Forbidden(f"{closed} Ask the dataset's contact for access.")
+
+
 def user_of(caller: Caller) -> User | None:
     return caller if isinstance(caller, User) else None
 
 
 def listing(db: Reader, record: Record, *, offset: int = 0, limit: int | None = None) -> Iterator[File]:
     """Folder by folder, in name order. Read it while `db` is open."""
-    query = _files_of(record).order_by(tree.parents.c.path, tree.nodes.c.name).offset(offset).limit(limit)
+    query = (
+        _files_of(record.collection_id or 0)
+        .order_by(tree.parents.c.path, tree.nodes.c.name)
+        .offset(offset)
+        .limit(limit)
+    )
     return (_file(Entry._make(row)) for row in db.execute(query.execution_options(yield_per=2000)))
 
 
-def totals(db: Reader, record: Record) -> Totals:
-    found = _files_of(record).subquery()
+def media_types(db: Reader, collection_id: int) -> list[str]:
+    """The commonest first."""
+    kinds = _files_of(collection_id).subquery().c.content_type
+    found = db.execute(select(kinds).group_by(kinds).order_by(func.count().desc(), kinds).limit(MAX_MEDIA_TYPES))
+    return list(dict.fromkeys(map(_bare_type, found.scalars())))
+
+
+def totals(db: Reader, collection_id: int) -> Totals:
+    found = _files_of(collection_id).subquery()
     row = db.execute(select(func.count().label("files"), func.sum(found.c.size).label("size"))).one()
     return Totals(row.files, int(row.size or 0))
 
@@ -87,9 +116,18 @@ def with_id(db: Reader, record: Record, node_id: int) -> File | None:
     return _if_published(record, tree.get(db, node_id))
 
 
-def _files_of(record: Record) -> Select[Any]:
+def as_distribution(hub: Hub, record: Record, file: File) -> Distribution:
+    download, page = urls.file(hub, record.id, file.path), urls.iri_of(hub, record)
+    return Distribution(file.path, download, page, file.media_type, file.entry.size, file.entry.sha256)
+
+
+def _bare_type(content_type: str | None) -> str:
+    return media_type(content_type) or "application/octet-stream"
+
+
+def _files_of(collection_id: int) -> Select[Any]:
     is_file = tree.nodes.c.kind == tree.Kind.FILE.value
-    return tree.ENTRIES.where(tree.parents.c.collection_id == (record.collection_id or 0), is_file, tree.LIVE)
+    return tree.ENTRIES.where(tree.parents.c.collection_id == collection_id, is_file, tree.LIVE)
 
 
 def _if_published(record: Record, entry: Entry | None) -> File | None:

@@ -5,18 +5,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import select
-
-from app.catalog import distributions, records, urls
+from app.catalog import distributions, records, urls, versions
 from app.catalog.record import Layer, Origin, Record
 from app.catalog.records import RECORDS, table
-from app.catalog.tables import Publication
-from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from connectors.dataset import Dataset, Distribution, Identifier, Organisation, Related
-
-_publications = table_of(Publication)
 
 
 class Tombstone(NamedTuple):
@@ -71,15 +65,8 @@ def _written_distributions(db: Reader, dataset_ids: list[str]) -> dict[str | Non
 
 
 def _neighbouring_versions(db: Reader, record: Record) -> list[Related]:
-    neighbours = {
-        "IsNewVersionOf": select(_publications.c.previous_id).where(_publications.c.id == record.id),
-        "IsPreviousVersionOf": select(_publications.c.id).where(_publications.c.previous_id == record.id),
-    }
-    return [
-        Related(_best_identifier(db.hub, other), relation, "Dataset")
-        for relation, ids in neighbours.items()
-        for other in records.fetch(db, RECORDS.where(table.c.id.in_(ids), table.c.public))
-    ]
+    neighbours = zip(("IsNewVersionOf", "IsPreviousVersionOf"), versions.public_neighbours(db, record), strict=True)
+    return [Related(_best_identifier(db.hub, other), relation, "Dataset") for relation, other in neighbours if other]
 
 
 def _best_identifier(hub: Hub, record: Record) -> Identifier:

@@ -79,7 +79,7 @@ class Record(NamedTuple):
     # The two texts that a tombstone may show.
     withdrawal_reason: str | None = None
     kept_citation: str | None = None
-    # The harvester's own notes on where it came from.
+    # Notes of whatever keeps it up to date: where a harvester got it, or the title that a workspace gave it.
     provenance: str | None = None
     description: str = "{}"
     # The harvested document, or the statements that Dataset has no place for.

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import bindparam, delete, func, insert, select, update
 
-from app.catalog import records
+from app.catalog import records, versions
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
 from app.catalog.records import table
 from app.catalog.search import index
@@ -100,6 +100,7 @@ def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> 
     for owner in _with_children(tx, [new for old, new in settled if old and _passed_down(old) != _passed_down(new)]):
         for batch in records.scan(tx, table.c.parent_id == owner.id):
             write(tx, owner, [(child, child) for child in batch])
+    _renew_other_versions(tx, settled)
     tx.emit(RecordChanged(tuple(new.id for _, new in settled), ancestor_ids))
     return [new for _, new in settled]
 
@@ -162,14 +163,27 @@ def _with_children(tx: Transaction, candidates: Collection[Record]) -> list[Reco
 
 def _renew_ancestors(tx: Transaction, changes: Sequence[Change]) -> tuple[str, ...]:
     """Work on a draft renews their revisions only: their dates would betray it."""
-    versions = [each for pair in changes for each in pair if each]
-    above = {ancestor for each in versions for ancestor in (each.parent_id, each.catalog_id, ROOT_ID) if ancestor}
-    ancestor_ids = sorted(above - {each.id for each in versions})
+    touched = [each for pair in changes for each in pair if each]
+    above = {ancestor for each in touched for ancestor in (each.parent_id, each.catalog_id, ROOT_ID) if ancestor}
+    ancestor_ids = sorted(above - {each.id for each in touched})
     renewed = update(table).where(table.c.id.in_(ancestor_ids)).values(revision=table.c.revision + 1)
-    if any(each.public for each in versions):
+    if any(each.public for each in touched):
         renewed = renewed.values(modified_at=tx.now)
-        if versions[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
+        if touched[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
             datasets = table.c.id.in_(ancestor_ids), table.c.layer == Layer.DATASET.value, table.c.public
             tx.execute(update(table).where(*datasets).values(datestamp=int(tx.now.timestamp())))
     tx.execute(renewed)
     return tuple(ancestor_ids)
+
+
+def _renew_other_versions(tx: Transaction, changes: Sequence[Change]) -> None:
+    """Each version lists and links to the public ones."""
+
+    def as_listed(record: Record | None) -> object:
+        return (record.dataset.identifiers, record.dataset.version) if record and record.public else None
+
+    for old, new in changes:
+        if new.collection_id and as_listed(old) != as_listed(new):
+            for other in versions.line(tx, new):
+                if other.id != new.id:
+                    touch(tx, other.id)

@@ -59,10 +59,10 @@ class Publication(SQLModel, table=True):
     __tablename__ = "publication"
 
     id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
-    # A Dataset as JSON, with only the fields that the publication owns.
+    # `app.catalog.publishing.fields.Fields` as JSON.
     own_fields: str
-    embargo_until: date | None = None
-    previous_id: str | None = Field(default=None, index=True)
+    # All versions of a dataset carry the id of the first.
+    first_id: str = Field(index=True, sa_type=SortableText)
     created_by: str | None = None
 
 

@@ -34,6 +34,10 @@ def values(record: Record, dataset: Dataset) -> set[tuple[str, str]]:
     }
 
 
+def as_stored(facet: str, wanted: Iterable[str]) -> list[str]:
+    return [tidy(value.lower() if facet in ("keyword", "language", "access") else value) for value in wanted]
+
+
 def tidy(value: str) -> str:
     return " ".join(value.replace("\0", " ").split())[:MAX_VALUE_LENGTH]
 

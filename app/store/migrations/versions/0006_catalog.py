@@ -88,13 +88,12 @@ def upgrade() -> None:
         "publication",
         sa.Column("id", SortableText, nullable=False),
         sa.Column("own_fields", sa.String(), nullable=False),
-        sa.Column("embargo_until", sa.Date(), nullable=True),
-        sa.Column("previous_id", sa.String(), nullable=True),
+        sa.Column("first_id", SortableText, nullable=False),
         sa.Column("created_by", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(["id"], ["record.id"], name="fk_publication_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name="pk_publication"),
     )
-    op.create_index("ix_publication_previous_id", "publication", ["previous_id"])
+    op.create_index("ix_publication_first_id", "publication", ["first_id"])
     op.create_table(
         "record_member",
         sa.Column("record_id", SortableText, nullable=False),

@@ -1,0 +1,138 @@
+"""What a steward can say about a dataset. Its JSON form is the API's and is stored, so no field may be renamed."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+
+from app.errors import DomainError
+from connectors.dataset import Box, Point
+
+MAX_JSON_BYTES = 1_000_000
+Line = Annotated[str, msgspec.Meta(max_length=1000)]
+Prose = Annotated[str, msgspec.Meta(max_length=50_000)]
+
+F = TypeVar("F", bound=msgspec.Struct)
+
+
+class Entered(msgspec.Struct, rename="camel", omit_defaults=True, forbid_unknown_fields=True, kw_only=True):
+    """A misspelt key is refused: ignoring one such as `embargo` would open files."""
+
+
+class Institution(Entered):
+    name: Line
+    ror: Line | None = None
+
+
+class Party(Entered):
+    name: Line | None = None
+    given_name: Line | None = None
+    family_name: Line | None = None
+    kind: Line | None = None
+    orcid: Line | None = None
+    ror: Line | None = None
+    affiliation: Line | Institution | None = None
+    affiliations: list[Line | Institution] = []
+    email: Line | None = None
+    role: Line | None = None
+
+
+class Term(Entered):
+    text: Line
+    lang: Line | None = None
+    scheme: Line | None = None
+    uri: Line | None = None
+
+
+class FurtherText(Entered):
+    text: Prose
+    lang: Line | None = None
+    type: Line | None = None
+
+
+class Device(Entered):
+    name: Line | None = None
+    identifier: Line | None = None
+
+
+class RelatedWork(Entered):
+    identifier: Line
+    relation: Line
+    scheme: Line | None = None
+    resource_type: Line | None = None
+
+
+class Award(Entered):
+    funder: Line
+    funder_identifier: Line | None = None
+    award_number: Line | None = None
+    award_uri: Line | None = None
+    award_title: Line | None = None
+
+
+class Area(Entered):
+    name: Line | None = None
+    point: Point | None = None
+    box: Box | None = None
+    polygon: list[Point] = []
+
+
+class Span(Entered):
+    start: Line | None = None
+    end: Line | None = None
+    text: Line | None = None
+
+
+class Fields(Entered, kw_only=True):
+    """Where `title`, `description` or `keywords` is None, the collection's holds."""
+
+    title: Line | None = None
+    description: Prose | None = None
+    keywords: list[Line | Term] | None = None
+    creators: list[Line | Party] = []
+    license: Line | None = None
+    other_titles: list[FurtherText] = []
+    other_descriptions: list[FurtherText] = []
+    contributors: list[Line | Party] = []
+    contacts: list[Line | Party] = []
+    publisher: Line | Institution | None = None
+    publication_date: Line | None = None
+    version: Line | None = None
+    resource_type: Line | None = None
+    identifiers: list[Line] = []
+    disciplines: list[Line | Term] = []
+    instruments: list[Line | Device] = []
+    related: list[RelatedWork] = []
+    funding: list[Award] = []
+    places: list[Line | Area] = []
+    periods: list[Span] = []
+    languages: list[Line] = []
+    embargo_until: Line | None = None
+    # Keeps the files closed although the collection's data is published.
+    restricted: bool = False
+
+
+def load(stored: str) -> Fields:
+    return msgspec.json.decode(stored, type=Fields)
+
+
+def dump(fields: Fields) -> str:
+    encoded = msgspec.json.encode(fields)
+    if len(encoded) > MAX_JSON_BYTES:
+        raise DomainError(f"A description has at most {MAX_JSON_BYTES:,} bytes. Put long texts in a file.")
+    return encoded.decode()
+
+
+def patched(fields: F, changes: Mapping[str, Any]) -> F:
+    """Replace fields by their JSON names. None puts a field back to its default."""
+    known = type(fields).__struct_encode_fields__
+    for name in changes:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            raise DomainError(f"There is no field {name!r}.{f' Did you mean {close[0]}?' if close else ''}")
+    merged = {name: value for name, value in {**msgspec.to_builtins(fields), **changes}.items() if value is not None}
+    try:
+        return msgspec.convert(merged, type(fields), strict=False)
+    except msgspec.ValidationError as error:
+        raise DomainError(f"The description is not valid: {error}.") from error

@@ -1,0 +1,119 @@
+"""Searching the public datasets. The search tables hold no others, so neither results nor counts can show any."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from sqlalchemy import Subquery, func, literal, select
+
+from app.catalog import records
+from app.catalog.record import Record
+from app.catalog.search import counting, facets, fulltext
+from app.catalog.search.counting import FacetValue
+from app.catalog.search.index import entries, facet_values
+from app.errors import DomainError
+from app.store.transaction import Reader
+
+SORTS = ("relevance", "newest", "oldest", "title")
+MAX_SIZE = 100
+MAX_FILTER_VALUES = 50
+MAX_PAGE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Search:
+    """Values of one facet are alternatives; different facets must all hold."""
+
+    text: str = ""
+    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sort: str = "relevance"
+    page: int = 1
+    size: int = 20
+    facet_size: int = 20
+
+    def __post_init__(self) -> None:
+        if self.sort not in SORTS:
+            raise DomainError(f"sort must be one of {', '.join(SORTS)}.")
+        if not (1 <= self.page <= MAX_PAGE and 0 <= self.size <= MAX_SIZE and 0 <= self.facet_size <= MAX_SIZE):
+            raise DomainError(f"page goes from 1 to {MAX_PAGE}, and size and facetSize from 0 to {MAX_SIZE}.")
+        if sum(map(len, self.filters.values())) > MAX_FILTER_VALUES:
+            raise DomainError(f"A search has at most {MAX_FILTER_VALUES} filter values.")
+
+
+class Hit(NamedTuple):
+    record: Record
+    catalog: Record
+    # Other records with the same DOI, each with its catalog.
+    twins: list[tuple[Record, Record]]
+
+
+class Found(NamedTuple):
+    total: int
+    hits: list[Hit]
+    facets: dict[str, list[FacetValue]]
+
+
+def run(db: Reader, search: Search) -> Found:
+    matches = _matches(db, search)
+    total = db.scalar(select(func.count(matches.c.work.distinct())))
+    return Found(total, _hits(db, search, matches) if total else [], _facets(db, search) if search.facet_size else {})
+
+
+def _matches(db: Reader, search: Search) -> Subquery:
+    query: Any = select(entries, literal(0).label("rank"))
+    if search.text.strip():
+        # Materialised, because SQLite can rank only in the query that does the matching.
+        text = fulltext.matching(db, search.text).cte().prefix_with("MATERIALIZED")
+        query = select(entries, text.c.rank).join_from(text, entries, entries.c.number == text.c.number)
+    for facet, wanted in search.filters.items():
+        having = facet_values.c.facet == facet, facet_values.c.value.in_(facets.as_stored(facet, wanted))
+        query = query.where(entries.c.number.in_(select(facet_values.c.number).where(*having).correlate(None)))
+    found: Subquery = query.subquery()
+    return found
+
+
+def _hits(db: Reader, search: Search, matches: Subquery) -> list[Hit]:
+    newest = func.max(matches.c.issued).desc(), func.max(matches.c.number).desc()
+    orders: dict[str, Sequence[Any]] = {
+        "relevance": (func.min(matches.c.rank), *newest),
+        "newest": newest,
+        "oldest": (func.min(matches.c.issued) == "", func.min(matches.c.issued), func.min(matches.c.number)),
+        "title": (func.min(matches.c.sort_title), func.min(matches.c.number)),
+    }
+    # Of the matching twins our own record stands for the work, else the one that we have had longest.
+    own = func.min(matches.c.number).filter(~matches.c.harvested)
+    works = select(matches.c.work, func.coalesce(own, func.min(matches.c.number)).label("number"))
+    works = works.group_by(matches.c.work).order_by(*orders[search.sort])
+    page = db.execute(works.offset((search.page - 1) * search.size).limit(search.size)).all()
+    members = _members(db, [row.work for row in page])
+    catalogs = records.get_many(db, {each.catalog_id or "" for group in members.values() for each in group})
+    hits = []
+    for row in page:
+        placed = {each.number: (each, catalogs[each.catalog_id or ""]) for each in members[row.work]}
+        hits.append(Hit(*placed.pop(row.number), list(placed.values())))
+    return hits
+
+
+def _members(db: Reader, works: list[int]) -> dict[int, list[Record]]:
+    query = records.RECORDS.add_columns(entries.c.work).join_from(
+        entries, records.table, records.table.c.number == entries.c.number
+    )
+    members = defaultdict(list)
+    for row in db.execute(query.where(entries.c.work.in_(works)).order_by(entries.c.number)):
+        members[row.work].append(Record._make(row[:-1]))
+    return members
+
+
+def _facets(db: Reader, search: Search) -> dict[str, list[FacetValue]]:
+    """A facet that is filtered on is counted without its own filter, so that its alternatives stay on offer."""
+
+    def count(narrowed: Search, names: Sequence[str]) -> dict[str, list[FacetValue]]:
+        everything = not narrowed.text.strip() and not narrowed.filters
+        return counting.count(db, None if everything else _matches(db, narrowed), names, search.facet_size)
+
+    counted = count(search, [name for name in facets.NAMES if name not in search.filters])
+    for name in search.filters:
+        others = {facet: wanted for facet, wanted in search.filters.items() if facet != name}
+        counted |= count(replace(search, filters=others), [name])
+    return {name: counted[name] for name in facets.NAMES}

@@ -1,0 +1,119 @@
+"""The Signposting links of a record. The header, the page and the link sets all take them from here."""
+
+from collections.abc import Callable, Iterator
+
+from app.catalog import exports, files, outward, urls
+from app.catalog.record import Layer, Origin, Record
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader
+from connectors.dataset import Dataset
+from connectors.formats.schema_org.writer import TYPES
+from connectors.formats.tidy import media_type
+from connectors.formats.values import identifiers
+from connectors.signposting.links import LINKSET_JSON, LINKSET_TEXT, Link, fitting, write_header
+
+# Leaves room below 3 KB for the links that a door adds.
+MAX_HEADER_BYTES = 2800
+# More than fit in the header.
+_CANDIDATES = 30
+_SCHEMA = "https://schema.org/"
+_RDF_FORMATS = {"ttl": "text/turtle", "jsonld": "application/ld+json"}
+_DESCRIBING_EXPORTS = ("datacite", "datacite-json", "bibtex")
+_PROFILES = {"application/ld+json": "http://www.w3.org/ns/dcat"}
+
+
+@per_hub
+def further_links(hub: Hub) -> list[Callable[[Reader, Record], list[Link]]]:
+    """Links that a higher feature adds to a dataset. It calls `saving.touch` when they change."""
+    return []
+
+
+def header(db: Reader, record: Record, *, landing: bool = True) -> str:
+    """For any representation at the record's IRI; with `landing` off, for a metadata document at its own URL."""
+    return write_header(of_landing_page(db, record) if landing else of_metadata(db.hub, record))
+
+
+def of_landing_page(db: Reader, record: Record) -> list[Link]:
+    """Level 1: what fits in a header, files and authors giving way first."""
+    if record.is_tombstone:
+        return [Link(_cite_as(db.hub, record), "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
+    if record.layer != Layer.DATASET:
+        return [Link(urls.iri_of(db.hub, record), "cite-as"), *_described_by(db.hub, record)]
+    dataset = record.dataset
+    authors, items = _authors(dataset), list(_items(db, None, record, _CANDIDATES))
+    essential = [*_link_sets(db.hub, record), *_about(db, record, dataset)]
+    return fitting([*essential, *authors[:5], *items, *authors[5:_CANDIDATES]], MAX_HEADER_BYTES)
+
+
+def of_metadata(hub: Hub, record: Record) -> list[Link]:
+    describes = Link(urls.iri_of(hub, record), "describes", "text/html")
+    return [describes, *_link_sets(hub, record)] if record.layer == Layer.DATASET else [describes]
+
+
+def of_file(hub: Hub, record: Record) -> list[Link]:
+    return [Link(urls.iri_of(hub, record), "collection", "text/html"), *_link_sets(hub, record)]
+
+
+def link_set(db: Reader, caller: files.Caller, record: Record) -> Iterator[Link]:
+    """Level 2: every link of the landing page, and the way back from each file and metadata document."""
+    page, dataset = urls.iri_of(db.hub, record), record.dataset
+    about = _about(db, record, dataset)
+    yield from (link._replace(anchor=page) for link in (*about, *_authors(dataset)))
+    for item in _items(db, caller, record):
+        yield item._replace(anchor=page)
+        yield Link(page, "collection", "text/html", anchor=item.href)
+    yield from (Link(page, "describes", "text/html", anchor=link.href) for link in about if link.rel == "describedby")
+
+
+def _about(db: Reader, record: Record, dataset: Dataset) -> list[Link]:
+    kind = TYPES.get(dataset.resource_type_general or "Dataset", "CreativeWork")
+    licences = (f"https://spdx.org/licenses/{each.spdx}" if each.spdx else each.uri for each in dataset.licenses)
+    licence = next(filter(None, licences), None)
+    source_page = identifiers.url(dataset.landing_page) if record.origin == Origin.HARVESTED else None
+    return [
+        Link(_cite_as(db.hub, record), "cite-as"),
+        Link(_SCHEMA + kind, "type"),
+        Link(f"{_SCHEMA}AboutPage", "type"),
+        *([Link(licence, "license")] if licence else []),
+        *_described_by(db.hub, record),
+        *([Link(source_page, "via")] if source_page else []),
+        *(link for more in further_links(db.hub) for link in more(db, record)),
+    ]
+
+
+def _cite_as(hub: Hub, record: Record) -> str:
+    persistent = (identifiers.link(each) for each in record.dataset.identifiers if each.scheme != "URL")
+    return next(filter(None, persistent), urls.iri_of(hub, record))
+
+
+def _described_by(hub: Hub, record: Record) -> list[Link]:
+    page = urls.iri_of(hub, record)
+    links = [
+        Link(f"{page}?format={name}", "describedby", kind, _PROFILES.get(kind)) for name, kind in _RDF_FORMATS.items()
+    ]
+    for name in _DESCRIBING_EXPORTS if record.layer == Layer.DATASET else ():
+        links.append(Link(urls.export(hub, record.id, name), "describedby", exports.BY_NAME[name].media_type))
+    return links
+
+
+def _link_sets(hub: Hub, record: Record) -> list[Link]:
+    return [
+        Link(urls.link_set(hub, record.id, as_json=True), "linkset", LINKSET_JSON),
+        Link(urls.link_set(hub, record.id, as_json=False), "linkset", LINKSET_TEXT),
+    ]
+
+
+def _authors(dataset: Dataset) -> list[Link]:
+    known = (identifiers.orcid_url(each.orcid) if each.orcid else each.ror for each in dataset.creators)
+    return [Link(address, "author") for address in dict.fromkeys(known) if address]
+
+
+def _items(db: Reader, caller: files.Caller, record: Record, limit: int | None = None) -> Iterator[Link]:
+    """The ZIP of all files is no item: whoever takes every item would get each byte twice."""
+    if record.collection_id is None:
+        for each in outward.describe(db, record).distributions[:limit]:
+            if address := identifiers.url(each.download_url):
+                yield Link(address, "item", media_type(each.media_type) or "application/octet-stream")
+    elif files.can_read(db, caller, record):
+        for file in files.listing(db, record, limit=limit):
+            yield Link(urls.file(db.hub, record.id, file.path), "item", file.media_type)

@@ -1,0 +1,1 @@
+"""Views and downloads per record and day. No address of a reader is ever kept."""
