@@ -1,0 +1,55 @@
+"""What the routes of this door share: who is asking, for which dataset, and how they are refused."""
+
+from typing import Any
+
+from litestar import Request, Response
+
+from app.catalog import browsing, files, passes
+from app.catalog.record import Layer, Record
+from app.catalog.visibility import Withdrawn
+from app.store.hub import Hub
+from app.store.transaction import Reader
+from app.web import auth
+from app.web.errors import Problem
+from app.web.pages import records, rendering
+from connectors.signposting.links import Link, write_header
+
+AnyRequest = Request[Any, Any, Any]
+
+_FROM_ANYWHERE = {
+    "Access-Control-Allow-Origin": "*",
+    "Access-Control-Expose-Headers": "Link, ETag, Content-Range, Content-Disposition, Repr-Digest",
+}
+
+
+def caller_of(hub: Hub, request: AnyRequest) -> files.Caller:
+    scheme, _, token = auth.header(request.scope, b"authorization").partition(" ")
+    if scheme.lower() == "bearer" and token.startswith(passes.PREFIX):
+        with hub.read() as db:
+            return passes.holder(db, token)
+    return auth.identify(hub, request.scope)
+
+
+def dataset_for(db: Reader, caller: files.Caller, dataset_id: str) -> Record:
+    return browsing.find(db, files.user_of(caller), Layer.DATASET, dataset_id)
+
+
+def signposted(request: AnyRequest, links: list[Link]) -> dict[str, str]:
+    """The headers of the answer. A refusal from here on carries them too."""
+    headers = request.state.signposts = {**_FROM_ANYWHERE, "Link": write_header(links)}
+    return headers
+
+
+def refusal(request: AnyRequest, error: Exception) -> Response[Any]:
+    """Never a redirect to the sign-in page, which a program would take for the file."""
+    hub, problem = request.app.state.hub, Problem(error, request.scope)
+    headers = request.state.get("signposts", _FROM_ANYWHERE) | problem.headers
+    if "text/html" not in request.headers.get("accept", ""):
+        body = {"status": problem.status, "message": problem.message, "details": problem.details}
+        return Response(body, status_code=problem.status, headers=headers)
+    if isinstance(error, Withdrawn):
+        with hub.read() as db:
+            page = records.tombstone_html(db, error.record)
+    else:
+        page = rendering.error_html(hub, problem)
+    return Response(page, status_code=problem.status, media_type="text/html", headers=headers | rendering.HEADERS)

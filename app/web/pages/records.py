@@ -1,0 +1,108 @@
+"""The HTML form of a record, which the FDP door serves at the record's IRI."""
+
+from typing import Any
+
+import msgspec
+
+from app.accounts.user import User
+from app.catalog import browsing, exports, outward, records, signposts, urls, versions, visibility
+from app.catalog.record import Layer, Origin, Record
+from app.catalog.search import query
+from app.catalog.usage import reports
+from app.store.transaction import Reader
+from app.web.pages import contents
+from app.web.pages.rendering import render
+from connectors.dataset import Dataset
+from connectors.formats import citation
+from connectors.formats.schema_org.writer import script
+from connectors.formats.tidy import tidy
+from connectors.formats.values import dates, identifiers
+
+LISTED_CHILDREN = 20
+LISTED_CATALOGS = 200
+LISTED_FILES = 50
+_RDF_FORMATS = {"ttl": "Turtle", "jsonld": "JSON-LD", "rdf": "RDF/XML"}
+_LAYER_NAMES = {
+    Layer.REPOSITORY: "FAIR Data Point",
+    Layer.DATA_RECORD: "Data record",
+    Layer.DATA_SERVICE: "Data service",
+}
+
+
+def html(db: Reader, visitor: User | None, record: Record) -> bytes:
+    """For a visitor who may see the record."""
+    dataset = outward.describe(db, record)
+    dataset = tidy(msgspec.structs.replace(dataset, distributions=dataset.distributions[: LISTED_FILES + 1]))
+    shared = {
+        "record": record,
+        "dataset": dataset,
+        "title": dataset.title or (db.hub.settings.site_name if record.layer == Layer.REPOSITORY else "Untitled"),
+        "kind": _LAYER_NAMES.get(Layer(record.layer), record.layer.capitalize()),
+        "iri": urls.iri_of(db.hub, record),
+        "iri_of": lambda other: urls.iri_of(db.hub, other),
+        "trail": _trail(db, visitor, record),
+        "links": signposts.of_landing_page(db, record),
+        "rdf_formats": _RDF_FORMATS,
+    }
+    if record.layer == Layer.DATASET:
+        return render(db.hub, "dataset.html", **shared, **_of_dataset(db, visitor, record, dataset))
+    if record.layer in (Layer.REPOSITORY, Layer.CATALOG):
+        return render(db.hub, "catalog.html", **shared, **_of_catalog(db, visitor, record))
+    return render(db.hub, "record.html", **shared)
+
+
+def tombstone_html(db: Reader, record: Record) -> bytes:
+    newer = versions.public_neighbours(db, record)[1]
+    return render(
+        db.hub,
+        "tombstone.html",
+        tombstone=outward.tombstone(db.hub, record),
+        newer=newer and urls.iri_of(db.hub, newer),
+        links=signposts.of_landing_page(db, record),
+    )
+
+
+def _trail(db: Reader, visitor: User | None, record: Record) -> list[Record]:
+    above = (records.get(db, each) for each in dict.fromkeys((record.catalog_id, record.parent_id)) if each)
+    shown = (each for each in above if each and each.id != record.id and each.layer != Layer.REPOSITORY)
+    return [each for each in shown if visibility.can_see(db, visitor, each)]
+
+
+def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Dataset) -> dict[str, Any]:
+    catalog = records.parent(db, record)
+    catalog = catalog if catalog and visibility.can_see(db, visitor, catalog) else None
+    named_catalog = catalog and (urls.iri_of(db.hub, catalog), catalog.dataset.title or "")
+    cited = msgspec.structs.replace(dataset, distributions=[])
+    line = [each for each in versions.line(db, record) if visibility.can_see(db, visitor, each)]
+    return {
+        "catalog": catalog,
+        "harvested": record.origin == Origin.HARVESTED,
+        "published": dates.published(dataset),
+        "available": dates.date_of(dataset, "Available"),
+        "cite_as": identifiers.cite_as(dataset),
+        "citations": {style.label: style.render(cited) for style in citation.STYLES.values()},
+        "markup": script(dataset, catalog=named_catalog),
+        "exports": {each.label: urls.export(db.hub, record.id, each.name) for each in exports.BY_NAME.values()},
+        "files": contents.file_page(db, visitor, record, size=LISTED_FILES),
+        "data_records": browsing.children(db, visitor, record, Layer.DATA_RECORD, limit=LISTED_CHILDREN),
+        "versions": line[::-1] if len(line) > 1 else [],
+        "newest": next((each for each in reversed(line) if each.public and each.number > record.number), None),
+        "archived": None,
+        "usage_is_public": record.public and reports.is_public(db, record),
+    }
+
+
+def _of_catalog(db: Reader, visitor: User | None, record: Record) -> dict[str, Any]:
+    layer = Layer.CATALOG if record.layer == Layer.REPOSITORY else Layer.DATASET
+    total = browsing.count_children(db, visitor, record, layer)
+    if layer == Layer.DATASET and total > LISTED_CHILDREN and record.public:
+        newest = query.Search(filters={"source": [record.id]}, sort="newest", size=LISTED_CHILDREN, facet_size=0)
+        children = [hit.record for hit in query.run(db, newest).hits]
+    else:
+        children = browsing.children(db, visitor, record, layer, limit=LISTED_CATALOGS)
+    return {
+        "child_noun": layer.value,
+        "total": total,
+        "children": children,
+        "services": browsing.children(db, visitor, record, Layer.DATA_SERVICE, limit=LISTED_CHILDREN),
+    }
