@@ -37,8 +37,8 @@ class Graph:
     def values(self, subject: Term, predicate: NamedNode) -> list[Term]:
         return list(self._nodes.get(subject, {}).get(predicate, ()))
 
-    def predicates(self, subject: Term) -> list[NamedNode]:
-        return [predicate for predicate, values in self._nodes.get(subject, {}).items() if values]
+    def predicates(self, subject: Term | Triple) -> list[NamedNode]:
+        return [predicate for predicate, values in self._nodes.get(cast(Term, subject), {}).items() if values]
 
     def nodes(self, subject: Term, predicate: NamedNode) -> list[Node]:
         return [each for each in self.values(subject, predicate) if not isinstance(each, Literal)]
@@ -49,6 +49,12 @@ class Graph:
 
     def remove(self, subject: Term, predicate: NamedNode, value: Term) -> None:
         self._nodes.get(subject, {}).get(predicate, {}).pop(value, None)
+
+    def discard(self, triple: Triple) -> None:
+        self.remove(cast(Node, triple.subject), triple.predicate, cast(Term, triple.object))
+
+    def described(self) -> list[Term]:
+        return list(self._nodes)
 
     def subjects(self, predicate: NamedNode, value: Term) -> list[Node]:
         return [cast(Node, each) for each, about in self._nodes.items() if value in about.get(predicate, ())]

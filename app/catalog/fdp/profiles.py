@@ -1,5 +1,6 @@
 """The profile of each layer, and the shapes that it points to: ours, and any that the site adds."""
 
+import uuid
 from pathlib import Path
 
 from app import shipped
@@ -19,6 +20,11 @@ _SYNTAXES = {".jsonld": rdf.JSON_LD, ".json": rdf.JSON_LD, ".rdf": rdf.RDF_XML, 
 
 def iri(hub: Hub, layer: str) -> NamedNode:
     return NamedNode(hub.url(f"/fdp/profile/{layer}"))
+
+
+def definition_id(layer: str) -> str:
+    """The same on every site. The reference implementation tells record types apart by such an identifier."""
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, layers.CLASSES[layer][0].value))
 
 
 def profile(hub: Hub, layer: str) -> Graph:

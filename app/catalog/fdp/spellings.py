@@ -20,9 +20,9 @@ _RENAMED = {
 }
 
 
-def real_foaf(iri: str) -> str:
-    match = _MISSPELLED_FOAF.fullmatch(iri)
-    return FOAF.iri + match[1] if match else iri
+def real_foaf(term: NamedNode) -> NamedNode:
+    match = _MISSPELLED_FOAF.fullmatch(term.value)
+    return FOAF[match[1]] if match else term
 
 
 def harmonise(graph: Graph, layer: str, subject: NamedNode) -> None:

@@ -2,15 +2,17 @@
 
 from litestar import Router
 
-from app.web.fdp import reading
+from app.web.fdp import credentials, fragments, members, navigation, reading, writing
 from app.web.fdp.answers import error_response
 from app.web.fdp.front import intercept
 
 __all__ = ["intercept", "router"]
 
+_PARTS = (reading, navigation, fragments, writing, members, credentials)
+
 router = Router(
     "/fdp",
-    route_handlers=[*reading.handlers],
+    route_handlers=[each for part in _PARTS for each in part.handlers],
     exception_handlers={Exception: error_response},
     tags=["FAIR Data Point"],
 )

@@ -3,21 +3,28 @@
 import time
 from collections.abc import Iterable, Sequence
 from http import HTTPStatus
-from typing import Any
+from typing import Any, TypeVar
 
+import msgspec
 from litestar import Request, Response
 
+from app.accounts.user import User
 from app.catalog.fdp import renditions
 from app.catalog.fdp.renditions import SYNTAXES
-from app.errors import DomainError
+from app.catalog.fdp.validation import Invalid
+from app.errors import DomainError, Forbidden
+from app.store.hub import Hub
+from app.web import auth
 from app.web.errors import Problem
-from app.web.negotiation import negotiate
+from app.web.negotiation import best_match, negotiate
 from connectors import rdf
 from connectors.rdf import Triple
 
+T = TypeVar("T")
 AnyRequest = Request[Any, Any, Any]
 
 HTML = "text/html"
+_JSON = "application/json"
 _FORMATS = {
     "ttl": rdf.TURTLE,
     "jsonld": rdf.JSON_LD,
@@ -38,6 +45,27 @@ def wanted_type(request: AnyRequest, offered: Sequence[str] = SYNTAXES) -> str:
     # An unescaped + in a query reads as a space.
     in_query = request.query_params.get("Accept", "").replace("ld json", "ld+json").replace("rdf xml", "rdf+xml")
     return negotiate(in_query or request.headers.get("accept"), offered)
+
+
+def syntax_or_turtle(request: AnyRequest) -> str:
+    """For an answer that cannot be refused any more, since the change has been made."""
+    return best_match(request.headers.get("accept"), SYNTAXES) or rdf.TURTLE
+
+
+def writer(hub: Hub, request: AnyRequest) -> User:
+    """The signed-in caller. Clients of this API expect 403, not 401, when they have sent no credentials."""
+    user = auth.identify(hub, request.scope)
+    if user is None:
+        raise Forbidden(f"This needs a token. Get one from {hub.url('/fdp/tokens')} and send it as a Bearer token.")
+    return user
+
+
+def json_body(body: bytes, kind: type[T]) -> T:
+    """Whatever the Content-Type says: clients keep sending the one of their last request."""
+    try:
+        return msgspec.json.decode(body, type=kind)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise DomainError(f"The body is not the JSON that is expected: {error}") from error
 
 
 def respond(
@@ -66,6 +94,9 @@ def rdf_response(
 
 
 def error_response(request: AnyRequest, error: Exception) -> Response[Any]:
+    syntax = best_match(request.headers.get("accept"), [*SYNTAXES, _JSON]) or _JSON
+    if isinstance(error, Invalid) and syntax != _JSON:
+        return respond(request, renditions.serialize(error.report, syntax), syntax, status=400)
     problem = Problem(error, request.scope)
     body = {
         "timestamp": int(time.time() * 1000),

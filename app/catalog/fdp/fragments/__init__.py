@@ -1,0 +1,1 @@
+"""Triple Pattern Fragments over the public metadata and over published RDF files."""

@@ -1,0 +1,150 @@
+"""A record's state and path, pages of its children, and the search by words."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Annotated
+
+from litestar import Response, get, post
+from litestar.params import FromPath, QueryParameter, RawBody
+
+from app.accounts.user import User
+from app.catalog import browsing, members, urls
+from app.catalog.fdp import layers, navigation, profiles
+from app.catalog.fdp.documents import Documents
+from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Record
+from app.errors import NotFound
+from app.store.hub import Hub
+from app.web.api.bodies import Body
+from app.web.dependencies import TheHub, Visitor
+from app.web.fdp.answers import AnyRequest, json_body, rdf_response
+from app.web.fdp.members import Member, member_body
+from connectors.rdf import Triple
+
+PageNumber = Annotated[int, QueryParameter(ge=0, le=10**9)]
+PageSize = Annotated[int, QueryParameter(ge=1, le=1000)]
+
+
+class StateBody(Body):
+    current: str
+    children: dict[str, str]
+
+
+class PathEntry(Body):
+    resource_definition_uuid: str
+    title: str
+    parent: str | None
+
+
+class Meta(Body):
+    member: Member | None
+    state: StateBody
+    path: dict[str, PathEntry]
+
+
+class Query(Body):
+    query: str
+
+
+class SearchResult(Body):
+    uri: str
+    types: list[str]
+    title: str
+    description: str | None
+    relations: list[str]
+
+
+@get("/meta", sync_to_thread=True)
+def read_root_meta(hub: TheHub, visitor: Visitor) -> Meta:
+    return _meta(hub, visitor, Layer.REPOSITORY, ROOT_ID)
+
+
+@get("/{layer:str}/{record_id:str}/meta", sync_to_thread=True)
+def read_meta(hub: TheHub, visitor: Visitor, layer: FromPath[str], record_id: FromPath[str]) -> Meta:
+    """The caller's membership, the state of the record and its children, and the path to it."""
+    return _meta(hub, visitor, layers.named(layer), record_id)
+
+
+@get("/page/{child:str}", sync_to_thread=True)
+def read_root_page(
+    request: AnyRequest, hub: TheHub, visitor: Visitor, child: FromPath[str], page: PageNumber = 0, size: PageSize = 10
+) -> Response[bytes]:
+    return _page(request, hub, visitor, (Layer.REPOSITORY, ROOT_ID), child, page, size)
+
+
+@get("/{layer:str}/{record_id:str}/page/{child:str}", sync_to_thread=True)
+def read_page(
+    request: AnyRequest,
+    hub: TheHub,
+    visitor: Visitor,
+    layer: FromPath[str],
+    record_id: FromPath[str],
+    child: FromPath[str],
+    page: PageNumber = 0,
+    size: PageSize = 10,
+) -> Response[bytes]:
+    """The whole documents of some children, by title. Pages count from 0."""
+    return _page(request, hub, visitor, (layers.named(layer), record_id), child, page, size)
+
+
+@get("/{layer:str}/{record_id:str}/expanded", sync_to_thread=True)
+def read_expanded(
+    request: AnyRequest, hub: TheHub, visitor: Visitor, layer: FromPath[str], record_id: FromPath[str]
+) -> Response[bytes]:
+    """The record with the descriptions of its ancestors."""
+    with hub.read() as db:
+        documents = Documents(db)
+        record, *above = navigation.lineage(db, visitor, browsing.find(db, visitor, layers.named(layer), record_id))
+        parts: list[Iterable[Triple]] = [documents.whole(visitor, record), *map(documents.description, above)]
+        parts += map(documents.links_from_parent, (record, *above))
+        return rdf_response(request, dict.fromkeys(chain(*parts)))
+
+
+@post("/search", status_code=200, sync_to_thread=True)
+def search_records(hub: TheHub, visitor: Visitor, body: RawBody) -> list[SearchResult]:
+    """`{"query": "words"}` finds records of every layer that the caller may see."""
+    with hub.read() as db:
+        return [search_result(hub, each) for each in navigation.search(db, visitor, json_body(body, Query).query)]
+
+
+def search_result(hub: Hub, record: Record) -> SearchResult:
+    types = [each.value for each in layers.CLASSES[record.layer]]
+    return SearchResult(urls.iri_of(hub, record), types, _title(hub, record), record.dataset.description, [])
+
+
+def _title(hub: Hub, record: Record) -> str:
+    return record.dataset.title or hub.settings.site_name
+
+
+def _meta(hub: Hub, visitor: User | None, layer: str, record_id: str) -> Meta:
+    with hub.read() as db:
+        record = browsing.find(db, visitor, layer, record_id)
+        role = members.role_of(db, visitor.id, record) if visitor else None
+        children = {iri: state.upper() for iri, state in navigation.child_states(db, visitor, record).items()}
+        path = {urls.iri_of(hub, each): _path_entry(hub, each) for each in navigation.lineage(db, visitor, record)}
+    return Meta(
+        member_body(visitor, role) if visitor and role else None, StateBody(record.state.upper(), children), path
+    )
+
+
+def _path_entry(hub: Hub, record: Record) -> PathEntry:
+    parent = record.parent_id and urls.iri(hub, PARENT_LAYER[record.layer], record.parent_id)
+    return PathEntry(profiles.definition_id(record.layer), _title(hub, record), parent)
+
+
+def _page(
+    request: AnyRequest, hub: Hub, visitor: User | None, parent_key: tuple[str, str], child: str, number: int, size: int
+) -> Response[bytes]:
+    if PARENT_LAYER[layers.named(child)] != parent_key[0]:
+        raise NotFound(f"A {parent_key[0]} holds no {child}.")
+    with hub.read() as db:
+        parent, documents = browsing.find(db, visitor, *parent_key), Documents(db)
+        last = max(0, browsing.count_children(db, visitor, parent, child) - 1) // size
+        shown = browsing.children(db, visitor, parent, child, offset=number * size, limit=size)
+        triples = chain(*(documents.with_children(visitor, each, documents.description(each)) for each in shown))
+        targets = {"first": 0, "last": last, "prev": min(number - 1, last), "next": number + 1}
+        start = f"{urls.iri_of(hub, parent)}/page/{child}"
+        links = (f'<{start}?page={at}&size={size}>; rel="{rel}"' for rel, at in targets.items() if 0 <= at <= last)
+        return rdf_response(request, dict.fromkeys(triples), {"Link": ", ".join(links)})
+
+
+handlers = [read_root_meta, read_meta, read_root_page, read_page, read_expanded, search_records]

@@ -1,0 +1,105 @@
+"""The write API of the reference implementation."""
+
+from typing import Literal
+
+from litestar import Response, delete, post, put
+from litestar.params import FromPath, RawBody
+
+from app.accounts.user import User
+from app.catalog import urls
+from app.catalog.fdp import layers, renditions, writing
+from app.catalog.fdp.documents import Documents
+from app.catalog.fdp.renditions import SYNTAXES
+from app.catalog.fdp.writing import Expected, Sent
+from app.catalog.record import ROOT_ID, Layer, Record, State
+from app.store.hub import Hub
+from app.web.api.bodies import Body
+from app.web.dependencies import TheHub
+from app.web.fdp.answers import AnyRequest, json_body, respond, syntax_or_turtle, writer
+from app.web.negotiation import bare_type
+from connectors import rdf
+
+
+class StateChange(Body):
+    current: Literal["PUBLISHED", "DRAFT"]
+
+
+@post("/{layer:str}", sync_to_thread=True)
+def create_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], body: RawBody) -> Response[bytes]:
+    """Make a draft from RDF. Its `dct:isPartOf` names the parent."""
+    kind, user = layers.named(layer), writer(hub, request)
+    record = writing.create(hub, user, kind, _sent(request, body))
+    return _stored(request, hub, user, record, 201)
+
+
+@put("/", sync_to_thread=True)
+def replace_root(request: AnyRequest, hub: TheHub, body: RawBody) -> Response[bytes]:
+    return _replace(request, hub, Layer.REPOSITORY, ROOT_ID, body)
+
+
+@put("/{layer:str}/{record_id:str}", sync_to_thread=True)
+def replace_record(
+    request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str], body: RawBody
+) -> Response[bytes]:
+    """Replace the record's own statements. Its children stay. `If-Match` is honoured."""
+    return _replace(request, hub, layers.named(layer), record_id, body)
+
+
+@delete("/{layer:str}/{record_id:str}", sync_to_thread=True)
+def delete_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str]) -> None:
+    """Delete the record and all below it. What was public leaves a tombstone."""
+    user = writer(hub, request)
+    with hub.write(user) as tx:
+        writing.delete(tx, user, layers.named(layer), record_id, _expected(request))
+
+
+@put("/{layer:str}/{record_id:str}/meta/state", sync_to_thread=True)
+def set_record_state(
+    request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str], body: RawBody
+) -> StateChange:
+    """`{"current": "PUBLISHED"}` publishes, and `"DRAFT"` unpublishes."""
+    return _set_state(request, hub, layers.named(layer), record_id, body)
+
+
+@put("/meta/state", sync_to_thread=True)
+def set_root_state(request: AnyRequest, hub: TheHub, body: RawBody) -> StateChange:
+    return _set_state(request, hub, Layer.REPOSITORY, ROOT_ID, body)
+
+
+def _set_state(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> StateChange:
+    user, change = writer(hub, request), json_body(body, StateChange)
+    with hub.write(user) as tx:
+        writing.set_state(tx, user, layer, record_id, State(change.current.lower()))
+    return change
+
+
+def _replace(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> Response[bytes]:
+    user = writer(hub, request)
+    record = writing.replace(hub, user, layer, record_id, _sent(request, body), _expected(request))
+    return _stored(request, hub, user, record, 200)
+
+
+def _sent(request: AnyRequest, body: bytes) -> Sent:
+    declared = bare_type(request.headers.get("content-type"))
+    return Sent(body.removeprefix(b"\xef\xbb\xbf"), declared if declared in SYNTAXES else rdf.TURTLE)
+
+
+def _expected(request: AnyRequest) -> Expected:
+    """Any representation's tag will do: all start with the record's edition."""
+    header = request.headers.get("if-match", "*").strip()
+    tags = (each.strip().removeprefix("W/").strip('"') for each in header.split(","))
+    return None if header == "*" else [each.partition("-")[0] for each in tags]
+
+
+def _stored(request: AnyRequest, hub: Hub, user: User, record: Record, status: int) -> Response[bytes]:
+    media_type = syntax_or_turtle(request)
+    with hub.read() as db:
+        documents = Documents(db)
+        description = documents.description(record)
+        triples = description if status == 201 else documents.with_children(user, record, description)
+        shown = renditions.tagged(record, media_type, renditions.serialize(triples, media_type))
+    headers = {"ETag": shown.etag, "Location" if status == 201 else "Content-Location": urls.iri_of(hub, record)}
+    return respond(request, shown.body, media_type, headers, status)
+
+
+handlers = [create_record, replace_root, replace_record, delete_record, set_record_state, set_root_state]
