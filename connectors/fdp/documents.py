@@ -1,0 +1,80 @@
+"""Fetching one RDF document of another catalog."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import urldefrag, urljoin, urlsplit
+
+import httpx
+
+from connectors import rdf
+from connectors.errors import FormatError, RemoteError
+from connectors.formats.dcat.graph import Graph
+from connectors.http import Outbound, require_success
+from connectors.patience import Patience
+
+_ACCEPT = f"{rdf.TURTLE}, {rdf.RDF_XML};q=0.8, {rdf.N_TRIPLES};q=0.7, {rdf.JSON_LD};q=0.6, */*;q=0.1"
+_SYNTAXES = (rdf.TURTLE, rdf.JSON_LD, rdf.RDF_XML, rdf.N3, rdf.N_TRIPLES)
+
+
+class DeadLink(RemoteError):
+    """The server says that nothing is there."""
+
+
+@dataclass(frozen=True)
+class Document:
+    # Where it was found, after redirects.
+    url: str
+    graph: Graph
+    next_page: str | None
+
+
+@dataclass(frozen=True)
+class Fetcher:
+    outbound: Outbound
+    root: str
+    credentials: Mapping[str, str] | None
+    patience: Patience
+    max_bytes: int
+    silence_seconds: float
+
+    def fetch(self, url: str) -> Document:
+        response = self.patience.call(lambda: self._get(url))
+        final = urldefrag(str(response.url)).url
+        following = response.links.get("next", {}).get("url")
+        triples = rdf.parse(response.content.removeprefix(b"\xef\xbb\xbf"), _syntax(response), base=final)
+        try:
+            return Document(final, Graph(triples), following and urljoin(final, following))
+        except ValueError as error:
+            raise FormatError(f"The link to the next page is not a URL: {error}") from error
+
+    def is_on_site(self, url: str) -> bool:
+        try:
+            return urlsplit(url.lower())[:2] == urlsplit(self.root.lower())[:2]
+        except ValueError:
+            return False
+
+    def _get(self, url: str) -> httpx.Response:
+        response = self.outbound.request(
+            "GET",
+            url,
+            headers={"Accept": _ACCEPT},
+            credentials=self.credentials if self.is_on_site(url) else None,
+            max_bytes=self.max_bytes,
+            timeout=self.silence_seconds,
+        )
+        if response.status_code in (404, 410):
+            raise DeadLink(f"The link is dead: {response.status_code} {response.reason_phrase}.")
+        return require_success(response)
+
+
+def _syntax(response: httpx.Response) -> str:
+    """Static servers label RDF files as text or bytes, so the content decides unless the label is an RDF type."""
+    declared: str = response.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if declared in _SYNTAXES:
+        return declared
+    start = response.content[:2000].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+    if declared == "text/html" and b"<html" in start:
+        raise FormatError("The answer is a web page, not RDF.")
+    if start.startswith((b"<?xml", b"<rdf:", b"<!--")):
+        return rdf.RDF_XML
+    return rdf.JSON_LD if start.startswith((b"{", b"[")) and b'"@' in start else rdf.TURTLE
