@@ -1,0 +1,62 @@
+"""A run while a worker has it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from app.harvest.runs import Status
+from app.harvest.tables import Run, Source
+from app.store import jobs
+from app.store.hub import Hub
+from app.store.transaction import Transaction
+from connectors import xml
+from connectors.formats import ReadOptions
+from connectors.patience import Patience
+
+MAX_WARNINGS = 50
+
+
+class Superseded(Exception):
+    """The run was cancelled, or another worker has taken it over."""
+
+
+class ActiveRun:
+    def __init__(self, hub: Hub, source: Source, run: Run) -> None:
+        self.hub, self.source = hub, source
+        # As it was at the last step.
+        self.run = run
+        self.options = ReadOptions(source.default_type, source.default_discipline, source.compiled_by_as_instrument)
+        self.credentials = {"Authorization": source.authorization} if source.authorization else None
+        self.patience = Patience(
+            attempts=hub.settings.harvest_attempts,
+            first_wait=hub.settings.job_retry_scale,
+            longest_wait=hub.settings.harvest_longest_wait_seconds,
+            pause=self._pause,
+        )
+        self._warnings: list[str] = []
+
+    @contextmanager
+    def step(self) -> Iterator[tuple[Transaction, Run]]:
+        """A transaction in which records, counts and position move together."""
+        self._pause(0)
+        with self.hub.write(None) as tx:
+            run = self._ours(tx.get(Run, self.run.id))
+            if self._warnings:
+                run.warnings = "\n".join([*dict.fromkeys(run.warnings.splitlines() + self._warnings)][:MAX_WARNINGS])
+            yield tx, run
+        self.run, self._warnings = run, []
+
+    def warn(self, *warnings: str) -> None:
+        """They are stored with the next step."""
+        self._warnings += [" ".join(xml.clean(each).split())[:500] for each in warnings]
+
+    def _ours(self, run: Run | None) -> Run:
+        if run is None or run.status != Status.RUNNING or run.turn != self.run.turn:
+            raise Superseded
+        return run
+
+    def _pause(self, seconds: float) -> None:
+        if self.hub.stopping.wait(seconds):
+            raise jobs.Later()
+        if seconds:
+            with self.hub.read() as db:
+                self._ours(db.get(Run, self.run.id))
