@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from app.accounts.user import User
 from app.catalog import records
@@ -17,14 +17,17 @@ from app.store.transaction import Reader
 from connectors import rdf
 from connectors.rdf import Triple
 
+Form = TypeVar("Form", bound=Hashable)
+
 SYNTAXES = (rdf.TURTLE, rdf.JSON_LD, rdf.RDF_XML, rdf.N3, rdf.N_TRIPLES)
 # Roughly what an entry costs besides its body.
-_OVERHEAD_BYTES = 1000
+_OVERHEAD_BYTES = 3000
 
 
 class Rendition(NamedTuple):
     body: bytes
     etag: str
+    links: str
 
 
 class _Cache:
@@ -68,21 +71,21 @@ def document(db: Reader, visitor: User | None, record: Record, media_type: str) 
     return serialize(Documents(db).whole(visitor, record), media_type)
 
 
-def of(db: Reader, visitor: User | None, record: Record, name: str, render: Callable[[], bytes]) -> Rendition:
-    """The rendition of that name. `render` is spared when the public has already been shown this revision."""
+def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Callable[[Form], Rendition]) -> Rendition:
+    """`render` is spared when the public has already been shown this revision in this form."""
     if visitor is not None:
-        return tagged(record, name, render())
+        return render(form)
     inherited = records.revision(db, record.parent_id or "") if record.layer in layers.BELOW_DATASET else None
     version = (record.revision, inherited, edition(records.root(db)))
-    found = _cache(db.hub).get((record.id, name), version)
+    found = _cache(db.hub).get((record.id, form), version)
     if found is None:
-        found = tagged(record, name, render())
-        _cache(db.hub).put((record.id, name), version, found)
+        found = render(form)
+        _cache(db.hub).put((record.id, form), version, found)
     return found
 
 
-def tagged(record: Record, name: str, body: bytes) -> Rendition:
-    return Rendition(body, f'"{edition(record)}-{digest(name.encode() + body)}"')
+def etag(record: Record, media_type: str, body: bytes) -> str:
+    return f'"{edition(record)}-{digest(media_type.encode() + body)}"'
 
 
 def edition(record: Record) -> str:

@@ -77,8 +77,8 @@ def set_state(tx: Transaction, user: User, layer: str, record_id: str, state: St
     record = _editable(tx, user, layer, record_id, None)
     if record.state == state:
         return record
-    if state != State.PUBLISHED:
-        _require_removable(tx, record)
+    if record.id == ROOT_ID:
+        raise Forbidden("The root record is always public.")
     tx.audit("RECORD_SET_STATE", record=record.id, state=state.value)
     return saving.change(tx, record, state=state.value)
 
@@ -129,11 +129,7 @@ def _editable(db: Reader, user: User, layer: str, record_id: str, expected: Expe
 
 
 def _require_removable(db: Reader, record: Record) -> None:
-    """Publications answer to their collections' managers, so a catalog's owner cannot take them down."""
-    if record.id == ROOT_ID:
-        raise Forbidden("The root record is always public, and cannot be deleted.")
-    if record.origin == Origin.PUBLICATION:
-        raise Conflict("This catalog follows its workspace, and stays while that exists.")
+    """Publications answer to their collections' managers, so a catalog's owner cannot erase them."""
     if record.layer == Layer.CATALOG:
         live = table.c.origin == Origin.PUBLICATION.value, table.c.state != State.WITHDRAWN.value
         if db.scalar(select(table.c.id).where(table.c.parent_id == record.id, *live).limit(1)):

@@ -17,6 +17,7 @@ from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem
 from app.web.negotiation import best_match, negotiate
+from app.web.pages import rendering
 from connectors import rdf
 from connectors.rdf import Triple
 
@@ -25,6 +26,8 @@ AnyRequest = Request[Any, Any, Any]
 
 HTML = "text/html"
 _JSON = "application/json"
+# A 410 may be cached unless told otherwise, and a record can come back.
+_FRESH_BY_TYPE = {"Vary": "Accept", "Cache-Control": "no-cache"}
 _FORMATS = {
     "ttl": rdf.TURTLE,
     "jsonld": rdf.JSON_LD,
@@ -94,8 +97,10 @@ def rdf_response(
 
 
 def error_response(request: AnyRequest, error: Exception) -> Response[Any]:
-    syntax = best_match(request.headers.get("accept"), [*SYNTAXES, _JSON]) or _JSON
-    if isinstance(error, Invalid) and syntax != _JSON:
+    syntax = best_match(request.headers.get("accept"), [*SYNTAXES, _JSON, HTML]) or _JSON
+    if syntax == HTML and request.method == "GET":
+        return rendering.error_page(request, error)
+    if isinstance(error, Invalid) and syntax in SYNTAXES:
         return respond(request, renditions.serialize(error.report, syntax), syntax, status=400)
     problem = Problem(error, request.scope)
     body = {
@@ -104,4 +109,4 @@ def error_response(request: AnyRequest, error: Exception) -> Response[Any]:
         "error": HTTPStatus(problem.status).phrase,
         "message": problem.message,
     }
-    return Response(body, status_code=problem.status, headers=problem.headers)
+    return Response(body, status_code=problem.status, headers=problem.headers | _FRESH_BY_TYPE)

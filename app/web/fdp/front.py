@@ -10,6 +10,7 @@ from app.store.hub import Hub
 from app.web import auth
 from app.web.asgi import App, Message, Receive, Scope, Send
 from app.web.negotiation import etag_matches
+from app.web.pages import counting
 
 Headers = list[tuple[bytes, bytes]]
 
@@ -100,12 +101,14 @@ class _Front:
         key = (scope["path"], scope["query_string"], headers.get(b"accept", b""))
         kept = self._kept.get(key)
         if kept and kept.generation == generation and kept.until > time.monotonic():
+            self._count(scope, kept.record_id, None)
             unchanged = b"if-none-match" in headers and _is_known(scope, kept.etag)
             return await _answer(scope, send, 304 if unchanged else 200, kept.headers, kept.body)
         view = _View()
         status, answer, body = await self._ask({**scope, "method": "GET", _VIEW: view}, receive)
         etag = dict(answer).get(b"etag", b"").decode()
-        if status == 200 and view.record_id:  # noqa: SIM102
+        if status == 200 and view.record_id:
+            self._count(scope, view.record_id, view.visitor)
             if generation is not None and sum(map(len, key)) < _MAX_KEY_BYTES:
                 self._keep(key, _Kept(generation, time.monotonic() + _KEPT_SECONDS, view.record_id, etag, answer, body))
         return await _answer(scope, send, 304 if status == 200 and _is_known(scope, etag) else status, answer, body)
@@ -128,6 +131,10 @@ class _Front:
         if len(answer.body) <= capacity:
             self._kept[key] = answer
             self._kept_bytes += len(answer.body)
+
+    def _count(self, scope: Scope, record_id: str, visitor: User | None) -> None:
+        if scope["method"] == "GET":
+            counting.count_view(self._hub, scope, record_id, visitor)
 
 
 def _is_known(scope: Scope, etag: str) -> bool:

@@ -6,16 +6,23 @@ from typing import Any, cast
 from litestar import Response, get
 from litestar.params import FromPath
 
-from app.catalog import browsing
+from app.accounts.user import User
+from app.catalog import browsing, exports, signposts
 from app.catalog.fdp import layers, profiles, renditions
-from app.catalog.record import ROOT_ID, Layer
+from app.catalog.fdp.renditions import SYNTAXES, Rendition
+from app.catalog.record import ROOT_ID, Layer, Record
+from app.catalog.visibility import Withdrawn
 from app.errors import NotFound
 from app.store.hub import Hub
+from app.store.transaction import Reader
 from app.web import auth
 from app.web.asgi import Scope
 from app.web.dependencies import TheHub
 from app.web.fdp import front
-from app.web.fdp.answers import AnyRequest, rdf_response, respond, wanted_type
+from app.web.fdp.answers import HTML, AnyRequest, error_response, rdf_response, respond, wanted_type
+from app.web.negotiation import best_match
+from app.web.pages import records as pages
+from app.web.pages import rendering
 
 _LDP_RESOURCE = '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
 
@@ -55,14 +62,41 @@ def read_shapes(request: AnyRequest, hub: TheHub, layer: FromPath[str]) -> Respo
 def _show(request: AnyRequest, hub: Hub, layer: str, record_id: str) -> Response[Any]:
     visitor = auth.identify(hub, request.scope)
     with hub.read() as db:
-        record = browsing.find(db, visitor, layer, record_id)
-        media_type = wanted_type(request)
-        shown = renditions.of(
-            db, visitor, record, media_type, partial(renditions.document, db, visitor, record, media_type)
-        )
-    headers = {"ETag": shown.etag, "Allow": front.allowed_methods(request.scope["path"]), "Link": _LDP_RESOURCE}
+        try:
+            record = browsing.find(db, visitor, layer, record_id)
+        except Withdrawn as gone:
+            return _tombstone(request, db, gone)
+        exported = exports.BY_MEDIA_TYPE if layer == Layer.DATASET else ()
+        media_type = wanted_type(request, [*SYNTAXES, HTML, *exported])
+        # With ?format= it is a metadata document at a URL of its own, which links back to the landing page.
+        landing = media_type == HTML or "format" not in request.query_params
+        shown = renditions.of(db, visitor, record, (media_type, landing), partial(_render, db, visitor, record))
+    headers = {"ETag": shown.etag, "Allow": front.allowed_methods(request.scope["path"]), "Link": shown.links}
+    if media_type == HTML:
+        headers = {**rendering.HEADERS, **headers}
     front.note_view(cast(Scope, request.scope), record.id, visitor)
     return respond(request, shown.body, media_type, headers)
+
+
+def _render(db: Reader, visitor: User | None, record: Record, form: tuple[str, bool]) -> Rendition:
+    media_type, landing = form
+    links = signposts.header(db, record, landing=landing)
+    if media_type in SYNTAXES:
+        body, links = renditions.document(db, visitor, record, media_type), f"{links}, {_LDP_RESOURCE}"
+    elif media_type == HTML:
+        body = pages.html(db, visitor, record)
+    else:
+        body = exports.render(db, record, exports.BY_MEDIA_TYPE[media_type])
+    return Rendition(body, renditions.etag(record, media_type, body), links)
+
+
+def _tombstone(request: AnyRequest, db: Reader, gone: Withdrawn) -> Response[Any]:
+    if best_match(request.headers.get("accept"), [*SYNTAXES, HTML]) == HTML:
+        response = respond(request, pages.tombstone_html(db, gone.record), HTML, rendering.HEADERS, 410)
+    else:
+        response = error_response(request, gone)
+    response.set_header("Link", signposts.header(db, gone.record))
+    return response
 
 
 handlers = [read_root, read_record, read_type, read_profile, read_root_shapes, read_shapes]

@@ -97,9 +97,12 @@ def _stored(request: AnyRequest, hub: Hub, user: User, record: Record, status: i
         documents = Documents(db)
         description = documents.description(record)
         triples = description if status == 201 else documents.with_children(user, record, description)
-        shown = renditions.tagged(record, media_type, renditions.serialize(triples, media_type))
-    headers = {"ETag": shown.etag, "Location" if status == 201 else "Content-Location": urls.iri_of(hub, record)}
-    return respond(request, shown.body, media_type, headers, status)
+        body = renditions.serialize(triples, media_type)
+    headers = {
+        "ETag": renditions.etag(record, media_type, body),
+        "Location" if status == 201 else "Content-Location": urls.iri_of(hub, record),
+    }
+    return respond(request, body, media_type, headers, status)
 
 
 handlers = [create_record, replace_root, replace_record, delete_record, set_record_state, set_root_state]
