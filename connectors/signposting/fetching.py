@@ -1,0 +1,53 @@
+"""A whole dataset from its landing page: description, files, and the documents that the description came from."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from connectors.dataset import Dataset
+from connectors.errors import RemoteError
+from connectors.http import Outbound
+from connectors.signposting.description import Description, describe
+from connectors.signposting.discovery import Document, Signposts, discover
+from connectors.signposting.items import Progress, Saved, download
+from connectors.signposting.visit import Visit, bare_type
+
+
+@dataclass
+class Fetched:
+    dataset: Dataset
+    files: list[Saved]
+    sources: list[Saved]
+    notes: list[str]
+
+
+def fetch_dataset(outbound: Outbound, url: str, folder: Path, progress: Progress = lambda *_: None) -> Fetched:
+    """Fetch into `folder`, from any host. Called again with the same folder, it keeps the files that it has."""
+    visit = Visit(outbound, url)
+    signposts = discover(visit)
+    require_files(signposts)
+    return fetch_described(visit, signposts, describe(visit, signposts), folder, progress)
+
+
+def require_files(signposts: Signposts) -> None:
+    if not signposts.all("item"):
+        raise RemoteError(f"{signposts.landing_page} lists no files: it has no Signposting links of the type item.")
+
+
+def fetch_described(
+    visit: Visit, signposts: Signposts, description: Description, folder: Path, progress: Progress
+) -> Fetched:
+    sources = save_documents([*signposts.link_sets, *description.documents], folder / "sources")
+    files = download(visit, signposts.all("item"), description.files, folder / "files", progress)
+    return Fetched(description.dataset, files, sources, description.notes)
+
+
+def save_documents(documents: Iterable[Document], folder: Path) -> list[Saved]:
+    folder.mkdir(parents=True, exist_ok=True)
+    saved = []
+    for each in documents:
+        sha256 = hashlib.sha256(each.content).hexdigest()
+        (folder / sha256).write_bytes(each.content)
+        saved.append(Saved(str(folder / sha256), each.name, len(each.content), sha256, bare_type(each.media_type)))
+    return saved
