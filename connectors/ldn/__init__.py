@@ -1,0 +1,1 @@
+"""Linked Data Notifications that carry Activity Streams: reading, checking, writing and sending them."""
