@@ -1,1 +1,1 @@
-"""Digital preservation: peers, requests, the archival bot, the vault and fixity."""
+"""Long-term preservation: the data node that asks for it, the bot that carries it out, and the vault."""

@@ -1,0 +1,148 @@
+"""From the landing page to one validated bag for each archive."""
+
+import errno
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import msgspec
+from sqlmodel import col, select
+
+from app.errors import StorageFull
+from app.preservation import archives
+from app.preservation.bot import offers
+from app.preservation.bot.run import Run, is_refusal
+from app.preservation.bot.source import Source
+from app.preservation.tables import DepositRow, DepositStatus, Offer, OfferState
+from app.store.columns import new_id
+from app.store.transaction import Reader
+from connectors import bags
+from connectors.signposting.fetching import Fetched, fetch_described
+from connectors.signposting.items import Saved
+from connectors.sword import Deposit
+
+_DOWNLOADS = "downloads"
+_NO_ROOM = "The bot's disk is too full. It will try again."
+
+
+def package_of(deposit: DepositRow) -> bags.Package | None:
+    return msgspec.json.decode(deposit.package, type=bags.Package) if deposit.package else None
+
+
+def lacks_package(deposit: DepositRow) -> bool:
+    """Also after a take-over by another machine, whose disk does not hold it."""
+    package = package_of(deposit)
+    present = package and (path := Path(package.path)).is_file() and path.stat().st_size == package.size
+    return deposit.status == DepositStatus.SENDING and not present
+
+
+def prepare(run: Run, source: Source, deposits: list[DepositRow]) -> None:
+    """Afterwards each of the deposits has its bag, or has ended."""
+    with _failing(run, deposits):
+        fetched = _harvest(run, source)
+        for deposit in deposits:
+            with _failing(run, [deposit]):
+                _package(run, fetched, deposit)
+    run.remove_scratch(_DOWNLOADS)
+
+
+@contextmanager
+def _failing(run: Run, deposits: list[DepositRow]) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not is_refusal(error):
+            raise
+        with run.write() as (tx, offer):
+            for stored in offers.deposits_of(tx, offer.id):
+                if stored.id in (each.id for each in deposits):
+                    offers.give_up_on(tx, stored, str(error))
+
+
+def _harvest(run: Run, source: Source) -> Fetched:
+    def progress(files: int, size: int) -> None:
+        run.look_up(f"{files} files, {size} bytes")
+        _require_room(run)
+
+    with run.step("harvest", OfferState.HARVESTING) as outcome, _disk_watched(run):
+        run.scratch.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _require_room(run)
+        fetched = fetch_described(
+            source.visit, source.signposts, source.description, run.scratch / _DOWNLOADS, progress
+        )
+        totals = f"{len(fetched.files)} files, {sum(each.size for each in fetched.files)} bytes."
+        outcome.note = " ".join([totals, *fetched.notes])
+    with run.write() as (_, offer):
+        offer.dataset, offer.restricted = fetched.dataset.to_json(), offer.restricted or source.says_restricted
+    source.forget()
+    return fetched
+
+
+def _package(run: Run, fetched: Fetched, deposit: DepositRow) -> None:
+    with run.step("package", OfferState.PACKAGING, deposit.archive_name) as outcome, _disk_watched(run):
+        with run.hub.read() as db:
+            offer, destination = offers.get(db, run.offer_id), archives.get(db, deposit.archive_id)
+            previous = deposit.previous if deposit.committed else _previous_state(db, offer, deposit)
+        contents = bags.BagContents(
+            fetched.dataset,
+            [_payload(run, each) for each in fetched.files],
+            [bags.PayloadFile.of(run.notification, "offer.jsonld"), *(_payload(run, x) for x in fetched.sources)],
+            restricted=offer.restricted,
+            is_version_of=Deposit.from_json(previous).token if previous else None,
+        )
+        has_contact = any(each.email for each in fetched.dataset.contacts)
+        defaults = {} if has_contact else {"contact_email": run.hub.settings.contact_email}
+        run.remove_scratch(deposit.id)
+        _require_room(run, sum(each.size for each in fetched.files))
+        # A folder for each build, so that no machine mistakes an earlier one for it.
+        (folder := run.scratch / deposit.id / new_id()).mkdir(parents=True)
+        package = bags.write_bag(
+            folder / "bag.zip", contents, destination.bag_profile, {**defaults, **destination.archive.options}
+        )
+        del contents
+        bags.validate_bag(Path(package.path), destination.bag_profile).require_valid()
+        outcome.note = f"A valid {destination.bag_profile} bag of {package.size} bytes, with SHA-256 {package.sha256}."
+    # Parts of two zips do not make one, so a draft starts again. What may have arrived whole must not.
+    if not deposit.committed:
+        destination.client(run.hub.outbound).abandon(Deposit.from_json(deposit.state))
+    with run.write() as (tx, _):
+        stored = tx.get(DepositRow, deposit.id)
+        assert stored
+        stored.package, stored.previous = msgspec.json.encode(package).decode(), previous
+        stored.state = stored.state if stored.committed else "{}"
+
+
+def _previous_state(db: Reader, offer: Offer, deposit: DepositRow) -> str | None:
+    same_page = col(DepositRow.offer_id).in_(select(Offer.id).where(Offer.page_hash == offer.page_hash))
+    archived = DepositRow.archive_id == deposit.archive_id, DepositRow.status == DepositStatus.ARCHIVED.value
+    return db.first(select(DepositRow.state).where(same_page, *archived).order_by(col(DepositRow.modified_at).desc()))
+
+
+def _payload(run: Run, saved: Saved) -> bags.PayloadFile:
+    return bags.PayloadFile(saved.name, partial(_open, run, saved), saved.size, saved.sha256, saved.media_type)
+
+
+def _open(run: Run, saved: Saved) -> BinaryIO:
+    run.look_up()
+    return saved.path.open("rb", buffering=0)
+
+
+def _require_room(run: Run, needed: int = 0) -> None:
+    """The database may share the disk, and must never find it full."""
+    if shutil.disk_usage(run.scratch).free - needed < run.hub.settings.preservation_free_bytes:
+        raise StorageFull(_NO_ROOM)
+
+
+@contextmanager
+def _disk_watched(run: Run) -> Iterator[None]:
+    """On a full disk the downloads go: Offers that each held on to a part would keep each other from ending."""
+    try:
+        yield
+    except (StorageFull, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        run.remove_scratch(_DOWNLOADS)
+        raise StorageFull(_NO_ROOM) from error

@@ -1,0 +1,32 @@
+from app.catalog import signposts
+from app.catalog.record import RecordChanged
+from app.preservation import closing, outbox, peers, status
+from app.preservation.bot import intake, work
+from app.preservation.bot.offers import WorkOnOffer
+from app.preservation.node import automatic, requests
+from app.store import schedules
+from app.store.hub import Hub
+from app.store.jobs import PATIENTLY, JobKind
+
+
+def wire(hub: Hub) -> None:
+    hub.on_start += [peers.create_own, _schedule, work.clear_scratch]
+    hub.jobs.register(JobKind(outbox.DeliverNotification, outbox.deliver, PATIENTLY, outbox.give_up, at_once=4))
+    hub.jobs.register(JobKind(WorkOnOffer, work.work, PATIENTLY, work.give_up, hub.settings.preservation_jobs))
+    hub.jobs.register(JobKind(requests.ExpireRequests, requests.expire))
+    hub.jobs.register(JobKind(automatic.ArchiveCatalog, automatic.archive_catalog, at_once=1))
+    hub.jobs.register(JobKind(automatic.ArchiveDataset, automatic.archive_dataset, at_once=1))
+    hub.jobs.register(JobKind(closing.CloseVaultCopy, closing.close, PATIENTLY, at_once=1))
+    signposts.further_links(hub).append(status.links)
+    hub.events.subscribe(RecordChanged, requests.cancel_withdrawn)
+    hub.events.subscribe(RecordChanged, automatic.notice_changes)
+    hub.events.subscribe(RecordChanged, closing.notice_changes)
+    hub.events.subscribe(requests.RequestArchived, closing.notice_changes)
+    hub.events.subscribe(outbox.NotificationUndeliverable, requests.fail_undelivered)
+    for subscriber in (automatic.remove_with_peer, requests.fail_with_peer, intake.cancel_with_peer):
+        hub.events.subscribe(peers.PeerRemoved, subscriber)
+
+
+def _schedule(hub: Hub) -> None:
+    with hub.write(None) as tx:
+        schedules.put(tx, "preservation deadlines", "hourly", requests.ExpireRequests())
