@@ -7,12 +7,15 @@ from uuid import UUID
 from sqlmodel import col, select
 
 from app.accounts.user import User
+from app.catalog import records, urls
 from app.errors import Forbidden, Gone, NotFound, Unauthenticated
 from app.preservation.vault import index
+from app.preservation.vault.depositors import BOT
 from app.preservation.vault.records import Access
 from app.preservation.vault.shelves import shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultObject, VaultVersion
+from app.repository import access
 from app.store.hub import Hub
 from app.store.transaction import Reader
 
@@ -43,9 +46,11 @@ def id_from(text: str) -> str:
         raise NotFound(f"{text!r} is not the id or the address of an archived object.") from error
 
 
-def first_readable(user: User | None, row: VaultObject) -> int | None:
-    """Its depositor and administrators read all versions. Others read none from before the last restriction."""
-    return 1 if user and (user.is_admin or user.id == row.depositor_id) else row.open_from
+def first_readable(hub: Hub, user: User | None, row: VaultObject, newest: StoredVersion) -> int | None:
+    """Those who answer for the data read all versions. Others read none from before the last restriction."""
+    if row.open_from == 1 or not user:
+        return row.open_from
+    return 1 if user.is_admin or user.id == row.depositor_id or _manages_source(hub, user, newest) else row.open_from
 
 
 def find(hub: Hub, user: User | None, object_id: str, number: int | None = None) -> Archived:
@@ -54,7 +59,7 @@ def find(hub: Hub, user: User | None, object_id: str, number: int | None = None)
         if not (found := index.caught_up(hub, object_id)):
             raise NotFound(f"There is no archived object {object_id}.")
         row, newest = found
-        number, first = row.head if number is None else number, first_readable(user, row)
+        number, first = row.head if number is None else number, first_readable(hub, user, row, newest)
         if first is None or 1 <= number < first:
             raise _refusal(user, row)
         if not 1 <= number <= row.head:
@@ -85,9 +90,19 @@ def file_chunks(hub: Hub, user: User | None, archived: Archived, path: str) -> I
     return archived.version.chunks(path)
 
 
+def _manages_source(hub: Hub, user: User, version: StoredVersion) -> bool:
+    """Whether the bot archived it from one of the hub's own collections, and the user manages that."""
+    record_id = urls.id_in(hub, version.record.dataset.landing_page or "")
+    if version.record.depositor_id != BOT.id or not record_id:
+        return False
+    with hub.read() as db:
+        source = records.get(db, record_id)
+        return bool(source and source.collection_id and access.rights(db, user, source.collection_id).can_manage)
+
+
 def _refusal(user: User | None, row: VaultObject) -> Exception:
     if row.access == Access.WITHDRAWN:
         return Gone(f"This archived object was withdrawn on {row.modified_at:%Y-%m-%d}.")
     if user:
-        return Forbidden("This archived copy is restricted to its depositor and to administrators.")
+        return Forbidden("This archived copy is restricted. Ask its depositor or an administrator.")
     return Unauthenticated("This archived copy is restricted. Sign in to see it.")

@@ -5,17 +5,55 @@ from typing import Any
 from litestar import Request, Response, Router, get
 from litestar.params import FromPath, FromQuery
 
+from app.errors import Unauthenticated
 from app.preservation.vault import objects
 from app.web.dependencies import TheHub, Visitor
+from app.web.errors import json_error, to_sign_in
+from app.web.negotiation import best_match
+from app.web.pages import rendering
 from app.web.vault import downloads
-from app.web.vault.bodies import object_body
+from app.web.vault.bodies import ObjectBody, VersionBody, object_body
+from connectors.formats.values import identifiers
+from connectors.signposting.links import Link, write_header
+
+_FILES_ON_PAGE = 500
+_HEADERS = {"Vary": "Accept", "Cache-Control": "private, no-cache"}
 
 
-@get("/{object_id:str}", sync_to_thread=True)
+def _prefers_json(request: Request[Any, Any, Any]) -> bool:
+    return best_match(request.headers.get("accept"), ["text/html", "application/json"]) == "application/json"
+
+
+def _error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
+    if _prefers_json(request):
+        return json_error(request, error)
+    return (isinstance(error, Unauthenticated) and to_sign_in(request)) or rendering.error_page(request, error)
+
+
+def _signposts(shown: ObjectBody, current: VersionBody) -> list[Link]:
+    links = [Link(current.bag_url, "item", "application/zip")]
+    original = identifiers.url(shown.dataset.landing_page)
+    return [*links, Link(original, "original")] if original and len(original) < 2000 else links
+
+
+@get("/{object_id:str}", sync_to_thread=True, exception_handlers={Exception: _error})
 def archived_object_page(
-    hub: TheHub, visitor: Visitor, object_id: FromPath[str], version: FromQuery[int | None] = None
+    request: Request[Any, Any, Any],
+    hub: TheHub,
+    visitor: Visitor,
+    object_id: FromPath[str],
+    version: FromQuery[int | None] = None,
 ) -> Response[Any]:
-    return Response(object_body(hub, objects.find(hub, visitor, object_id, version)))
+    """The archive URI: a page, or JSON for a client that prefers it."""
+    archived = objects.find(hub, visitor, object_id, version)
+    if _prefers_json(request):
+        return Response(object_body(hub, archived), headers=_HEADERS)
+    shown = object_body(hub, archived, max_files=_FILES_ON_PAGE)
+    current = next(each for each in shown.versions if each.number == shown.version)
+    is_public = shown.version >= (archived.row.open_from or shown.head + 1)
+    answer = rendering.page(hub, "archived.html", archived=shown, current=current, is_public=is_public)
+    answer.headers.update({**_HEADERS, "Link": write_header(_signposts(shown, current))})
+    return answer
 
 
 @get("/{object_id:str}/bag.zip", sync_to_thread=True)
