@@ -111,12 +111,16 @@ def reindex(data: Path | None, config: Path | None) -> None:
 def audit(data: Path | None, config: Path | None) -> None:
     """Verify every file and archived object now, and repair what can be. Exits with 1 if damage remains."""
     from app.preservation.vault import fixity
+    from app.store.jobs import Later
 
     with existing_hub(data, config) as hub:
         admin = _superadmin(hub)
         with hub.write(admin) as tx:
             audit_id = fixity.start(tx, admin, queued=False).id
-        fixity.run(hub, fixity.RunFixityAudit(audit_id))
+        try:
+            fixity.run(hub, fixity.RunFixityAudit(audit_id))
+        except Later as error:
+            raise click.ClickException("A deposit keeps an object locked. Run this again to go on.") from error
         with hub.read() as db:
             done, damaged = fixity.audit(db, admin, audit_id), fixity.findings(db, admin)
             for each in damaged:

@@ -28,7 +28,7 @@ def describe(source: Source, info: BagInfo) -> Dataset:
     }
     for path, read in readers.items():
         with suppress(FormatError, ValueError, RecursionError):
-            if path in source.sizes and (dataset := read(source.read(path, limit=MAX_METADATA_BYTES))).title:
+            if path in source.sizes and (dataset := read(source.read(path, limit=MAX_METADATA_BYTES))) != Dataset():
                 return dataset
     labels = {"description": "External-Description", "identifier": "External-Identifier", "title": "Title"}
     return dataset_of({term: [value] for term, label in labels.items() if (value := info.get(label))})

@@ -12,6 +12,9 @@ from connectors.ocfl.layout import object_path
 from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, StorageRoot, verified
 from connectors.ocfl.storage import chunks_of, read_if_present
 
+# What a single bad file gives, as against storage that is out of reach.
+UNREADABLE = (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG)
+
 Copy = Callable[[], Iterable[bytes]]
 Spares = Callable[[str], Iterable[Copy]]  # other copies of the content with this SHA-256
 
@@ -66,7 +69,7 @@ def problem_with(copy: Copy, digest: str, algorithm: str = "sha512") -> str | No
     except Damaged:
         return "corrupt"
     except OSError as error:
-        if error.errno not in (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG):
+        if error.errno not in UNREADABLE:
             raise
         return "unreadable"
     return None

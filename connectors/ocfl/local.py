@@ -28,7 +28,7 @@ class LocalStorage:
         return self._path(key).open("rb", buffering=0)
 
     def put(self, key: str, chunks: Iterable[bytes]) -> None:
-        self.work.mkdir(parents=True, exist_ok=True)
+        self.work.mkdir(mode=0o700, parents=True, exist_ok=True)
         partial = self.work / f"{uuid4().hex}.part"
         try:
             with partial.open("xb") as file:
@@ -73,6 +73,7 @@ class LocalStorage:
     def _move_in(self, source: Path, key: str) -> None:
         target = self._path(key)
         _sync_tree(source)
+        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             self._rename(source, target)

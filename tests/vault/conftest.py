@@ -43,3 +43,21 @@ def deposit(send):
         return links | {"id": links["edit"].rpartition("/")[2]}
 
     return deposited
+
+
+@pytest.fixture
+def archive_in(zipped_bag):
+    """Deposit a bag in a hub of this process. Returns the object's id."""
+    from app.preservation.vault import deposits
+    from app.preservation.vault.depositors import BOT
+    from app.preservation.vault.plans import Change, Packaging, Upload
+    from app.preservation.vault.shelves import shelves
+
+    def archived(site, files=FILES, *, by=BOT, slug="birds", key=None, in_progress=False, **options):
+        with shelves(site).scratch() as scratch:
+            (scratch / "part").mkdir()
+            (path := scratch / "part/upload").write_bytes(zipped_bag(files, **options))
+            change = Change(Upload(path, "bag.zip", Packaging.BAG))
+            return deposits.create(site, by, change, in_progress=in_progress, slug=slug, key=key).id
+
+    return archived

@@ -12,15 +12,24 @@ from app.preservation.vault.replica import blob_copies, blob_key, vault_roots
 from app.preservation.vault.shelves import ocfl_id, shelves
 from app.repository.tables import FileVersion
 from app.store.hub import Hub
-from connectors.ocfl import Damaged
-from connectors.ocfl.audit import Copy, Finding, Outcome, audit_object, problem_with
+from app.store.jobs import Later
+from connectors.ocfl import Busy, Damaged
+from connectors.ocfl.audit import UNREADABLE, Copy, Finding, Outcome, audit_object, problem_with
 from connectors.ocfl.layout import object_path
 from connectors.ocfl.root import verified
 from connectors.ocfl.storage import chunks_of
 
 
 def check_object(hub: Hub, object_id: str) -> Outcome:
-    outcome = audit_object(ocfl_id(object_id), vault_roots(hub), partial(blob_copies, hub))
+    try:
+        outcome = audit_object(ocfl_id(object_id), vault_roots(hub), partial(blob_copies, hub))
+    except Busy as error:
+        raise Later(60) from error
+    except (Damaged, OSError) as error:
+        # One object's trouble must not keep the audit from all that follow it.
+        if isinstance(error, OSError) and error.errno not in UNREADABLE:
+            raise
+        return Outcome(findings=[Finding("vault", "", "unreadable", repaired=False)])
     try:
         index.caught_up(hub, object_id)
     except Damaged:

@@ -41,7 +41,7 @@ def add_version(tx: Transaction, object_id: str, version: StoredVersion) -> Vaul
         return row
     row = row or VaultObject(id=object_id, depositor_id=record.depositor_id, head=0, access="", modified_at=tx.now)
     row.head, row.access, row.modified_at = version.number, record.access.value, version.created_at
-    row.title = (record.dataset.title or "").replace("\x00", "") or None
+    row.title = (record.dataset.title or "").replace("\x00", "")[:1000] or None
     row.open_from = (row.open_from or version.number) if record.access is Access.OPEN else None
     tx.add(row)
     tx.add(

@@ -13,7 +13,7 @@ from app.preservation.vault.shelves import ocfl_id, shelves
 from app.repository.tables import FileVersion
 from app.store.hub import Hub
 from app.store.jobs import Later, Task
-from connectors.ocfl import Damaged, Storage, StorageRoot
+from connectors.ocfl import Busy, Damaged, Storage, StorageRoot
 from connectors.ocfl.audit import Copy, audit_object
 from connectors.ocfl.root import verified
 from connectors.ocfl.storage import chunks_of, read_if_present
@@ -36,8 +36,10 @@ def vault_roots(hub: Hub) -> dict[str, StorageRoot]:
     storage = shelves(hub)
     if not storage.replica:
         return {"vault": storage.root}
-    storage.replica.initialise()
-    return {"vault": storage.root, "replica": storage.replica}
+    roots = {"vault": storage.root, "replica": storage.replica}
+    for root in roots.values():
+        root.initialise()
+    return roots
 
 
 def blob_key(sha256: str) -> str:
@@ -51,7 +53,10 @@ def blob_copies(hub: Hub, sha256: str) -> Iterator[Copy]:
 
 
 def replicate_object(hub: Hub, task: ReplicateObject) -> None:
-    outcome = audit_object(ocfl_id(task.object_id), vault_roots(hub), partial(blob_copies, hub), rehash=False)
+    try:
+        outcome = audit_object(ocfl_id(task.object_id), vault_roots(hub), partial(blob_copies, hub), rehash=False)
+    except Busy as error:
+        raise Later(60) from error
     for finding in outcome.findings:
         log.warning("While copying %s to the replica: %s", task.object_id, finding)
 
@@ -62,16 +67,16 @@ def replicate_blobs(hub: Hub, _: ReplicateBlobs) -> None:
     created, since = col(FileVersion.created_at), _copied_until(replica)
     later = select(created).where(created > since).order_by(created).limit(_BATCH).subquery()
     with hub.read() as db:
-        until = db.scalar(select(func.max(later.c.created_at)))
+        if not (until := db.scalar(select(func.max(later.c.created_at)))):
+            return
         batch = select(col(FileVersion.sha256)).where(created > since, created <= until).distinct()
-        digests = list(db.execute(batch).scalars()) if until else []
+        digests = list(db.execute(batch).scalars())
     for sha256 in digests:
         if hub.stopping.is_set():
             raise Later
         _copy_if_absent(hub, replica, sha256)
-    if until:
-        replica.put(_COPIED_UNTIL, [until.isoformat().encode()])
-        raise Later
+    replica.put(_COPIED_UNTIL, [until.isoformat().encode()])
+    raise Later
 
 
 def _copied_until(replica: Storage) -> datetime:

@@ -12,6 +12,7 @@ from app.store.hub import Hub
 from connectors.bags.names import portable, stored_names
 
 Progress = Callable[[int, int], None]  # bytes done, of all
+_FILES_AT_ONCE = 1000  # a longer transaction would hold up every other writer
 
 
 def restore(
@@ -24,7 +25,7 @@ def restore(
     number: int | None = None,
     progress: Progress = lambda *_: None,
 ) -> tuple[str, int]:
-    """Returns the new collection's name and its number of files. It appears whole or not at all, and restricted."""
+    """Returns the new collection's name and its number of files. It is made once all content has been verified."""
     lookup.require_writing_credential(user)
     archived = objects.find(hub, user, object_id, number)
     version = archived.version
@@ -38,17 +39,20 @@ def restore(
             raise Forbidden(f"Only the people of {workspace.code} may restore a collection there.")
         collections.require_free_name(db, name)
         quotas.require_fits(total, quotas.room_in(db, workspace.id))
-    blobs = {}
+    files.require_size(hub, max((version.sizes[path] for path in targets), default=0))
+    arrivals = []
     with storage_errors():
         for path, target in targets.items():
-            blobs[target] = hub.blobs.put(version.chunks(path))
+            arrivals.append((target, hub.blobs.put(version.chunks(path))))
             progress(done := done + version.sizes[path], total)
-    with hub.write(user) as tx:
-        collections.create(tx, user, name, workspaces.by_iri(tx, workspace_iri))
-        for target, blob in blobs.items():
-            files.write(tx, user, target, blob)
-        tx.audit("VAULT_RESTORE", object=archived.row.id, version=version.number, path=f"/{name}")
-    return name, len(blobs)
+    for start in range(0, len(arrivals) or 1, _FILES_AT_ONCE):
+        with hub.write(user) as tx:
+            if not start:
+                collections.create(tx, user, name, workspaces.by_iri(tx, workspace_iri))
+                tx.audit("VAULT_RESTORE", object=archived.row.id, version=version.number, path=f"/{name}")
+            for target, blob in arrivals[start : start + _FILES_AT_ONCE]:
+                files.write(tx, user, target, blob)
+    return name, len(arrivals)
 
 
 def _name_from(title: str) -> str:

@@ -53,7 +53,7 @@ class Shelves:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A folder on the vault's file system. Its lock tells `sweep` that it is still in use."""
-        self._scratch.mkdir(parents=True, exist_ok=True)
+        self._scratch.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder = self._scratch / uuid4().hex
         with FileLock(folder.with_suffix(".lock")):
             try:
