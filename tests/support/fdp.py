@@ -35,7 +35,7 @@ def document(layer, parent, title="A record", more=""):
 
 def write(person, layer, parent, title="A record", more="", *, publish=True):
     """Make a record and return its IRI."""
-    made = ok(person.post(f"/fdp/{layer}", content=document(layer, parent, title, more), headers=TURTLE), 201)
+    made = ok(person.post(f"fdp/{layer}", content=document(layer, parent, title, more), headers=TURTLE), 201)
     if publish:
         ok(set_state(person, made.headers["location"], "PUBLISHED"))
     return made.headers["location"]

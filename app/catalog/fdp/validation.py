@@ -9,7 +9,7 @@ from app.catalog.fdp.vocabulary import short_name
 from app.errors import ConfigurationError, DomainError
 from app.store.hub import Hub, per_hub
 from connectors import rdf
-from connectors.rdf import SH, NamedNode, Triple
+from connectors.rdf import RDF, SH, BlankNode, NamedNode, Triple
 
 _MAX_NAMED = 10
 
@@ -50,8 +50,10 @@ def require_valid(hub: Hub, document: Graph) -> None:
 def require_usable_shapes(hub: Hub) -> None:
     from pyshacl.errors import ReportableRuntimeError
 
+    # A shape's constraints are only read when it has a node to check.
+    targets = (each.object for each in profiles.site_shapes(hub) if each.predicate == SH.targetClass)
     try:
-        _shapes(hub).report([])
+        _shapes(hub).report([Triple(BlankNode(), RDF.type, each) for each in targets])
     except ReportableRuntimeError as error:
         raise ConfigurationError(f"FDP_SHAPES are not valid SHACL. {error}") from error
 

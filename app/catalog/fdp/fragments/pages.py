@@ -38,10 +38,10 @@ def write(page: Page, matches: Matches, media_type: str) -> bytes:
     if media_type not in _WITH_GRAPHS:
         return renditions.serialize([*matches.triples, *controls], media_type)
     graph = NamedNode(f"{page.endpoint}#metadata")
-    # The marker comes first: a client that reads as a stream must know the graph before it meets its triples.
-    marked = [Triple(graph, FOAF.primaryTopic, page.iri), Triple(page.iri, VOID.subset, page.iri), *controls]
-    quads = [Quad(each.subject, each.predicate, each.object, graph) for each in marked]
-    quads += (Quad(each.subject, each.predicate, each.object) for each in matches.triples)
+    # The marker comes last: Comunica finds the graph of controls through the last void:subset that names the page.
+    marked = [*controls, Triple(graph, FOAF.primaryTopic, page.iri), Triple(page.iri, VOID.subset, page.iri)]
+    quads = [Quad(each.subject, each.predicate, each.object) for each in matches.triples]
+    quads += (Quad(each.subject, each.predicate, each.object, graph) for each in marked)
     syntax, prefixes = pyoxigraph.RdfFormat.from_media_type(media_type), prefixes_in([*marked, *matches.triples])
     return pyoxigraph.serialize(quads, format=syntax, prefixes=prefixes) or b""
 
