@@ -70,8 +70,9 @@ class _Written:
     def _read(self, file: PayloadFile) -> Iterator[bytes]:
         sha256, size = hashlib.sha256(), 0
         limit = math.inf if file.size is None else file.size
+        step = int(min(CHUNK, limit + 1))  # a full-size buffer would cost a small file more than reading it does
         with file.open() as stream:
-            while (chunk := stream.read(CHUNK)) and (size := size + len(chunk)) <= limit:
+            while (chunk := stream.read(step)) and (size := size + len(chunk)) <= limit:
                 sha256.update(chunk)
                 yield chunk
         if file.size not in (None, size):

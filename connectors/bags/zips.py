@@ -43,7 +43,7 @@ def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetim
     def compressor() -> "zlib._Compress":
         return zlib.compressobj(level=level, wbits=-zlib.MAX_WBITS)
 
-    return iter(stream_zip(map(entry, members), CHUNK, compressor, extended_timestamps=False))
+    return _gathered(stream_zip(map(entry, members), CHUNK, compressor, extended_timestamps=False))
 
 
 def save(chunks: Iterable[bytes], target: Path) -> Package:
@@ -60,6 +60,17 @@ def save(chunks: Iterable[bytes], target: Path) -> Package:
     finally:
         partial.unlink(missing_ok=True)
     return Package(str(target), size, md5.hexdigest(), sha256.hexdigest())
+
+
+def _gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Small files come out piece by piece, and handing each to another thread would cost more than making it."""
+    batch, size = [], 0
+    for piece in pieces:
+        batch.append(piece)
+        if (size := size + len(piece)) >= CHUNK:
+            yield b"".join(batch)
+            batch, size = [], 0
+    yield b"".join(batch)
 
 
 def _fan_out(chunks: Iterable[bytes], *consumers: Callable[[bytes], None]) -> None:
