@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import bindparam, delete, func, insert, select, update
+from sqlalchemy import bindparam, case, delete, func, insert, select, update
 
 from app.catalog import records, versions
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
@@ -97,9 +97,7 @@ def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> 
         tx.execute(_UPDATE, replaced)
     index.update(tx, settled)
     ancestor_ids = _renew_ancestors(tx, settled)
-    for owner in _with_children(tx, [new for old, new in settled if old and _passed_down(old) != _passed_down(new)]):
-        for batch in records.scan(tx, table.c.parent_id == owner.id):
-            write(tx, owner, [(child, child) for child in batch])
+    _renew_children(tx, settled)
     _renew_other_versions(tx, settled)
     tx.emit(RecordChanged(tuple(new.id for _, new in settled), ancestor_ids))
     return [new for _, new in settled]
@@ -125,7 +123,7 @@ def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Rec
         catalog_id=new.id if new.layer == Layer.CATALOG else parent.catalog_id if parent else None,
         public=public,
         revision=new.revision + 1,
-        datestamp=int(tx.now.timestamp()) if noticed else new.datestamp,
+        datestamp=_seconds(tx) if noticed else new.datestamp,
         modified_at=tx.now,
         published_at=new.published_at or (tx.now if public else None),
         withdrawn_at=None if public else tx.now if was_public else new.withdrawn_at,
@@ -142,15 +140,29 @@ def _changeable(record: Record) -> dict[str, Any]:
     return values
 
 
+def _renew_children(tx: Transaction, changes: Sequence[Change]) -> None:
+    replaced = [(old, new) for old, new in changes if old and new.layer != Layer.REPOSITORY]
+    for owner in _with_children(tx, [new for old, new in replaced if _passed_down(old) != _passed_down(new)]):
+        for batch in records.scan(tx, table.c.parent_id == owner.id):
+            write(tx, owner, [(child, child) for child in batch])
+    for old, new in replaced:
+        # A catalog may be large, and of its description only the credit shows in its records: one statement will do.
+        if new.layer == Layer.CATALOG and _credit(old) != _credit(new):
+            moved = case((table.c.public & table.c.datestamp.is_not(None), _seconds(tx)), else_=table.c.datestamp)
+            held = update(table).where(table.c.catalog_id == new.id, table.c.id != new.id)
+            tx.execute(held.values(revision=table.c.revision + 1, datestamp=moved))
+
+
 def _passed_down(record: Record) -> tuple[object, ...]:
-    """What the renditions of a record's children show of it."""
-    if record.layer == Layer.REPOSITORY:
-        return ()
-    return (
-        record.public,
-        record.catalog_id,
-        record.dataset.title if record.layer == Layer.CATALOG else record.description,
-    )
+    return record.public, record.catalog_id, record.layer != Layer.CATALOG and record.description
+
+
+def _credit(catalog: Record) -> tuple[str | None, str | None]:
+    return catalog.dataset.title, catalog.dataset.landing_page
+
+
+def _seconds(tx: Transaction) -> int:
+    return int(tx.now.timestamp())
 
 
 def _with_children(tx: Transaction, candidates: Collection[Record]) -> list[Record]:
@@ -171,7 +183,7 @@ def _renew_ancestors(tx: Transaction, changes: Sequence[Change]) -> tuple[str, .
         renewed = renewed.values(modified_at=tx.now)
         if touched[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
             datasets = table.c.id.in_(ancestor_ids), table.c.layer == Layer.DATASET.value, table.c.public
-            tx.execute(update(table).where(*datasets).values(datestamp=int(tx.now.timestamp())))
+            tx.execute(update(table).where(*datasets).values(datestamp=_seconds(tx)))
     tx.execute(renewed)
     return tuple(ancestor_ids)
 
@@ -180,7 +192,8 @@ def _renew_other_versions(tx: Transaction, changes: Sequence[Change]) -> None:
     """Each version lists and links to the public ones."""
 
     def as_listed(record: Record | None) -> object:
-        return (record.dataset.identifiers, record.dataset.version) if record and record.public else None
+        shown = record.dataset if record and record.public else None
+        return shown and (shown.identifiers, shown.version, shown.dates)
 
     for old, new in changes:
         if new.collection_id and as_listed(old) != as_listed(new):

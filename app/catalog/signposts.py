@@ -68,7 +68,7 @@ def link_set(db: Reader, caller: files.Caller, record: Record) -> Iterator[Link]
 def _about(db: Reader, record: Record, dataset: Dataset) -> list[Link]:
     kind = TYPES.get(dataset.resource_type_general or "Dataset", "CreativeWork")
     licences = (f"https://spdx.org/licenses/{each.spdx}" if each.spdx else each.uri for each in dataset.licenses)
-    licence = next(filter(None, licences), None)
+    licence = next(filter(None, map(identifiers.uri, licences)), None)
     source_page = identifiers.url(dataset.landing_page) if record.origin == Origin.HARVESTED else None
     return [
         Link(_cite_as(db.hub, record), "cite-as"),
@@ -105,7 +105,7 @@ def _link_sets(hub: Hub, record: Record) -> list[Link]:
 
 def _authors(dataset: Dataset) -> list[Link]:
     known = (identifiers.orcid_url(each.orcid) if each.orcid else each.ror for each in dataset.creators)
-    return [Link(address, "author") for address in dict.fromkeys(known) if address]
+    return [Link(address, "author") for address in dict.fromkeys(map(identifiers.url, known)) if address]
 
 
 def _items(db: Reader, caller: files.Caller, record: Record, limit: int | None = None) -> Iterator[Link]:

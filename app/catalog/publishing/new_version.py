@@ -11,7 +11,7 @@ from app.catalog.record import Record, State
 from app.catalog.tables import Publication
 from app.errors import Conflict
 from app.repository import collections, paths, transfer, tree
-from app.repository.tables import Collection, Workspace
+from app.repository.tables import Collection
 from app.store.transaction import Transaction
 
 _LEADING_NUMBER = re.compile(r"(\D*)([0-9]{1,9})((?:\.[0-9]+)*)")
@@ -51,14 +51,11 @@ def _next(version: str | None) -> str | None:
 
 
 def _copy(tx: Transaction, user: User, collection: Collection, name: str | None, version: str) -> int:
-    source, workspace = tree.get(tx, collection.id), tx.get(Workspace, collection.workspace_id)
-    assert source and workspace
+    source = tree.get(tx, collection.id)
+    assert source
     suffix = f" v{re.sub(r'[^0-9A-Za-z.-]', '', version).lstrip('vV')[:20]}"
     stem = re.sub(r" v[0-9][0-9A-Za-z.-]*$", "", source.name)[: paths.MAX_COLLECTION_NAME - len(suffix)]
     name = collections.checked_name(name or stem + suffix)
     if tree.find(tx, name):
         raise Conflict(f"The collection name {name!r} is taken. Give another as name.")
-    copy_id = collections.create(tx, user, name, workspace)
-    for child in tree.children(tx, source.id):
-        transfer.copy(tx, user, child.path, f"{name}/{child.name}")
-    return copy_id
+    return transfer.copy_collection(tx, user, source.path, name)

@@ -7,7 +7,6 @@ from sqlalchemy import Select, Subquery, func, select
 
 from app.catalog import records
 from app.catalog.search.index import entries, facet_values
-from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors.formats.values.languages import language_name
 
@@ -24,19 +23,6 @@ class FacetValue(NamedTuple):
 Counts = dict[str, list[FacetValue]]
 
 
-def count(db: Reader, matches: Subquery | None, names: Sequence[str], size: int) -> Counts:
-    """The commonest values of those facets among the matches, or among all public datasets."""
-    if matches is not None:
-        return _counted(db, matches, names, size)
-    revision, key, known = records.revision(db), (tuple(names), size), _unfiltered(db.hub)
-    cached = known.get(key)
-    if not cached or cached[0] != revision:
-        if len(known) > 50:
-            known.clear()
-        cached = known[key] = revision, _counted(db, None, names, size)
-    return dict(cached[1])
-
-
 def label(db: Reader, facet: str, value: str) -> str:
     if facet == "source":
         catalog = records.get(db, value)
@@ -46,12 +32,8 @@ def label(db: Reader, facet: str, value: str) -> str:
     return value.capitalize() if facet == "access" else value
 
 
-@per_hub
-def _unfiltered(hub: Hub) -> dict[object, tuple[int | None, Counts]]:
-    return {}
-
-
-def _counted(db: Reader, matches: Subquery | None, names: Sequence[str], size: int) -> Counts:
+def count(db: Reader, matches: Subquery | None, names: Sequence[str], size: int) -> Counts:
+    """The commonest values of those facets among the matches, or among all public datasets."""
     datasets = func.count(facet_values.c.work.distinct()).label("datasets")
     totals = select(facet_values.c.facet, facet_values.c.value, datasets)
     totals = totals.where(*_among(db, matches, names)).group_by(facet_values.c.facet, facet_values.c.value)

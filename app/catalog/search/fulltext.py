@@ -24,6 +24,7 @@ _WORD = re.compile(r"[^\W_]+")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 # Scripts without spaces are indexed character by character, and searched as phrases.
 _UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
+_RESOLVER = re.compile(r"(?:https?://)?(?:dx\.)?(?:doi\.org|orcid\.org|hdl\.handle\.net)/|\bdoi:", re.I)
 _TERM = re.compile(r'(-?)(?:"([^"]*)"|(\S+))')
 
 
@@ -47,6 +48,7 @@ def matching(db: Reader, query: str) -> Select[Any]:
 
     All words must occur. "Quotes" make a phrase, a trailing * a prefix, and a leading - excludes.
     """
+    query = _RESOLVER.sub("", query)
     terms = [(bool(minus), words(phrase or bare), bare.endswith("*")) for minus, phrase, bare in _TERM.findall(query)]
     terms = sorted((term for term in terms if term[1]), key=lambda term: term[0])
     if sum(len(term[1]) for term in terms) > MAX_QUERY_WORDS:

@@ -10,15 +10,18 @@ from sqlalchemy import Subquery, func, literal, select
 from app.catalog import records
 from app.catalog.record import Record
 from app.catalog.search import counting, facets, fulltext
-from app.catalog.search.counting import FacetValue
+from app.catalog.search.counting import Counts
 from app.catalog.search.index import entries, facet_values
 from app.errors import DomainError
+from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 
 SORTS = ("relevance", "newest", "oldest", "title")
 MAX_SIZE = 100
 MAX_FILTER_VALUES = 50
 MAX_PAGE = 1_000_000
+MAX_TEXT = 2000
+_REMEMBERED_SEARCHES = 200
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Search:
             raise DomainError(f"sort must be one of {', '.join(SORTS)}.")
         if not (1 <= self.page <= MAX_PAGE and 0 <= self.size <= MAX_SIZE and 0 <= self.facet_size <= MAX_SIZE):
             raise DomainError(f"page goes from 1 to {MAX_PAGE}, and size and facetSize from 0 to {MAX_SIZE}.")
+        if len(self.text) > MAX_TEXT:
+            raise DomainError(f"A search has at most {MAX_TEXT} characters.")
         if sum(map(len, self.filters.values())) > MAX_FILTER_VALUES:
             raise DomainError(f"A search has at most {MAX_FILTER_VALUES} filter values.")
 
@@ -51,21 +56,42 @@ class Hit(NamedTuple):
 class Found(NamedTuple):
     total: int
     hits: list[Hit]
-    facets: dict[str, list[FacetValue]]
+    facets: Counts
 
 
 def run(db: Reader, search: Search) -> Found:
-    matches = _matches(db, search)
-    total = db.scalar(select(func.count(matches.c.work.distinct())))
-    return Found(total, _hits(db, search, matches) if total else [], _facets(db, search) if search.facet_size else {})
+    total, counted = _counts(db, search)
+    return Found(total, _hits(db, search) if total else [], counted)
 
 
-def _matches(db: Reader, search: Search) -> Subquery:
+@per_hub
+def _remembered(hub: Hub) -> dict[str, tuple[int | None, int, Counts]]:
+    return {}
+
+
+def _counts(db: Reader, search: Search) -> tuple[int, Counts]:
+    """The costly part, which is the same for every page and order of a search until the catalog changes."""
+    known, revision = _remembered(db.hub), records.revision(db)
+    key = repr((search.text, sorted(search.filters.items()), search.facet_size))
+    found = known.get(key)
+    if not found or found[0] != revision:
+        if len(known) >= _REMEMBERED_SEARCHES:
+            known.clear()
+        total = db.scalar(select(func.count(_matches(db, search).c.work.distinct())))
+        found = known[key] = revision, total, _facets(db, search) if search.facet_size else {}
+    return found[1:]
+
+
+def _matches(db: Reader, search: Search, *, ranked: bool = False) -> Subquery:
     query: Any = select(entries, literal(0).label("rank"))
     if search.text.strip():
-        # Materialised, because SQLite can rank only in the query that does the matching.
-        text = fulltext.matching(db, search.text).cte().prefix_with("MATERIALIZED")
-        query = select(entries, text.c.rank).join_from(text, entries, entries.c.number == text.c.number)
+        matching = fulltext.matching(db, search.text)
+        if ranked:
+            # Materialised, because SQLite can rank only in the query that does the matching.
+            text = matching.cte().prefix_with("MATERIALIZED")
+            query = select(entries, text.c.rank).join_from(text, entries, entries.c.number == text.c.number)
+        else:
+            query = query.where(entries.c.number.in_(matching.with_only_columns(matching.selected_columns.number)))
     for facet, wanted in search.filters.items():
         having = facet_values.c.facet == facet, facet_values.c.value.in_(facets.as_stored(facet, wanted))
         query = query.where(entries.c.number.in_(select(facet_values.c.number).where(*having).correlate(None)))
@@ -73,7 +99,8 @@ def _matches(db: Reader, search: Search) -> Subquery:
     return found
 
 
-def _hits(db: Reader, search: Search, matches: Subquery) -> list[Hit]:
+def _hits(db: Reader, search: Search) -> list[Hit]:
+    matches = _matches(db, search, ranked=search.sort == "relevance")
     newest = func.max(matches.c.issued).desc(), func.max(matches.c.number).desc()
     orders: dict[str, Sequence[Any]] = {
         "relevance": (func.min(matches.c.rank), *newest),
@@ -105,10 +132,10 @@ def _members(db: Reader, works: list[int]) -> dict[int, list[Record]]:
     return members
 
 
-def _facets(db: Reader, search: Search) -> dict[str, list[FacetValue]]:
+def _facets(db: Reader, search: Search) -> Counts:
     """A facet that is filtered on is counted without its own filter, so that its alternatives stay on offer."""
 
-    def count(narrowed: Search, names: Sequence[str]) -> dict[str, list[FacetValue]]:
+    def count(narrowed: Search, names: Sequence[str]) -> Counts:
         everything = not narrowed.text.strip() and not narrowed.filters
         return counting.count(db, None if everything else _matches(db, narrowed), names, search.facet_size)
 

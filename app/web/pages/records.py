@@ -9,6 +9,7 @@ from app.catalog import browsing, exports, outward, records, signposts, urls, ve
 from app.catalog.record import Layer, Origin, Record
 from app.catalog.search import query
 from app.catalog.usage import reports
+from app.preservation.status import archive_status
 from app.store.transaction import Reader
 from app.web.pages import contents
 from app.web.pages.rendering import render
@@ -87,7 +88,7 @@ def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Datas
         "data_records": browsing.children(db, visitor, record, Layer.DATA_RECORD, limit=LISTED_CHILDREN),
         "versions": line[::-1] if len(line) > 1 else [],
         "newest": next((each for each in reversed(line) if each.public and each.number > record.number), None),
-        "archived": None,
+        "archived": archive_status(db, record.id),
         "usage_is_public": record.public and reports.is_public(db, record),
     }
 
@@ -104,5 +105,10 @@ def _of_catalog(db: Reader, visitor: User | None, record: Record) -> dict[str, A
         "child_noun": layer.value,
         "total": total,
         "children": children,
+        "sizes": {
+            each.id: browsing.count_children(db, visitor, each, Layer.DATASET)
+            for each in children
+            if each.layer == Layer.CATALOG
+        },
         "services": browsing.children(db, visitor, record, Layer.DATA_SERVICE, limit=LISTED_CHILDREN),
     }

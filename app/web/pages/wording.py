@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from connectors.formats.values import identifiers, languages, licenses
+from connectors.formats.values import dates, identifiers, languages, licenses
 
 _WORD_START = re.compile("(?<=[a-z])(?=[A-Z])")
 
@@ -46,6 +46,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "resolved": identifiers.link,
     "web_address": identifiers.url,
     "orcid_url": identifiers.orcid_url,
+    "published": dates.published,
     "language": languages.language_name,
     "licence": licenses.label,
 }
