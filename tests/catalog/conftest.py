@@ -2,6 +2,9 @@ from contextlib import closing
 
 import pytest
 
+from app.catalog import harvested, records
+from connectors.dataset import Dataset, Text
+
 
 @pytest.fixture(scope="package")
 def steward(hub):
@@ -25,3 +28,18 @@ def team(hub, steward):
 @pytest.fixture
 def anyone(hub):
     return hub.anonymous
+
+
+@pytest.fixture
+def source(site):
+    """`source(id, *datasets)` stores them in `site` as harvested from that source, and gives their records."""
+
+    def store(catalog_id, *datasets, private=False):
+        page = [harvested.Harvested(each.title, each, source_hash="same") for each in datasets]
+        with site.write(None) as tx:
+            harvested.put_catalog(tx, catalog_id, Dataset(titles=[Text(f"Source {catalog_id}")]), private=private)
+            harvested.save(tx, catalog_id, page)
+            stored = records.fetch(tx, records.RECORDS.where(records.table.c.parent_id == catalog_id))
+        return [next(each for each in stored if each.source_key == item.key) for item in page]
+
+    return store
