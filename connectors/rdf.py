@@ -1,17 +1,20 @@
 """RDF in and out. pyoxigraph parses and serialises; rdflib graphs are made only for pyshacl and for shapes."""
 
 import json
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import pyoxigraph
-import rdflib
-from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, Triple
 
-from connectors import xml
+from connectors import text, xml
 from connectors.errors import FormatError
 
-__all__ = ["BlankNode", "Literal", "NamedNode", "Namespace", "Term", "Triple", "parse", "serialize", "to_graph"]
+if TYPE_CHECKING:
+    import rdflib
+
+__all__ = ["BlankNode", "Literal", "NamedNode", "Namespace", "Quad", "Term", "Triple", "parse", "serialize", "to_graph"]
 
 Term = NamedNode | BlankNode | Literal
 
@@ -61,30 +64,49 @@ def parse(
     document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
 ) -> list[Triple]:
     """Read a document's triples. `contexts` maps JSON-LD context URLs to local definitions; none is ever fetched."""
+    return [quad.triple for quad in stream(document, media_type, base=base, contexts=contexts)]
+
+
+def stream(
+    document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
+) -> Iterator[Quad]:
+    """Like `parse`, for documents whose triples should not all be in memory at once."""
     if media_type not in _FORMATS:
         raise FormatError(f"{media_type} is not an RDF format that can be read. Use one of {', '.join(_FORMATS)}.")
     if media_type == RDF_XML:
         xml.parse(document)  # refuses the DOCTYPE whose entities pyoxigraph would expand
-    elif media_type == JSON_LD:
+    else:
+        document = text.as_utf8(document)
+    if media_type == JSON_LD:
         document = _with_local_contexts(document, contexts or {})
-    try:
-        return [quad.triple for quad in pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)]
-    except (SyntaxError, ValueError) as error:
-        raise FormatError(f"The document is not valid {media_type}: {error.args[0]}") from error
+    with _worded_errors(media_type):
+        yield from pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)
+
+
+def stream_turtle(source: Any, prefixes: dict[str, str]) -> Iterator[Triple]:
+    """Read from a binary file, with blank nodes that no other file has. `prefixes` gains the ones that it declares."""
+    with _worded_errors(TURTLE):
+        parser = pyoxigraph.parse(source, RdfFormat.TURTLE, rename_blank_nodes=True)
+        yield from (quad.triple for quad in parser)
+        prefixes.update(parser.prefixes)
 
 
 def serialize(triples: Iterable[Triple], media_type: str, prefixes: Mapping[str, str] | None = None) -> bytes:
     return pyoxigraph.serialize(triples, format=_FORMATS[media_type], prefixes=dict(prefixes or {})) or b""
 
 
-def to_graph(triples: Iterable[Triple]) -> rdflib.Graph:
+def to_graph(triples: Iterable[Triple]) -> "rdflib.Graph":
+    import rdflib
+
     graph = rdflib.Graph()
     graph.addN((to_rdflib(each.subject), to_rdflib(each.predicate), to_rdflib(each.object), graph) for each in triples)
     return graph
 
 
-def to_rdflib(term: Term | Triple) -> rdflib.URIRef | rdflib.BNode | rdflib.Literal:
+def to_rdflib(term: Term | Triple) -> "rdflib.URIRef | rdflib.BNode | rdflib.Literal":
     """Convert one term, keeping a literal's spelling ("01" stays "01")."""
+    import rdflib
+
     if isinstance(term, NamedNode):
         return rdflib.URIRef(term.value)
     if isinstance(term, BlankNode):
@@ -94,6 +116,16 @@ def to_rdflib(term: Term | Triple) -> rdflib.URIRef | rdflib.BNode | rdflib.Lite
     plain = term.language or term.datatype == XSD.string
     datatype = None if plain else rdflib.URIRef(term.datatype.value)
     return rdflib.Literal(term.value, lang=term.language, datatype=datatype, normalize=False)
+
+
+@contextmanager
+def _worded_errors(media_type: str) -> Iterator[None]:
+    try:
+        yield
+    except (SyntaxError, ValueError) as error:
+        raise FormatError(f"The document is not valid {media_type}: {error.args[0]}") from error
+    except MemoryError as error:
+        raise FormatError(f"The document holds a single value that is too long to read: {error}") from error
 
 
 def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:

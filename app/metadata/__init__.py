@@ -1,0 +1,1 @@
+"""Statements about files, workspaces and shared entities, and the model that they must fit."""

@@ -1,0 +1,40 @@
+"""What other features ask about collections, directories and files. The caller checks access."""
+
+from collections.abc import Iterable
+
+from app.metadata import model, stored, terms
+from app.metadata.names import Names
+from app.metadata.terms import BLANK, COMMENT, KEYWORD, LITERAL
+from app.store.transaction import Reader
+
+
+def description(db: Reader, node_id: int) -> str | None:
+    return descriptions(db, [node_id]).get(node_id)
+
+
+def descriptions(db: Reader, node_ids: Iterable[int]) -> dict[int, str]:
+    """Only of the nodes that have one."""
+    return {node_id: texts[0] for node_id, texts in _texts(db, node_ids, COMMENT).items() if texts}
+
+
+def keywords(db: Reader, node_id: int) -> list[str]:
+    return _texts(db, [node_id], KEYWORD).get(node_id, [])
+
+
+def links(db: Reader, node_ids: Iterable[int]) -> dict[int, list[str]]:
+    """The IRIs that each node points at through properties of the site's model. Only of the nodes that do."""
+    said = stored.descriptions(db, node_ids, model.of(db.hub).site_predicates)
+    linked = {
+        node_id: dict.fromkeys(value for _, value in terms.pairs(each) if value[0] not in (LITERAL, BLANK))
+        for node_id, each in said.items()
+    }
+    names = Names(db)
+    names.load(value for values in linked.values() for value in values)
+    return {node_id: [names.iri(value) for value in values] for node_id, values in linked.items() if values}
+
+
+def _texts(db: Reader, node_ids: Iterable[int], predicate: str) -> dict[int, list[str]]:
+    return {
+        node_id: [terms.text_of(value) for value in said[predicate] if value[0] == LITERAL]
+        for node_id, said in stored.descriptions(db, node_ids, [predicate]).items()
+    }

@@ -1,0 +1,39 @@
+"""Reading and writing many rows at once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from sqlalchemy import BindParameter, Executable, Table, bindparam
+
+from app.store.transaction import Reader, Transaction
+
+T = TypeVar("T")
+
+# Stands for a list in `column.in_(MANY)`.
+MANY: BindParameter[Any] = bindparam("many", expanding=True)
+
+
+def batches(items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def select_many(db: Reader, query: Executable, values: Iterable[object], **parameters: object) -> Iterator[Any]:
+    """The rows of a query that uses `MANY`, for any number of values."""
+    for batch in batches(values):
+        yield from db.execute(query, {"many": batch, **parameters}).all()
+
+
+def change_many(tx: Transaction, change: Executable, values: Iterable[object], **parameters: object) -> None:
+    for batch in batches(values):
+        tx.execute(change, {"many": batch, **parameters})
+
+
+def insert_many(tx: Transaction, table: Table, rows: Iterable[Sequence[object]]) -> None:
+    """Insert tuples of all columns straight through the driver: SQLAlchemy would take longer than the database."""
+    marks = ", ".join(["?" if tx.on_sqlite else "%s"] * len(table.columns))
+    names = ", ".join(f'"{column.name}"' for column in table.columns)
+    for batch in batches(rows, 20_000):
+        tx.connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", batch)

@@ -1,0 +1,18 @@
+from app.accounts.user import UserChanged
+from app.metadata import model, principals, upkeep
+from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged, WorkspaceDeleted
+from app.store.hub import Hub
+
+
+def wire(hub: Hub) -> None:
+    hub.on_start.append(_load_model)
+    hub.events.subscribe(UserChanged, principals.index_user)
+    hub.events.subscribe(WorkspaceChanged, principals.index_workspace)
+    hub.events.subscribe(WorkspaceDeleted, upkeep.on_workspace_deleted)
+    hub.events.subscribe(NodeCreated, upkeep.on_created)
+    hub.events.subscribe(NodeMoved, upkeep.on_moved)
+    hub.events.subscribe(NodePurged, upkeep.on_purged)
+
+
+def _load_model(hub: Hub) -> None:
+    model.of(hub)

@@ -1,0 +1,209 @@
+from datetime import datetime
+from typing import Annotated, Any
+
+from litestar import Request, Response, Router, delete, get, patch, post, put
+from litestar.params import FromQuery, QueryParameter, RawBody
+
+from app.accounts import users
+from app.accounts.user import User
+from app.errors import UnsupportedMediaType
+from app.metadata import changes, deletion, documents, history, model, reading, terms
+from app.metadata.changes import Method
+from app.metadata.terms import BLANK
+from app.store.hub import Hub
+from app.web.api.bodies import Body
+from app.web.dependencies import SignedIn, TheHub
+from app.web.negotiation import bare_type
+from connectors import rdf
+
+MAX_BODY_BYTES = 256 * 1024 * 1024
+
+# In the order that decides when a header lists several.
+_FORMATS = {
+    rdf.JSON_LD: rdf.JSON_LD,
+    "application/json": rdf.JSON_LD,
+    "application/json+ld": rdf.JSON_LD,
+    rdf.TURTLE: rdf.TURTLE,
+    rdf.N_TRIPLES: rdf.N_TRIPLES,
+    "*/*": rdf.TURTLE,
+    "text/*": rdf.TURTLE,
+}
+
+AnyRequest = Request[Any, Any, Any]
+DryRun = Annotated[bool, QueryParameter(name="dryRun", description="Check everything and change nothing.")]
+
+
+class Rehearsal(Body):
+    """How many subjects would change, and how many triples."""
+
+    subjects: int
+    added: int
+    removed: int
+
+
+class Value(Body, omit_defaults=True):
+    """A term, written as in SPARQL results."""
+
+    type: str
+    value: str
+    datatype: str | None = None
+    language: str | None = None
+
+
+class TripleBody(Body):
+    subject: Value
+    predicate: str
+    object: Value
+
+
+class EditBody(Body):
+    revision: int
+    date: datetime
+    user: str | None
+    user_name: str | None
+    added: list[TripleBody]
+    removed: list[TripleBody]
+
+
+def _format(request: AnyRequest, header: str) -> str:
+    listed = {bare_type(part) for part in request.headers.get(header, "").split(",") if part.strip()} or {"*/*"}
+    for spelling, media_type in _FORMATS.items():
+        if spelling in listed:
+            return media_type
+    raise UnsupportedMediaType(f"Send {header}: {rdf.TURTLE}, {rdf.JSON_LD} or {rdf.N_TRIPLES}.")
+
+
+def _rdf_response(content: bytes, media_type: str) -> Response[bytes]:
+    return Response(content, media_type=media_type, headers={"Vary": "Accept"})
+
+
+def _write(hub: Hub, user: User, method: Method, request: AnyRequest, body: bytes, dry_run: bool) -> Response[Any]:
+    document = documents.parse(body, _format(request, "Content-Type"))
+    if not dry_run:
+        with hub.write(user) as tx:
+            changes.apply(tx, user, method, document)
+        return Response(None, status_code=204)
+    with hub.read() as db:
+        change = changes.rehearse(db, user, method, document)
+    added, removed = (
+        sum(1 for said in part.values() for _ in terms.pairs(said)) for part in (change.added, change.removed)
+    )
+    return Response(Rehearsal(sum(each[0] != BLANK for each in change.touched), added, removed), status_code=200)
+
+
+def _value(term: Any) -> Value:
+    if not isinstance(term, rdf.Literal):
+        return Value("uri" if isinstance(term, rdf.NamedNode) else "bnode", term.value)
+    plain = term.language or term.datatype == rdf.XSD.string
+    return Value("literal", term.value, None if plain else term.datatype.value, term.language)
+
+
+def _triples(triples: list[rdf.Triple]) -> list[TripleBody]:
+    return [TripleBody(_value(each.subject), each.predicate.value, _value(each.object)) for each in triples]
+
+
+@get("/metadata", sync_to_thread=True)
+def get_metadata(
+    hub: TheHub,
+    user: SignedIn,
+    request: AnyRequest,
+    subject: FromQuery[str],
+    predicate: FromQuery[str | None] = None,
+    value: Annotated[str | None, QueryParameter(name="object")] = None,
+    with_values: Annotated[str, QueryParameter(name="withValueProperties")] = "false",
+    with_objects: Annotated[str, QueryParameter(name="includeObjectProperties")] = "false",
+) -> Response[bytes]:
+    """One subject's triples, and those that point at it along the inverse paths of its shape."""
+    media_type = _format(request, "Accept")
+    wanted = any(flag.lower() != "false" for flag in (with_values, with_objects))
+    with hub.read() as db:
+        triples = reading.describe(
+            db, user, subject, predicate=predicate or None, value=value or None, with_value_properties=wanted
+        )
+    return _rdf_response(rdf.serialize(triples, media_type, model.of(hub).shapes.prefixes), media_type)
+
+
+@put("/metadata", sync_to_thread=True, status_code=200)
+def add_metadata(
+    hub: TheHub, user: SignedIn, request: AnyRequest, body: RawBody, dry_run: DryRun = False
+) -> Response[Any]:
+    """Add the triples. Answers 204, or 200 for a dry run."""
+    return _write(hub, user, Method.PUT, request, body, dry_run)
+
+
+@patch("/metadata", sync_to_thread=True, status_code=200)
+def replace_metadata(
+    hub: TheHub, user: SignedIn, request: AnyRequest, body: RawBody, dry_run: DryRun = False
+) -> Response[Any]:
+    """Replace the values of each subject and predicate; `fs:nil` means none. Answers 204, or 200 for a dry run."""
+    return _write(hub, user, Method.PATCH, request, body, dry_run)
+
+
+@delete("/metadata", sync_to_thread=True, status_code=200)
+def delete_metadata(
+    hub: TheHub,
+    user: SignedIn,
+    request: AnyRequest,
+    body: RawBody,
+    subject: FromQuery[str | None] = None,
+    dry_run: DryRun = False,
+) -> Response[Any]:
+    """Remove the triples of the body, or mark `subject` as deleted. Answers 204, or 200 for a dry run."""
+    if subject is None:
+        return _write(hub, user, Method.DELETE, request, body, dry_run)
+    if dry_run:
+        with hub.read() as db:
+            deletion.check_deletable(db, user, subject)
+        return Response(Rehearsal(1, 0, 0))
+    with hub.write(user) as tx:
+        deletion.mark_deleted(tx, user, subject)
+    return Response(None, status_code=204)
+
+
+@post("/metadata/undelete", sync_to_thread=True, status_code=204)
+def undelete_entity(hub: TheHub, user: SignedIn, subject: FromQuery[str]) -> None:
+    with hub.write(user) as tx:
+        deletion.undelete(tx, user, subject)
+
+
+@get("/metadata/history", sync_to_thread=True)
+def get_history(hub: TheHub, user: SignedIn, subject: FromQuery[str]) -> list[EditBody]:
+    """The changes to a subject's statements, newest first."""
+    with hub.read() as db:
+        edits = history.of(db, user, subject)
+        editors = {each: users.find(db, each) for each in {edit.user_id for edit in edits} if each}
+    names = {user_id: editor.name for user_id, editor in editors.items() if editor}
+    return [
+        EditBody(
+            edit.revision,
+            edit.at,
+            edit.user_id and users.iri(hub, edit.user_id),
+            names.get(edit.user_id or ""),
+            _triples(edit.added),
+            _triples(edit.removed),
+        )
+        for edit in edits
+    ]
+
+
+@get("/vocabulary", sync_to_thread=True)
+def get_vocabulary(hub: TheHub, user: SignedIn, request: AnyRequest) -> Response[bytes]:
+    """The system shapes and the site's, as one graph."""
+    media_type = _format(request, "Accept")
+    return _rdf_response(model.of(hub).serialize(media_type), media_type)
+
+
+router = Router(
+    "/api",
+    route_handlers=[
+        get_metadata,
+        add_metadata,
+        replace_metadata,
+        delete_metadata,
+        undelete_entity,
+        get_history,
+        get_vocabulary,
+    ],
+    request_max_body_size=MAX_BODY_BYTES,
+    tags=["Metadata"],
+)
