@@ -1,0 +1,1 @@
+"""SPARQL over indexes that are derived from the database."""
