@@ -1,14 +1,16 @@
 """The access rule applied to stored collections: for one, for all, and as a filter for searches."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, and_, bindparam, exists, false, func, or_, select, true
+from sqlalchemy import ColumnElement, Select, and_, bindparam, exists, false, func, or_, select, true
 
 from app.accounts.user import User
 from app.errors import Forbidden, NotFound
 from app.repository.rule import Access, Mode, Rights, Role, Standing, Status, rights_of
 from app.repository.tables import Collection, Grant, Membership, Node
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 _collections, _grants, _members = table_of(Collection), table_of(Grant), table_of(Membership)
@@ -29,13 +31,13 @@ def _ties(user_id: Any) -> tuple[ColumnElement[Any], ColumnElement[Any], ColumnE
 
 
 _STANDINGS = select(_collections.c.id, _collections.c.status, _collections.c.access_mode, *_ties(bindparam("user_id")))
-_STANDING = _STANDINGS.where(_collections.c.id == bindparam("collection_id"))
+_STANDING = Prepared(_STANDINGS.where(_collections.c.id == bindparam("collection_id")))
 _nodes = table_of(Node)
-_STANDING_BY_NAME = _STANDINGS.where(_collections.c.id == _nodes.c.id, _nodes.c.path == bindparam("name"))
+_STANDING_BY_NAME = Prepared(_STANDINGS.where(_collections.c.id == _nodes.c.id, _nodes.c.path == bindparam("name")))
 
 
 def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = False) -> Rights:
-    row = db.execute(_STANDING, {"user_id": user.id, "collection_id": collection_id}).first()
+    row = _STANDING.first(db, user_id=user.id, collection_id=collection_id)
     if row is None:
         raise NotFound("The collection does not exist.")
     return rights_of(user, _standing(row), show_deleted=show_deleted)
@@ -43,7 +45,7 @@ def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = F
 
 def rights_by_name(db: Reader, user: User, name: str, *, show_deleted: bool = False) -> tuple[int, Rights] | None:
     """The id of the collection of that name, and the user's rights on it."""
-    row = db.execute(_STANDING_BY_NAME, {"user_id": user.id, "name": name}).first()
+    row = _STANDING_BY_NAME.first(db, user_id=user.id, name=name)
     return (row[0], rights_of(user, _standing(row), show_deleted=show_deleted)) if row else None
 
 
@@ -84,6 +86,6 @@ def require_manager(db: Reader, user: User, collection_id: int) -> Rights:
     return found
 
 
-def _standing(row: Row[Any]) -> Standing:
-    _, status, mode, own, shared, manages_owner = tuple(row)
+def _standing(row: Sequence[Any]) -> Standing:
+    _, status, mode, own, shared, manages_owner = row
     return Standing(Status(status), Mode(mode), Access(own or 0), Access(shared or 0), bool(manages_owner))

@@ -13,6 +13,7 @@ from app.repository import lookup, paths, tree
 from app.repository.rule import Access
 from app.repository.tables import WriteLock
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 DEFAULT_SECONDS = 3600
@@ -20,14 +21,16 @@ MAX_SECONDS = 24 * 3600
 MAX_ON_ONE_PATH = 100
 
 _locks = table_of(WriteLock)
-_ANY_IN_RANGE = select(_locks.c.token).where(_locks.c.path.between(bindparam("first"), bindparam("last"))).limit(1)
+_ANY_IN_RANGE = Prepared(
+    select(_locks.c.token).where(_locks.c.path.between(bindparam("low"), bindparam("high"))).limit(1)
+)
 
 
 def around(db: Reader, path: str) -> list[WriteLock]:
     """The unexpired locks above, at and below the path."""
     collection = path.partition("/")[0]
     # Nearly always there is no lock in the whole collection, and this is the cheap way to learn it.
-    if db.scalar(_ANY_IN_RANGE, {"first": collection, "last": f"{collection}0"}) is None:
+    if not _ANY_IN_RANGE.all(db, low=collection, high=f"{collection}0"):
         return []
     related = or_(_locks.c.path.in_(paths.ancestors(path)), tree.at_or_below(_locks.c.path, path))
     return db.all(select(WriteLock).where(related, WriteLock.expires_at > db.now))

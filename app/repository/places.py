@@ -12,9 +12,10 @@ from app.repository import locks, lookup, paths, rows, tree
 from app.repository.events import NodeCreated
 from app.repository.rule import Access
 from app.repository.tree import Kind, nodes, parents
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
-_PLACE = (
+_PLACE = Prepared(
     select(parents.c.id, parents.c.deleted_at, parents.c.remade_at)
     .add_columns(nodes.c.id, nodes.c.kind, nodes.c.version, nodes.c.deleted_at)
     .select_from(parents.outerjoin(nodes, and_(nodes.c.parent_id == parents.c.id, nodes.c.name == bindparam("name"))))
@@ -52,16 +53,17 @@ def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Pl
     except NotFound as error:
         raise Conflict(f"{error} Create it first.") from error
     place = survey(db, collection_id, path)
-    locks.require_unlocked(db, user, path, tokens, changes_parent=not place.taken)
+    # Where directories are missing too, the highest of them is the name that gets added.
+    locks.require_unlocked(db, user, _missing(db, place)[-1].path, tokens, changes_parent=not place.taken)
     return place
 
 
 def survey(db: Reader, collection_id: int, path: str) -> Place:
     parent, name = paths.split(path)
-    row = db.execute(_PLACE, {"parent": parent, "name": name}).first()
+    row = _PLACE.first(db, parent=parent, name=name)
     if row is None:
         return Place(path, collection_id, None, None)
-    parent_id, parent_deleted_at, remade_at, *found = tuple(row)
+    parent_id, parent_deleted_at, remade_at, *found = row
     occupant = Occupant(*found) if found[0] else None
     remade_since = occupant and occupant.deleted_at and remade_at and occupant.deleted_at <= remade_at
     left_over = bool(occupant and (parent_deleted_at or remade_since))
@@ -78,9 +80,8 @@ def require_fit(place: Place, kind: Kind) -> None:
 
 def require_parents_fit(db: Reader, place: Place) -> None:
     """Refuse now what `prepare` would refuse when it makes the missing directories."""
-    while place.parent_id is None:
-        place = survey(db, place.collection_id, paths.split(place.path)[0])
-        require_fit(place, Kind.DIRECTORY)
+    for above in _missing(db, place)[1:]:
+        require_fit(above, Kind.DIRECTORY)
 
 
 def prepare(tx: Transaction, place: Place, kind: Kind) -> tuple[int, Occupant | None]:
@@ -106,6 +107,14 @@ def put_directory(tx: Transaction, place: Place) -> int:
         rows.change(tx, occupant.id, remade_at=tx.now, modified_at=tx.now, modified_by=tx.actor_id)
         rows.revive(tx, occupant.id, place.collection_id)
     return occupant.id
+
+
+def _missing(db: Reader, place: Place) -> list[Place]:
+    """The place, and upwards each one where a directory would have to be made for it."""
+    chain = [place]
+    while chain[-1].parent_id is None:
+        chain.append(survey(db, place.collection_id, paths.split(chain[-1].path)[0]))
+    return chain
 
 
 def _make_parents(tx: Transaction, place: Place) -> int:

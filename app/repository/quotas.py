@@ -10,10 +10,11 @@ from app.repository import workspaces
 from app.repository.tables import Collection, Quota, Workspace
 from app.repository.tree import nodes
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 _collections, _quotas = table_of(Collection), table_of(Quota)
-_OWNER_AND_QUOTA = (
+_OWNER_AND_QUOTA = Prepared(
     select(_collections.c.workspace_id, _quotas.c.max_bytes)
     .outerjoin(_quotas, _quotas.c.workspace_id == _collections.c.workspace_id)
     .where(_collections.c.id == bindparam("collection_id"))
@@ -51,7 +52,7 @@ def set_quota(tx: Transaction, user: User, workspace: Workspace, max_bytes: int 
 
 def room(db: Reader, collection_id: int) -> int | None:
     """How many more bytes fit in the collection's workspace; None without a limit."""
-    workspace_id, own = tuple(db.execute(_OWNER_AND_QUOTA, {"collection_id": collection_id}).one())
+    [(workspace_id, own)] = _OWNER_AND_QUOTA.all(db, collection_id=collection_id)
     return _room(db, workspace_id, own)
 
 
@@ -73,7 +74,7 @@ def require_fits(size: int, room_left: int | None) -> None:
 
 
 def share_owner(db: Reader, collection_id: int, other_id: int) -> bool:
-    owners = {db.scalar(_OWNER_AND_QUOTA, {"collection_id": each}) for each in (collection_id, other_id)}
+    owners = {_OWNER_AND_QUOTA.first(db, collection_id=each) for each in (collection_id, other_id)}
     return len(owners) == 1
 
 

@@ -16,6 +16,7 @@ from app.errors import Unavailable
 from app.repository.tables import ReclaimedBlob
 from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 _BATCH = 200
@@ -23,7 +24,7 @@ _BATCH = 200
 _REMEMBERED = timedelta(days=7)
 
 _reclaimed = table_of(ReclaimedBlob)
-_ANNOUNCED = select(_reclaimed.c.removed_at).where(_reclaimed.c.sha256 == bindparam("sha256"))
+_ANNOUNCED = Prepared(select(_reclaimed.c.removed_at).where(_reclaimed.c.sha256 == bindparam("sha256")))
 
 
 @per_hub
@@ -38,10 +39,11 @@ def keep(hub: Hub, column: ColumnElement[Any]) -> None:
 
 def require_present(tx: Transaction, sha256: str) -> None:
     """Call before a row first refers to a blob that was just stored."""
-    announced = tx.execute(_ANNOUNCED, {"sha256": sha256}).first()
+    announced = _ANNOUNCED.first(tx, sha256=sha256)
     if announced is None:
         return
-    if announced.removed_at is None or tx.hub.blobs.backend.stat(sha256) is None:
+    [removed_at] = announced
+    if removed_at is None or tx.hub.blobs.backend.stat(sha256) is None:
         raise Unavailable("The storage was being tidied just then, so nothing was stored. Send it again.")
     tx.execute(delete(_reclaimed).where(_reclaimed.c.sha256 == sha256))
 

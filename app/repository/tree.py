@@ -12,6 +12,7 @@ from app.repository import paths
 from app.repository.tables import FileVersion, Node
 from app.store.columns import table_of
 from app.store.hub import Hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 
@@ -71,19 +72,21 @@ ENTRIES = select(*(_DERIVED[name] if name in _DERIVED else nodes.c[name] for nam
 )
 
 _WALK_PAGE = 1000
-_COLLECTION_BY_NAME = ENTRIES.where(nodes.c.path == bindparam("name"))
-_BY_PATH = ENTRIES.where(parents.c.path == bindparam("parent"), nodes.c.name == bindparam("name"))
+_COLLECTION_BY_NAME = Prepared(ENTRIES.where(nodes.c.path == bindparam("name")))
+_BY_PATH = Prepared(ENTRIES.where(parents.c.path == bindparam("parent"), nodes.c.name == bindparam("name")))
+_BY_ID = Prepared(ENTRIES.where(nodes.c.id == bindparam("id")))
 
 
 def find(db: Reader, path: str) -> Entry | None:
     """The entry at the path, deleted or not."""
     parent, name = paths.split(path)
-    row = db.execute(_BY_PATH if parent else _COLLECTION_BY_NAME, {"parent": parent, "name": name}).first()
+    row = _BY_PATH.first(db, parent=parent, name=name) if parent else _COLLECTION_BY_NAME.first(db, name=name)
     return Entry._make(row) if row else None
 
 
 def get(db: Reader, node_id: int) -> Entry | None:
-    return get_many(db, [node_id]).get(node_id)
+    row = _BY_ID.first(db, id=node_id)
+    return Entry._make(row) if row else None
 
 
 def get_many(db: Reader, node_ids: Iterable[int]) -> dict[int, Entry]:

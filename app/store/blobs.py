@@ -6,6 +6,7 @@ import os
 import time
 import uuid
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -15,7 +16,11 @@ from typing import BinaryIO, Protocol, Self
 from app.errors import StorageFull
 
 CHUNK_BYTES = 1024 * 1024
+_LARGE_CHUNK_BYTES = 128 * 1024
+_WRITE_AHEAD_BYTES = 8 * 1024 * 1024
 _STAGING_IDLE_SECONDS = 6 * 3600
+
+_helpers = ThreadPoolExecutor(8, thread_name_prefix="md5")
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,16 +93,23 @@ class BlobWriter:
         self._path = store.staging / uuid.uuid4().hex
         self._sha256 = hashlib.sha256()
         self._md5 = hashlib.md5(usedforsecurity=False)
-        self.size = 0
+        self.size = self._on_its_way = 0
         with reporting_full_disk():
             self._file = self._path.open("xb")
 
     def write(self, chunk: bytes) -> None:
+        # MD5 takes as long as all the rest together, so a large chunk gets it done on the side.
+        md5 = _helpers.submit(self._md5.update, chunk) if len(chunk) >= _LARGE_CHUNK_BYTES else None
+        self._sha256.update(chunk)
         with reporting_full_disk():
             self._file.write(chunk)
-        self._sha256.update(chunk)
-        self._md5.update(chunk)
         self.size += len(chunk)
+        if self.size - self._on_its_way >= _WRITE_AHEAD_BYTES:
+            self._start_writing_out()
+        if md5:
+            md5.result()
+        else:
+            self._md5.update(chunk)
 
     @property
     def blob(self) -> Blob:
@@ -122,6 +134,12 @@ class BlobWriter:
             self._backend.adopt(self._path, blob.sha256)
         return blob
 
+    def _start_writing_out(self) -> None:
+        """Have the disk work while more arrives, so that the final fsync has little left to wait for."""
+        if hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(self._file.fileno(), self._on_its_way, 0, os.POSIX_FADV_DONTNEED)
+        self._on_its_way = self.size
+
     def discard(self) -> None:
         with suppress(OSError):
             self._file.close()
@@ -135,7 +153,7 @@ class BlobWriter:
 
 
 class LocalBlobs:
-    """Blobs in `root/abc/abcdef...`. Staging must be on the same file system, so that adopting is a rename."""
+    """Blobs in `root/ab/abcdef...`. Staging must be on the same file system, so that adopting is a rename."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -154,7 +172,7 @@ class LocalBlobs:
         return self.local_path(sha256).open("rb")
 
     def local_path(self, sha256: str) -> Path:
-        return self.root / sha256[:3] / sha256
+        return self.root / f"{sha256[:2]}/{sha256}"
 
     def stat(self, sha256: str) -> StoredBlob | None:
         try:
@@ -167,7 +185,7 @@ class LocalBlobs:
         self.local_path(sha256).unlink(missing_ok=True)
 
     def scan(self) -> Iterator[StoredBlob]:
-        for folder in sorted(self.root.glob("[0-9a-f]" * 3)):
+        for folder in sorted(self.root.glob("[0-9a-f]" * 2)):
             yield from filter(None, (self.stat(path.name) for path in sorted(folder.iterdir())))
 
 

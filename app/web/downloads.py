@@ -20,7 +20,6 @@ from stream_zip import NO_COMPRESSION_32, ZIP_AUTO, MemberFile, stream_zip
 from app.errors import Unavailable
 from app.repository import files, tree
 from app.repository.tree import Entry
-from app.store.blobs import CHUNK_BYTES
 from app.store.hub import Hub
 from app.web import conditional
 from app.web.asgi import Receive, Scope, Send
@@ -28,6 +27,8 @@ from app.web.streams import Reply, headers_of
 
 # Reading this much at once is cheaper than handing the file to the server.
 _SMALL_BYTES = 256 * 1024
+# The server queues some sixteen pieces for a slow reader.
+_PIECE_BYTES = 256 * 1024
 _PASSIVE_TYPE = re.compile(
     r"(text/(plain|csv|tab-separated-values)|image/(png|jpeg|gif|webp|avif)|application/(pdf|json)|(audio|video)/\w+)"
     r"(;\s*charset=[\w-]+)?"
@@ -124,7 +125,7 @@ def zip_download(
     hub: Hub, name: str, members: Iterable[Member], *, headers: Mapping[str, str] | None = None
 ) -> Download:
     """A ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
-    chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=CHUNK_BYTES)
+    chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=_PIECE_BYTES)
     return Download(Reply(200, iter(chunks), _headers(name, "application/zip", True, headers)))
 
 
@@ -176,7 +177,7 @@ def _read(opened: BinaryIO, part: range) -> Iterator[bytes]:
         if part.start:
             opened.seek(part.start)
         left = len(part)
-        while left and (chunk := opened.read(min(left, CHUNK_BYTES))):
+        while left and (chunk := opened.read(min(left, _PIECE_BYTES))):
             left -= len(chunk)
             yield chunk
 

@@ -7,6 +7,7 @@ from lxml import etree
 from tests.support.hubs import ok, unique
 
 ALLPROP = "<propfind><allprop /></propfind>"
+SHOW_DELETED = {"Show-Deleted": "on"}
 
 
 def new_collection(person, workspace, files=None, *, name=None):
@@ -72,6 +73,17 @@ def properties(person, url, **options):
 def names(person, url, **options):
     """What a directory holds."""
     return [item["displayname"] for item in propfind(person, url, **options)[1:]]
+
+
+def history(person, url):
+    """The content of each version, oldest first."""
+    versions = ok(person.get("/api/versions/", params={"path": url}, headers=SHOW_DELETED)).json()
+    return [ok(person.get(each["url"], headers=SHOW_DELETED)).content for each in reversed(versions)]
+
+
+def purge(person, url):
+    ok(person.delete(url), 204)
+    ok(person.delete(url, headers=SHOW_DELETED), 204)
 
 
 def _transfer(method, person, url, destination, statuses, overwrite):
