@@ -9,7 +9,7 @@ from urllib.parse import quote, urldefrag, urljoin
 
 import pytest
 
-from tests.support import fdp
+from tests.support import fdp, metadata
 from tests.support.files import action, below, new_collection
 from tests.support.hubs import ok
 from tests.support.publishing import publish, set_mode
@@ -41,7 +41,7 @@ def described(word):
 
 
 def files(word):
-    return {"table.csv": word.encode(), f"{word}/{word}.txt": b"text", "typed.png": b""}
+    return {"table.csv": word.encode(), f"{word}/{word}.txt": b"text"}
 
 
 def counts(hub):
@@ -64,18 +64,23 @@ def planted(start_hub):
     team = hub.new_workspace()
     hidden_team = ok(steward.put("/api/workspaces/", json={"code": MARKER, "title": MARKER})).json()["iri"]
     control = publish(steward, team, files(CONTROL), **described(CONTROL))
-    # Their descriptions are public. The names of their collections and files are not, nor is the content.
+    # Their descriptions are public. Their collections' names, their files and what they link to are not.
     closed = [
         publish(steward, team, files(MARKER), name=f"{MARKER} 1", mode="MetadataPublished"),
         publish(steward, team, files(MARKER), name=f"{MARKER} 2", embargoUntil="2999-01-01"),
         publish(steward, team, files(MARKER), name=f"{MARKER} 3", restricted=True),
         publish(steward, team, files(MARKER), name=f"{MARKER} 4"),
     ]
+    site = metadata.new_site(steward, f"Site {MARKER}")
+    for subject in (closed[0].collection, below(closed[0].collection, "table.csv")):
+        metadata.write(steward, f"<{subject}> ex:aboutSite <{site}> .")
+    metadata.write(steward, f'<{below(closed[0].collection, "table.csv")}> rdfs:comment "{MARKER}" .')
     read_everything(hub, [closed[-1].iri], follow=False)
     action(steward, closed[-1].collection, "unpublish")
     before = counts(hub)
 
     restricted = new_collection(steward, hidden_team, files(MARKER), name=f"{MARKER} 5")
+    metadata.write(steward, f'<{restricted}> rdfs:comment "{MARKER}" ; dcat:keyword "{MARKER}" .')
     drafts = [publish(steward, each, files(MARKER), state="draft", **described(MARKER)) for each in (team, hidden_team)]
     next_version = ok(steward.post(f"{control.api}/versions", json={"version": MARKER})).json()["iri"]
     written = [fdp.write(steward, "dataset", control.catalog, MARKER, publish=False)]
@@ -92,6 +97,7 @@ def planted(start_hub):
     datasets = [*closed, *drafts, withdrawn, taken_back]
     return SimpleNamespace(
         hub=hub,
+        linked_subject=site,
         counts_before=before,
         iris=[*(each.iri for each in datasets), drafts[1].catalog, next_version, *written],
         never_public=[*(each.iri for each in drafts), drafts[1].catalog, next_version, *written],
@@ -147,7 +153,7 @@ def test_no_answer_holds_a_marker(planted):
 
     answers = read_everything(hub, planted.iris, [*listings(hub), *node_ids, *webdav])
 
-    assert [url for url, text in answers.items() if MARKER in text.lower()] == []
+    assert [url for url, text in answers.items() if MARKER in text.lower() or planted.linked_subject in text] == []
     reached = " ".join(url for url, text in answers.items() if CONTROL in text)
     for door in ("/fdp/dataset/", "/fdp/distribution/", "/fragments", "/oai", "/api/datasets", "/linkset", ".zip"):
         assert door in reached

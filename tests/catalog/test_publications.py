@@ -2,6 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.support import metadata
 from tests.support.files import action, below, move, names, new_collection, publish_data, put
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.publishing import ORCID, REQUIRED, publish, set_mode
@@ -88,6 +89,7 @@ def test_what_a_get_gives_can_be_sent_back(steward, team):
         ({"languages": ["not a language"]}, "languages"),
         ({"related": [{"identifier": "10.5555/a", "relation": "Likes"}]}, "IsSupplementTo"),
         ({"places": [{"point": {"longitude": 4, "latitude": 99}}]}, "latitude"),
+        ({"places": [{"point": {"longitude": "nan", "latitude": 1}}]}, "longitude"),
         ({"periods": [{"start": "2024", "end": "2023-05"}]}, "periods"),
         ({"title": "x" * 1001}, "title"),
         ({"catalog": "https://elsewhere.example/catalog"}, "catalog"),
@@ -203,6 +205,18 @@ def test_an_unset_title_follows_the_collection(anyone, steward, team):
     move(steward, collection, below(collection.rpartition("/")[0], name))
 
     assert datacite(anyone, dataset)["titles"] == [{"title": name}]
+
+
+def test_description_and_keywords_follow_the_collection_until_they_are_set(anyone, steward, team):
+    dataset = publish(steward, team, mode="MetadataPublished", keywords=["own"])
+
+    metadata.write(steward, f'<{dataset.collection}> rdfs:comment "Followed" ; dcat:keyword "theirs" .')
+
+    shown = datacite(anyone, dataset)
+    assert (shown["descriptions"][0]["description"], shown["subjects"]) == ("Followed", [{"subject": "own"}])
+    changed = ok(steward.patch(dataset.api, json={"description": "Own", "keywords": None})).json()
+    assert (changed["follows"], changed["keywords"], changed["description"]) == (["keywords"], ["theirs"], "Own")
+    assert datacite(anyone, dataset)["subjects"] == [{"subject": "theirs"}]
 
 
 def test_an_embargo_lifts_by_itself(anyone, steward, team):

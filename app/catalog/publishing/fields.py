@@ -10,8 +10,9 @@ from app.errors import DomainError
 from connectors.dataset import Box, Point
 
 MAX_JSON_BYTES = 1_000_000
-Line = Annotated[str, msgspec.Meta(max_length=1000)]
-Prose = Annotated[str, msgspec.Meta(max_length=50_000)]
+MAX_LINE, MAX_PROSE = 1000, 50_000
+Line = Annotated[str, msgspec.Meta(max_length=MAX_LINE)]
+Prose = Annotated[str, msgspec.Meta(max_length=MAX_PROSE)]
 
 F = TypeVar("F", bound=msgspec.Struct)
 
@@ -121,6 +122,10 @@ def dump(fields: Fields) -> str:
     encoded = msgspec.json.encode(fields)
     if len(encoded) > MAX_JSON_BYTES:
         raise DomainError(f"A description has at most {MAX_JSON_BYTES:,} bytes. Put long texts in a file.")
+    try:
+        msgspec.json.decode(encoded, type=Fields)
+    except msgspec.ValidationError as error:
+        raise _invalid(error) from error
     return encoded.decode()
 
 
@@ -135,4 +140,8 @@ def patched(fields: F, changes: Mapping[str, Any]) -> F:
     try:
         return msgspec.convert(merged, type(fields), strict=False)
     except msgspec.ValidationError as error:
-        raise DomainError(f"The description is not valid: {error}.") from error
+        raise _invalid(error) from error
+
+
+def _invalid(error: msgspec.ValidationError) -> DomainError:
+    return DomainError(f"The description is not valid: {error}.")

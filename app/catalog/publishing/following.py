@@ -11,6 +11,8 @@ from app.catalog.publishing import fields as stored_fields
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Record, State
 from app.catalog.tables import Publication
+from app.metadata import annotations
+from app.metadata.events import MetadataChanged
 from app.repository import tree
 from app.repository.events import NodePurged
 from app.repository.rule import Mode, Status
@@ -21,6 +23,7 @@ from app.store.transaction import Reader, Transaction
 from connectors.dataset import Access, Dataset, Date
 
 FOLLOWED = ("title", "description", "keywords")
+_LIVE = records.RECORDS.where(records.table.c.state != State.WITHDRAWN.value)
 
 
 class LiftEmbargo(jobs.Task, frozen=True):
@@ -35,7 +38,8 @@ def own_fields(db: Reader, record: Record) -> Fields:
 def filled_in(db: Reader, collection_id: int, own: Fields) -> Fields:
     """The fields with the collection's label, description and keywords where they say nothing."""
     entry = tree.get(db, collection_id)
-    description, keywords = _described(db, collection_id)
+    description = (annotations.description(db, collection_id) or "")[: stored_fields.MAX_PROSE] or None
+    keywords = [each[: stored_fields.MAX_LINE] for each in annotations.keywords(db, collection_id)]
     return msgspec.structs.replace(
         own,
         title=(own.title or "").strip() or (entry.name if entry else None),
@@ -81,13 +85,18 @@ def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
 
 def current(db: Reader, collection_id: int) -> Record | None:
     """A collection has at most one publication that is not withdrawn."""
-    live = records.table.c.collection_id == collection_id, records.table.c.state != State.WITHDRAWN.value
-    return next(iter(records.fetch(db, records.RECORDS.where(*live))), None)
+    return next(iter(records.fetch(db, _LIVE.where(records.table.c.collection_id == collection_id))), None)
 
 
 def follow(tx: Transaction, collection_id: int) -> None:
     if record := current(tx, collection_id):
         refresh(tx, record)
+
+
+def follow_metadata(tx: Transaction, changed: MetadataChanged) -> None:
+    for node_ids in records.batches(changed.node_ids):
+        for record in records.fetch(tx, _LIVE.where(records.table.c.collection_id.in_(node_ids))):
+            refresh(tx, record)
 
 
 def forget(tx: Transaction, purged: NodePurged) -> None:
@@ -102,7 +111,3 @@ def forget(tx: Transaction, purged: NodePurged) -> None:
 def lift_embargo(hub: Hub, task: LiftEmbargo) -> None:
     with hub.write(None) as tx:
         follow(tx, task.collection_id)
-
-
-def _described(db: Reader, collection_id: int) -> tuple[str | None, list[str]]:
-    return None, []

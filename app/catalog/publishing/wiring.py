@@ -1,4 +1,5 @@
 from app.catalog.publishing import following
+from app.metadata.events import MetadataChanged
 from app.repository.events import CollectionChanged, NodeMoved, NodePurged
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
@@ -7,6 +8,7 @@ from app.store.transaction import Transaction
 
 def wire(hub: Hub) -> None:
     hub.events.subscribe(CollectionChanged, lambda tx, event: following.follow(tx, event.collection_id))
+    hub.events.subscribe(MetadataChanged, following.follow_metadata)
     hub.events.subscribe(NodeMoved, _follow_rename)
     hub.events.subscribe(NodePurged, following.forget)
     hub.jobs.register(JobKind(following.LiftEmbargo, following.lift_embargo, PATIENTLY))
