@@ -103,5 +103,5 @@ def _prepare_payloads(tx: Transaction, source_id: str, keys: list[str]) -> None:
     for batch in records.batches(keys):
         saved = RECORDS.where(table.c.catalog_id == source_id, table.c.source_key.in_(batch), table.c.public)
         shown = records.fetch(tx, saved)
-        rendered = payloads.render(tx, shown, _PREPARED_PREFIX)
+        rendered = payloads.render(tx, shown, _PREPARED_PREFIX, are_tidy=True)
         payloads.store(tx, payloads.rows(tx.hub, shown, _PREPARED_PREFIX, rendered))

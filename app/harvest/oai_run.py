@@ -20,6 +20,7 @@ from connectors.oai import protocol
 from connectors.oai.client import Client, Limits
 from connectors.oai.protocol import OaiError
 from connectors.oai.records import Page
+from connectors.read_ahead import one_ahead
 
 MAX_RESTARTS = 3
 # More than this are quicker had by listing everything again.
@@ -99,7 +100,8 @@ class _Harvester:
             since = plan.since if verb == "ListRecords" else None
             first = {"metadataPrefix": plan.prefix, "set": sets[plan.sets_done], "from": since}
             try:
-                for page in self._client.pages(verb, {"resumptionToken": plan.token} if plan.token else first):
+                pages = self._client.pages(verb, {"resumptionToken": plan.token} if plan.token else first)
+                for page in one_ahead(pages):
                     self._active.warn(*page.warnings)
                     store = take(page)
                     plan.token, plan.complete = page.token, plan.complete and not page.ended_early

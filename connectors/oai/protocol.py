@@ -21,7 +21,7 @@ _WORD = r"[A-Za-z0-9\-_.!~*'()]+"
 METADATA_PREFIX = re.compile(_WORD)
 SET_SPEC = re.compile(f"{_WORD}(?::{_WORD})*")
 _URI_TEXT = r"(?:[A-Za-z0-9\-_.!~*'();/?:@&=+$,\xa1-\ud7ff]++|%[0-9A-Fa-f]{2})*+"
-_AUTHORITY = r"//(?:[\w.~-]++|\[[0-9A-Fa-f:.]++\])(?::[0-9]{1,5})?(?=[/?#]|$)"
+_AUTHORITY = r"//(?:[A-Za-z0-9_.~\xa1-\ud7ff-]++|\[[0-9A-Fa-f:.]++\])(?::[0-9]{1,5})?(?=[/?#]|$)"
 # What schema validators take for a URI.
 URI = re.compile(rf"(?:[A-Za-z][A-Za-z0-9+.-]*+:(?:{_AUTHORITY}|(?!//))|(?![^/]*:|//)){_URI_TEXT}(?:#{_URI_TEXT})?")
 

@@ -1,6 +1,7 @@
 """Where a re-exposed record came from: reading the chain that a source sends, and writing our own."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import msgspec
 
@@ -75,10 +76,14 @@ def write_abouts(chain: Sequence[Origin], *, extended: bool) -> str:
     nearest = chain[0]
     if extended or not nearest.repository_id:
         return abouts
-    name = nearest.repository_name and clean(nearest.repository_name)
-    parts = [markup.leaf("dc:publisher", name), markup.leaf("dc:source", clean(nearest.repository_id))]
+    return abouts + _credit(nearest.repository_id, nearest.repository_name)
+
+
+@lru_cache(maxsize=256)
+def _credit(repository_id: str, name: str | None) -> str:
+    parts = [markup.leaf("dc:publisher", name and clean(name)), markup.leaf("dc:source", clean(repository_id))]
     credit = markup.root("oai_dc:dc", dublin_core.NAMESPACE, dublin_core.SCHEMA, parts, dc=dublin_core.ELEMENTS)
-    return f"{abouts}<about>{credit}</about>"
+    return f"<about>{credit}</about>"
 
 
 def _read_origin(description: Element) -> Origin:
@@ -100,10 +105,14 @@ def _read_origin(description: Element) -> Origin:
 
 
 def _open_origin(origin: Origin, extended: bool) -> str:
+    # The addresses have passed `valid_uri`, which leaves nothing to escape but the ampersand.
+    addresses = (
+        f"<baseURL>{origin.base_url}</baseURL><identifier>{origin.identifier}</identifier>"
+        f"<datestamp>{origin.datestamp}</datestamp><metadataNamespace>{origin.namespace}</metadataNamespace>"
+    ).replace("&", "&amp;")
     opened = (
         f'<originDescription harvestDate="{origin.harvest_date}" altered="{"true" if origin.altered else "false"}">'
-        f"<baseURL>{escape(origin.base_url)}</baseURL><identifier>{escape(origin.identifier)}</identifier>"
-        f"<datestamp>{origin.datestamp}</datestamp><metadataNamespace>{escape(origin.namespace)}</metadataNamespace>"
+        + addresses
     )
     if extended and origin.repository_id:
         opened += f"<repositoryID>{escape(origin.repository_id)}</repositoryID>"

@@ -52,7 +52,7 @@ class Item(NamedTuple):
 
 
 def fetch(db: Reader, query: Select[Any], prefix: str) -> list[Item]:
-    return list(map(Item._make, db.execute(query, {"prefix": prefix})))
+    return list(map(Item._make, db.execute(query, {"prefix": prefix}).all()))
 
 
 def identifier_prefix(hub: Hub) -> str:

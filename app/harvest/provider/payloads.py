@@ -3,6 +3,7 @@
 import logging
 import zlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from sqlalchemy import delete, select
@@ -33,12 +34,16 @@ def edition(hub: Hub) -> int:
     return zlib.crc32(f"{__version__} {hub.url()} {hub.settings.site_name}".encode())
 
 
-def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]:
-    """Payloads by record number. A record that cannot be rendered is logged and left out."""
+def render(db: Reader, shown: Sequence[Record], prefix: str, *, are_tidy: bool = False) -> dict[int, bytes]:
+    """Payloads by record number. A record that cannot be rendered is logged and left out.
+
+    Descriptions that have just come from a reader `are_tidy`, which saves two thirds of the work.
+    """
+    write = (are_tidy and formats.FORMATS[prefix].writer) or partial(formats.payload, name=prefix)
     rendered = {}
     for record, dataset in zip(shown, _described(db, shown), strict=True):
         try:
-            rendered[record.number] = formats.payload(dataset or outward.describe(db, record), prefix).encode()
+            rendered[record.number] = write(dataset or outward.describe(db, record)).encode()
         except Exception:
             log.exception("The record %s cannot be written as %s", record.id, prefix)
     return rendered
