@@ -86,12 +86,17 @@ class Crawl:
         if own and (navigation.is_dataset(own) or (link.is_dataset and not own.is_a(*navigation.CATALOGS))):
             yield from self._dataset(own)
             return
+        datasets = [each for each in graph.instances(*navigation.DATASETS) if navigation.is_dataset(each)]
+        if link.is_dataset and len(datasets) == 1:
+            # It spells its own IRI in another way. Only the link's is known when the document cannot be had.
+            yield from self._dataset(datasets[0], link.iri)
+            return
         catalogs = navigation.catalogs_in(graph)
         for catalog in catalogs:
             yield from self._members(catalog, document)
         if not any(map(navigation.is_data_point_layer, catalogs)):
-            for each in graph.instances(*navigation.DATASETS):
-                if navigation.is_dataset(each) and (navigation.is_described(each) or not catalogs) and each.label:
+            for each in datasets:
+                if (navigation.is_described(each) or not catalogs) and each.label:
                     yield from self._dataset(each)
         for page in filter(None, [document.next_page, *navigation.next_pages(graph)]):
             self._follow(_Link(page, is_dataset=False))
@@ -111,8 +116,8 @@ class Crawl:
             elif elsewhere and not any(navigation.children(child)):
                 self._follow(_Link(child.iri or "", is_dataset=False))
 
-    def _dataset(self, node: Resource) -> Iterator[Found]:
-        key, subject = descriptions.key(node), node.term
+    def _dataset(self, node: Resource, linked_as: str | None = None) -> Iterator[Found]:
+        key, subject = linked_as or descriptions.key(node), node.term
         if isinstance(subject, Literal) or key in self._reported:
             return
         if key:

@@ -1,19 +1,21 @@
 """Fetching one RDF document of another catalog."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import urldefrag, urljoin, urlsplit
 
 import httpx
 
 from connectors import rdf
-from connectors.errors import FormatError, RemoteError
+from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.formats.dcat.graph import Graph
 from connectors.http import Outbound, require_success
 from connectors.patience import Patience
 
 _ACCEPT = f"{rdf.TURTLE}, {rdf.RDF_XML};q=0.8, {rdf.N_TRIPLES};q=0.7, {rdf.JSON_LD};q=0.6, */*;q=0.1"
 _SYNTAXES = (rdf.TURTLE, rdf.JSON_LD, rdf.RDF_XML, rdf.N3, rdf.N_TRIPLES)
+_OUTAGES_OF_A_DOWN_SITE = 3
 
 
 class DeadLink(RemoteError):
@@ -36,9 +38,11 @@ class Fetcher:
     patience: Patience
     max_bytes: int
     silence_seconds: float
+    # Documents in a row that could not be had, by site.
+    _outages: Counter[str] = field(default_factory=Counter)
 
     def fetch(self, url: str) -> Document:
-        response = self.patience.call(lambda: self._get(url))
+        response = self._get_patiently(url)
         final = urldefrag(str(response.url)).url
         following = response.links.get("next", {}).get("url")
         triples = rdf.parse(response.content.removeprefix(b"\xef\xbb\xbf"), _syntax(response), base=final)
@@ -47,24 +51,37 @@ class Fetcher:
         except ValueError as error:
             raise FormatError(f"The link to the next page is not a URL: {error}") from error
 
-    def is_on_site(self, url: str) -> bool:
+    def _get_patiently(self, url: str) -> httpx.Response:
+        """Waiting anew at each of a thousand links to a site that is down would take hours."""
+        site = _site(url)
         try:
-            return urlsplit(url.lower())[:2] == urlsplit(self.root.lower())[:2]
-        except ValueError:
-            return False
+            is_down = self._outages[site] >= _OUTAGES_OF_A_DOWN_SITE
+            response = self._get(url) if is_down else self.patience.call(lambda: self._get(url))
+        except RemoteUnavailable:
+            self._outages[site] += 1
+            raise
+        del self._outages[site]
+        return response
 
     def _get(self, url: str) -> httpx.Response:
         response = self.outbound.request(
             "GET",
             url,
             headers={"Accept": _ACCEPT},
-            credentials=self.credentials if self.is_on_site(url) else None,
+            credentials=self.credentials if _site(url) == _site(self.root) else None,
             max_bytes=self.max_bytes,
             timeout=self.silence_seconds,
         )
         if response.status_code in (404, 410):
             raise DeadLink(f"The link is dead: {response.status_code} {response.reason_phrase}.")
         return require_success(response)
+
+
+def _site(url: str) -> str:
+    try:
+        return "://".join(urlsplit(url.lower())[:2])
+    except ValueError:
+        return ""
 
 
 def _syntax(response: httpx.Response) -> str:

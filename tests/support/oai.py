@@ -17,6 +17,7 @@ NAMESPACES = {
     "p": "http://www.openarchives.org/OAI/2.0/provenance",
     "k": "http://datacite.org/schema/kernel-4",
 }
+PREFIXES = ["oai_dc", "datacite", "oai_datacite", "eudatcore", "eudatextended"]
 OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
 
 

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 def offered() -> dict[str, formats.Format]:
-    return {prefix: formats.FORMATS[prefix] for prefix in PREFIXES if prefix in formats.FORMATS}
+    return {prefix: formats.FORMATS[prefix] for prefix in PREFIXES}
 
 
 def edition(hub: Hub) -> int:
