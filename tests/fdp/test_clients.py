@@ -13,6 +13,8 @@ from tests.support.outside import sample, tool
 
 FAIRCLIENT = """
 from fairclient.fdpclient import FDPClient
+from fairclient.sparqlclient import FDPSPARQLClient
+from fairclient.utils import add_or_update_dataset
 from rdflib import DCTERMS, Graph, Literal, URIRef
 from sempyro.dcat import DCATDataset
 
@@ -20,10 +22,14 @@ def described(title):
     subject = URIRef("http://example.org/dataset")
     graph = DCATDataset(title=[title], description=["Made with sempyro"]).to_graph(subject)
     graph.add((subject, DCTERMS.isPartOf, URIRef(given["catalog"])))
+    graph.add((subject, DCTERMS.identifier, Literal(title.split()[0])))
     return graph
 
 client = FDPClient(given["base"], given["email"], given["password"])
 kept, dropped = (client.create_and_publish("dataset", described(title)) for title in ("Kept", "Dropped"))
+endpoint = FDPSPARQLClient(given["base"] + "/sparql")
+add_or_update_dataset(described("Kept again"), client, "Kept", given["catalog"], endpoint)
+assert "Kept again" in client.get_data(kept).text
 graph = Graph().parse(data=client.get_data(kept).text)
 graph.set((kept, DCTERMS.title, Literal("Renamed")))
 client.update_serialized(kept, graph)

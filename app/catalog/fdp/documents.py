@@ -11,8 +11,15 @@ from app.catalog.fdp.defaults import Heritage
 from app.catalog.fdp.graph import Graph
 from app.catalog.fdp.vocabulary import DATACITE, FDP, OLD, R3D
 from app.catalog.record import PARENT_LAYER, Layer, Record
+from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors.rdf import DCT, FOAF, LDP, RDF, XSD, Literal, NamedNode, Triple
+
+
+@per_hub
+def _root_heritage(hub: Hub) -> dict[tuple[str, str | None], Heritage]:
+    """By what the root says. Every document needs it, and it hardly ever changes."""
+    return {}
 
 
 class Documents:
@@ -105,7 +112,12 @@ class Documents:
 
     @cached_property
     def _of_root(self) -> Heritage:
-        return self._handed_down(records.root(self.db))
+        root, known = records.root(self.db), _root_heritage(self.hub)
+        said = (root.description, root.source)
+        if (found := known.get(said)) is None:
+            known.clear()
+            found = known[said] = self._handed_down(root)
+        return found
 
     def _handed_down(self, record: Record) -> Heritage:
         graph, subject = statements.own(self.db, record), statements.subject_of(self.hub, record)

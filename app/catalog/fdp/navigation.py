@@ -8,9 +8,15 @@ from app.catalog.record import Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.search import fulltext
 from app.errors import DomainError
+from app.store.hub import Hub
 from app.store.transaction import Reader
 
 MAX_RESULTS = 200
+
+
+def title(hub: Hub, record: Record) -> str:
+    """Only the root can be without one."""
+    return record.dataset.title or hub.settings.site_name
 
 
 def lineage(db: Reader, visitor: User | None, record: Record) -> list[Record]:

@@ -20,6 +20,7 @@ FIXED_ON_ROOT = (DCAT.endpointURL, DCAT.endPointURL, FDP.conformsToFdpSpec, FDP.
 _FRAGMENTS_SPECIFICATION = NamedNode("https://www.hydra-cg.com/spec/latest/triple-pattern-fragments/")
 _APIS = {
     "oai-pmh": ("OAI-PMH", "/oai"),
+    "sparql": ("SPARQL", "/fdp/sparql"),
     "fragments": ("Triple Pattern Fragments", "/fdp/fragments"),
 }
 _RDF_EXTENSIONS = {

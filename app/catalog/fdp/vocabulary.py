@@ -13,6 +13,7 @@ HYDRA = Namespace("http://www.w3.org/ns/hydra/core#")
 OLD = Namespace("http://rdf.biosemantics.org/ontologies/fdp-o#")
 PROF = Namespace("http://www.w3.org/ns/dx/prof/")
 R3D = Namespace("http://www.re3data.org/schema/3-0#")
+SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 VOID = Namespace("http://rdfs.org/ns/void#")
 
 _SAMPLE = 1000
@@ -25,6 +26,7 @@ _NAMESPACES = {
     "ldp": LDP,
     "prof": PROF,
     "r3d": R3D,
+    "sd": SD,
     "sh": SH,
     "void": VOID,
 }

@@ -30,8 +30,8 @@ _PREFLIGHT: Headers = [
 # The first pattern that fits a path below /fdp gives its methods.
 _METHODS = {
     r"": "GET, HEAD, PUT",
-    r"/tokens|/search|/search/query|/(catalog|dataset|distribution|datarecord|dataservice)": "POST",
-    r"/api-keys|/sparql|/search/sparql": "GET, HEAD, POST",
+    r"/tokens|/search|/(catalog|dataset|distribution|datarecord|dataservice)": "POST",
+    r"/api-keys|/sparql|/search/(sparql|query)": "GET, HEAD, POST",
     r"/api-keys/[^/]+": "DELETE",
     r".*/meta/state": "PUT",
     r".*/members/[^/]+": "PUT, DELETE",

@@ -1,11 +1,11 @@
-"""A record's state and path, pages of its children, and the search by words."""
+"""A record's state and path, and pages of its children."""
 
 from collections.abc import Iterable
 from itertools import chain
 from typing import Annotated
 
-from litestar import Response, get, post
-from litestar.params import FromPath, QueryParameter, RawBody
+from litestar import Response, get
+from litestar.params import FromPath, QueryParameter
 
 from app.accounts.user import User
 from app.catalog import browsing, members, urls
@@ -16,7 +16,7 @@ from app.errors import NotFound
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor
-from app.web.fdp.answers import AnyRequest, json_body, rdf_response
+from app.web.fdp.answers import AnyRequest, rdf_response
 from app.web.fdp.members import Member, member_body
 from connectors.rdf import Triple
 
@@ -39,18 +39,6 @@ class Meta(Body):
     member: Member | None
     state: StateBody
     path: dict[str, PathEntry]
-
-
-class Query(Body):
-    query: str
-
-
-class SearchResult(Body):
-    uri: str
-    types: list[str]
-    title: str
-    description: str | None
-    relations: list[str]
 
 
 @get("/meta", sync_to_thread=True)
@@ -99,22 +87,6 @@ def read_expanded(
         return rdf_response(request, dict.fromkeys(chain(*parts)))
 
 
-@post("/search", status_code=200, sync_to_thread=True)
-def search_records(hub: TheHub, visitor: Visitor, body: RawBody) -> list[SearchResult]:
-    """`{"query": "words"}` finds records of every layer that the caller may see."""
-    with hub.read() as db:
-        return [search_result(hub, each) for each in navigation.search(db, visitor, json_body(body, Query).query)]
-
-
-def search_result(hub: Hub, record: Record) -> SearchResult:
-    types = [each.value for each in layers.CLASSES[record.layer]]
-    return SearchResult(urls.iri_of(hub, record), types, _title(hub, record), record.dataset.description, [])
-
-
-def _title(hub: Hub, record: Record) -> str:
-    return record.dataset.title or hub.settings.site_name
-
-
 def _meta(hub: Hub, visitor: User | None, layer: str, record_id: str) -> Meta:
     with hub.read() as db:
         record = browsing.find(db, visitor, layer, record_id)
@@ -128,7 +100,7 @@ def _meta(hub: Hub, visitor: User | None, layer: str, record_id: str) -> Meta:
 
 def _path_entry(hub: Hub, record: Record) -> PathEntry:
     parent = record.parent_id and urls.iri(hub, PARENT_LAYER[record.layer], record.parent_id)
-    return PathEntry(profiles.definition_id(record.layer), _title(hub, record), parent)
+    return PathEntry(profiles.definition_id(record.layer), navigation.title(hub, record), parent)
 
 
 def _page(
@@ -147,4 +119,4 @@ def _page(
         return rdf_response(request, dict.fromkeys(triples), {"Link": ", ".join(links)})
 
 
-handlers = [read_root_meta, read_meta, read_root_page, read_page, read_expanded, search_records]
+handlers = [read_root_meta, read_meta, read_root_page, read_page, read_expanded]
