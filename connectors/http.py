@@ -20,6 +20,9 @@ MAX_DOCUMENT_BYTES = 100 * 1024 * 1024
 DOCUMENT_SECONDS = 300.0
 TRANSIENT_STATUSES = frozenset({408, 429, 500, 502, 503, 504, 507})
 
+# Some repositories list every file in one Link header, and httpcore has no argument for its limit of 100 kB.
+httpcore.HTTP11Connection.MAX_INCOMPLETE_EVENT_SIZE = 2 * 1024 * 1024
+
 
 class Outbound:
     """A thread-safe client. It keeps no cookies and ignores proxy variables, which would hide the real address."""

@@ -3,6 +3,7 @@
 Modules import the hub inside their functions, which keeps `--help` quick.
 """
 
+import gc
 import pkgutil
 from importlib import import_module
 from typing import Any
@@ -39,3 +40,5 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="fairhaven")
 def main() -> None:
     """Keep, publish and preserve research data."""
+    # At the default of 700 allocations, the cycle collector takes a fifth of the time of imports and of bulk work.
+    gc.set_threshold(50_000, 20, 20)

@@ -10,10 +10,14 @@ from app.cli.local import site_options
 @click.option("--host", help="The address to listen on. [default: 127.0.0.1]")
 @click.option("--port", type=int, help="The port to listen on. [default: 8080]")
 @click.option("--workers", type=int, help="How many server processes to run. [default: 1]")
-def serve(data: Path | None, config: Path | None, host: str | None, port: int | None, workers: int | None) -> None:
+@click.option("--demo", is_flag=True, help="Publish a small example dataset, unless that was done before.")
+def serve(
+    data: Path | None, config: Path | None, host: str | None, port: int | None, workers: int | None, demo: bool
+) -> None:
     """Run the hub."""
     from app.accounts import superadmin
     from app.assembly import open_hub
+    from app.catalog import example
     from app.settings import load_settings
     from app.web import server
 
@@ -21,7 +25,11 @@ def serve(data: Path | None, config: Path | None, host: str | None, port: int | 
     server.configure_logging()
     server.require_free_port(settings)
     with open_hub(settings) as hub:
-        password = superadmin.create_if_missing(hub)
-    if password:
-        click.echo(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
+        # Shown before anything else can fail, because it is never shown again.
+        if password := superadmin.create_if_missing(hub):
+            click.echo(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
+        else:
+            click.echo(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
+        if demo and (dataset := example.publish_once(hub)):
+            click.echo(f"Example dataset: {dataset}")
     server.serve(settings, lambda: click.echo(f"Fairhaven is running at {settings.public_url}"))

@@ -10,6 +10,7 @@ from litestar.datastructures import Cookie
 
 from app.accounts import browser, sign_in
 from app.accounts.user import User
+from app.catalog import passes
 from app.errors import Forbidden, Unauthenticated
 from app.store.hub import Hub
 
@@ -22,7 +23,9 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
     """The caller of an ASGI request, or None without credentials. Wrong credentials raise. Blocks."""
     scheme, _, credentials = header(scope, b"authorization").partition(" ")
     if scheme.lower() == "bearer":
-        return sign_in.with_token(hub, credentials.strip())
+        token = credentials.strip()
+        # A dataset pass is nobody's: only the door of that dataset's files honours it.
+        return None if token.startswith(passes.PREFIX) else sign_in.with_token(hub, token)
     if scheme:
         username, secret = _basic(scheme, credentials)
         user: User | None = sign_in.with_password_or_token(hub, username, secret, address(scope))

@@ -1,6 +1,7 @@
 """Running the application on Granian."""
 
 import asyncio
+import gc
 import logging
 import os
 import socket
@@ -45,6 +46,7 @@ def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
         workers_kill_timeout=2 * settings.drain_seconds,
     )
     threading.Thread(target=_when_listening, args=[settings, on_listening], daemon=True).start()
+    gc.freeze()  # so that the server processes keep sharing what is imported by now
     server.serve(target_loader=partial(_load, settings), wrap_loader=False)
 
 
@@ -69,6 +71,7 @@ def _load(settings: Settings) -> App:
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
     hub = assemble(settings)
     application = create_app(hub)
+    gc.freeze()
     worker = Worker(hub) if settings.job_threads else None
 
     async def with_lifespan(scope: Scope, receive: Receive, send: Send) -> None:

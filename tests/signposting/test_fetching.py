@@ -75,7 +75,6 @@ def test_a_page_is_not_trusted_to_be_complete_when_its_link_set_fails(source, ou
         fetch_dataset(outbound, page.url, tmp_path)
 
 
-@pytest.mark.xfail(reason="the outbound client takes 100 KB of headers")
 def test_very_long_link_header(source, outbound):
     page = source.add({})
     links = ", ".join(f'<{page.url}/bitstreams/{n}/download>; rel="item"; type="text/csv"' for n in range(3000))

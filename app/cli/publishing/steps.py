@@ -1,0 +1,126 @@
+"""Uploading, publishing and archiving, with progress."""
+
+import base64
+import hashlib
+import mimetypes
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn, TransferSpeedColumn
+
+from app.cli.publishing.collection import RemoteCollection
+from app.cli.remote import Remote
+
+PARALLEL_FILES = 4
+_CHUNK_BYTES = 1024 * 1024
+_WAITING = {"pending": "Waiting for the archival bot", "in_progress": "Archiving"}
+
+
+def check(target: RemoteCollection, fields: dict[str, Any]) -> None:
+    """Let the hub refuse an unfit citation before anything is sent or frozen."""
+    target.remote.request("POST", "/api/publications/check", json={"collection": target.iri, **fields})
+
+
+def upload(target: RemoteCollection, files: dict[str, Path], console: Console) -> None:
+    """Send the files that the hub does not have yet. The hub checks each against its SHA-256."""
+    present = target.checksums()
+    if foreign := sorted(present.keys() - files.keys()):
+        raise click.ClickException(
+            f"The collection {target.name} holds files that are not in the folder, and they would become public too: "
+            f"{_some(foreign)}. Delete them there, or name another collection with --collection."
+        )
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        DownloadColumn(),
+        TransferSpeedColumn(),
+        TimeRemainingColumn(),
+    )
+    with Progress(*columns, console=console) as progress:
+        digests = _for_each(files, progress, "Checking ", _digest)
+        missing = {name: path for name, path in files.items() if present.get(name) != digests[name].hex()}
+        if missing and not target.writable:
+            raise click.ClickException(
+                f"The collection {target.name} can no longer change, but the folder differs from it: "
+                f"{_some(list(missing))}. Publish the folder under another name with --collection."
+            )
+
+        def send(name: str, chunks: Iterator[bytes]) -> None:
+            media_type, packed = mimetypes.guess_type(f"file{missing[name].suffix}")
+            headers = {"Repr-Digest": f"sha-256=:{base64.b64encode(digests[name]).decode()}:"}
+            target.put(name, chunks, headers | ({"Content-Type": media_type} if media_type and not packed else {}))
+
+        if missing:
+            _for_each(missing, progress, "Uploading", send)
+    console.print(f"Uploaded {len(missing)} of {len(files)} files; {len(files) - len(missing)} were there already.")
+
+
+def publish(target: RemoteCollection, fields: dict[str, Any], description: str | None, keywords: Sequence[str]) -> str:
+    """Make the publication, or bring its citation up to date. Returns the dataset's IRI."""
+    remote = target.remote
+    # A collection that was frozen before this run could not take these, so the publication must.
+    if not target.writable:
+        fields = fields | {
+            name: value for name, value in {"description": description, "keywords": keywords}.items() if value
+        }
+    target.freeze_and_open()
+    earlier = remote.request("GET", "/api/publications/", params={"collection": target.iri}).json()
+    if earlier:
+        return str(remote.request("PATCH", f"/api/publications/{earlier[0]['id']}", json=fields).json()["iri"])
+    return str(remote.request("POST", "/api/publications/", json={"collection": target.iri, **fields}).json()["iri"])
+
+
+def archive(remote: Remote, dataset: str, console: Console) -> str:
+    """Ask for preservation unless that is under way or done, and wait for the archive's URL."""
+    earlier = remote.request("GET", "/api/preservation/requests", params={"dataset": dataset}).json()
+    request = next((each for each in earlier if each["status"] in (*_WAITING, "archived")), None)
+    request = request or remote.request("POST", "/api/preservation/requests", json={"dataset": dataset}).json()
+    with console.status("") as spinner:
+        while request["status"] in _WAITING:
+            spinner.update(_WAITING[request["status"]])
+            time.sleep(0.3)
+            request = remote.request("GET", f"/api/preservation/requests/{request['id']}").json()
+    if request["status"] != "archived":
+        raise click.ClickException(
+            f"The dataset is published, but archiving ended as {request['status']}: {request['summary']}"
+        )
+    return str(request["archiveUrl"])
+
+
+def _for_each(
+    files: dict[str, Path], progress: Progress, label: str, work: Callable[[str, Iterator[bytes]], Any]
+) -> dict[str, Any]:
+    """Hand each file's content to `work`, a few files at a time, under one progress bar."""
+    task = progress.add_task(label, total=sum(path.stat().st_size for path in files.values()))
+    abandoned = False
+
+    def chunks(name: str) -> Iterator[bytes]:
+        with files[name].open("rb") as content:
+            while chunk := content.read(_CHUNK_BYTES):
+                if abandoned:
+                    raise click.Abort
+                yield chunk
+                progress.advance(task, len(chunk))
+
+    pool = ThreadPoolExecutor(PARALLEL_FILES)
+    try:
+        return dict(zip(files, pool.map(lambda name: work(name, chunks(name)), files), strict=True))
+    finally:
+        abandoned = True  # after an error or Ctrl-C, do not wait for large files
+        pool.shutdown(cancel_futures=True)
+
+
+def _digest(_: str, chunks: Iterator[bytes]) -> bytes:
+    digest = hashlib.sha256()
+    for chunk in chunks:
+        digest.update(chunk)
+    return digest.digest()
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,0 +1,83 @@
+import pytest
+
+from tests.journey.folders import CONTENTS, write_folder
+from tests.support import preserving
+from tests.support.files import below, new_collection, properties
+from tests.support.hubs import fairhaven, ok, unique
+from tests.support.publishing import ORCID
+
+CITATION = ("--title", "Bee counts", "--creator", f"Researcher, Example <{ORCID}>", "--license", "CC-BY-4.0")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write_folder(tmp_path / unique("bees "), CONTENTS)
+
+
+def publish(hub, person, folder, *more):
+    return fairhaven("publish", folder, *CITATION, *more, url=hub.url, user=person.username, password=person.password)
+
+
+def printed(done):
+    assert done.returncode == 0, done.stderr
+    return dict(line.split(": ") for line in done.stdout.splitlines())
+
+
+def test_folder_is_published_and_archived_once_however_often_it_is_run(hub, folder, tmp_path):
+    write_folder(folder, {".git/config": b"not data"})
+    options = ("--archive", "--description", "Wild bees.", "--keyword", "bees")
+
+    urls = printed(publish(hub, hub.admin, folder, *options))
+    again = publish(hub, hub.admin, folder, *options)
+
+    assert printed(again) == urls
+    assert "Uploaded 0 of 4" in again.stderr
+    description = ok(hub.anonymous.get(urls["Dataset"])).text
+    assert all(text in description for text in ("Bee counts", "Wild bees.", '"bees"', ORCID))
+    assert preserving.payload(preserving.stored_files(hub.anonymous, urls["Archive"], tmp_path / "bag")) == CONTENTS
+
+
+def test_interrupted_upload_is_picked_up(hub, user, workspace, folder):
+    earlier = {"README.txt": CONTENTS["README.txt"], "empty.dat": b"since changed"}
+    collection = new_collection(user, workspace, earlier, name=folder.name)
+
+    done = publish(hub, user, folder)
+
+    assert list(printed(done)) == ["Dataset"]
+    assert "Uploaded 3 of 4" in done.stderr
+    assert [properties(user, below(collection, name))["version"] for name in earlier] == ["1", "2"]
+
+    write_folder(folder, {"README.txt": b"changed too late"})
+    assert "can no longer change" in publish(hub, user, folder).stderr
+
+
+def test_files_that_are_not_in_the_folder_never_go_public(hub, user, workspace, folder):
+    collection = new_collection(user, workspace, {"patients.csv": b"private"}, name=folder.name)
+
+    done = publish(hub, user, folder)
+
+    assert (done.returncode, "patients.csv" in done.stderr) == (1, True)
+    assert properties(user, collection)["accessMode"] == "Restricted"
+
+
+def test_link_is_followed_only_on_request(hub, user, folder, tmp_path):
+    (folder / "link").symlink_to(write_folder(tmp_path / "elsewhere", {"a": b"a"}))
+
+    assert "--follow-links" in publish(hub, user, folder).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--license", "mine"), "Give its URL"),
+        (("--creator", "A <0000-0002-1825-0098>"), "not an ORCID"),
+        (("--password", "wrong"), "password is wrong"),
+        ((), "no workspace"),
+    ],
+)
+def test_refusal_names_its_cause(hub, user, folder, options, cause):
+    done = publish(hub, user, folder, *options)
+
+    assert done.returncode != 0
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
