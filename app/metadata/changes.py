@@ -13,9 +13,9 @@ from app.store.transaction import Reader, Transaction
 __all__ = ["Method", "apply", "rehearse"]
 
 
-def rehearse(db: Reader, user: User, method: Method, document: Document) -> Change:
+def rehearse(db: Reader, user: User, method: Method, document: Document, graph: Graph | None = None) -> Change:
     """Check everything that `apply` would, and tell what it would do."""
-    graph = Graph(db)
+    graph = graph or Graph(db)
     permissions = Permissions(graph, user)
     change = plan(graph, method, document, user.id)
     for subject in change.named:
@@ -26,8 +26,9 @@ def rehearse(db: Reader, user: User, method: Method, document: Document) -> Chan
     return change
 
 
-def apply(tx: Transaction, user: User, method: Method, document: Document) -> Change:
-    change = rehearse(tx, user, method, document)
+def apply(tx: Transaction, user: User, method: Method, document: Document, graph: Graph | None = None) -> Change:
+    """`graph` is one that the caller has already read from in this transaction, and saves reading it again."""
+    change = rehearse(tx, user, method, document, graph)
     if change.touched:
         saving.save(tx, user, change)
         subjects, names = [subject for subject in change.touched if subject[0] != BLANK], change.before.names

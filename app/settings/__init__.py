@@ -28,6 +28,8 @@ from app.settings.sparql import SparqlSettings
 from app.settings.store import StoreSettings
 from app.settings.vault import VaultSettings
 from app.settings.views import ViewSettings
+from connectors import text
+from connectors.errors import FormatError
 
 
 class Settings(
@@ -67,8 +69,8 @@ def load_settings(config: Path | None = None, **flags: Any) -> Settings:
 
 def _read_file(config: Path) -> dict[str, Any]:
     try:
-        content = yaml.safe_load(config.read_bytes()) or {}
-    except (OSError, yaml.YAMLError) as error:
+        content = yaml.safe_load(text.decode(config.read_bytes())) or {}
+    except (OSError, FormatError, yaml.YAMLError) as error:
         raise ConfigurationError(f"{config} cannot be read: {error}") from error
     if not isinstance(content, dict):
         raise ConfigurationError(f"{config} must hold lines of the form `name: value`.")

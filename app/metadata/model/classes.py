@@ -26,6 +26,10 @@ class Property:
     single_line: bool
     important: bool
 
+    @property
+    def editable(self) -> bool:
+        return not (self.machine_only or self.inverse)
+
 
 @dataclass(frozen=True, slots=True)
 class EntityClass:

@@ -9,6 +9,7 @@ from app.accounts.user import User
 from app.errors import UnsupportedMediaType
 from app.metadata import changes, deletion, documents, history, model, reading, terms
 from app.metadata.changes import Method
+from app.metadata.sheets.template import template
 from app.metadata.terms import BLANK
 from app.store.hub import Hub
 from app.web.api.bodies import Body
@@ -186,6 +187,16 @@ def get_history(hub: TheHub, user: SignedIn, subject: FromQuery[str]) -> list[Ed
     ]
 
 
+@get("/metadata/template", sync_to_thread=True)
+def get_template(hub: TheHub, user: SignedIn) -> Response[bytes]:
+    """A CSV table to fill in and send with the WebDAV action `upload_metadata`."""
+    # Without the byte-order mark Excel would not read it as UTF-8.
+    content = template(model.of(hub)).encode("utf-8-sig")
+    return Response(
+        content, media_type="text/csv", headers={"Content-Disposition": 'attachment; filename="metadata.csv"'}
+    )
+
+
 @get("/vocabulary", sync_to_thread=True)
 def get_vocabulary(hub: TheHub, user: SignedIn, request: AnyRequest) -> Response[bytes]:
     """The system shapes and the site's, as one graph."""
@@ -202,6 +213,7 @@ router = Router(
         delete_metadata,
         undelete_entity,
         get_history,
+        get_template,
         get_vocabulary,
     ],
     request_max_body_size=MAX_BODY_BYTES,

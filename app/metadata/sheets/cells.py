@@ -1,0 +1,87 @@
+"""From the texts in cells to values."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from contextlib import suppress
+from typing import NamedTuple
+
+from app.metadata import labels, terms
+from app.metadata.magnitudes import INTEGERS, NUMBERS
+from app.metadata.model import Property
+from app.metadata.permissions import Permissions
+from app.metadata.system_triples import DELETED
+from app.metadata.terms import LITERAL, RDF, Term
+from connectors import rdf
+from connectors.spreadsheets import dates, numbers
+
+_DATES = ("date", "dateTime")
+
+
+class Cell(NamedTuple):
+    """One of the values in a cell."""
+
+    line: int
+    heading: str
+    subject: Term
+    property: Property
+    text: str
+
+    def tag(self) -> str:
+        datatype = self.property.datatype
+        return terms.tag_of(datatype) if datatype and datatype != RDF + "langString" else ""
+
+
+class Values:
+    """Reads each cell in the light of all: one `15/03/2024` settles what `01/02/2024` means."""
+
+    def __init__(self, permissions: Permissions, cells: Collection[Cell], separator: str | None) -> None:
+        self._permissions, self._separator = permissions, separator
+        self._mark = numbers.decimal_mark([cell.text for cell in cells if cell.tag() in NUMBERS])
+        self._order = dates.order({cell.text for cell in cells if cell.tag() in _DATES})
+        wanted = defaultdict(set)
+        for cell in cells:
+            if cell.property.value_class:
+                wanted[cell.property.value_class].add(cell.text)
+        self._entities = {kind: self._look_up(kind, texts) for kind, texts in wanted.items()}
+
+    def of(self, cell: Cell) -> Term:
+        """Raises ValueError with the cause."""
+        text, tag = cell.text, cell.tag()
+        if "\x00" in text:
+            raise ValueError("the cell holds the character NUL")
+        if kind := cell.property.value_class:
+            found = self._entities[kind].get(text, [])
+            if len(found) != 1:
+                fault = "is not unique: give its IRI" if found else "is not found: give its exact label or its IRI"
+                raise ValueError(f"the entity {text!r} of class {kind} {fault}")
+            return found[0]
+        for choice in cell.property.choices:
+            if text == (terms.text_of(choice) if choice[0] == LITERAL else choice):
+                return choice
+        if tag in NUMBERS:
+            text = numbers.number(text, whole=tag in INTEGERS, mark=self._mark, separator=self._separator)
+        elif tag in _DATES:
+            text = (dates.day if tag == "date" else dates.moment)(text, self._order)
+        elif tag == "boolean":
+            text = numbers.boolean(text)
+        return terms.literal(text, tag)
+
+    def _look_up(self, kind: str, texts: set[str]) -> dict[str, list[Term]]:
+        graph, may_read = self._permissions.graph, self._permissions.may_read
+        texts = {text for text in texts if "\x00" not in text}
+        found: dict[str, dict[Term, None]] = defaultdict(dict)
+        for label, holders in labels.holders(graph, kind, map(terms.literal, texts)).items():
+            found[terms.text_of(label)].update(dict.fromkeys(filter(may_read, holders)))
+        iris = list(filter(_is_iri, texts))
+        named = dict(zip(iris, iris, strict=True)) | graph.names.own_terms(iris)
+        graph.load(named.values())
+        for iri, term in named.items():
+            if (said := graph.describe(term)) and DELETED[0] not in said and may_read(term):
+                found[iri] = {term: None}
+        return {text: list(holders) for text, holders in found.items()}
+
+
+def _is_iri(text: str) -> bool:
+    with suppress(ValueError):
+        return ":" in text and bool(rdf.NamedNode(text))
+    return False

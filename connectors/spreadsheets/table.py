@@ -1,0 +1,40 @@
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from connectors.errors import FormatError
+
+# How far down the header row may be.
+MAX_ROWS_ABOVE_HEADER = 1000
+
+
+class Exact(str):
+    """A workbook's number, in plain notation: no locale applies to it."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are trimmed, and empty rows are left out."""
+
+    header: Row
+    rows: list[Row]
+    # None for a workbook.
+    separator: str | None = None
+
+
+def heading_key(heading: str) -> str:
+    """The same for headings that differ in case and spacing only."""
+    return "".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").split())
+
+
+def has_heading(cells: list[str], heading: str) -> bool:
+    return heading_key(heading) in map(heading_key, cells)
+
+
+def no_header(key_column: str) -> FormatError:
+    return FormatError(f"Line 1. There is no '{key_column}' column. One of the first rows must name the columns.")

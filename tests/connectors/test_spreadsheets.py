@@ -1,0 +1,106 @@
+import io
+
+import openpyxl
+import pytest
+
+from connectors import spreadsheets
+from connectors.errors import FormatError
+from connectors.spreadsheets import dates, numbers
+
+
+def texts(content):
+    return [table.rows[0].cells[1] for table in spreadsheets.readings(content, "Path")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        ("cp1252", "Café"),
+        ("cp1252", "Échantillon à analyser"),
+        ("cp1252", "Größe der Bäume"),
+        ("cp1252", "São João"),
+        ("cp1252", "Año del señor"),
+        ("cp1252", "Rødgrød på Ærø"),
+        ("cp1252", "5 µg at 20 °C – “dry”"),
+        ("cp1252", "Müller, François and Zoë"),
+        ("cp1250", "Příliš žluťoučký kůň"),
+        ("cp1250", "Próbka gleby z Łodzi, część"),
+        ("cp1251", "Образец почвы из леса"),
+        ("cp1253", "Δείγμα εδάφους από το δάσος"),
+        ("cp1254", "Toprak örneği ışık altında"),
+        ("cp850", "Größe der Bäume"),
+        ("mac_roman", "Échantillon prélevé"),
+        ("cp932", "森の土壌サンプルです"),
+        ("gbk", "森林土壤样品的测量结果"),
+    ],
+)
+def test_a_code_page_is_told_from_a_few_words(encoding, text):
+    assert texts(f"Path;Note\na;{text}".encode(encoding)) == [text]
+
+
+def test_half_utf8_is_refused_at_the_line_that_is_not():
+    with pytest.raises(FormatError, match="Line 3"):
+        texts("Path,Note\na,café\n".encode() + "b,café".encode("cp1252"))
+
+
+def test_a_far_cell_is_refused_before_it_costs_memory():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["XFD1048576"] = "Path", "x"
+    book.save(out)
+
+    with pytest.raises(FormatError, match="spans at most"):
+        texts(out.getvalue())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2024-03-05", "2024/3/5", "20240305", "5.3.2024", "05.03.24", "5 March 2024", "Mar 5th, 2024", "05-mrt-24"),
+        *(
+            "5. März 2024",
+            "5 de marzo de 2024",
+            "2024年3月5日",
+            "2024. 3. 5.",
+            "2024-03-05 00:00",
+            "Tuesday, March 5, 2024",
+        ),
+    ],
+)
+def test_date_spellings(text):
+    assert dates.day(text, None) == "2024-03-05"
+
+
+@pytest.mark.parametrize("text", ["45356", "31.02.2024", "March 2024", "2024-03-05 10:00", "5/3/2024", "5 Foo 2024"])
+def test_what_is_not_one_date_is_refused(text):
+    with pytest.raises(ValueError, match=text):
+        dates.day(text, None)
+
+
+def test_a_time_of_day():
+    assert dates.moment("3/15/2024 1:05 PM", None) == "2024-03-15T13:05:00"
+    assert dates.moment("2024-03-15T09:30:00.250+0100", None) == "2024-03-15T09:30:00.250+01:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "separator", "whole", "expected"),
+    [
+        ("1.234", ",", False, "1.234"),
+        ("1,234", ";", False, "1.234"),
+        ("0.234", ";", False, "0.234"),
+        ("−1\u202f234,50", "\t", False, "-1234.50"),
+        ("1'234.5", ";", False, "1234.5"),
+        ("1,5E-03", ";", False, "0.0015"),
+        ("1,234", ",", True, "1234"),
+        ("3,00", ";", True, "3"),
+    ],
+)
+def test_number_spellings(text, separator, whole, expected):
+    assert numbers.number(text, whole=whole, mark=None, separator=separator) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "whole"), [("1.234", False), ("1.000", True), ("2,5", True), ("5%", False), ("-", False)]
+)
+def test_what_is_not_one_number_is_refused(text, whole):
+    with pytest.raises(ValueError, match=text):
+        numbers.number(text, whole=whole, mark=None, separator=";")
