@@ -17,7 +17,7 @@ from app.store.transaction import Transaction
 
 # Leaves the exact match to Python: one plain range is the cheapest query, and it runs for every new file.
 _VACANT_IN_RANGE = select(entities.c.id, entities.c.term).where(
-    entities.c.term.between(bindparam("low"), bindparam("high"))
+    entities.c.term >= bindparam("low"), entities.c.term < bindparam("high")
 )
 _ANY_VACANT = select(entities.c.id).where(entities.c.term > VACANT, entities.c.term < chr(ord(VACANT) + 1)).limit(1)
 

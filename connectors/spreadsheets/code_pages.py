@@ -67,7 +67,7 @@ def is_damaged_utf8(content: bytes) -> bool:
 
 
 def _alphabetic(words: str, languages: str, handicap: float) -> float:
-    letters = {each if each == "İ" else each.lower() for each in words if _is_letter(each) and not each.isascii()}
+    letters = [each if each == "İ" else each.lower() for each in words if _is_letter(each) and not each.isascii()]
     alphabets = (language.split("|") for language in languages.split())
     foreign = min(sum(0 if e in usual else 1 if e in rare else 3 for e in letters) for usual, rare in alphabets)
     signs = sum(1 if each in _SIGNS else 5 for each in set(words) if not (each.isascii() or _is_letter(each)))

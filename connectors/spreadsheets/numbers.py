@@ -47,9 +47,8 @@ def number(text: str, *, whole: bool, mark: str | None, separator: str | None) -
         known = mark or (implied if implied and implied in text else None)
         fitting = [each for each in readings.values() if not whole or _is_whole(each)]
         if not known and len(fitting) > 1:
-            raise ValueError(
-                f"{text!r} could be {' or '.join(fitting)}. Leave out the thousands separator, or add a 0 to the decimals"
-            )
+            advice = "Leave out the thousands separator, or add a 0 to the decimals"
+            raise ValueError(f"{text!r} could be {' or '.join(fitting)}. {advice}")
         plain = readings[known] if known else fitting[0]
     else:
         plain = readings.popitem()[1]
