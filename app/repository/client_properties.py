@@ -20,7 +20,8 @@ _OF_NODES = select(_properties).where(_properties.c.node_id.in_(bindparam("node_
 _HOLDERS = (
     select(_properties.c.node_id)
     .join(nodes)
-    .where(nodes.c.parent_id == bindparam("parent_id"), nodes.c.name.between(bindparam("first"), bindparam("last")))
+    .where(nodes.c.parent_id == bindparam("parent_id"))
+    .where(nodes.c.name >= bindparam("first"), nodes.c.name <= bindparam("last"))
 )
 
 

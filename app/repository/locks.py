@@ -22,7 +22,7 @@ MAX_ON_ONE_PATH = 100
 
 _locks = table_of(WriteLock)
 _ANY_IN_RANGE = Prepared(
-    select(_locks.c.token).where(_locks.c.path.between(bindparam("low"), bindparam("high"))).limit(1)
+    select(_locks.c.token).where(_locks.c.path >= bindparam("low"), _locks.c.path < bindparam("high")).limit(1)
 )
 
 

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
+from app.metadata import annotations
 from app.repository import client_properties, files, listing, locks, lookup, paths, tree
 from app.repository.lookup import Located
 from app.repository.rule import Rights
@@ -66,8 +67,8 @@ class _Lister:
         ids = [entry.id for entry, _ in items]
         collection_ids = [entry.id for entry, _ in items if entry.kind == Kind.COLLECTION]
         ownerships = listing.ownerships(db, collection_ids) if collection_ids else {}
-        comments: dict[int, str] = {}
-        links: dict[int, list[str]] = {}
+        comments = annotations.descriptions(db, collection_ids) if collection_ids else {}
+        links = annotations.links(db, ids) if self._with_links else {}
         kept = client_properties.of_nodes(db, ids)
         parts = []
         for entry, rights in items:
