@@ -2,7 +2,9 @@ from contextlib import closing
 
 import pytest
 
+from app.assembly import assemble
 from app.catalog import harvested, records
+from app.settings import Settings
 from connectors.dataset import Dataset, Text
 
 
@@ -28,6 +30,13 @@ def team(hub, steward):
 @pytest.fixture
 def anyone(hub):
     return hub.anonymous
+
+
+@pytest.fixture
+def inside(hub):
+    """The shared hub's data, opened in this process."""
+    with assemble(Settings(data=hub.data, database_url=hub.settings.get("database_url", ""))) as opened:
+        yield opened
 
 
 @pytest.fixture

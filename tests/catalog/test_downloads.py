@@ -3,6 +3,9 @@ import zipfile
 
 import pytest
 
+from app.catalog import records
+from app.errors import Unauthenticated
+from app.web.files.content import while_readable
 from tests.support.files import action, below, grant, put
 from tests.support.hubs import ok
 from tests.support.publishing import publish
@@ -71,3 +74,15 @@ def test_closed_files_open_only_to_readers_of_the_collection(anyone, steward, st
 
     assert ok(stranger.get(url)).content == dataset.files["counts.csv"]
     assert len(items(stranger, dataset)) == len(dataset.files)
+
+
+def test_a_zip_under_way_breaks_off_when_the_files_close(inside, steward, team):
+    dataset = publish(steward, team)
+    with inside.read() as db:
+        members = while_readable(inside, None, records.get(db, dataset.id))
+    assert next(members).path == "counts.csv"
+
+    ok(steward.patch(dataset.api, json={"restricted": True}))
+
+    with pytest.raises(Unauthenticated):
+        next(members)

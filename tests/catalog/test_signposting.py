@@ -7,14 +7,12 @@ from sqlalchemy import insert
 
 from app.accounts.tables import Account
 from app.accounts.user import User
-from app.assembly import assemble
 from app.catalog import browsing, passes, signposts
 from app.catalog.publishing import publications
 from app.catalog.publishing.fields import Fields, Party
 from app.catalog.record import Layer
 from app.repository import collections, files, rows, tree, workspaces
 from app.repository.rule import Mode, Status
-from app.settings import Settings
 from connectors.signposting.links import Link, write_header
 from tests.support.hubs import ok
 from tests.support.publishing import LICENSE, ORCID, publish
@@ -64,12 +62,9 @@ def test_a_tombstone_still_says_how_it_was_cited(anyone, steward, team):
     assert ok(anyone.head(dataset.iri), 410).links["cite-as"]["url"] == "https://doi.org/10.5555/gone"
 
 
-def test_a_pass_opens_one_datasets_files_for_a_while(hub, anyone, steward, team):
+def test_a_pass_opens_one_datasets_files_for_a_while(inside, anyone, steward, team):
     closed, other = (publish(steward, team, mode="MetadataPublished") for _ in range(2))
-    with (
-        assemble(Settings(data=hub.data, database_url=hub.settings.get("database_url", ""))) as site,
-        site.read() as db,
-    ):
+    with inside.read() as db:
         valid, expired = (
             {"Authorization": f"Bearer {passes.issue(db, closed.id, timedelta(hours=hours))}"} for hours in (1, -1)
         )
@@ -78,6 +73,7 @@ def test_a_pass_opens_one_datasets_files_for_a_while(hub, anyone, steward, team)
     assert sorted(anyone.get(each["href"], headers=valid).content for each in listed["item"]) == sorted(
         closed.files.values()
     )
+    ok(anyone.get(closed.iri, headers=valid))
     ok(anyone.get(other.url("files/counts.csv"), headers=valid), 403)
     ok(anyone.get(f"{closed.collection}/counts.csv", headers=valid), 401)
     ok(anyone.get(closed.url("files/counts.csv"), headers=expired), 401)

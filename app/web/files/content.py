@@ -41,7 +41,7 @@ def download_all_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[st
     with hub.read() as db:
         record, headers = _admitted(db, request, caller, dataset_id)
     count_download(hub, request.scope, record.id, files.user_of(caller), "")
-    return downloads.zip_download(hub, f"{record.id}.zip", _while_readable(hub, caller, record), headers=headers)
+    return downloads.zip_download(hub, f"{record.id}.zip", while_readable(hub, caller, record), headers=headers)
 
 
 def _admitted(db: Reader, request: AnyRequest, caller: files.Caller, dataset_id: str) -> tuple[Record, dict[str, str]]:
@@ -51,7 +51,7 @@ def _admitted(db: Reader, request: AnyRequest, caller: files.Caller, dataset_id:
     return record, headers
 
 
-def _while_readable(hub: Hub, caller: files.Caller, record: Record) -> Iterator[downloads.Member]:
+def while_readable(hub: Hub, caller: files.Caller, record: Record) -> Iterator[downloads.Member]:
     """A slow download must not pick up what enters the collection after its files were closed, so it breaks off."""
     checked_at = None
     for member in downloads.members_below(hub, record.collection_id or 0):
