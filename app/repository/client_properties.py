@@ -14,7 +14,7 @@ from app.repository.tree import nodes
 from app.store.transaction import Reader, Transaction
 
 MAX_PER_NODE = 200
-MAX_CHARACTERS_PER_NODE = 256 * 1024
+MAX_CHARACTERS_PER_NODE = 64 * 1024
 
 _OF_NODES = select(_properties).where(_properties.c.node_id.in_(bindparam("node_ids", expanding=True)))
 _HOLDERS = (

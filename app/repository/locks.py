@@ -18,7 +18,7 @@ from app.store.transaction import Reader, Transaction
 
 DEFAULT_SECONDS = 3600
 MAX_SECONDS = 24 * 3600
-MAX_ON_ONE_PATH = 100
+MAX_ON_ONE_PATH = 25
 
 _locks = table_of(WriteLock)
 _ANY_IN_RANGE = Prepared(

@@ -8,7 +8,7 @@ from sqlalchemy import update
 from app.accounts.user import User, require_admin
 from app.errors import Conflict, DomainError, Forbidden
 from app.repository import access, locks, lookup, paths, rows, tree
-from app.repository.events import CollectionChanged, NodePurged, NodeRestored
+from app.repository.events import CollectionChanged, NodeDeleted, NodePurged, NodeRestored
 from app.repository.rule import Access, Rights, Status
 from app.repository.tables import Collection
 from app.repository.tree import Entry, Kind, nodes
@@ -35,8 +35,10 @@ def delete_children(tx: Transaction, user: User, path: str, *, tokens: Tokens[st
     locks.drop_within(tx, path, itself=False)
     if children := tree.children(tx, entry.id):
         rows.touch_above(tx, children[0].path)
+    below = (rows.subtree(entry), nodes.c.id != entry.id, tree.LIVE)
+    tx.execute(update(nodes).where(*below).values(deleted_at=tx.now, deleted_by=user.id))
     for child in children:
-        rows.mark_deleted(tx, child)
+        tx.emit(NodeDeleted(child.id, child.collection_id))
     tx.audit("FS_ACTION", path=f"/{path}", action="delete_all_in_directory", success=True)
 
 

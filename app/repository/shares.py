@@ -16,9 +16,13 @@ from app.repository.events import NodeDeleted
 from app.repository.rule import Access
 from app.repository.tables import ShareLink
 from app.repository.tree import Entry, nodes
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 DEFAULT_LIFE = timedelta(days=7)
+
+_TO_DELETED = exists().where(nodes.c.id == col(ShareLink.node_id), ~tree.LIVE)
+_ANY_TO_DELETED = Prepared(select(ShareLink.id).where(_TO_DELETED).limit(1))
 
 
 class Share(NamedTuple):
@@ -87,7 +91,8 @@ def open_link(db: Reader, token: str) -> Share:
 
 def end_with_deletion(tx: Transaction, _: NodeDeleted) -> None:
     """A later write to the same path revives the node, and must not revive its links."""
-    tx.execute(delete(ShareLink).where(exists().where(nodes.c.id == col(ShareLink.node_id), ~tree.LIVE)))
+    if _ANY_TO_DELETED.first(tx):
+        tx.execute(delete(ShareLink).where(_TO_DELETED))
 
 
 def _hashed(token: str) -> str:

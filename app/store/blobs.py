@@ -6,7 +6,6 @@ import os
 import time
 import uuid
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,13 +13,12 @@ from pathlib import Path
 from typing import BinaryIO, Protocol, Self
 
 from app.errors import StorageFull
+from app.store import threads
 
 CHUNK_BYTES = 1024 * 1024
 _LARGE_CHUNK_BYTES = 128 * 1024
 _WRITE_AHEAD_BYTES = 8 * 1024 * 1024
 _STAGING_IDLE_SECONDS = 6 * 3600
-
-_helpers = ThreadPoolExecutor(8, thread_name_prefix="md5")
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +97,8 @@ class BlobWriter:
 
     def write(self, chunk: bytes) -> None:
         # MD5 takes as long as all the rest together, so a large chunk gets it done on the side.
-        md5 = _helpers.submit(self._md5.update, chunk) if len(chunk) >= _LARGE_CHUNK_BYTES else None
+        large = len(chunk) >= _LARGE_CHUNK_BYTES
+        md5 = threads.pool("md5", 8).submit(self._md5.update, chunk) if large else None
         self._sha256.update(chunk)
         with reporting_full_disk():
             self._file.write(chunk)

@@ -2,19 +2,17 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from app.errors import DomainError
+from app.store import threads
 from app.web.asgi import Receive, Scope, Send
 
 T = TypeVar("T")
 
 BATCH_BYTES = 2 * 1024 * 1024
-
-_threads = ThreadPoolExecutor(32, thread_name_prefix="files")
 
 
 class Disconnected(DomainError):
@@ -23,7 +21,7 @@ class Disconnected(DomainError):
 
 
 def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
-    return asyncio.get_running_loop().run_in_executor(_threads, work, *arguments)
+    return asyncio.get_running_loop().run_in_executor(threads.pool("files", 32), work, *arguments)
 
 
 def headers_of(scope: Mapping[str, Any]) -> dict[str, str]:

@@ -46,15 +46,16 @@ def test_collection_is_copied_whole(site, steward):
 
 def test_long_directory_is_read_page_by_page(site, steward, monkeypatch):
     monkeypatch.setattr(propfind, "PAGE", 3)
+    monkeypatch.setattr(propfind, "_UNUSUAL_PER_PAGE", 1)
     monkeypatch.setattr(tree, "_WALK_PAGE", 3)
-    for name in ("a", "b/inside", "c", "d", "e/inside", "f"):
+    for name in ("a", "b/inside", "c/inside", "d", "e", "f", "g", "h"):
         steward.write(f"data/{name}")
 
     with httpx.Client(transport=InProcessTransport(create_app(site)), auth=("admin", ADMIN_PASSWORD)) as client:
-        assert names(client, site.url("/api/webdav/data")) == list("abcdef")
+        assert names(client, site.url("/api/webdav/data")) == list("abcdefgh")
     with site.read() as db:
         top = tree.find(db, "data")
-    assert sorted(path for path, _ in tree.walk(site, top.id)) == ["a", "b", "b/inside", "c", "d", "e", "e/inside", "f"]
+    assert sorted(path for path, _ in tree.walk(site, top.id)) == sorted([*"abcdefgh", "b/inside", "c/inside"])
 
 
 def test_read_only_credential_is_refused_before_a_byte_is_stored(site, steward):

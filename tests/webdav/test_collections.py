@@ -224,3 +224,14 @@ def test_anonymous_caller_is_challenged_and_never_redirected(hub, collection):
     for method in ("GET", "PROPFIND", "PUT", "POST", "DELETE", "LOCK"):
         refusal = ok(hub.anonymous.request(method, f"{collection}/a", headers={"Accept": "text/html"}), 401)
         assert "Basic" in refusal.headers["WWW-Authenticate"]
+
+
+def test_revoked_token_stops_reading_at_once(hub, user, collection):
+    token = ok(user.post("/api/tokens/", json={"name": unique("sync"), "readOnly": True})).json()
+    bearer = {"Authorization": f"Bearer {token['token']}"}
+    ok(hub.anonymous.put(f"{collection}/a", content=b"x", headers=bearer), 403)
+    ok(hub.anonymous.get(collection, headers=bearer), 200)
+
+    ok(user.delete(f"/api/tokens/{token['id']}"))
+
+    ok(hub.anonymous.get(collection, headers=bearer), 401)

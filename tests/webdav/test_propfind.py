@@ -83,5 +83,5 @@ def test_own_properties_cannot_be_patched_and_fail_the_rest(user, collection):
 
 def test_client_properties_are_bounded(user, collection):
     for name, status in (("a", 207), ("b", 507)):
-        body = PROPPATCH.format(f'<{name} xmlns="urn:x">{"x" * 200_000}</{name}>')
+        body = PROPPATCH.format(f'<{name} xmlns="urn:x">{"x" * 40_000}</{name}>')
         ok(user.request("PROPPATCH", collection, content=body), status)

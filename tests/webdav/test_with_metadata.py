@@ -1,4 +1,4 @@
-from tests.support.files import copy, move, properties, propfind, put
+from tests.support.files import action, copy, move, properties, propfind, put
 from tests.support.hubs import ok
 
 COMMENT = "http://www.w3.org/2000/01/rdf-schema#comment"
@@ -37,3 +37,13 @@ def test_description_survives_saving_and_moving_but_is_not_copied(user, collecti
     assert "The counts" in said_of(user, f"{collection}/moved.csv")
     assert "The counts" not in said_of(user, f"{collection}/copy.csv")
     assert f"#movedTo> <{collection}/moved.csv>" in said_of(user, f"{url}.tmp")
+
+
+def test_table_of_metadata_needs_no_room_in_the_quota(hub, user, workspace, collection):
+    put(user, f"{collection}/a")
+    ok(hub.admin.put("/api/quotas/", json={"workspace": workspace, "maxBytes": 0}))
+
+    ok(user.post(collection, data={"action": "upload_metadata"}, files={"file": b"Path,Description\na,The counts\n"}))
+
+    assert "The counts" in said_of(user, f"{collection}/a")
+    action(user, collection, "upload_metadata", 400)

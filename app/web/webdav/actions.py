@@ -102,6 +102,7 @@ def _unpublish(tx: Transaction, request: Request, _: Fields) -> None:
 # These do their slow part before they open a transaction.
 _UPLOADS: dict[str, Callable[[Request, Form], None]] = {
     "upload_files": form_uploads.upload_files,
+    "upload_metadata": form_uploads.upload_metadata,
 }
 _CHANGES: dict[str, Callable[[Transaction, Request, Fields], None]] = {
     "delete_all_in_directory": _delete_all,

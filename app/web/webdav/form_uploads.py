@@ -2,7 +2,8 @@
 
 from urllib.parse import unquote
 
-from app.errors import DomainError
+from app.errors import DomainError, TooLarge
+from app.metadata.sheets import upload as sheets
 from app.repository import batches, paths
 from app.repository.batches import Arrival
 from app.store.blobs import CHUNK_BYTES
@@ -12,8 +13,11 @@ from app.web.webdav.request import Request
 
 
 def admit(request: Request) -> int | None:
+    """How many bytes the form may stage."""
     with request.hub.read() as db:
-        return batches.check_directory(db, request.user, request.path)
+        room = batches.check_directory(db, request.user, request.path)
+    # The action may not be known yet, and a table of metadata takes up no quota.
+    return None if room is None else max(room, sheets.MAX_BYTES)
 
 
 def upload_files(request: Request, form: Form) -> None:
@@ -25,6 +29,17 @@ def upload_files(request: Request, form: Form) -> None:
         part.writer.finish()
     with request.writing() as tx:
         batches.write(tx, request.user, request.path, arrivals, tokens=request.tokens)
+
+
+def upload_metadata(request: Request, form: Form) -> None:
+    part = next((each for each in form.files if each.name == "file"), None)
+    if part is None and "file" not in form.fields:
+        raise DomainError("This action needs the table in a field `file`.")
+    if part and part.writer.size > sheets.MAX_BYTES:
+        raise TooLarge(f"A table has at most {sheets.MAX_BYTES} bytes. Split it.")
+    table = part.writer.seal().read_bytes() if part else form.fields["file"].encode()
+    sheets.upload(request.hub, request.user, request.path, table)
+    request.hub.audit.record("FS_ACTION", request.user, path=f"/{request.path}", action="upload_metadata", success=True)
 
 
 def _arrival(request: Request, part: FilePart) -> Arrival:

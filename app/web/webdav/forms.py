@@ -8,8 +8,8 @@ from urllib.parse import parse_qsl
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from app.errors import DomainError, TooLarge
-from app.repository import files, quotas
+from app.errors import DomainError, StorageFull, TooLarge
+from app.repository import files
 from app.store.blobs import BlobWriter
 from app.store.hub import Hub
 from app.web.webdav.request import utf8
@@ -111,7 +111,8 @@ class Form:
         if self._writer:
             self._file_bytes += end - start
             files.require_size(self._hub, self._writer.size + end - start)
-            quotas.require_fits(self._file_bytes, self._room)
+            if self._room is not None and self._file_bytes > self._room:
+                raise StorageFull("These files do not fit in the workspace's quota. Ask an administrator to raise it.")
             self._writer.write(data[start:end])
             return
         self._field_bytes += end - start

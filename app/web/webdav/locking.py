@@ -15,7 +15,7 @@ from app.web.streams import Reply
 from app.web.webdav import multistatus
 from app.web.webdav.request import Request
 
-_MAX_OWNER_CHARACTERS = 4096
+_MAX_OWNER_CHARACTERS = 2048
 
 
 def lock(request: Request) -> Reply:

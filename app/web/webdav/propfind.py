@@ -24,6 +24,8 @@ from app.web.webdav.selection import Selection, selection_in
 from connectors.xml import escape
 
 PAGE = 2500
+# Items that may carry locks, links and client properties, and so be large.
+_UNUSUAL_PER_PAGE = 500
 
 _NEEDS_NO_ESCAPING = re.compile(r"[A-Za-z0-9_.~-]+").fullmatch
 
@@ -87,10 +89,15 @@ class _Lister:
         rows = listing.brief_children(db, directory.id, after, PAGE, show_deleted=self._show_deleted)
         if not rows:
             return "", None
-        unusual = tree.get_many(db, self._unusual(db, directory, rows, held))
+        more = len(rows) == PAGE
+        odd = self._unusual(db, directory, rows, held)
+        positions = [position for position, row in enumerate(rows) if row[0] in odd] if odd else []
+        if len(positions) > _UNUSUAL_PER_PAGE:
+            rows, positions, more = rows[: positions[_UNUSUAL_PER_PAGE]], positions[:_UNUSUAL_PER_PAGE], True
+        unusual = tree.get_many(db, (rows[position][0] for position in positions))
         items = [Located(entry, rights) for entry in unusual.values()]
         parts = dict(zip(unusual, self.described(db, items, held), strict=True)) if items else {}
-        return self._filled(directory, rights, rows, parts), rows[-1][1] if len(rows) == PAGE else None
+        return self._filled(directory, rights, rows, parts), rows[-1][1] if more else None
 
     def later_pages(
         self, directory: Entry, rights: Rights, held: Sequence[WriteLock], after: str | None

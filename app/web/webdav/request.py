@@ -10,10 +10,9 @@ from app.errors import DomainError, TooLarge
 from app.repository import paths
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
-from app.web import auth
 from app.web.asgi import Receive, Scope
 from app.web.streams import Incoming, headers_of
-from app.web.webdav import preconditions
+from app.web.webdav import callers, preconditions
 
 MAX_XML_BYTES = 1024 * 1024
 
@@ -39,7 +38,7 @@ class Request:
     @property
     def user(self) -> User:
         """Blocks the first time."""
-        self.known_user = self.known_user or auth.signed_in(self.hub, self.scope)
+        self.known_user = self.known_user or callers.signed_in(self.hub, self.scope)
         return self.known_user
 
     @property

@@ -7,7 +7,8 @@ from app.errors import DomainError
 from app.web.webdav import multistatus
 from app.web.webdav.multistatus import DAV, element
 
-MAX_NAMED = 200
+# The names are repeated for every item listed.
+MAX_NAMED_CHARACTERS = 8000
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +48,7 @@ def selection_in(body: bytes) -> Selection:
             assumed = "" if str(root.tag).startswith(DAV) else DAV
             tags = (str(each.tag) for each in multistatus.children(child))
             named = tuple(dict.fromkeys(tag if tag.startswith("{") else assumed + tag for tag in tags))
-            if len(named) > MAX_NAMED:
-                raise DomainError(f"Name at most {MAX_NAMED} properties, or ask for allprop.")
+            if sum(map(len, named)) > MAX_NAMED_CHARACTERS:
+                raise DomainError("The propfind names too many properties. Ask for allprop instead.")
             return Selection(named)
     raise DomainError("A propfind holds one of allprop, propname and prop.")
