@@ -24,6 +24,8 @@ def test_a_collection_comes_back_under_its_original_names(profile, hub, user, wo
 
     assert (made["name"], made["fileCount"]) == (title, len(ORIGINALS))
     assert {path: ok(user.get(below(made["iri"], path))).content for path in ORIGINALS} == ORIGINALS
+    metadata = ok(user.get("/api/metadata/", params={"subject": made["iri"]}, headers={"Accept": "text/turtle"})).text
+    assert "Counts by site." in metadata and '"birds"' in metadata
     assert "already" in user.post(restore, json={"workspace": workspace}).text
 
 

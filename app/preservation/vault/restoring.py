@@ -1,18 +1,27 @@
 """Making a collection of an archived version again."""
 
+import logging
 from collections.abc import Callable
+
+from pyoxigraph import Literal, NamedNode, Triple
 
 from app.accounts.user import User
 from app.errors import DomainError, Forbidden
+from app.metadata import changes, documents
+from app.metadata.change import Method
+from app.metadata.terms import COMMENT, KEYWORD
 from app.preservation.vault import objects
 from app.preservation.vault.shelves import storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.repository import collections, files, lookup, paths, quotas, workspaces
 from app.store.hub import Hub
 from connectors.bags.names import portable, stored_names
+from connectors.dataset import Dataset
 
 Progress = Callable[[int, int], None]  # bytes done, of all
 _FILES_AT_ONCE = 1000  # a longer transaction would hold up every other writer
+
+log = logging.getLogger(__name__)
 
 
 def restore(
@@ -52,7 +61,20 @@ def restore(
                 tx.audit("VAULT_RESTORE", object=archived.row.id, version=version.number, path=f"/{name}")
             for target, blob in arrivals[start : start + _FILES_AT_ONCE]:
                 files.write(tx, user, target, blob)
+    _describe(hub, user, name, version.record.dataset)
     return name, len(arrivals)
+
+
+def _describe(hub: Hub, user: User, name: str, dataset: Dataset) -> None:
+    subject = NamedNode(paths.iri(hub, name))
+    texts = [(COMMENT, dataset.description), *((KEYWORD, each.text) for each in dataset.keywords)]
+    if triples := [Triple(subject, NamedNode(predicate), Literal(text)) for predicate, text in texts if text]:
+        try:
+            with hub.write(user) as tx:
+                changes.apply(tx, user, Method.PATCH, documents.from_triples(triples))
+        except DomainError as error:
+            # The site's model may ask for more than a bag holds, and the files are what matters.
+            log.warning("The restored collection %s is left without its description: %s", name, error)
 
 
 def _name_from(title: str) -> str:
