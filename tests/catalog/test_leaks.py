@@ -23,6 +23,7 @@ ACCEPTS = (
     "application/rdf+xml",
     "application/vnd.datacite.datacite+json",
 )
+EVERY_TRIPLE = "{ { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
 OAI_FORMATS = ("oai_dc", "datacite", "oai_datacite", "eudatcore", "eudatextended")
 ROUTES_OF_A_RECORD = ("", "/meta", "/expanded", "/members", "/fragments", "/page/dataset", "/page/distribution")
 ROUTES_OF_A_DATASET = ("files.zip", "files/table.csv", "contents", "linkset", "linkset.json", "export/datacite")
@@ -44,6 +45,11 @@ def files(word):
     return {"table.csv": word.encode(), f"{word}/{word}.txt": b"text"}
 
 
+def sparql(hub, query):
+    answer = hub.anonymous.get("/fdp/sparql", params={"query": query}, headers={"Accept": "text/csv"})
+    return ok(answer).text.splitlines()[1:]
+
+
 def counts(hub):
     """Every figure that a public door gives."""
     search = ok(hub.anonymous.get("/api/datasets")).json()
@@ -52,6 +58,7 @@ def counts(hub):
         "search": (search["total"], search["facets"]),
         "catalogs": ok(hub.anonymous.get("/api/catalogs")).json(),
         "triples": {int(each) for each in fragment.objects(None, fdp.HYDRA.totalItems)},
+        "sparql": sparql(hub, f"SELECT (COUNT(*) AS ?n) {EVERY_TRIPLE}"),
         "sitemap": ok(hub.anonymous.get("/sitemap.xml")).text.count("<url>"),
         "oai": ok(hub.anonymous.get("/oai?verb=ListRecords&metadataPrefix=oai_dc")).text.count("<metadata>"),
     }
@@ -185,6 +192,13 @@ def test_asking_for_the_marker_finds_nothing(planted):
 
     assert all(found(CONTROL))
     assert not any(found(MARKER))
+
+
+def test_sparql_holds_public_records_only(planted):
+    everything = " ".join(sparql(planted.hub, f"SELECT * {EVERY_TRIPLE}"))
+
+    assert CONTROL in everything
+    assert [each for each in (MARKER, planted.linked_subject, *planted.never_public) if each in everything] == []
 
 
 def test_oai_gives_no_record_by_its_identifier(planted):
