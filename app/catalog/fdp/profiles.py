@@ -50,9 +50,9 @@ def shapes_of(hub: Hub, layer: str) -> list[Triple]:
     return [*(each for name in names for each in _shipped(hub)[name]), *site_shapes(hub)]
 
 
-def all_shapes(hub: Hub) -> list[Triple]:
+def shipped_shapes(hub: Hub) -> list[Triple]:
     """A document may describe nodes of any layer besides its own record, so it is held to all of them."""
-    return [*(each for shapes in _shipped(hub).values() for each in shapes), *site_shapes(hub)]
+    return [each for shapes in _shipped(hub).values() for each in shapes]
 
 
 @per_hub

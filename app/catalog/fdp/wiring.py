@@ -1,4 +1,4 @@
-from app.catalog.fdp import ping
+from app.catalog.fdp import ping, validation
 from app.store.hub import Hub
 from app.store.jobs import JobKind
 
@@ -11,6 +11,4 @@ def wire(hub: Hub) -> None:
 def _read_site_shapes(hub: Hub) -> None:
     """Shapes that cannot be used stop the start, not somebody's first write."""
     if hub.settings.fdp_shapes:
-        from app.catalog.fdp import validation
-
         validation.require_usable_shapes(hub)

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from app.metadata import terms
 from app.metadata.model.shapes import Shapes
-from app.metadata.terms import BLANK, LITERAL, RDF, SH, XSD, Term
+from app.metadata.terms import BLANK, LITERAL, RDF, SH, XSD, Description, Term
 
 Test = Callable[[Term], object]
 
@@ -26,6 +26,8 @@ _SPELLINGS: dict[str, tuple[str, Callable[[str], object] | None]] = {
     "float": (_DECIMAL + "([eE][+-]?[0-9]{1,2})?", None),
     "boolean": ("true|false", None),
     "anyURI": (".*", None),
+    "hexBinary": ("([0-9A-Fa-f]{2})*", None),
+    "gYear": ("[1-9][0-9]{3}", None),
     "date": (_DAY, date.fromisoformat),
     "dateTime": (
         _DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,6})?(Z|[+-][0-9]{2}:[0-9]{2})?",
@@ -40,6 +42,8 @@ _BOUNDS = {
     SH + "maxExclusive": operator.lt,
 }
 _LENGTHS = {SH + "minLength": operator.ge, SH + "maxLength": operator.le}
+# Also ends a shape that refers to itself.
+_MAX_NESTING = 3
 _COUNTED = {SH + "minCount", SH + "maxCount", SH + "class"}
 
 
@@ -59,6 +63,22 @@ class CompiledShape:
     required: frozenset[str]
     # For a closed shape, the predicates that it allows.
     allowed: frozenset[str] | None
+
+    def clears(self, said: Description, all_belong: Callable[[tuple[Term, ...], tuple[str, ...]], bool]) -> bool:
+        """`all_belong(values, classes)` tells whether each value is an instance of each class."""
+        if not said.keys() >= self.required or (self.allowed is not None and not said.keys() <= self.allowed):
+            return False
+        for predicate, values in said.items():
+            for rule in self.rules.get(predicate, ()):
+                if len(values) < rule.least or (rule.most is not None and len(values) > rule.most):
+                    return False
+                for test in rule.tests:
+                    for value in values:
+                        if not test(value):
+                            return False
+                if rule.classes and not all_belong(values, rule.classes):
+                    return False
+        return True
 
 
 def compile_shape(shapes: Shapes, shape: Term) -> CompiledShape | None:
@@ -80,16 +100,20 @@ def compile_shape(shapes: Shapes, shape: Term) -> CompiledShape | None:
     return CompiledShape(rules, required, frozenset(allowed) if shapes.is_set(shape, SH + "closed") else None)
 
 
-def _rule(shapes: Shapes, shape: Term) -> Rule | None:
+def _rule(shapes: Shapes, shape: Term, depth: int = 0) -> Rule | None:
     parameters = shapes.constraints(shape) - _COUNTED
-    tests = [_test(shapes, each, value) for each in parameters for value in shapes.values(shape, each)]
+    tests = [_test(shapes, each, value, depth) for each in parameters for value in shapes.values(shape, each)]
     if None in tests or shapes.one(shape, SH + "flags"):
         return None
     most, least = shapes.number(shape, SH + "maxCount"), shapes.number(shape, SH + "minCount") or 0
     return Rule(most, least, tuple(shapes.values(shape, SH + "class")), tuple(filter(None, tests)))
 
 
-def _test(shapes: Shapes, parameter: str, setting: Term) -> Test | None:
+def _test(shapes: Shapes, parameter: str, setting: Term, depth: int) -> Test | None:
+    if parameter == SH + "or":
+        return _any_shape_test(shapes, shapes.items(setting) or [], depth)
+    if parameter == SH + "node":
+        return _any_shape_test(shapes, [setting], depth)
     if parameter == SH + "datatype":
         return _datatype_test(setting)
     if parameter == SH + "in":
@@ -107,6 +131,17 @@ def _test(shapes: Shapes, parameter: str, setting: Term) -> Test | None:
         within, bound = _BOUNDS[parameter], Decimal(terms.text_of(setting))
         return lambda value: _EXACT_NUMBER.fullmatch(value) and within(Decimal(terms.text_of(value)), bound)
     return None
+
+
+def _any_shape_test(shapes: Shapes, members: list[Term], depth: int) -> Test | None:
+    """For shapes that look at nothing but the value itself."""
+    options = []
+    for each in members:
+        plain = depth < _MAX_NESTING and not shapes.one(each, SH + "path") and not shapes.constraints(each) & _COUNTED
+        if not plain or (rule := _rule(shapes, each, depth + 1)) is None:
+            return None
+        options.append(rule.tests)
+    return lambda value: any(all(test(value) for test in tests) for tests in options)
 
 
 def _datatype_test(datatype: str) -> Test:

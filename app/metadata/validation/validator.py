@@ -9,7 +9,7 @@ from app.metadata.graph import Graph
 from app.metadata.model import Model
 from app.metadata.rows import batches
 from app.metadata.terms import LITERAL, SH, SUBCLASS_OF, TYPE, Description, Term
-from app.metadata.validation.compiled import CompiledShape, compile_shape
+from app.metadata.validation.compiled import compile_shape
 from app.metadata.validation.reach import Reach
 from app.metadata.violations import Violation
 
@@ -37,7 +37,7 @@ class Validator:
             doubtful: dict[Term, list[Term]] = defaultdict(list)
             for subject, said in zip(batch, described, strict=True):
                 for shape in judge.shapes_of(subject, said):
-                    if not ((compiled := self._compiled[shape]) and judge.clears(compiled, said)):
+                    if not ((compiled := self._compiled[shape]) and compiled.clears(said, judge.all_belong)):
                         doubtful[shape].append(subject)
             for shape, focus in doubtful.items():
                 for some in batches(focus, 500):
@@ -73,22 +73,7 @@ class _Judge:
         others = [*(self._by_subject.get(each, ()) for each in said), *(self._by_object[each] for each in pointing)]
         return sorted(set(found).union(self._by_node.get(subject, ()), *others))
 
-    def clears(self, shape: CompiledShape, said: Description) -> bool:
-        if not said.keys() >= shape.required or (shape.allowed is not None and not said.keys() <= shape.allowed):
-            return False
-        for predicate, values in said.items():
-            for rule in shape.rules.get(predicate, ()):
-                if len(values) < rule.least or (rule.most is not None and len(values) > rule.most):
-                    return False
-                for test in rule.tests:
-                    for value in values:
-                        if not test(value):
-                            return False
-                if rule.classes and not self._all_belong(values, rule.classes):
-                    return False
-        return True
-
-    def _all_belong(self, values: tuple[Term, ...], classes: tuple[str, ...]) -> bool:
+    def all_belong(self, values: tuple[Term, ...], classes: tuple[str, ...]) -> bool:
         members = self._members[classes]
         for value in values:
             if value not in members:
