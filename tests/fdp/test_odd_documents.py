@@ -2,20 +2,22 @@
 
 import pyshacl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from app.accounts import superadmin, users
 from app.assembly import open_hub
-from app.catalog import urls
+from app.catalog import browsing, harvested, urls
 from app.catalog.fdp import profiles, renditions, validation, writing
 from app.catalog.fdp.documents import Documents
 from app.catalog.record import Layer
 from app.errors import DomainError
 from app.settings import Settings
 from connectors import rdf
+from connectors.formats.tidy import tidy
+from tests.support.datasets import arbitrary_datasets, full_dataset
 from tests.support.fdp import document
-from tests.support.hubs import ADMIN_PASSWORD
+from tests.support.hubs import ADMIN_PASSWORD, unique
 
 PROPERTIES = """a dct:title dct:description dct:publisher dct:creator dct:license dct:rights dct:accessRights dct:issued
     dct:modified dct:hasVersion dcat:version dct:conformsTo dct:isPartOf dct:hasPart dct:temporal dct:spatial dcat:theme
@@ -90,3 +92,21 @@ def test_an_ordinary_record_needs_no_pyshacl(place):
 
     with site.read() as db:
         assert validation.quick_check(site).clears(Documents(db).description(record))
+
+
+@settings(max_examples=100)
+@given(dataset=arbitrary_datasets)
+@example(dataset=full_dataset())
+def test_any_harvested_description_gives_documents_that_conform(place, dataset):
+    site, _, _, shapes = place
+    with site.write(None) as tx:
+        catalog = harvested.put_catalog(tx, "source", full_dataset(), private=False)
+        harvested.save(tx, "source", [harvested.Harvested("key", tidy(dataset), None, None, unique("hash"), None)])
+    with site.read() as db:
+        [record] = browsing.children(db, None, catalog, Layer.DATASET)
+        for each in (catalog, record, *browsing.children(db, None, record, Layer.DISTRIBUTION)):
+            shown = Documents(db).description(each)
+            if not validation.quick_check(site).clears(shown):
+                conforms, _, text = pyshacl.validate(rdf.to_graph(shown), shacl_graph=shapes)
+                assert conforms, text
+            assert len(rdf.parse(renditions.serialize(shown, rdf.RDF_XML), rdf.RDF_XML)) == len(list(shown))

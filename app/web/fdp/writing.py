@@ -81,7 +81,7 @@ def _replace(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: by
 
 def _sent(request: AnyRequest, body: bytes) -> Sent:
     declared = bare_type(request.headers.get("content-type"))
-    return Sent(body.removeprefix(b"\xef\xbb\xbf"), declared if declared in SYNTAXES else rdf.TURTLE)
+    return Sent(body, declared if declared in SYNTAXES else rdf.TURTLE)
 
 
 def _expected(request: AnyRequest) -> Expected:
