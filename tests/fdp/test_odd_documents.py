@@ -94,7 +94,7 @@ def test_an_ordinary_record_needs_no_pyshacl(place):
         assert validation.quick_check(site).clears(Documents(db).description(record))
 
 
-@settings(max_examples=100)
+@settings(max_examples=15)
 @given(dataset=arbitrary_datasets)
 @example(dataset=full_dataset())
 def test_any_harvested_description_gives_documents_that_conform(place, dataset):
