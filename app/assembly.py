@@ -5,7 +5,7 @@ from pathlib import Path
 
 from app.settings import Settings
 from app.store.hub import Hub
-from app.store.migrations import migrate
+from app.store.opening import prepare
 
 # Lowest first, which is also the order of their subscribers and start-up steps.
 FEATURES = (
@@ -32,10 +32,10 @@ def assemble(settings: Settings) -> Hub:
 
 
 def open_hub(settings: Settings) -> Hub:
-    """Assemble the hub, migrate its database and run each feature's start-up steps."""
+    """Assemble the hub, recover and migrate its database and run each feature's start-up steps."""
     hub = assemble(settings)
     try:
-        migrate(hub.database)
+        prepare(hub.database)
         for step in hub.on_start:
             step(hub)
     except BaseException:

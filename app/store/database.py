@@ -12,6 +12,8 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from app.errors import ConfigurationError, DomainError, StorageFull, Unavailable
 from app.settings import Settings
+from app.store.log.files import LogFolder
+from app.store.log.recorder import PendingEntry, RecordingConnection
 
 WRITE_WAIT_SECONDS = 120
 _WRITE_LOCK_KEY = 0x46414952
@@ -24,6 +26,7 @@ class Database:
     def __init__(self, settings: Settings) -> None:
         self.url = database_url(settings)
         self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        self.log = LogFolder(settings.transaction_log or settings.data / "log")
         self.readers = self._engine(read_only=True)
         self.writers = self._engine(read_only=False)
         self._write_lock = threading.Lock()
@@ -35,17 +38,26 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         with _translated_errors(), self.readers.begin() as connection:
             if self.file:
-                _driver(connection).execute("BEGIN")
+                driver_of(connection).execute("BEGIN")
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        with self._turn(), _translated_errors(), self.writers.begin() as connection:
-            if self.file:
-                _driver(connection).execute("BEGIN IMMEDIATE")
-            else:
+    def writing(self, *, logged: bool = True) -> Iterator[Connection]:
+        """Only migrations and the log's own upkeep are not `logged`."""
+        with PendingEntry(self.log) as entry, self._turn(), _translated_errors(), self.writers.begin() as connection:
+            if not self.file:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
-            yield connection
+                yield connection
+                return
+            driver = driver_of(connection)
+            driver.execute("BEGIN IMMEDIATE")
+            statements = driver.statements = []
+            try:
+                yield connection
+            finally:
+                driver.statements = None
+            if logged:
+                entry.append(driver, statements)
 
     def generation(self) -> int | None:
         """A number that changes with every commit of any process, cheap enough to ask on the event loop.
@@ -83,8 +95,15 @@ class Database:
     def _engine(self, *, read_only: bool) -> Engine:
         pool = {"pool_size": 8 if read_only else 1, "max_overflow": -1, "pool_use_lifo": True, "hide_parameters": True}
         if self.file:
-            engine = create_engine(self.url, connect_args={"timeout": WRITE_WAIT_SECONDS}, **pool)
-            event.listen(engine, "connect", partial(_configure_sqlite, read_only))
+            engine = create_engine(
+                self.url,
+                connect_args={
+                    "timeout": WRITE_WAIT_SECONDS,
+                    "factory": sqlite3.Connection if read_only else RecordingConnection,
+                },
+                **pool,
+            )
+            event.listen(engine, "connect", partial(configure_sqlite, read_only))
             return engine
         snapshot = {"isolation_level": "REPEATABLE READ", "execution_options": {"postgresql_readonly": True}}
         return create_engine(self.url, pool_pre_ping=True, **pool, **(snapshot if read_only else {}))
@@ -104,11 +123,11 @@ def database_url(settings: Settings) -> URL:
     return url
 
 
-def _driver(connection: Connection) -> Any:
+def driver_of(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _configure_sqlite(read_only: bool, connection: sqlite3.Connection, _: object) -> None:
+def configure_sqlite(read_only: bool, connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None  # the driver would begin late, at the first write
     modes = ["query_only=ON"] if read_only else ["journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"]
     for mode in (*modes, "cache_size=-16000"):

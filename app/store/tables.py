@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import Index
+from sqlalchemy import BigInteger, Index
 from sqlmodel import Field, SQLModel
 
 from app.store.columns import NEVER_REUSE_IDS, Serial
@@ -52,3 +52,16 @@ class Secret(SQLModel, table=True):
 
     name: str = Field(primary_key=True)
     value: str
+
+
+class LogPosition(SQLModel, table=True):
+    """One row, on SQLite only: where the database stands in the transaction log."""
+
+    __tablename__ = "log_position"
+
+    id: int = Field(primary_key=True)
+    sequence: int = Field(sa_type=BigInteger)
+    chapter: int = Field(sa_type=BigInteger)
+    chapter_end: int = Field(sa_type=BigInteger)
+    unbroken_since: int = Field(sa_type=BigInteger)
+    revision: str

@@ -1,6 +1,26 @@
+from datetime import timedelta
+
+from app.store import schedules
 from app.store.hub import Hub
+from app.store.jobs import JobKind, Task
 from app.store.keys import create_root_secret
+from app.store.log import bases
+
+
+class TendTransactionLog(Task, frozen=True): ...
 
 
 def wire(hub: Hub) -> None:
-    hub.on_start.append(create_root_secret)
+    hub.jobs.register(JobKind(TendTransactionLog, _tend_log, at_once=1))
+    hub.on_start += [create_root_secret, _schedule]
+
+
+def _schedule(hub: Hub) -> None:
+    with hub.write(None) as tx:
+        schedules.put(tx, "transaction-log", "hourly" if hub.database.file else None, TendTransactionLog())
+
+
+def _tend_log(hub: Hub, _: TendTransactionLog) -> None:
+    if hub.database.file:
+        bases.take_if_needed(hub.database, or_if_long=True)
+        bases.drop_older_than(hub.database.log, timedelta(days=hub.settings.transaction_log_days))

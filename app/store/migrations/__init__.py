@@ -11,22 +11,23 @@ _FOLDER = Path(__file__).parent
 REVISIONS = sorted(path.name.partition("_")[0] for path in (_FOLDER / "versions").glob("[0-9]*.py"))
 
 
-def current_revision(connection: Connection) -> str | None:
+def known_revision(connection: Connection) -> str | None:
+    """The database's revision, or None for an empty one. One from a newer release is refused."""
     if not inspect(connection).has_table("alembic_version"):
         return None
-    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    current: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    if current and current not in REVISIONS:
+        raise ConfigurationError(
+            f"The database (schema {current}) was written by a newer Fairhaven. Upgrade; nothing was changed."
+        )
+    return current
 
 
 def migrate(database: Database, target: str = REVISIONS[-1]) -> None:
     """All pending steps are one transaction under the write lock, so of several starting nodes one runs them."""
-    with database.writing() as connection:
-        current = current_revision(connection)
-        if current == target:
+    with database.writing(logged=False) as connection:
+        if known_revision(connection) == target:
             return
-        if current and current not in REVISIONS:
-            raise ConfigurationError(
-                f"The database (schema {current}) was written by a newer Fairhaven. Upgrade; nothing was changed."
-            )
         # Imported here because it costs every start a third of a second.
         from alembic import command, config
 

@@ -35,6 +35,16 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "log_position",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("sequence", sa.BigInteger(), nullable=False),
+        sa.Column("chapter", sa.BigInteger(), nullable=False),
+        sa.Column("chapter_end", sa.BigInteger(), nullable=False),
+        sa.Column("unbroken_since", sa.BigInteger(), nullable=False),
+        sa.Column("revision", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_log_position"),
+    )
+    op.create_table(
         "schedule",
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("cron", sa.String(), nullable=False),

@@ -1,0 +1,129 @@
+"""The log on disk: `base-SEQUENCE-MICROSECONDS.sqlite`, and `chapter-SEQUENCE.log` named after its first entry."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+
+from app.errors import ConfigurationError
+
+CHAPTER_BYTES = 16 * 1024 * 1024
+
+# An entry is this header, the header's CRC-32, and the body: compressed MessagePack of the statements.
+_HEADER = struct.Struct(">QQQI")  # sequence, microseconds since 1970, the body's length, the body's CRC-32
+_CRC = struct.Struct(">I")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+# SQL, and one list of values for each time that it ran.
+Statement = tuple[str, list[Any]]
+
+
+class LogDamaged(ConfigurationError): ...
+
+
+class Position(NamedTuple):
+    """The last commit, and where the next entry goes."""
+
+    sequence: int
+    chapter: int
+    end: int
+
+    @classmethod
+    def fresh(cls, sequence: int) -> "Position":
+        return cls(sequence, sequence + 1, 0)
+
+
+@dataclass(frozen=True)
+class Entry:
+    position: Position
+    at: datetime
+    body: bytes
+
+    @property
+    def statements(self) -> list[Statement]:
+        return msgspec.msgpack.decode(zlib.decompress(self.body), type=list[Statement])
+
+
+class Base(NamedTuple):
+    sequence: int
+    at: datetime
+    path: Path
+
+
+def encode(sequence: int, at: datetime, statements: list[Statement]) -> bytes:
+    body = zlib.compress(msgspec.msgpack.encode(statements), 1)
+    header = _HEADER.pack(sequence, _microseconds(at), len(body), zlib.crc32(body))
+    return header + _CRC.pack(zlib.crc32(header)) + body
+
+
+class LogFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def chapter(self, number: int) -> Path:
+        return self.path / f"chapter-{number:015}.log"
+
+    def chapters(self) -> list[int]:
+        return sorted(int(file.stem.partition("-")[2]) for file in self.path.glob("chapter-*[0-9].log"))
+
+    def base(self, sequence: int, at: datetime) -> Path:
+        return self.path / f"base-{sequence:015}-{_microseconds(at)}.sqlite"
+
+    def bases(self) -> list[Base]:
+        """Oldest first."""
+        named = ((file.stem.split("-"), file) for file in self.path.glob("base-*-*[0-9].sqlite"))
+        return sorted(Base(int(sequence), _moment(int(at)), file) for (_, sequence, at), file in named)
+
+    def entries_after(self, position: Position) -> Iterator[Entry]:
+        """The commits that follow without a break."""
+        while True:
+            for entry in self.entries_in(position.chapter, position.end):
+                if entry.position.sequence != position.sequence + 1:
+                    raise LogDamaged(f"{self.chapter(position.chapter)} belongs to another database.")
+                position = entry.position
+                yield entry
+            if position.end < CHAPTER_BYTES:
+                return
+            position = Position.fresh(position.sequence)
+
+    def entries_in(self, chapter: int, start: int = 0) -> Iterator[Entry]:
+        """An entry that is cut short was never acknowledged, and ends the chapter. One that is altered raises."""
+        path = self.chapter(chapter)
+        if not path.exists():
+            return
+        with path.open("rb") as file:
+            file.seek(start)
+            while len(head := file.read(_HEADER.size + _CRC.size)) == _HEADER.size + _CRC.size:
+                sequence, at, length, body_crc = _HEADER.unpack_from(head)
+                sound = _CRC.unpack_from(head, _HEADER.size)[0] == zlib.crc32(head[: _HEADER.size])
+                body = file.read(length) if sound else b""
+                if sound and len(body) < length:
+                    return
+                if not sound or zlib.crc32(body) != body_crc:
+                    raise LogDamaged(f"{path} is damaged before byte {file.tell()}.")
+                yield Entry(Position(sequence, chapter, file.tell()), _moment(at), body)
+
+    def highest_sequence(self) -> int:
+        """The newest commit that the log shows any trace of."""
+        highest = max((base.sequence for base in self.bases()), default=0)
+        for chapter in self.chapters()[-1:]:
+            highest = max(highest, chapter - 1)
+            try:
+                for entry in self.entries_in(chapter):
+                    highest = max(highest, entry.position.sequence)
+            except LogDamaged:
+                return highest + 1
+        return highest
+
+
+def _microseconds(at: datetime) -> int:
+    return (at - _EPOCH) // timedelta(microseconds=1)
+
+
+def _moment(microseconds: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=microseconds)

@@ -1,0 +1,113 @@
+"""Making the database ready at a start: restored if it is gone, level with its log, and on this release's schema."""
+
+import logging
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock
+from sqlalchemy import exc
+
+from app.errors import ConfigurationError
+from app.store.blobs import sync_folder
+from app.store.database import Database, driver_of
+from app.store.log import bases, position, replay
+from app.store.log.files import LogDamaged, LogFolder, Position
+from app.store.migrations import known_revision, migrate
+
+# A larger database is not read through at every start; `fairhaven check` does that.
+CHECKED_AT_START_BYTES = 32 * 1024 * 1024
+
+_EMPTY = "it is empty, but its transaction log is not"
+
+log = logging.getLogger(__name__)
+
+
+def prepare(database: Database) -> None:
+    if not (file := database.file):
+        return migrate(database)
+    with FileLock(file.with_suffix(".start-lock")):
+        if not file.exists() and (database.log.bases() or database.log.chapters()):
+            log.warning("%s is gone. Restoring it from the transaction log.", file)
+            restore(file, database.log)
+        try:
+            whole = _level_with_log(database, file)
+        except (sqlite3.DatabaseError, exc.DatabaseError) as error:
+            raise _damaged(file, getattr(error, "orig", error)) from error
+        migrate(database)
+        with database.writing(logged=False) as connection:
+            if not whole or position.unbroken_since(driver_of(connection)) is None:
+                position.begin_anew(driver_of(connection), database.log)
+        return bases.take_if_needed(database)
+
+
+def restore(file: Path, folder: LogFolder, until: datetime | None = None) -> Path | None:
+    """Replace the database by one rebuilt from the log. No hub may have it open. Gives where the old one was put."""
+    rebuilt = file.with_suffix(".rebuilt")
+    for leftover in _with_side_files(rebuilt):
+        leftover.unlink()
+    replay.rebuild(folder, rebuilt, until)
+    if until:
+        # What followed stays in the log, as the history of those later moments.
+        with closing(sqlite3.connect(rebuilt, isolation_level=None)) as connection:
+            position.begin_anew(connection, folder)
+    aside = _set_aside(file)
+    rebuilt.rename(file)
+    sync_folder(file.parent)
+    return aside
+
+
+def _level_with_log(database: Database, file: Path) -> bool:
+    """Apply what the log has beyond the database, and say whether the log holds all that the database does."""
+    folder = database.log
+    if file.exists() and file.stat().st_size == 0 and folder.bases():
+        raise _damaged(file, _EMPTY)
+    if file.exists() and file.stat().st_size <= CHECKED_AT_START_BYTES:
+        with database.reading() as connection:
+            if (verdict := connection.exec_driver_sql("PRAGMA quick_check(1)").scalar()) != "ok":
+                raise _damaged(file, verdict)
+    with database.writing(logged=False) as connection:
+        driver = driver_of(connection)
+        stands = position.read(driver) if known_revision(connection) else None
+        if stands is None and folder.bases():
+            raise _damaged(file, _EMPTY)
+        if stands and max((base.sequence for base in folder.bases()), default=0) > stands.sequence:
+            raise _damaged(file, "it is older than its transaction log")
+        if stands is None or not _reaches(folder, stands):
+            return False
+        try:
+            replay.roll_forward(driver, folder)
+        except LogDamaged as error:
+            log.error("%s The database is used as it is, and gets a new base.", error)
+            return False
+    return True
+
+
+def _reaches(folder: LogFolder, stands: Position) -> bool:
+    """A power cut can take entries from the log that the database has; none of them was acknowledged."""
+    try:
+        return stands.end == 0 or any(entry.position == stands for entry in folder.entries_in(stands.chapter))
+    except LogDamaged:
+        return False
+
+
+def _damaged(file: Path, cause: object) -> ConfigurationError:
+    return ConfigurationError(
+        f"The database {file} cannot be used: {cause}. It was left as it is. "
+        "`fairhaven restore` sets it aside and rebuilds it from the transaction log."
+    )
+
+
+def _with_side_files(file: Path) -> list[Path]:
+    return [path for suffix in ("-wal", "-shm", "") if (path := Path(f"{file}{suffix}")).exists()]
+
+
+def _set_aside(file: Path) -> Path | None:
+    if not (present := _with_side_files(file)):
+        return None
+    folder = file.parent / f"set-aside-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}"
+    folder.mkdir()
+    for path in present:
+        path.rename(folder / path.name)
+    return folder
