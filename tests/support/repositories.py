@@ -63,6 +63,9 @@ class Repository:
         return {"id": f"{self.url}/", "inbox": f"{self.url}/inbox/", "hosts": ["127.0.0.1"]}
 
     def answer(self, request):
+        return self.route(request)
+
+    def route(self, request):
         found = self.pages.get(unquote(request.path), Reply(status=404))
         return found(request) if callable(found) else found
 
@@ -109,3 +112,10 @@ def repository():
     with serve(source.answer) as server:
         source.url, source.requests = server.url, server.requests
         yield source
+
+
+def require_coar_notify(document):
+    """Have `coarnotify` judge a reply, an Undo or a Flag."""
+    from coarnotify.factory import COARNotifyFactory
+
+    assert COARNotifyFactory.get_by_object(json.loads(json.dumps(document))).validate()

@@ -8,9 +8,11 @@ from app.preservation.bot.last_byte import LastByteWatch
 from app.preservation.bot.packaging import package_of
 from app.preservation.bot.run import Run, is_refusal
 from app.preservation.tables import DepositRow, DepositStatus, OfferState, StepStatus
+from app.preservation.texts import as_note
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset
 from connectors.errors import RemoteUnavailable
+from connectors.formats.values import identifiers
 from connectors.sword import Deposit, DepositUnknown, Status, Submission
 
 
@@ -26,6 +28,7 @@ def advance(run: Run, deposit_id: str) -> None:
         except Exception as error:
             if not is_refusal(error):
                 raise
+            return
         if deposit.status == DepositStatus.PENDING:
             return
 
@@ -81,20 +84,18 @@ class _Attempt:
         if self._watch.stopped_by:
             return self._watch.stopped_by
         broke_off = error.__cause__ if isinstance(error, DepositUnknown) else None
-        return broke_off if isinstance(broke_off, RemoteUnavailable) and not self._watch.passed else error
+        return broke_off if isinstance(broke_off, RemoteUnavailable) and not self._watch.maybe_taken else error
 
     def _store_error(self, error: Exception) -> None:
-        refused = is_refusal(error) and not isinstance(error, DepositUnknown)
-        turned_away = refused or (isinstance(error, RemoteUnavailable) and not error.maybe_delivered)
         with self._run.hub.write(None) as tx:
             stored = _row(tx, self._deposit.id)
             if not self._run.owns(offers.get(tx, stored.offer_id)) or stored.status not in offers.UNDER_WAY:
                 return
-            if turned_away:
+            if not self._watch.maybe_taken:
                 stored.in_flight, stored.committed = False, self._deposit.committed
             if isinstance(error, DepositUnknown):
                 offers.mark(tx, stored, DepositStatus.UNKNOWN, str(error))
-            elif refused:
+            elif is_refusal(error):
                 offers.give_up_on(tx, stored, str(error))
 
     def _store(self, reached: Deposit) -> None:
@@ -115,7 +116,8 @@ class _Attempt:
 
 def _follow(tx: Transaction, deposit: DepositRow, reached: Deposit) -> None:
     offers.mark(tx, deposit, DepositStatus(reached.status.value), reached.message or None)
-    deposit.archive_url = reached.archive_uri if reached.status == Status.ARCHIVED else None
+    if reached.status == Status.ARCHIVED:
+        deposit.archive_url = identifiers.uri(reached.archive_uri) or as_note(reached.archive_uri)
 
 
 def _row(db: Reader, deposit_id: str) -> DepositRow:

@@ -6,7 +6,10 @@ from typing import Any
 
 import httpx
 
+from connectors.errors import AddressRefused, RemoteUnavailable
 from connectors.http import Outbound
+
+_TURNED_AWAY = (301, 307, 308, 501, 503, 507)
 
 
 class LastByteWatch(Outbound):
@@ -17,19 +20,28 @@ class LastByteWatch(Outbound):
 
     def __init__(self, outbound: Outbound, meanwhile: Callable[[], None], before_last: Callable[[], None]) -> None:
         self._outbound, self._meanwhile, self._before_last = outbound, meanwhile, before_last
-        self.passed = False
+        # Writes that left whole, and that the other side is not known to have turned away.
+        self.maybe_taken = 0
         self.stopped_by: Exception | None = None
 
     @contextmanager
     def stream(self, method: str, url: str, **options: Any) -> Iterator[httpx.Response]:
+        before = self.maybe_taken
         if method not in ("GET", "HEAD"):
             content = options.get("content")
             if content and "Content-Length" in (options.get("headers") or {}):
                 options["content"] = self._watched([content] if isinstance(content, bytes) else content)
             else:
                 self._call(self._pass)
-        with self._outbound.stream(method, url, **options) as response:
-            yield response
+        try:
+            with self._outbound.stream(method, url, **options) as response:
+                if response.is_client_error or response.status_code in _TURNED_AWAY:
+                    self.maybe_taken = before
+                yield response
+        except (RemoteUnavailable, AddressRefused) as error:
+            if not (isinstance(error, RemoteUnavailable) and error.maybe_delivered):
+                self.maybe_taken = before
+            raise
 
     def _watched(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         held = b""
@@ -44,7 +56,7 @@ class LastByteWatch(Outbound):
 
     def _pass(self) -> None:
         self._before_last()
-        self.passed = True
+        self.maybe_taken += 1
 
     def _call(self, callback: Callable[[], None]) -> None:
         try:

@@ -12,7 +12,7 @@ from app.catalog.record import Layer, Origin, Record, RecordChanged
 from app.errors import Conflict, DomainError, NotFound
 from app.preservation import peers
 from app.preservation.node import requests
-from app.preservation.tables import Choice, Policy, Request, RequestStatus
+from app.preservation.tables import OPEN_REQUEST, Choice, Policy, Request, RequestStatus
 from app.store import jobs, schedules
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -147,11 +147,11 @@ def _archive(tx: Transaction, record_ids: list[str], *, insist: bool) -> None:
 
 def _stands(db: Reader, request: Request, *, insist: bool) -> bool:
     """Whether that request is a reason not to make another."""
-    if request.status == RequestStatus.CANCELLED and request.summary != requests.WITHDRAWN:
-        return not insist
-    if request.status in (RequestStatus.FAILED, RequestStatus.REJECTED):
-        return not insist and db.now - request.modified_at < RETRY_AFTER
-    return request.status != RequestStatus.CANCELLED
+    if request.status in (*OPEN_REQUEST, RequestStatus.ARCHIVED):
+        return True
+    if insist or (request.status, request.summary) == (RequestStatus.CANCELLED, requests.WITHDRAWN):
+        return False
+    return request.status != RequestStatus.FAILED or db.now - request.modified_at < RETRY_AFTER
 
 
 def _is_wanted(db: Reader, policy: Policy, record: Record) -> bool:

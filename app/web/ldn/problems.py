@@ -24,6 +24,11 @@ def inbox_headers(hub: Hub, *more_links: str) -> dict[str, str]:
     return {"Link": ", ".join(links), "Accept-Post": ", ".join(ACCEPTED_TYPES), "X-Content-Type-Options": "nosniff"}
 
 
+def container_headers(hub: Hub, *more_links: str) -> dict[str, str]:
+    types = (f'<{each.value}>; rel="type"' for each in (LDP.Container, LDP.Resource))
+    return inbox_headers(hub, *types, *more_links) | {"Allow": "GET, HEAD, OPTIONS, POST"}
+
+
 def problem_details(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
     hub, problem = request.app.state.hub, Problem(error, request.scope)
     broken = [(name, problem.message)] if (name := _CONSTRAINTS.get(problem.status)) else []

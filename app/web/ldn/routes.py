@@ -11,7 +11,7 @@ from app.preservation.tables import Peer
 from app.store.hub import Hub
 from app.web import auth
 from app.web.dependencies import TheHub
-from app.web.ldn.problems import ACCEPTED_TYPES, constraints_url, inbox_headers, problem_details
+from app.web.ldn.problems import ACCEPTED_TYPES, constraints_url, container_headers, inbox_headers, problem_details
 from app.web.negotiation import bare_type, best_match
 from connectors import rdf
 from connectors.ldn.contexts import CONTEXTS
@@ -44,11 +44,6 @@ def _rdf_response(request: AnyRequest, json_ld: bytes, headers: dict[str, str]) 
     return Response(rdf.serialize(triples, TURTLE), media_type=TURTLE, headers=headers | _PRIVATE)
 
 
-def _container_headers(hub: Hub, *more_links: str) -> dict[str, str]:
-    types = (f'<{each.value}>; rel="type"' for each in (LDP.Container, LDP.Resource))
-    return inbox_headers(hub, *types, *more_links) | {"Allow": "GET, HEAD, OPTIONS, POST"}
-
-
 @post("/", sync_to_thread=True, request_max_body_size=inbox.MAX_BYTES)
 def receive_notification(hub: TheHub, request: AnyRequest, body: RawBody) -> Response[dict[str, str]]:
     """Take a notification from a registered peer. The same one again gets the first one's `Location`."""
@@ -71,12 +66,7 @@ def list_notifications(hub: TheHub, request: AnyRequest, after: FromQuery[int] =
     context = {"ldp": LDP.iri, "contains": {"@id": "ldp:contains", "@type": "@id", "@container": "@set"}}
     document = {"@context": context, "@id": url, "@type": "ldp:Container", "contains": [url + x for _, x in page]}
     following = [f'<{url}?after={page[-1][0]}>; rel="next"'] if len(page) == inbox.PAGE_SIZE else []
-    return _rdf_response(request, json.dumps(document).encode(), _container_headers(hub, *following))
-
-
-@route("/", http_method=HttpMethod.OPTIONS, sync_to_thread=False, include_in_schema=False)
-def describe_inbox(hub: TheHub) -> Response[bytes]:
-    return Response(b"", media_type="text/plain", headers=_container_headers(hub))
+    return _rdf_response(request, json.dumps(document).encode(), container_headers(hub, *following))
 
 
 @route("/constraints", http_method=_READ, sync_to_thread=True)
@@ -106,7 +96,6 @@ router = Router(
     route_handlers=[
         receive_notification,
         list_notifications,
-        describe_inbox,
         show_constraints,
         confirm_notification,
         show_notification,
