@@ -1,16 +1,10 @@
 from tests.support.files import action, copy, move, properties, propfind, put
 from tests.support.hubs import ok
-
-COMMENT = "http://www.w3.org/2000/01/rdf-schema#comment"
+from tests.support.metadata import new_site, said, write
 
 
 def describe(person, url, text):
-    turtle = f'<{url}> <{COMMENT}> "{text}" .'
-    ok(person.patch("/api/metadata/", content=turtle, headers={"Content-Type": "text/turtle"}))
-
-
-def said_of(person, url):
-    return ok(person.get("/api/metadata/", params={"subject": url}, headers={"Accept": "application/n-triples"})).text
+    write(person, f'<{url}> rdfs:comment "{text}" .')
 
 
 def test_collection_shows_its_description(user, collection):
@@ -34,9 +28,9 @@ def test_description_survives_saving_and_moving_but_is_not_copied(user, collecti
     move(user, url, f"{collection}/moved.csv")
     copy(user, f"{collection}/moved.csv", f"{collection}/copy.csv")
 
-    assert "The counts" in said_of(user, f"{collection}/moved.csv")
-    assert "The counts" not in said_of(user, f"{collection}/copy.csv")
-    assert f"#movedTo> <{collection}/moved.csv>" in said_of(user, f"{url}.tmp")
+    assert said(user, f"{collection}/moved.csv")["comment"] == ["The counts"]
+    assert "comment" not in said(user, f"{collection}/copy.csv")
+    assert said(user, f"{url}.tmp") == {"movedTo": [f"{collection}/moved.csv"]}
 
 
 def test_table_of_metadata_needs_no_room_in_the_quota(hub, user, workspace, collection):
@@ -45,5 +39,17 @@ def test_table_of_metadata_needs_no_room_in_the_quota(hub, user, workspace, coll
 
     ok(user.post(collection, data={"action": "upload_metadata"}, files={"file": b"Path,Description\na,The counts\n"}))
 
-    assert "The counts" in said_of(user, f"{collection}/a")
+    assert said(user, f"{collection}/a")["comment"] == ["The counts"]
     action(user, collection, "upload_metadata", 400)
+
+
+def test_links_are_listed_on_request(hub, user, collection):
+    site = new_site(hub.admin)
+    put(user, f"{collection}/a")
+    put(user, f"{collection}/b")
+    write(user, f"<{collection}/a> ex:aboutSite <{site}> .")
+
+    listed = propfind(user, collection, headers={"With-Metadata-Links": "true"})
+
+    assert [item.get("metadataLinks") for item in listed] == [None, site, None]
+    assert "metadataLinks" not in properties(user, f"{collection}/a")
