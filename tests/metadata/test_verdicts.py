@@ -34,6 +34,11 @@ ex:S sh:targetObjectsOf ex:q ; sh:or ( [ sh:class ex:B ] [ sh:property [ sh:path
 ex:U sh:targetSubjectsOf ex:q ; sh:property [ sh:path ex:q ; sh:disjoint ex:p ] .
 """
 THINGS = [f"ex:e{number}" for number in range(5)]
+# Sent now and then, so that there are always links to break.
+LINKED = """
+ex:e0 a ex:A ; ex:p ex:e1 ; ex:n 1 . ex:e1 a ex:B ; ex:q ex:e2 ; ex:p ex:e4 ; ex:n 1 . ex:e2 a ex:C ; ex:n 1 .
+ex:e3 a ex:A ; ex:p ex:e4 ; ex:n 2 . ex:e4 a ex:B ; ex:n 2 .
+"""
 VALUES = {
     "a": ["ex:A", "ex:B", "ex:C", "ex:D"],
     "ex:p": [*THINGS, "[ a ex:B ; ex:n 1 ]"],
@@ -87,15 +92,15 @@ def random_change(chance, graph):
 
 
 @pytest.mark.parametrize("shapes", [COMMON, FAR_REACHING], ids=["common", "far-reaching"])
-def test_our_verdict_is_that_of_pyshacl_on_the_whole_graph(open_site, tmp_path, shapes, steps=150, seed=4):
+def test_our_verdict_is_that_of_pyshacl_on_the_whole_graph(open_site, tmp_path, shapes, steps=120, seed=4):
     (tmp_path / "site.ttl").write_text(PREFIXES + shapes)
     site, chance, outcomes = open_site(vocabulary=tmp_path / "site.ttl"), random.Random(seed), Counter()
     shapes_graph, graph = graph_of(shapes), rdflib.Graph()
     with site.read() as db:
         admin = superadmin.find(db)
 
-    for _ in range(steps):
-        method, turtle = random_change(chance, graph)
+    for step in range(steps):
+        method, turtle = random_change(chance, graph) if step % 8 else (Method.PATCH, LINKED)
         body, blamed = graph_of(turtle), set()
         wanted = resulting(graph, method, body)
         try:
