@@ -13,17 +13,20 @@ from app.metadata.tables import entities, past_statements, statements
 from app.metadata.terms import BLANK, MOVED_TO, VACANT, WORKSPACE, Term
 from app.repository import tree
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceDeleted
+from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 
-# Leaves the exact match to Python: one plain range is the cheapest query, and it runs for every new file.
 _VACANT_IN_RANGE = select(entities.c.id, entities.c.term).where(
     entities.c.term >= bindparam("low"), entities.c.term < bindparam("high")
 )
-_ANY_VACANT = select(entities.c.id).where(entities.c.term > VACANT, entities.c.term < chr(ord(VACANT) + 1)).limit(1)
+# Runs for every new file.
+_ANY_VACANT = Prepared(
+    select(entities.c.id).where(entities.c.term > VACANT, entities.c.term < chr(ord(VACANT) + 1)).limit(1)
+)
 
 
 def on_created(tx: Transaction, event: NodeCreated) -> None:
-    if tx.scalar(_ANY_VACANT) and (entry := tree.get(tx, event.node_id)):
+    if _ANY_VACANT.first(tx) and (entry := tree.get(tx, event.node_id)):
         _occupy(tx, entry.path)
 
 

@@ -69,7 +69,8 @@ def load_settings(config: Path | None = None, **flags: Any) -> Settings:
 
 def _read_file(config: Path) -> dict[str, Any]:
     try:
-        content = yaml.safe_load(text.decode(config.read_bytes())) or {}
+        # Text copied from a web page brings no-break spaces, which YAML does not take for spaces.
+        content = yaml.safe_load(text.decode(config.read_bytes()).replace(":\u00a0", ": ")) or {}
     except (OSError, FormatError, yaml.YAMLError) as error:
         raise ConfigurationError(f"{config} cannot be read: {error}") from error
     if not isinstance(content, dict):

@@ -40,6 +40,8 @@ _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SAMPLE = 20_000
 # A reading that scores this much worse than the best is dropped.
 _MARGIN = 1.0
+# These code pages share most of their byte pairs, so two odd characters prove nothing.
+_IDEOGRAPHIC_MARGIN = 9.0
 
 
 def likely(content: bytes) -> list[str]:
@@ -56,7 +58,9 @@ def likely(content: bytes) -> list[str]:
     if not scores:
         raise FormatError("The file is not text in any known encoding. Save it as UTF-8.")
     ranked = sorted(scores.values())
-    return [name for score, name in ranked if score < ranked[0][0] + _MARGIN]
+    least, best = ranked[0]
+    rivals = _IDEOGRAPHIC if best in _IDEOGRAPHIC else ()
+    return [name for score, name in ranked if score < least + (_IDEOGRAPHIC_MARGIN if name in rivals else _MARGIN)]
 
 
 def is_damaged_utf8(content: bytes) -> bool:
@@ -98,7 +102,7 @@ def _oddness(first: str, second: str) -> float:
 
 def _ideographic(words: str, name: str) -> float:
     usual = re.compile(_IDEOGRAPHIC[name], re.DOTALL)
-    rare = sum(4 for each in words if not each.isascii() and not usual.fullmatch(each.encode(name, "replace")))
+    rare = sum(4 for each in set(words) if not each.isascii() and not usual.fullmatch(each.encode(name, "replace")))
     # In these code pages an accented letter would swallow the letter after it.
     alone = 4 * len(re.findall(r"(?<![^\x00-\x7f])[^\x00-\x7f](?![^\x00-\x7f])", words))
     return 3 + rare + alone

@@ -19,6 +19,7 @@ _NOTATIONS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+_PLAIN_CHARACTERS = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 _MAX_LENGTH = 200
 
 
@@ -63,8 +64,9 @@ def _is_whole(plain: str) -> bool:
 
 def _readings(text: str) -> dict[str, str]:
     found = {}
+    usual = text.translate(_PLAIN_CHARACTERS)
     for mark, notation in _NOTATIONS.items():
-        match = notation.fullmatch(text.replace("−", "-")) if len(text) <= _MAX_LENGTH else None
+        match = notation.fullmatch(usual) if len(text) <= _MAX_LENGTH else None
         if match and (match[2] or match[4]):
             plain = match[1] + (re.sub("[^0-9]", "", match[2]) or "0") + (f".{match[4]}" if match[4] else "")
             found[mark] = format(Decimal(plain + match[5]), "f") if match[5] else plain

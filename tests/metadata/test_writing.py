@@ -1,4 +1,6 @@
+import http.client
 import json
+from contextlib import closing
 
 import pytest
 import rdflib
@@ -199,3 +201,16 @@ def test_writes_are_audited_by_subject(hub, steward):
     records = map(json.loads, (hub.data / "audit" / "audit.log").read_text().splitlines())
     events = [(each["event"], each["user_id"]) for each in records if each.get("iri") == site]
     assert events == [(f"METADATA_{name}", steward.id) for name in ("UPDATED", "DELETED", "MARKED_AS_DELETED")]
+
+
+def test_a_large_body_is_taken_and_one_past_the_limit_is_not_read(hub, steward):
+    write(steward, "#" + " " * 1000 + f"\n#{' ' * 1000}" * 11_000)
+
+    def status_without_sending(headers):
+        connection = http.client.HTTPConnection("127.0.0.1", hub.port, timeout=60)
+        with closing(connection):
+            connection.request("PUT", "/api/metadata/", headers={"Content-Length": str(2**30), **headers})
+            return connection.getresponse().status
+
+    signed_in = {"Authorization": steward.get("/api/users/current").request.headers["Authorization"]}
+    assert (status_without_sending({}), status_without_sending(signed_in)) == (401, 413)

@@ -2,7 +2,8 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from litestar import Request, Response, Router, delete, get, patch, post, put
-from litestar.params import FromQuery, QueryParameter, RawBody
+from litestar.di import NamedDependency, Provide
+from litestar.params import FromQuery, QueryParameter
 
 from app.accounts import users
 from app.accounts.user import User
@@ -31,6 +32,7 @@ _FORMATS = {
 }
 
 AnyRequest = Request[Any, Any, Any]
+Content = NamedDependency[bytes]
 DryRun = Annotated[bool, QueryParameter(name="dryRun", description="Check everything and change nothing.")]
 
 
@@ -66,6 +68,11 @@ class EditBody(Body):
     removed: list[TripleBody]
 
 
+async def _content(request: AnyRequest, user: SignedIn) -> bytes:
+    """Asks for `user` so that a stranger is turned away before a large body is read."""
+    return await request.body()
+
+
 def _format(request: AnyRequest, header: str) -> str:
     listed = {bare_type(part) for part in request.headers.get(header, "").split(",") if part.strip()} or {"*/*"}
     for spelling, media_type in _FORMATS.items():
@@ -78,8 +85,8 @@ def _rdf_response(content: bytes, media_type: str) -> Response[bytes]:
     return Response(content, media_type=media_type, headers={"Vary": "Accept"})
 
 
-def _write(hub: Hub, user: User, method: Method, request: AnyRequest, body: bytes, dry_run: bool) -> Response[Any]:
-    document = documents.parse(body, _format(request, "Content-Type"))
+def _write(hub: Hub, user: User, method: Method, request: AnyRequest, content: bytes, dry_run: bool) -> Response[Any]:
+    document = documents.parse(content, _format(request, "Content-Type"))
     if not dry_run:
         with hub.write(user) as tx:
             changes.apply(tx, user, method, document)
@@ -126,18 +133,18 @@ def get_metadata(
 
 @put("/metadata", sync_to_thread=True, status_code=200)
 def add_metadata(
-    hub: TheHub, user: SignedIn, request: AnyRequest, body: RawBody, dry_run: DryRun = False
+    hub: TheHub, user: SignedIn, request: AnyRequest, content: Content, dry_run: DryRun = False
 ) -> Response[Any]:
     """Add the triples. Answers 204, or 200 for a dry run."""
-    return _write(hub, user, Method.PUT, request, body, dry_run)
+    return _write(hub, user, Method.PUT, request, content, dry_run)
 
 
 @patch("/metadata", sync_to_thread=True, status_code=200)
 def replace_metadata(
-    hub: TheHub, user: SignedIn, request: AnyRequest, body: RawBody, dry_run: DryRun = False
+    hub: TheHub, user: SignedIn, request: AnyRequest, content: Content, dry_run: DryRun = False
 ) -> Response[Any]:
     """Replace the values of each subject and predicate; `fs:nil` means none. Answers 204, or 200 for a dry run."""
-    return _write(hub, user, Method.PATCH, request, body, dry_run)
+    return _write(hub, user, Method.PATCH, request, content, dry_run)
 
 
 @delete("/metadata", sync_to_thread=True, status_code=200)
@@ -145,13 +152,13 @@ def delete_metadata(
     hub: TheHub,
     user: SignedIn,
     request: AnyRequest,
-    body: RawBody,
+    content: Content,
     subject: FromQuery[str | None] = None,
     dry_run: DryRun = False,
 ) -> Response[Any]:
     """Remove the triples of the body, or mark `subject` as deleted. Answers 204, or 200 for a dry run."""
     if subject is None:
-        return _write(hub, user, Method.DELETE, request, body, dry_run)
+        return _write(hub, user, Method.DELETE, request, content, dry_run)
     if dry_run:
         with hub.read() as db:
             deletion.check_deletable(db, user, subject)
@@ -216,6 +223,7 @@ router = Router(
         get_template,
         get_vocabulary,
     ],
+    dependencies={"content": Provide(_content)},
     request_max_body_size=MAX_BODY_BYTES,
     tags=["Metadata"],
 )
