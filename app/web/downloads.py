@@ -105,7 +105,7 @@ def blob_download(
     asked = headers_of(scope)
     etag = content.etag or f'"{content.sha256}"'
     conditional.require_match(asked, etag, content.modified)
-    answer = _headers(content.name, content.media_type, attachment, headers)
+    answer = download_headers(content.name, content.media_type, attachment, headers)
     answer |= {"etag": etag, "accept-ranges": "bytes", "repr-digest": repr_digest(content.sha256)}
     if content.modified:
         answer["last-modified"] = conditional.http_date(content.modified)
@@ -126,7 +126,7 @@ def zip_download(
 ) -> Download:
     """A ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
     chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=_PIECE_BYTES)
-    return Download(Reply(200, iter(chunks), _headers(name, "application/zip", True, headers)))
+    return Download(Reply(200, iter(chunks), download_headers(name, "application/zip", True, headers)))
 
 
 def directory_download(hub: Hub, directory: Entry, *, headers: Mapping[str, str] | None = None) -> Download:
@@ -141,7 +141,7 @@ def repr_digest(sha256: str) -> str:
     return f"sha-256=:{base64.b64encode(bytes.fromhex(sha256)).decode()}:"
 
 
-def _headers(name: str, media_type: str, attachment: bool, extra: Mapping[str, str] | None) -> dict[str, str]:
+def download_headers(name: str, media_type: str, attachment: bool, extra: Mapping[str, str] | None) -> dict[str, str]:
     """Only types that hold no script may be shown in the browser, and a sandbox holds even if one is opened anyway."""
     disposition = "inline" if not attachment and _PASSIVE_TYPE.fullmatch(media_type.lower()) else "attachment"
     plain_name = re.sub(r'[^ -~]|["\\%]', "_", name)

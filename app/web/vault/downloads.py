@@ -12,7 +12,7 @@ from app.preservation.vault import objects
 from app.preservation.vault.objects import Archived
 from app.preservation.vault.shelves import storage_errors
 from app.store.hub import Hub
-from app.web.downloads import Download, _headers
+from app.web.downloads import Download, download_headers
 from app.web.streams import Reply
 
 BYTES = "application/octet-stream"
@@ -33,7 +33,7 @@ def attachment(chunks: Iterator[bytes], name: str, media_type: str, headers: dic
     # What goes wrong at the start can still be told in words.
     with storage_errors():
         first = next(chunks, b"")
-    return Download(Reply(200, chain([first], chunks), _headers(name, media_type, True, headers)))
+    return Download(Reply(200, chain([first], chunks), download_headers(name, media_type, True, headers)))
 
 
 def file_path(request: Request[Any, Any, Any]) -> str:

@@ -23,7 +23,7 @@ from app.web.webdav.request import Request
 from app.web.webdav.selection import Selection, selection_in
 from connectors.xml import escape
 
-PAGE = 2500
+PAGE = 1000
 # Items that may carry locks, links and client properties, and so be large.
 _UNUSUAL_PER_PAGE = 500
 
