@@ -127,6 +127,10 @@ def test_errors_have_status_200_and_echo_only_what_is_valid(first, query, code):
         assert bool(response.all("o:request/@*")) == (code not in ("badVerb", "badArgument"))
 
 
+def test_head_is_answered(first):
+    assert ok(first.anonymous.head("/oai?verb=Identify"), 200).headers["content-type"].startswith("text/xml")
+
+
 def test_a_publication_is_served_until_it_is_withdrawn(hub, user, workspace):
     published = publish(user, workspace)
     identifier = f"oai:fairhaven.local:{published.id}"
