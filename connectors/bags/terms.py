@@ -58,12 +58,12 @@ def read_json_terms(content: bytes) -> Terms:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise FormatError("The metadata is not JSON.") from error
+        raise FormatError(f"The metadata is not JSON in UTF-8: {error}") from error
     if not isinstance(document, dict) or document.get("@type", "Metadata") != "Metadata":
         raise FormatError("The metadata is not a JSON object of the type Metadata.")
     terms: Terms = {}
     for key, value in document.items():
-        if term := re.fullmatch(r"dc(?:terms)?:([A-Za-z]+)", key):
+        if value and (term := re.fullmatch(r"dc(?:terms)?:([A-Za-z]+)", key)):
             values = value if isinstance(value, list) else [value]
             if not all(isinstance(each, str) for each in values):
                 raise FormatError(f"The value of {key} must be text.")

@@ -220,6 +220,7 @@ def test_bad_deposits_are_refused_in_words_and_leave_nothing(hub, user, send, zi
         (send(user, zipped({"../outside": b""}), kind="SimpleZip"), 400, "outside its folder"),
         (user.post("/sword2/collection/vault", content="<entry", headers=AS_ENTRY), 400, "not well-formed"),
         (user.post("/sword2/collection/vault", content="x" * 2**21, headers=AS_ENTRY), 413, "MaxUploadSizeExceeded"),
+        (user.put("/sword2/collection/vault"), 405, "error/MethodNotAllowed"),
         (user.get("/sword2/container/nonsense"), 404, "not the id"),
     ]
 

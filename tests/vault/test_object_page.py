@@ -18,6 +18,7 @@ def test_the_page_leads_to_each_version_and_its_files(hub, user, deposit, zipped
     assert answer.links["original"]["url"] == "https://repository.example.org/datasets/42"
     assert follow(first, "field notes/été.txt").text == "déjà vu\n"
     assert follow(first, "Download as a bag").headers["content-type"] == "application/zip"
+    assert [hub.anonymous.head(url).status_code for url in (answer.url, answer.links["item"]["url"])] == [200, 200]
     assert "Version 2</strong>" in follow(first, "newer version").text
 
 

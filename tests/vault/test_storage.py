@@ -4,6 +4,7 @@ import errno
 import io
 import random
 import shutil
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -16,6 +17,7 @@ from app.preservation.vault.depositors import BOT
 from app.preservation.vault.plans import Change
 from app.preservation.vault.records import Access
 from app.preservation.vault.shelves import shelves
+from connectors.errors import FormatError
 from connectors.ocfl import local
 from connectors.ocfl.layout import object_path
 from tests.support.bags import FILES, files_below, require_valid_ocfl, unzip_bag
@@ -51,7 +53,7 @@ def test_the_vault_is_read_and_indexed_without_its_database(site, open_site, arc
 
 def test_a_crash_between_storage_and_database_does_not_deposit_twice(site, archive_in, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(index, "add_version", lambda *_: exit())
+        patch.setattr(index, "add_version", lambda *_: sys.exit())
         archive_in(site, key="offer")
 
     object_id = archive_in(site, {"rebuilt": b""}, key="offer")
@@ -98,7 +100,7 @@ def test_limits_and_the_list_of_depositors(open_site, archive_in):
 
     with pytest.raises(TooLarge):
         archive_in(site, {"large": bytes(20_000)})
-    with pytest.raises(Exception, match="limit of 12 files"):
+    with pytest.raises(FormatError, match="limit of 12 files"):
         archive_in(site, {str(number): b"" for number in range(12)})
     for refused in (User("1", "researcher", "Researcher"), User("2", "steward", "Steward", read_only=True)):
         with pytest.raises(Forbidden):

@@ -2,12 +2,13 @@
 
 import asyncio
 import base64
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, cast
 
 from litestar import Request, Response, route
+from litestar.exceptions import MethodNotAllowedException
 from litestar.handlers import HTTPRouteHandler
 from litestar.types import Method
 
@@ -23,9 +24,12 @@ from app.web.vault.downloads import file_path
 
 AnyRequest = Request[Any, Any, Any]
 Answer = Response[Any]
+Work = Callable[["Call"], Answer]
+Refuse = Callable[[Exception, Problem], Answer]
 
 _SILENCE_SECONDS = 120
 _THREADS = 32
+_METHODS: tuple[Method, ...] = ("GET", "POST", "PUT", "DELETE")
 
 
 class MediationRefused(PreconditionFailed): ...
@@ -70,9 +74,23 @@ class Call:
         raise TooLarge(f"This request may carry at most {limit} bytes.")
 
 
-def endpoint(
-    method: Method, path: str, work: Callable[[Call], Answer], refuse: Callable[[Exception, Problem], Answer]
-) -> HTTPRouteHandler:
+def endpoints(routes: Mapping[str, Mapping[Method, Work]], refuse: Refuse) -> Iterator[HTTPRouteHandler]:
+    """A method that a path lacks is refused in the protocol's own error format too."""
+    for path, works in routes.items():
+        for method in _METHODS:
+            yield _endpoint(
+                method, path, works.get(method) or _not_allowed(list(works)), refuse, listed=method in works
+            )
+
+
+def _not_allowed(allowed: list[Method]) -> Work:
+    def refuse_method(_: Call) -> Answer:
+        raise MethodNotAllowedException(f"Use {' or '.join(allowed)} here.", headers={"Allow": ", ".join(allowed)})
+
+    return refuse_method
+
+
+def _endpoint(method: Method, path: str, work: Work, refuse: Refuse, *, listed: bool) -> HTTPRouteHandler:
     async def handle(request: AnyRequest) -> Answer:
         hub, loop = request.app.state.hub, asyncio.get_running_loop()
         incoming = Incoming(cast(Receive, request.receive), headers_of(request.scope))
@@ -88,7 +106,9 @@ def endpoint(
 
     name = f"{path.split('/')[1]}_{work.__name__}"
     options: dict[str, Any] = {"operation_id": name, "summary": name.replace("_", " "), "description": work.__doc__}
-    return route(path, http_method=method, status_code=200, request_max_body_size=None, **options)(handle)
+    return route(
+        path, http_method=method, status_code=200, request_max_body_size=None, include_in_schema=listed, **options
+    )(handle)
 
 
 @per_hub

@@ -12,12 +12,18 @@ from app.preservation.vault.deposits import Container
 from app.preservation.vault.plans import Change
 from app.web.errors import Problem
 from app.web.sword import atom, multipart, shared, uploads
-from app.web.sword.calls import Answer, Call, MediationRefused, endpoint
+from app.web.sword.calls import Answer, Call, MediationRefused, endpoints
 from connectors.sword.entries import read_entry
 from connectors.sword.vocabulary import BAGIT, ENTRY_TYPE, FEED_TYPE, SIMPLE_ZIP, VAULT_HEADER
 
 _PAGE = 200
-_ERRORS = {400: "ErrorBadRequest", 406: "ErrorContent", 413: "MaxUploadSizeExceeded", 415: "ErrorContent"}
+_ERRORS = {
+    400: "ErrorBadRequest",
+    405: "MethodNotAllowed",
+    406: "ErrorContent",
+    413: "MaxUploadSizeExceeded",
+    415: "ErrorContent",
+}
 
 
 def service_document(call: Call) -> Answer:
@@ -114,19 +120,20 @@ _CONTAINER, _MEDIA = "/sword2/container/{object_id:str}", "/sword2/media/{object
 _FILE = _MEDIA + "/files/{name:path}"
 
 handlers = [
-    endpoint("GET", depositors.SERVICE_PATH, service_document, _refuse),
-    endpoint("GET", "/sword2/collection/vault", list_deposits, _refuse),
-    endpoint("POST", "/sword2/collection/vault", create_deposit, _refuse),
-    endpoint("GET", _CONTAINER, get_receipt, _refuse),
-    endpoint("POST", _CONTAINER, add_to_deposit, _refuse),
-    endpoint("PUT", _CONTAINER, replace_metadata, _refuse),
-    endpoint("DELETE", _CONTAINER, shared.delete_deposit, _refuse),
-    endpoint("GET", _MEDIA, get_media, _refuse),
-    endpoint("POST", _MEDIA, add_file, _refuse),
-    endpoint("PUT", _MEDIA, shared.replace_files, _refuse),
-    endpoint("DELETE", _MEDIA, shared.delete_files, _refuse),
-    endpoint("GET", _FILE, shared.get_file, _refuse),
-    endpoint("PUT", _FILE, shared.replace_file, _refuse),
-    endpoint("DELETE", _FILE, shared.delete_file, _refuse),
-    endpoint("GET", "/sword2/statement/{object_id:str}", get_statement, _refuse),
+    *endpoints(
+        {
+            depositors.SERVICE_PATH: {"GET": service_document},
+            "/sword2/collection/vault": {"GET": list_deposits, "POST": create_deposit},
+            _CONTAINER: {
+                "GET": get_receipt,
+                "POST": add_to_deposit,
+                "PUT": replace_metadata,
+                "DELETE": shared.delete_deposit,
+            },
+            _MEDIA: {"GET": get_media, "POST": add_file, "PUT": shared.replace_files, "DELETE": shared.delete_files},
+            _FILE: {"GET": shared.get_file, "PUT": shared.replace_file, "DELETE": shared.delete_file},
+            "/sword2/statement/{object_id:str}": {"GET": get_statement},
+        },
+        _refuse,
+    )
 ]

@@ -17,7 +17,7 @@ from app.preservation.vault.plans import Change, Packaging
 from app.web.dependencies import TheHub
 from app.web.errors import Problem
 from app.web.sword import shared, uploads
-from app.web.sword.calls import Answer, Call, MediationRefused, endpoint
+from app.web.sword.calls import Answer, Call, MediationRefused, endpoints
 from connectors.bags.terms import SWORD_CONTEXT, Terms, json_terms, read_json_terms
 from connectors.errors import FormatError
 from connectors.sword.vocabulary import BINARY3, SIMPLE_ZIP3, SWORD3, SWORD_BAGIT, VAULT_HEADER
@@ -41,7 +41,13 @@ _ERRORS_BY_KIND: dict[type[Exception], str] = {
     ByReferenceRefused: "ByReferenceNotAllowed",
     FormatError: "ContentMalformed",
 }
-_ERRORS = {401: "AuthenticationRequired", 403: "Forbidden", 404: "NotFound", 413: "MaxUploadSizeExceeded"}
+_ERRORS = {
+    401: "AuthenticationRequired",
+    403: "Forbidden",
+    404: "NotFound",
+    405: "MethodNotAllowed",
+    413: "MaxUploadSizeExceeded",
+}
 
 
 @get("/.well-known/swordv3", sync_to_thread=False)
@@ -212,19 +218,27 @@ _FILE = _OBJECT + "/files/{name:path}"
 
 handlers = [
     discover_sword3,
-    endpoint("GET", SERVICE_PATH, service_document, _refuse),
-    endpoint("POST", SERVICE_PATH, create_object, _refuse),
-    endpoint("GET", _OBJECT, get_status, _refuse),
-    endpoint("POST", _OBJECT, append_to_object, _refuse),
-    endpoint("PUT", _OBJECT, replace_object, _refuse),
-    endpoint("DELETE", _OBJECT, shared.delete_deposit, _refuse),
-    endpoint("GET", f"{_OBJECT}/metadata", get_metadata, _refuse),
-    endpoint("PUT", f"{_OBJECT}/metadata", _with_content(replace_metadata), _refuse),
-    endpoint("DELETE", f"{_OBJECT}/metadata", delete_metadata, _refuse),
-    endpoint("GET", f"{_OBJECT}/fileset", shared.get_bag, _refuse),
-    endpoint("PUT", f"{_OBJECT}/fileset", _with_content(shared.replace_files), _refuse),
-    endpoint("DELETE", f"{_OBJECT}/fileset", shared.delete_files, _refuse),
-    endpoint("GET", _FILE, shared.get_file, _refuse),
-    endpoint("PUT", _FILE, _with_content(shared.replace_file), _refuse),
-    endpoint("DELETE", _FILE, shared.delete_file, _refuse),
+    *endpoints(
+        {
+            SERVICE_PATH: {"GET": service_document, "POST": create_object},
+            _OBJECT: {
+                "GET": get_status,
+                "POST": append_to_object,
+                "PUT": replace_object,
+                "DELETE": shared.delete_deposit,
+            },
+            f"{_OBJECT}/metadata": {
+                "GET": get_metadata,
+                "PUT": _with_content(replace_metadata),
+                "DELETE": delete_metadata,
+            },
+            f"{_OBJECT}/fileset": {
+                "GET": shared.get_bag,
+                "PUT": _with_content(shared.replace_files),
+                "DELETE": shared.delete_files,
+            },
+            _FILE: {"GET": shared.get_file, "PUT": _with_content(shared.replace_file), "DELETE": shared.delete_file},
+        },
+        _refuse,
+    ),
 ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from litestar import Request, Response, Router, get
+from litestar import Request, Response, Router, route
 from litestar.params import FromPath, FromQuery
 
 from app.errors import Unauthenticated
@@ -36,7 +36,7 @@ def _signposts(shown: ObjectBody, current: VersionBody) -> list[Link]:
     return [*links, Link(original, "original")] if original and len(original) < 2000 else links
 
 
-@get("/{object_id:str}", sync_to_thread=True, exception_handlers={Exception: _error})
+@route("/{object_id:str}", http_method=["GET", "HEAD"], sync_to_thread=True, exception_handlers={Exception: _error})
 def archived_object_page(
     request: Request[Any, Any, Any],
     hub: TheHub,
@@ -56,14 +56,14 @@ def archived_object_page(
     return answer
 
 
-@get("/{object_id:str}/bag.zip", sync_to_thread=True)
+@route("/{object_id:str}/bag.zip", http_method=["GET", "HEAD"], sync_to_thread=True)
 def download_archived_bag(
     hub: TheHub, visitor: Visitor, object_id: FromPath[str], version: FromQuery[int | None] = None
 ) -> Response[Any]:
     return downloads.bag_download(hub, visitor, objects.find(hub, visitor, object_id, version))
 
 
-@get("/{object_id:str}/files/{path:path}", sync_to_thread=True)
+@route("/{object_id:str}/files/{path:path}", http_method=["GET", "HEAD"], sync_to_thread=True)
 def download_archived_file(
     hub: TheHub,
     visitor: Visitor,
