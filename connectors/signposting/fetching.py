@@ -39,6 +39,7 @@ def fetch_described(
     visit: Visit, signposts: Signposts, description: Description, folder: Path, progress: Progress
 ) -> Fetched:
     sources = save_documents([*signposts.link_sets, *description.documents], folder / "sources")
+    signposts.link_sets.clear()  # they are on disk now, and may be tens of megabytes
     files = download(visit, signposts.all("item"), description.files, folder / "files", progress)
     return Fetched(description.dataset, files, sources, description.notes)
 
@@ -49,5 +50,5 @@ def save_documents(documents: Iterable[Document], folder: Path) -> list[Saved]:
     for each in documents:
         sha256 = hashlib.sha256(each.content).hexdigest()
         (folder / sha256).write_bytes(each.content)
-        saved.append(Saved(str(folder / sha256), each.name, len(each.content), sha256, bare_type(each.media_type)))
+        saved.append(Saved(str(folder), sha256, each.name, len(each.content), sha256, bare_type(each.media_type)))
     return saved

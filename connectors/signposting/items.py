@@ -3,13 +3,14 @@
 import base64
 import hashlib
 import re
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, BinaryIO
 from urllib.parse import unquote, urlsplit
 
 import httpx
@@ -37,16 +38,22 @@ class CutShort(RemoteUnavailable):
         super().__init__(f"The download of {_shown(url)} was cut short.")
 
 
-class Saved(msgspec.Struct, frozen=True, array_like=True):
-    location: str
+class Saved(msgspec.Struct, frozen=True, array_like=True, gc=False):
+    """There may be 200,000 of these, so the folder's text is shared."""
+
+    folder: str
+    key: str
     name: str  # a relative path, not always unique
     size: int
     sha256: str
     media_type: str | None
 
+    def open(self) -> BinaryIO:
+        return self.path.open("rb", buffering=0)
+
     @property
     def path(self) -> Path:
-        return Path(self.location)
+        return Path(self.folder, self.key)
 
 
 def download(
@@ -72,7 +79,7 @@ class _Downloads:
     ) -> None:
         self._visit, self._described, self._folder = visit, described, folder
         self._ledger, self._progress = ledger, progress
-        self._earlier = {saved.location: saved for saved in _listed(ledger)}
+        self._earlier = {saved.key: saved for saved in _listed(ledger) if saved.folder == str(folder)}
         self._lock = threading.Lock()
         self._saved: dict[int, Saved] = {}
         self._bytes = 0
@@ -110,7 +117,7 @@ class _Downloads:
     def _obtain(self, item: FoundLink) -> Saved:
         target = self._folder / hashlib.sha256(item.href.encode()).hexdigest()[:32]
         stated = self._described.get(unquote(item.href), _UNDESCRIBED)
-        earlier = self._earlier.pop(str(target), None)
+        earlier = self._earlier.pop(target.name, None)
         if earlier and stated.sha256 in (None, earlier.sha256) and _is_intact(earlier):
             self._count(earlier.size)
             return earlier
@@ -149,7 +156,8 @@ class _Downloads:
                 raise CutShort(item.href)
             if checksum or stated.size not in (None, size):
                 raise RemoteError(f"{_shown(item.href)} does not have the size or checksum that is stated for it.")
-        return Saved(str(target), name, size, sha256, bare_type(item.media_type) or served_type(response) or None)
+        media_type = sys.intern(bare_type(item.media_type) or served_type(response))
+        return Saved(str(self._folder), target.name, name, size, sha256, media_type or None)
 
     def _copy(self, url: str, response: httpx.Response, part: IO[bytes]) -> tuple[int, str, bytes]:
         digest, size, start = hashlib.sha256(), 0, b""

@@ -1,5 +1,6 @@
 """What every request for one dataset has in common."""
 
+import io
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -32,7 +33,9 @@ class Visit:
 
     def document(self, url: str, accept: str, max_bytes: int, *, public: bool = False) -> tuple[bytes, httpx.Response]:
         with self.open(url, accept, public=public) as response:
-            return b"".join(limited_body(response, max_bytes=max_bytes, seconds=_DOCUMENT_SECONDS)), response
+            content = io.BytesIO()
+            content.writelines(limited_body(response, max_bytes=max_bytes, seconds=_DOCUMENT_SECONDS))
+            return content.getvalue(), response
 
 
 def bare_type(media_type: str | None) -> str:

@@ -4,7 +4,7 @@ import errno
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
@@ -45,7 +45,7 @@ def prepare(run: Run, source: Source, deposits: list[DepositRow]) -> None:
         fetched = _harvest(run, source)
         for deposit in deposits:
             with _failing(run, [deposit]):
-                _package(run, fetched, deposit)
+                _package(run, fetched, deposit, is_last=deposit is deposits[-1])
     run.remove_scratch(_DOWNLOADS)
 
 
@@ -81,7 +81,7 @@ def _harvest(run: Run, source: Source) -> Fetched:
     return fetched
 
 
-def _package(run: Run, fetched: Fetched, deposit: DepositRow) -> None:
+def _package(run: Run, fetched: Fetched, deposit: DepositRow, *, is_last: bool) -> None:
     with run.step("package", OfferState.PACKAGING, deposit.archive_name) as outcome, _disk_watched(run):
         with run.hub.read() as db:
             offer, destination = offers.get(db, run.offer_id), archives.get(db, deposit.archive_id)
@@ -102,7 +102,10 @@ def _package(run: Run, fetched: Fetched, deposit: DepositRow) -> None:
         package = bags.write_bag(
             folder / "bag.zip", contents, destination.bag_profile, {**defaults, **destination.archive.options}
         )
+        # Validating many files takes as much memory as listing them does.
         del contents
+        if is_last:
+            fetched.files.clear()
         bags.validate_bag(Path(package.path), destination.bag_profile).require_valid()
         outcome.note = f"A valid {destination.bag_profile} bag of {package.size} bytes, with SHA-256 {package.sha256}."
     # Parts of two zips do not make one, so a draft starts again. What may have arrived whole must not.
@@ -122,12 +125,17 @@ def _previous_state(db: Reader, offer: Offer, deposit: DepositRow) -> str | None
 
 
 def _payload(run: Run, saved: Saved) -> bags.PayloadFile:
-    return bags.PayloadFile(saved.name, partial(_open, run, saved), saved.size, saved.sha256, saved.media_type)
+    return bags.PayloadFile(saved.name, _Opener(run, saved), saved.size, saved.sha256, saved.media_type)
 
 
-def _open(run: Run, saved: Saved) -> BinaryIO:
-    run.look_up()
-    return saved.path.open("rb", buffering=0)
+@dataclass(frozen=True, slots=True)
+class _Opener:
+    run: Run
+    saved: Saved
+
+    def __call__(self) -> BinaryIO:
+        self.run.look_up()
+        return self.saved.open()
 
 
 def _require_room(run: Run, needed: int = 0) -> None:
