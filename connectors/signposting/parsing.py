@@ -68,6 +68,8 @@ def in_html(page: bytes, base: str, encoding: str | None = None) -> Iterator[Fou
 
 def in_link_set(document: bytes, base: str) -> Iterator[FoundLink]:
     """Read either form, whatever it was served as."""
+    if document.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        document = document.decode("utf-16", errors="replace").encode()
     document = document.removeprefix(codecs.BOM_UTF8)
     if not re.match(rb"\s*[{\[]", document):
         yield from in_header(document.decode(errors="replace"), base)

@@ -2,7 +2,6 @@
 
 import errno
 import itertools
-import os
 import shutil
 import threading
 from contextlib import contextmanager
@@ -211,9 +210,9 @@ def test_a_download_that_is_cut_short_once_is_repeated(stepped, peer, offered, t
     assert payload(stored_files(stepped.anonymous, case.last["object"]["object"], tmp_path)) == {"a.csv": b"whole"}
 
 
-@pytest.mark.parametrize("how", ["reserve", "write"])
+@pytest.mark.parametrize("how", ["reserve", "download", "bag"])
 def test_a_full_disk_is_waited_out(stepped, offered, archive, monkeypatch, how):
-    def no_space(*_):
+    def no_space(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     case = offered()
@@ -221,7 +220,9 @@ def test_a_full_disk_is_waited_out(stepped, offered, archive, monkeypatch, how):
         if how == "reserve":
             patch.setattr(stepped.settings, "preservation_free_bytes", 2**62)
         else:
-            patch.setattr(os, "fsync", no_space)
+            patch.setattr(
+                "connectors.bags.zips._write_through" if how == "bag" else "tempfile.NamedTemporaryFile", no_space
+            )
         stepped.turn(2)
     assert any("disk" in str(each["note"]) and each["status"] == "waiting" for each in case.shown["steps"])
     assert not [
