@@ -40,9 +40,13 @@ class ExternalStore:
         state = self._names.state
         if step.start_over:
             self._drop_everything()
-        for start in range(0, len(step.units), _PER_REQUEST):
-            part = step._replace(units=step.units[start : start + _PER_REQUEST])
-            self._update([*self._removals(part), f"INSERT DATA {{ {' '.join(self._names.blocks(part))} }}"])
+        starts = range(0, len(step.units), _PER_REQUEST)
+        parts = [step._replace(units=step.units[start : start + _PER_REQUEST]) for start in starts]
+        removals = [list(self._removals(part)) for part in parts]
+        additions = [[f"INSERT DATA {{ {' '.join(self._names.blocks(part))} }}"] for part in parts]
+        # A small change goes as one request, so that no query sees half of it.
+        for operations in [removals[0] + additions[0]] if len(parts) == 1 else removals + additions:
+            self._update(operations)
         reached = f"GRAPH <{state}> {{ <{state}> <{state}> {Literal(step.position)} }}"
         self._update([f"DROP SILENT GRAPH <{state}>", f"INSERT DATA {{ {reached} }}"])
 

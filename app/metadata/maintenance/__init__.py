@@ -1,0 +1,74 @@
+"""Rebuilding the derived indexes, and shrinking them and the database. One such job runs at a time."""
+
+import sqlite3
+from contextlib import closing
+
+from sqlalchemy import text
+from sqlmodel import col, select
+
+from app.accounts.user import User, require_admin
+from app.errors import Conflict
+from app.metadata.search import following, fulltext
+from app.metadata.sparql import registry
+from app.metadata.tables import FIRST_ENTITY_ID
+from app.store import jobs
+from app.store.database import WRITE_WAIT_SECONDS
+from app.store.hub import Hub
+from app.store.tables import Job
+from app.store.transaction import Reader, Transaction
+
+
+class Reindex(jobs.Task, frozen=True): ...
+
+
+class Compact(jobs.Task, frozen=True): ...
+
+
+def is_active(db: Reader, user: User) -> bool:
+    require_admin(user)
+    ours = col(Job.kind).in_([Reindex.__name__, Compact.__name__])
+    return db.first(select(Job).where(ours, col(Job.failed_at).is_(None))) is not None
+
+
+def start(tx: Transaction, user: User, task: Reindex | Compact) -> None:
+    if is_active(tx, user):
+        raise Conflict("Maintenance is already under way. Wait until its status is inactive.")
+    jobs.enqueue(tx, task)
+
+
+def reindex(hub: Hub, _: Reindex) -> None:
+    """The full-text index is replaced stretch by stretch, so searches stay right meanwhile."""
+    after: int | None = FIRST_ENTITY_ID
+    while after is not None:
+        if hub.stopping.wait(following.PAUSE_SECONDS):
+            raise jobs.Later
+        with hub.write(None) as tx:
+            after = fulltext.refresh_range(tx, after, following.PER_JOB_STEP)
+    following.index_backlog(hub, following.IndexBacklog())
+    for index in (each(hub) for each in registry.indexes(hub)):
+        # One that nobody has queried is built when somebody does.
+        if index.in_use:
+            index.catch_up(rebuild=True)
+
+
+def compact(hub: Hub, _: Compact) -> None:
+    for index in (each(hub) for each in registry.indexes(hub)):
+        if index.in_use:
+            index.catch_up()
+            index.compact()
+    if hub.database.file:
+        with hub.write(None) as tx:
+            tx.execute(text("INSERT INTO subject_fulltext (subject_fulltext) VALUES ('optimize')"))
+        _vacuum_sqlite(hub)
+    else:
+        with hub.database.writers.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            connection.exec_driver_sql("VACUUM (ANALYZE)")
+
+
+def _vacuum_sqlite(hub: Hub) -> None:
+    """It changes no row and cannot run inside a transaction, so it has a connection of its own."""
+    with closing(sqlite3.connect(str(hub.database.file), WRITE_WAIT_SECONDS, isolation_level=None)) as connection:
+        connection.execute("VACUUM")
+        # Writers wait while this waits for readers, so it gives up soon.
+        connection.execute("PRAGMA busy_timeout = 2000")
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,1 @@
+"""Tables of entities and resources, as a site's `views.yaml` lays them out."""

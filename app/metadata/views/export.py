@@ -1,0 +1,81 @@
+"""A whole result as CSV."""
+
+import csv
+import io
+import re
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+
+from app.accounts.user import User
+from app.errors import DomainError, Unavailable
+from app.metadata.rows import batches
+from app.metadata.search.searches import select_of
+from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.viewer import Viewer
+from app.metadata.views import cells, filtering, layout, pages
+from app.metadata.views.conditions import Filter
+from app.metadata.views.definitions import Heading, View, headings
+from app.store.hub import Hub
+
+DELIMITERS = (",", ";", "\t")
+_ROWS_PER_STEP = 1000
+# A spreadsheet that expects another delimiter ignores the quotes, so a cell may also begin inside the text.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[ \xa0\u3000"]*+[-=+@＝＋－＠])""")
+
+
+def as_csv(
+    hub: Hub,
+    user: User,
+    view_name: str,
+    filters: Sequence[Filter] = (),
+    sort: Sequence[pages.Order] = (),
+    *,
+    joined: bool = False,
+    fields: Sequence[str] = (),
+    delimiter: str = ",",
+) -> Iterator[bytes]:
+    """Refuses at once, if at all. Which rows there are is settled now; their cells are read as the file is taken."""
+    view = layout.named(hub, view_name)
+    if delimiter not in DELIMITERS:
+        raise DomainError("The delimiter is a comma, a semicolon or a tab.")
+    offered = {each.field: each for each in headings(layout.of(hub), view, joined=joined or bool(fields))}
+    if unknown := [each for each in fields if each not in offered]:
+        raise DomainError(f"The view {view.name} has no column {unknown[0][:200]!r}.")
+    try:
+        with hub.read() as db, limited(db, hub.settings.view_count_seconds) as within:
+            ordered = pages.in_order(filtering.rows_of(Viewer(within, user), view, filters), view, sort)
+            ids = array("q", within.execute(ordered).scalars())
+    except TimedOut:
+        raise Unavailable("Finding the rows took too long. Add a filter, or leave the sorting out.") from None
+    return _lines(hub, user, view, ids, [offered[each] for each in dict.fromkeys(fields or offered)], delimiter)
+
+
+def _lines(hub: Hub, user: User, view: View, ids: Iterable[int], columns: list[Heading], sep: str) -> Iterator[bytes]:
+    joined = any(each.field not in view.columns for each in columns)
+    # Without the byte-order mark Excel reads the file in a legacy code page.
+    yield "\ufeff".encode() + _encoded([["IRI", *(_inert(each.title) for each in columns)]], sep)
+    for batch in batches(ids, _ROWS_PER_STEP):
+        with hub.read() as db:
+            viewer = Viewer(db, user)
+            selection = select_of(viewer, view.types)
+            still_there = set(db.execute(selection.query(selection.id).where(selection.id.in_(batch))).scalars())
+            rows = cells.rows(viewer, view, [each for each in batch if each in still_there], joined=joined)
+        yield _encoded(
+            ([_inert(str(row[view.name][0].value)), *(_cell(row[each.field]) for each in columns)] for row in rows), sep
+        )
+
+
+def _cell(values: list[cells.Value]) -> object:
+    if len(values) == 1 and type(values[0].value) in (int, float):
+        return values[0].value
+    return _inert("|".join(each.label for each in values))
+
+
+def _inert(text: str) -> str:
+    return _FORMULA_START.sub("'", text)
+
+
+def _encoded(rows: Iterable[Iterable[object]], delimiter: str) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    return buffer.getvalue().encode()

@@ -1,0 +1,92 @@
+from contextlib import closing
+
+import pytest
+import rdflib
+
+from tests.support.files import grant, move, new_collection, put
+from tests.support.hubs import ok
+from tests.support.metadata import write
+from tests.support.views import PREFIXES, selected
+
+ROUTE = "/api/rdf/query"
+
+
+@pytest.fixture(scope="module")
+def querier(hub):
+    with closing(hub.new_user(canQueryMetadata=True)) as person:
+        yield person
+
+
+@pytest.fixture(scope="module")
+def team(hub, querier):
+    return hub.new_workspace(querier)
+
+
+def test_it_needs_the_role(hub, user):
+    ok(user.get(ROUTE, params={"query": "ASK {}"}), 403)
+    ok(hub.anonymous.get(ROUTE, params={"query": "ASK {}"}), 401)
+
+
+def test_each_way_of_asking_and_each_format(querier):
+    query = "SELECT ?v { BIND ('é' AS ?v) }"
+    direct = {"Content-Type": "application/sparql-query; charset=utf-8", "Accept": "application/json"}
+    answers = [querier.get(ROUTE, params={"query": query}), querier.post(ROUTE, content=query, headers=direct)]
+    assert [ok(each).json()["results"]["bindings"][0]["v"]["value"] for each in answers] == ["é", "é"]
+
+    def fetch(text, accept):
+        answer = ok(querier.post(ROUTE + "/", data={"query": text}, headers={"Accept": accept}))
+        assert answer.headers["content-type"].startswith(accept)
+        return answer.text
+
+    assert "<literal>é</literal>" in fetch(query, "application/sparql-results+xml")
+    assert fetch(query, "text/csv") == "v\r\né\r\n"
+    assert fetch(query, "text/tab-separated-values") == '?v\n"é"\n'
+    construct = f"{PREFIXES} CONSTRUCT WHERE {{ <{querier.iri}> fs:username ?name }}"
+    for accept in ("text/turtle", "application/n-triples", "application/ld+json", "application/rdf+xml"):
+        assert list(map(str, rdflib.Graph().parse(data=fetch(construct, accept), format=accept).objects())) == [
+            querier.username
+        ]
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ({"data": {"query": "CLEAR ALL"}}, 400),
+        ({"data": {"update": "CLEAR ALL"}}, 400),
+        ({"content": "CLEAR ALL", "headers": {"Content-Type": "application/sparql-update"}}, 400),
+        ({"data": {"query": "ASK { SERVICE <urn:x> {} }"}}, 400),
+        ({"data": {"query": "ASK FROM <urn:x> {}"}}, 400),
+        ({"data": {"query": "ASK {}", "default-graph-uri": "urn:x"}}, 400),
+        ({"data": {"query": "ASK { ?s"}}, 400),
+        ({"data": {"query": "ASK { FILTER (<urn:unknown>(1)) }"}}, 400),
+        ({"data": {"query": ["ASK {}", "ASK {}"]}}, 400),
+        ({"content": b"ASK {} #\xff", "headers": {"Content-Type": "application/sparql-query"}}, 400),
+        ({"json": {"query": "ASK {}"}}, 415),
+        ({"data": {"query": "ASK {}"}, "headers": {"Accept": "image/png"}}, 406),
+    ],
+)
+def test_refusals(querier, options, status):
+    assert ok(querier.post(ROUTE, **options), status).json()["message"]
+
+
+def test_it_sees_the_last_write_and_the_system_triples(querier, team):
+    collection = new_collection(querier, team, {"in/a.txt": b"one"})
+    sizes = f"?f fs:belongsTo+ <{collection}> ; fs:versions/rdf:rest*/rdf:first/fs:fileSize ?v"
+    assert selected(querier, sizes) == ["3"]
+    put(querier, collection + "/in/a.txt", b"three")
+    write(querier, f"<{collection}> ex:see [ ex:file <{collection}/in/a.txt> ] .")
+    assert selected(querier, sizes) == ["3", "5"]
+    move(querier, collection + "/in", collection + "/out")
+    ok(querier.delete(collection + "/out/a.txt"))
+    chain = f"<{collection}> ex:see/ex:file ?v . ?v fs:dateDeleted [] ; fs:belongsTo/^fs:movedTo <{collection}/in>"
+    assert selected(querier, chain) == [collection + "/out/a.txt"]
+
+
+def test_it_sees_only_what_the_caller_may_read(querier, user, workspace):
+    collection = new_collection(user, workspace, {"secret.txt": b""})
+    mentions = f"{{ ?v ?p ?o }} UNION {{ GRAPH ?g {{ ?v ?p ?o }} }} FILTER (?o = <{collection}> || ?v = <{workspace}>)"
+    assert selected(querier, mentions) == []
+    grant(user, collection, querier.iri, "List")
+    assert selected(querier, mentions) == sorted([collection + "/secret.txt", user.iri, querier.iri])
+    grant(user, collection, querier.iri, "None")
+    assert selected(querier, mentions) == []
