@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stdout
 from functools import partial
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,8 @@ WORDS = ["reads", "image", "spectrum", "counts", "log"]
 
 def seed(data: Path, files: int) -> None:
     """Directories and entities go the usual way; files and their statements straight into the tables."""
-    with open_hub(Settings(data=data, admin_password=ADMIN_PASSWORD)) as hub:
+    # The audit log also goes to standard output.
+    with redirect_stdout(StringIO()), open_hub(Settings(data=data, admin_password=ADMIN_PASSWORD)) as hub:
         superadmin.create_if_missing(hub)
         local = Local(hub)
         local.say((ROOT / "vocabulary" / "taxonomy.ttl").read_text() + "<urn:site> a ex:Site ; rdfs:label 'Site' .")

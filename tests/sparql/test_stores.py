@@ -18,7 +18,7 @@ from tests.support.hubs import unique, wait_for
 from tests.support.outside import ROOT
 from tests.support.sparql import ENDLESS, GREEDY, oxigraph_server
 
-ROOMY = Limits(seconds=60, memory_bytes=150 * 1024**2, result_bytes=100_000)
+ROOMY = Limits(seconds=60, memory_bytes=100 * 1024**2, result_bytes=100_000)
 SAYS = NamedNode("urn:says")
 
 

@@ -12,7 +12,8 @@ from tests.support.outside import tool
 _HUNDRED = " ".join(map(str, range(100)))
 _PRODUCT = " ".join(f"VALUES ?{name} {{ {_HUNDRED} }}" for name in "abcdef")
 ENDLESS = f"SELECT (COUNT(*) AS ?n) WHERE {{ {_PRODUCT} }}"
-GREEDY = f"SELECT * WHERE {{ {_PRODUCT} BIND (CONCAT(STR(?a), '{'x' * 20_000}') AS ?long) }} ORDER BY ?long"
+_DOUBLINGS = " ".join(f"BIND (CONCAT(?x{each}, ?x{each}) AS ?x{each + 1})" for each in range(40))
+GREEDY = f"SELECT (STRLEN(?x40) AS ?n) WHERE {{ BIND (STR(RAND()) AS ?x0) {_DOUBLINGS} }}"
 
 
 @contextmanager

@@ -1,4 +1,5 @@
-from app.catalog.fdp import ping, validation
+from app.catalog.fdp import ping, sparql, validation
+from app.metadata.sparql import registry
 from app.store.hub import Hub
 from app.store.jobs import JobKind
 
@@ -6,6 +7,7 @@ from app.store.jobs import JobKind
 def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(ping.PingIndexes, ping.ping))
     hub.on_start += [_read_site_shapes, ping.schedule]
+    registry.indexes(hub).append(sparql.index)
 
 
 def _read_site_shapes(hub: Hub) -> None:
