@@ -1,11 +1,23 @@
-"""The HTML pages, rendered on the server."""
+"""The HTML pages, rendered on the server. Each sub-package adds its own: see `areas`."""
 
 from litestar import Router
+from litestar.di import Provide
 
-from app.web.pages import assets, contents, crawlers, search
+from app.web.pages import areas, assets, contents, crawlers, posted, rendering, search
+from app.web.pages.front import intercept
+
+__all__ = ["intercept", "router"]
 
 router = Router(
     "/",
-    route_handlers=[*assets.HANDLERS, *contents.HANDLERS, *crawlers.HANDLERS, *search.HANDLERS],
+    route_handlers=[
+        *assets.HANDLERS,
+        *contents.HANDLERS,
+        *crawlers.HANDLERS,
+        *search.HANDLERS,
+        *areas.offered("HANDLERS"),
+    ],
+    dependencies={"form": Provide(posted.read)},
+    exception_handlers={Exception: rendering.sign_in_or_error_page},
     include_in_schema=False,
 )

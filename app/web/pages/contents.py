@@ -54,7 +54,7 @@ def list_contents(
         listed = file_page(db, visitor, record, size=PAGE_SIZE, page=page)
     pager = Pager(page, listed.total if listed else 0, PAGE_SIZE, "?page={}".format)
     title, iri = record.dataset.title or "Untitled", urls.iri_of(hub, record)
-    return rendering.page(hub, "contents.html", title=title, iri=iri, files=listed, pager=pager)
+    return rendering.page(hub, "contents.html", user=visitor, title=title, iri=iri, files=listed, pager=pager)
 
 
 HANDLERS = [list_contents]

@@ -35,6 +35,7 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
     dataset = outward.describe(db, record)
     dataset = tidy(msgspec.structs.replace(dataset, distributions=dataset.distributions[: LISTED_FILES + 1]))
     shared = {
+        "user": visitor,
         "record": record,
         "dataset": dataset,
         "title": dataset.title or (db.hub.settings.site_name if record.layer == Layer.REPOSITORY else "Untitled"),

@@ -11,7 +11,7 @@ from app.catalog import urls
 from app.catalog.search import counting, facets, query
 from app.catalog.search.query import Search
 from app.web.api.datasets import search_in
-from app.web.dependencies import TheHub
+from app.web.dependencies import TheHub, Visitor
 from app.web.pages import rendering
 from app.web.pages.paging import Pager
 
@@ -44,7 +44,7 @@ class SearchLinks:
 @route(
     "/datasets", http_method=["GET", "HEAD"], sync_to_thread=True, exception_handlers={Exception: rendering.error_page}
 )
-def search_page(hub: TheHub, request: Request[Any, Any, Any]) -> Response[bytes]:
+def search_page(hub: TheHub, visitor: Visitor, request: Request[Any, Any, Any]) -> Response[bytes]:
     search = search_in(request)
     links = SearchLinks(search)
     with hub.read() as db:
@@ -56,6 +56,7 @@ def search_page(hub: TheHub, request: Request[Any, Any, Any]) -> Response[bytes]
     return rendering.page(
         hub,
         "search.html",
+        user=visitor,
         search=search,
         found=found,
         links=links,

@@ -2,10 +2,16 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
-from typing import Any
+from datetime import date, datetime
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
 
 from connectors.formats.values import dates, identifiers, languages, licenses
+
+if TYPE_CHECKING:
+    from markdown_it import MarkdownIt
 
 _WORD_START = re.compile("(?<=[a-z])(?=[A-Z])")
 
@@ -22,10 +28,31 @@ def size(count: int) -> str:
 def day(when: date | str) -> str:
     """Text that is not a whole date, such as a year or a range, stays as it is."""
     try:
-        moment = date.fromisoformat(when[:10]) if isinstance(when, str) and "/" not in when else when
+        read = date.fromisoformat(when[:10]) if isinstance(when, str) and "/" not in when else when
     except ValueError:
-        moment = when
-    return moment.replace("/", " – ") if isinstance(moment, str) else f"{moment.day} {moment:%B} {moment.year}"
+        read = when
+    return read.replace("/", " – ") if isinstance(read, str) else f"{read.day} {read:%B} {read.year}"
+
+
+def moment(when: datetime) -> Markup:
+    """In UTC, which the page's script turns into the reader's time."""
+    return Markup('<time datetime="{}">{} UTC</time>').format(when.isoformat(), f"{when.day} {when:%b %Y, %H:%M}")
+
+
+def markdown(text: str) -> Markup:
+    """HTML in the text stays text, and no image is fetched. Headings start below the page's own."""
+    tokens = _markdown().parse(text)
+    for token in tokens:
+        if token.type in ("heading_open", "heading_close"):
+            token.tag = f"h{min(int(token.tag[1]) + 2, 6)}"
+    return Markup(_markdown().renderer.render(tokens, _markdown().options, {}))
+
+
+@cache
+def _markdown() -> "MarkdownIt":
+    from markdown_it import MarkdownIt
+
+    return MarkdownIt("commonmark", {"html": False}).disable("image")
 
 
 def counted(count: int, noun: str) -> str:
@@ -40,6 +67,8 @@ def words(term: str) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     "size": size,
     "day": day,
+    "moment": moment,
+    "markdown": markdown,
     "counted": counted,
     "words": words,
     "number": "{:,}".format,

@@ -2,8 +2,10 @@
 
 from litestar import Router
 
-from app.web.sign_in import browser, openid, token_endpoint
+from app.web.sign_in import browser, form, openid, token_endpoint
 
 router = Router(
-    "/", route_handlers=[*browser.handlers, *openid.handlers, *token_endpoint.handlers], tags=["Signing in"]
+    "/",
+    route_handlers=[*browser.handlers, *form.handlers, *openid.handlers, *token_endpoint.handlers],
+    tags=["Signing in"],
 )
