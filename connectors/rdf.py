@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import pyoxigraph
+from lxml import etree
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, Triple
 
 from connectors import text, xml
@@ -74,7 +75,8 @@ def stream(
     if media_type not in _FORMATS:
         raise FormatError(f"{media_type} is not an RDF format that can be read. Use one of {', '.join(_FORMATS)}.")
     if media_type == RDF_XML:
-        xml.parse(document)  # refuses the DOCTYPE whose entities pyoxigraph would expand
+        # This refuses the DOCTYPE whose entities pyoxigraph would expand, and gives it the one encoding that it reads.
+        document = etree.tostring(xml.parse(document), encoding="utf-8")
     else:
         document = text.as_utf8(document)
     if media_type == JSON_LD:
