@@ -23,6 +23,9 @@ def read(content: str, key_column: str) -> Table:
     except FormatError:
         padding = re.compile(f'(?<=") +(?={re.escape(separator)}|$)')
         rows = list(_rows([padding.sub("", line) for line in lines], start, separator))
+    # A quote that the header's line leaves open can swallow the heading.
+    if not has_heading(rows[0].cells, key_column):
+        raise no_header(key_column)
     return Table(rows[0], rows[1:], separator)
 
 

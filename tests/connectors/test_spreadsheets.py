@@ -104,3 +104,9 @@ def test_number_spellings(text, separator, whole, expected):
 def test_what_is_not_one_number_is_refused(text, whole):
     with pytest.raises(ValueError, match=text):
         numbers.number(text, whole=whole, mark=None, separator=";")
+
+
+@pytest.mark.parametrize("content", [b"", b'"Path\nand more"\na'])
+def test_a_table_needs_its_key_column(content):
+    with pytest.raises(FormatError, match="no 'Path' column"):
+        texts(content)
