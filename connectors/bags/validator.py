@@ -76,7 +76,7 @@ class _Validation:
     def __init__(self, source: Source, declaration: Declaration, report: Report) -> None:
         self.source, self.declaration, self.report = source, declaration, report
         self.payload = {path for path in source.sizes if path.startswith("data/")}
-        self.by_normal_form = {normalised(path): path for path in source.sizes}
+        self.by_normal_form = {normal: path for path in source.sizes if (normal := normalised(path)) != path}
         self.expected: dict[str, Digests] = defaultdict(dict)
         self.fetched: set[str] = set()
 
@@ -136,12 +136,15 @@ class _Validation:
             problem = "which lies outside the bag"
         elif path.startswith("data/") == manifest.startswith("tag"):
             problem = "which is a payload file" if manifest.startswith("tag") else "which lies outside data/"
-        elif found := path if path in self.source.sizes else self.by_normal_form.get(normalised(path)):
+        elif (found := path if path in self.source.sizes else self._in_other_form(path)) in self.source.sizes:
             return found
         else:
             problem = "which has yet to be fetched" if path in self.fetched else "which is missing"
         self.report.errors.append(f"{manifest} lists {path}, {problem}.")
         return None
+
+    def _in_other_form(self, path: str) -> str:
+        return self.by_normal_form.get(normal := normalised(path), normal)
 
     def _check_info(self) -> None:
         if (name := self.declaration.info_file) not in self.source.sizes:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from connectors.ocfl.inventory import INVENTORY, SIDECAR, Damaged, Inventory, by_path, read_inventory, sidecar_for
+from connectors.ocfl.inventory import INVENTORY, SIDECAR, Damaged, Inventory, by_path, head_of, sidecar_for
 from connectors.ocfl.layout import object_path
 from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, StorageRoot, verified
 from connectors.ocfl.storage import chunks_of, read_if_present
@@ -179,7 +179,7 @@ class _Audit:
     def _good_inventory(self, folder: str) -> bytes | None:
         copies = (root.vouched_inventory(f"{self.path}/{folder}".rstrip("/")) for root in self.roots.values())
         head = folder.rstrip("/") or (self.inventory.head if self.inventory else "")
-        return next((each for each in copies if each and read_inventory(each).head == head), None)
+        return next((each for each in copies if each and head_of(each) == head), None)
 
     def _is_declared(self, root: StorageRoot) -> bool:
         return read_if_present(root.storage, f"{self.path}/{DECLARATION}") is not None

@@ -1,9 +1,9 @@
 """An object's inventory, and the sidecar that vouches for it."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
-from typing import Self
+from typing import Self, TypeVar
 
 import msgspec
 
@@ -13,6 +13,7 @@ from connectors.errors import ConnectorError
 INVENTORY, SIDECAR = "inventory.json", "inventory.json.sha512"
 DIGESTS = ("sha512", "sha256")  # the first addresses content; the second lets other stores find a spare copy
 PathsByDigest = dict[str, list[str]]
+T = TypeVar("T")
 
 
 class Damaged(ConnectorError):
@@ -65,8 +66,18 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True):
         versions = {**self.versions, head: version}
         return msgspec.structs.replace(self, head=head, manifest=manifest, versions=versions, fixity={"sha256": sha256})
 
-    def to_json(self) -> bytes:
-        return msgspec.json.format(msgspec.json.encode(self), indent=1)
+    def json_chunks(self) -> Iterator[bytes]:
+        """A line for each digest, since the inventory of a large object should not be in memory twice."""
+        yield from _json_chunks(self, b"\n")
+        yield b"\n"
+
+
+class _Head(msgspec.Struct):
+    head: str
+
+
+def head_of(content: bytes) -> str:
+    return _decoded(content, _Head).head
 
 
 def by_path(paths_by_digest: PathsByDigest) -> dict[str, str]:
@@ -74,7 +85,11 @@ def by_path(paths_by_digest: PathsByDigest) -> dict[str, str]:
 
 
 def sidecar_for(inventory: bytes) -> bytes:
-    return f"{hashlib.sha512(inventory).hexdigest()} {INVENTORY}\n".encode()
+    return sidecar_with(hashlib.sha512(inventory).hexdigest())
+
+
+def sidecar_with(sha512: str) -> bytes:
+    return f"{sha512} {INVENTORY}\n".encode()
 
 
 def vouches_for(sidecar: bytes | None, inventory: bytes | None) -> bool:
@@ -82,7 +97,23 @@ def vouches_for(sidecar: bytes | None, inventory: bytes | None) -> bool:
 
 
 def read_inventory(content: bytes) -> Inventory:
+    return _decoded(content, Inventory)
+
+
+def _decoded(content: bytes, kind: type[T]) -> T:
     try:
-        return msgspec.json.decode(content, type=Inventory)
+        return msgspec.json.decode(content, type=kind)
     except msgspec.DecodeError as error:
         raise Damaged(f"An inventory cannot be read: {error}") from error
+
+
+def _json_chunks(value: object, indent: bytes) -> Iterator[bytes]:
+    if isinstance(value, msgspec.Struct):
+        value = {field.encode_name: getattr(value, field.name) for field in msgspec.structs.fields(value)}
+    if not isinstance(value, dict) or not value:
+        yield msgspec.json.encode(value)
+        return
+    for number, (key, member) in enumerate(value.items()):
+        yield (b"," if number else b"{") + indent + b" " + msgspec.json.encode(key) + b": "
+        yield from _json_chunks(member, indent + b" ")
+    yield indent + b"}"

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +18,10 @@ from connectors.ocfl.inventory import (
     Damaged,
     Inventory,
     User,
+    head_of,
     read_inventory,
     sidecar_for,
+    sidecar_with,
     vouches_for,
 )
 from connectors.ocfl.storage import Storage, chunks_of, read_if_present
@@ -72,17 +75,18 @@ class StorageRoot:
             raise Damaged(f"{key} is missing.") from error
 
     @contextmanager
-    def writing(self, object_id: str) -> Iterator[Inventory]:
-        """Lock the object, settle any commit that was cut short, and yield its inventory, empty for a new object."""
+    def writing(self, object_id: str) -> Iterator[None]:
+        """Lock the object, and settle any commit that was cut short."""
         with self.storage.lock(object_id):
             self.recover(object_id)
-            yield self.inventory(object_id) or Inventory(id=object_id)
+            yield
 
     def commit(
         self, current: Inventory, folder: Path, files: Mapping[str, Digests], *, message: str, user: User
     ) -> Inventory:
         """Within `writing`, make `files` the next version. `folder` holds those not stored yet, and is used up.
 
+        `current` is the inventory as read under that lock, or an empty one for a new object.
         The version is built beside `folder` and moved in whole; only then does the object's inventory name it.
         """
         _require_logical_paths(files)
@@ -94,15 +98,15 @@ class StorageRoot:
         _keep_only(folder, {name for name, digests in files.items() if digests["sha512"] not in current.manifest})
         if folder.exists():
             folder.rename(version / "content")
-        content = inventory.to_json()
-        for target in (version,) if current.number else (version, staged):
-            (target / INVENTORY).write_bytes(content)
-            (target / SIDECAR).write_bytes(sidecar_for(content))
+        sidecar = _write_inventory(inventory, version)
         if current.number:
             self.storage.adopt(version, f"{path}/{inventory.head}")
-            self.put_inventory(path, content)
+            self.storage.put(f"{path}/{INVENTORY}", chunks_of(self.storage, f"{path}/{inventory.head}/{INVENTORY}"))
+            self.storage.put(f"{path}/{SIDECAR}", [sidecar])
             staged.rmdir()
         else:
+            for name in (INVENTORY, SIDECAR):
+                shutil.copyfile(version / name, staged / name)
             (staged / DECLARATION).write_bytes(DECLARATION_TEXT)
             self.storage.adopt(staged, path)
         return inventory
@@ -113,12 +117,13 @@ class StorageRoot:
         if not (numbers := self._version_numbers(path)):
             return
         newest, published = f"{path}/v{numbers[-1]}", self.vouched_inventory(path)
-        head = read_inventory(published).number if published else 0
+        head = int(head_of(published)[1:]) if published else 0
         if head >= numbers[-1]:
             return
         if content := self.vouched_inventory(newest):
             self.storage.put(f"{path}/{DECLARATION}", [DECLARATION_TEXT])
-            self.put_inventory(path, content)
+            self.storage.put(f"{path}/{INVENTORY}", [content])
+            self.storage.put(f"{path}/{SIDECAR}", [sidecar_for(content)])
             return
         never_acknowledged = numbers[-1] == head + 1 and (published or not self._ever_published(path))
         if never_acknowledged and read_if_present(self.storage, f"{newest}/{SIDECAR}") is None:
@@ -127,10 +132,6 @@ class StorageRoot:
     def vouched_inventory(self, folder: str) -> bytes | None:
         content = read_if_present(self.storage, f"{folder}/{INVENTORY}")
         return content if vouches_for(read_if_present(self.storage, f"{folder}/{SIDECAR}"), content) else None
-
-    def put_inventory(self, folder: str, content: bytes) -> None:
-        self.storage.put(f"{folder}/{INVENTORY}", [content])
-        self.storage.put(f"{folder}/{SIDECAR}", [sidecar_for(content)])
 
     def _ever_published(self, path: str) -> bool:
         names = (DECLARATION, INVENTORY, SIDECAR)
@@ -151,6 +152,15 @@ def verified(chunks: Iterable[bytes], digest: str, name: str, algorithm: str = "
     if running.hexdigest() != digest:
         raise Damaged(f"{name} does not match its checksum.")
     yield held
+
+
+def _write_inventory(inventory: Inventory, folder: Path) -> bytes:
+    with (folder / INVENTORY).open("x+b") as file:
+        file.writelines(inventory.json_chunks())
+        file.seek(0)
+        sidecar = sidecar_with(hashlib.file_digest(file, "sha512").hexdigest())
+    (folder / SIDECAR).write_bytes(sidecar)
+    return sidecar
 
 
 def _require_logical_paths(paths: Mapping[str, object]) -> None:

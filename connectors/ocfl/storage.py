@@ -1,5 +1,6 @@
 """The few operations that OCFL needs of a place to keep files. Keys are paths with forward slashes."""
 
+import io
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -63,6 +64,8 @@ def chunks_of(storage: Storage, key: str) -> Iterator[bytes]:
 
 def read_if_present(storage: Storage, key: str) -> bytes | None:
     try:
-        return b"".join(chunks_of(storage, key))
+        # Unlike joining the chunks, this never holds the content twice.
+        (buffer := io.BytesIO()).writelines(chunks_of(storage, key))
+        return buffer.getvalue()
     except FileNotFoundError:
         return None

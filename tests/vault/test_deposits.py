@@ -243,6 +243,14 @@ def test_an_upload_cut_short_is_not_archived(hub, user):
     assert ok(user.get("/api/vault/objects")).json() == []
 
 
+def test_what_clients_poll_stays_small(user, deposit):
+    links = deposit(user, zipped({str(number): b"" for number in range(1001)}), kind="SimpleZip")
+
+    assert user.get(links["statement"]).text.count("<entry>") == 1 + 1000
+    assert len(user.get(f"/sword3/objects/{links['id']}").json()["links"]) == 2 + 1000
+    assert len(described(user, links)["files"]) == 1001
+
+
 def test_deposits_at_once_become_one_version_each(hub, user, deposit, tmp_path):
     with ThreadPoolExecutor(6) as pool:
         [*_, links] = pool.map(lambda n: deposit(user, bytes([n]), kind="Binary", name="n", slug="same"), range(6))

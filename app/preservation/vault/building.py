@@ -40,7 +40,7 @@ def build(
 ) -> Built:
     """Fill `folder` with what the version adds. A bag that comes alone is kept as it is; all else is bagged."""
     if plan.is_one_bag:
-        return _from_bag(settings, plan, uploads[plan.parts[0]], folder)
+        return _from_bag(plan, _unpacked(settings, uploads[plan.parts[0]], folder))
     if earlier and not plan.changes_files:
         return unchanged(earlier, _dataset(plan, earlier.record.dataset), _access(plan.stated_access, earlier))
     with ExitStack() as stack:
@@ -78,11 +78,14 @@ def write_file(folder: Path, path: str, chunks: Iterable[bytes]) -> Digests:
     return {name: each.hexdigest() for name, each in hashes.items()}
 
 
-def _from_bag(settings: Settings, plan: Plan, zipped: Path, folder: Path) -> Built:
+def _unpacked(settings: Settings, zipped: Path, folder: Path) -> Source:
     with open_zip(zipped, max_files=settings.vault_max_files) as source:
         if any(path.partition("/")[0].lower() == RECORD_FOLDER for path in source.sizes):
             raise DomainError(f"The name {RECORD_FOLDER} at the top of a bag is the vault's own. Leave it out.")
-        bag = unpack(source, folder, algorithms={*DIGESTS, *algorithms_in(source)}, max_bytes=settings.vault_max_bytes)
+        return unpack(source, folder, algorithms={*DIGESTS, *algorithms_in(source)}, max_bytes=settings.vault_max_bytes)
+
+
+def _from_bag(plan: Plan, bag: Source) -> Built:
     (report := validate_source(bag)).require_valid()
     stated = [
         *plan.stated_access,

@@ -3,7 +3,6 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
 from uuid import uuid4
 
@@ -36,16 +35,27 @@ class Shelves:
         local = isinstance(storage, LocalStorage)
         self.drafts = LocalStorage(work) if local else storage
         self.drafts_prefix = "drafts" if local else "extensions/fairhaven-drafts"
-        self._newest = lru_cache(maxsize=2)(self._read_newest)
+        self._last: tuple[tuple[str, bytes | None], StoredVersion] | None = None
 
     def object_ids(self, *, with_replica: bool = False) -> Iterator[str]:
         for root in (self.root, self.replica) if with_replica and self.replica else (self.root,):
             yield from (each.removeprefix(_URN) for each in root.object_ids() if each.startswith(_URN))
 
     def newest(self, object_id: str) -> StoredVersion | None:
-        """Cached against the sidecar, since the inventory of a large object takes long to read."""
-        sidecar = read_if_present(self.root.storage, f"{object_path(ocfl_id(object_id))}/{SIDECAR}")
-        return self._newest(object_id, sidecar) if sidecar else self._read_newest(object_id, None)
+        """The last one read is kept, checked against its sidecar: a large object's inventory takes long to read."""
+        mark, last = self._mark(ocfl_id(object_id)), self._last
+        if last and mark[1] and last[0] == mark:
+            return last[1]
+        last = self._last = None
+        if not (inventory := self.root.inventory(ocfl_id(object_id))):
+            return None
+        self._last = mark, (version := self.version(inventory, inventory.number))
+        return version
+
+    def just_committed(self, inventory: Inventory) -> StoredVersion:
+        """Call it before the object's lock is let go."""
+        self._last = self._mark(inventory.id), (version := self.version(inventory, inventory.number))
+        return version
 
     def version(self, inventory: Inventory, number: int) -> StoredVersion:
         return StoredVersion(self.root, inventory, number)
@@ -68,9 +78,8 @@ class Shelves:
             with suppress(Timeout), FileLock(folder.with_suffix(".lock"), timeout=0):
                 _remove(folder)
 
-    def _read_newest(self, object_id: str, _sidecar: bytes | None) -> StoredVersion | None:
-        inventory = self.root.inventory(ocfl_id(object_id))
-        return self.version(inventory, inventory.number) if inventory else None
+    def _mark(self, urn: str) -> tuple[str, bytes | None]:
+        return urn, read_if_present(self.root.storage, f"{object_path(urn)}/{SIDECAR}")
 
 
 @per_hub

@@ -25,7 +25,6 @@ from connectors.bags.terms import Terms
 class Locked:
     hub: Hub
     id: str
-    inventory: ocfl.Inventory
     newest: StoredVersion | None
     folder: Path  # for the new version's files; it does not exist yet
 
@@ -43,8 +42,9 @@ class Locked:
         record = Record(depositor, built.access, built.dataset, built.sizes, terms, key)
         files = {**built.digests, RECORD_PATH: building.write_file(self.folder, RECORD_PATH, [record.to_json()])}
         storage, author = shelves(self.hub), ocfl.User(user.name, users.iri(self.hub, user.id))
-        inventory = storage.root.commit(self.inventory, self.folder, files, message=message, user=author)
-        version = storage.version(inventory, inventory.number)
+        current = self.newest.inventory if self.newest else ocfl.Inventory(id=ocfl_id(self.id))
+        inventory = storage.root.commit(current, self.folder, files, message=message, user=author)
+        version = storage.just_committed(inventory)
         with self.hub.write(user) as tx:
             index.add_version(tx, self.id, version)
             if ends_draft and (draft := tx.get(VaultDraft, self.id)):
@@ -57,9 +57,9 @@ class Locked:
 @contextmanager
 def locked(hub: Hub, object_id: str) -> Iterator[Locked]:
     storage = shelves(hub)
-    with storage_errors(), storage.root.writing(ocfl_id(object_id)) as inventory, storage.scratch() as scratch:
+    with storage_errors(), storage.root.writing(ocfl_id(object_id)), storage.scratch() as scratch:
         found = index.caught_up(hub, object_id)
-        yield Locked(hub, object_id, inventory, found[1] if found else None, scratch / "version")
+        yield Locked(hub, object_id, found[1] if found else None, scratch / "version")
 
 
 def set_access(hub: Hub, user: User, object_id: str, access: Access) -> None:

@@ -3,7 +3,7 @@
 from app.preservation.vault.deposits import Container
 from app.preservation.vault.objects import page_url
 from app.store.hub import Hub
-from app.web.sword.shared import TREATMENT, file_url, media_type_of, timestamp
+from app.web.sword.shared import LISTED_FILES, TREATMENT, file_url, media_type_of, timestamp
 from connectors.sword.entries import term_elements
 from connectors.sword.vocabulary import APP, ATOM, BAGIT, BINARY, DCTERMS, FEED_TYPE, SIMPLE_ZIP, SWORD
 from connectors.xml import escape
@@ -75,7 +75,7 @@ def statement(hub: Hub, container: Container) -> str:
         f"<sword:packaging>{BAGIT}</sword:packaging><sword:depositedOn>{timestamp(container.modified_at)}</sword:depositedOn>"
     )
     entries = [entry("bag.zip", media, original)] if state == "archived" else []
-    entries += (entry(name, file_url(media, name)) for name in container.file_names)
+    entries += (entry(name, file_url(media, name)) for name in container.file_names[:LISTED_FILES])
     category = f'<category scheme="{SWORD}state" term="{_STATES}{state}" label="State">{text}</category>'
     return f'{_PROLOG}<feed xmlns="{ATOM}" {_PREFIXES}>{_head(hub, container)}{category}{"".join(entries)}</feed>'
 

@@ -19,6 +19,8 @@ TREATMENT = (
     "A bag is validated and stored unpacked, as a version of an OCFL object; anything else is bagged first. "
     "A deposit stays restricted unless its Access-Rights or dcterms:accessRights is open."
 )
+# Clients poll these documents and parse them whole. The bag and the API have every file.
+LISTED_FILES = 1000
 
 
 def timestamp(moment: datetime | None = None) -> str:

@@ -180,7 +180,7 @@ def _status(call: Call, container: Container, status: int) -> Answer:
             "contentType": shared.media_type_of(name),
             "status": f"{SWORD3}/filestate/{'pending' if container.plan else 'ingested'}",
         }
-        for name in container.file_names
+        for name in container.file_names[: shared.LISTED_FILES]
     ]
     state = {"@id": f"{SWORD3}/state/inProgress", "description": "Complete the deposit to have it archived."}
     if container.newest:

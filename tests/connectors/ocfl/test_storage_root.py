@@ -8,7 +8,7 @@ import ocfl
 import pytest
 from obstore.store import MemoryStore
 
-from connectors.ocfl import Busy, Damaged, StorageRoot, User, open_storage
+from connectors.ocfl import Busy, Damaged, Inventory, StorageRoot, User, open_storage
 from connectors.ocfl.audit import Finding, audit_object
 from connectors.ocfl.layout import object_path
 from connectors.ocfl.s3 import S3Storage
@@ -45,7 +45,8 @@ def add(root, files, scratch, object_id=ID):
         path: {each: hashlib.new(each, data).hexdigest() for each in ("sha256", "sha512")}
         for path, data in files.items()
     }
-    with root.writing(object_id) as current:
+    with root.writing(object_id):
+        current = root.inventory(object_id) or Inventory(id=object_id)
         return root.commit(current, folder, digests, message="Test", user=User("Example", "mailto:a@example.org"))
 
 
