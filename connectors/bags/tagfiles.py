@@ -12,7 +12,7 @@ SOURCES_LABEL = "Source-Metadata"
 ORIGINAL_NAMES = "original-names.json"
 MANIFEST_NAME = re.compile(r"(tag)?manifest-([^/]+)\.txt")
 
-_LINE_END = re.compile(r"\r\n|\r|\n")
+_LINE = re.compile(r"[^\r\n]+")
 _ESCAPED = re.compile("%(25|0[AaDd])")
 _ESCAPED_BEFORE_1_0 = re.compile("%(0[AaDd])")
 
@@ -113,4 +113,4 @@ def _lines(name: str, content: bytes, encoding: str) -> Iterator[str]:
         raise FormatError(f"{name} is not written in {encoding}, the encoding it has to be in.") from error
     except (LookupError, ValueError) as error:
         raise FormatError(f"bagit.txt names the unknown character encoding {encoding!r}.") from error
-    return (line for line in _LINE_END.split(text.removeprefix("\ufeff")) if line.strip())
+    return (line[0] for line in _LINE.finditer(text.removeprefix("\ufeff")) if line[0].strip())

@@ -8,7 +8,7 @@ from connectors.bags import tagfiles
 from connectors.bags.names import normalised, stays_inside
 from connectors.bags.profiles import profile_named
 from connectors.bags.reference import reference_objection
-from connectors.bags.sources import CHUNK, Digests, FolderSource, Source, open_zip
+from connectors.bags.sources import CHUNK, FolderSource, Source, open_zip
 from connectors.bags.tagfiles import MANIFEST_NAME, BagInfo, Declaration
 from connectors.errors import FormatError
 
@@ -77,7 +77,7 @@ class _Validation:
         self.source, self.declaration, self.report = source, declaration, report
         self.payload = {path for path in source.sizes if path.startswith("data/")}
         self.by_normal_form = {normal: path for path in source.sizes if (normal := normalised(path)) != path}
-        self.expected: dict[str, Digests] = defaultdict(dict)
+        self.expected: dict[str, dict[str, str]] = defaultdict(dict)  # by algorithm, then by path
         self.fetched: set[str] = set()
 
     def run(self) -> None:
@@ -119,7 +119,7 @@ class _Validation:
         for written, checksum in tagfiles.read_manifest(name, self._read_list(name), self.declaration):
             if not (path := self._locate(name, written)):
                 continue
-            if self.expected[path].setdefault(algorithm, checksum) != checksum:
+            if self.expected[algorithm].setdefault(path, checksum) != checksum:
                 self.report.errors.append(f"{path} is listed with two different {algorithm} checksums.")
             elif path in listed:
                 findings = self.report.errors if self.declaration.is_strict else self.report.warnings
@@ -155,7 +155,9 @@ class _Validation:
             self.report.errors.append(f"Payload-Oxum is {oxum}, but the payload's bytes and files come to {actual}.")
 
     def _check_checksums(self) -> None:
-        for path, expected in self.expected.items():
+        for path in self.source.sizes:
+            if not (expected := {algorithm: each[path] for algorithm, each in self.expected.items() if path in each}):
+                continue
             actual = self.source.digests(path, expected.keys())
             if wrong := [algorithm for algorithm, checksum in expected.items() if actual[algorithm] != checksum]:
                 self.report.errors.append(f"{path} does not match its {' and '.join(wrong)} checksum.")
