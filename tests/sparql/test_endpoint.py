@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -6,6 +7,7 @@ import rdflib
 from tests.support.files import grant, move, new_collection, put
 from tests.support.hubs import ok
 from tests.support.metadata import write
+from tests.support.sparql import ENDLESS
 from tests.support.views import PREFIXES, selected
 
 ROUTE = "/api/rdf/query"
@@ -90,3 +92,18 @@ def test_it_sees_only_what_the_caller_may_read(querier, user, workspace):
     assert selected(querier, mentions) == sorted([collection + "/secret.txt", user.iri, querier.iri])
     grant(user, collection, querier.iri, "None")
     assert selected(querier, mentions) == []
+
+
+def test_requests_go_on_while_a_runaway_is_ended_in_one_of_several_processes(start_hub):
+    hub = start_hub("--workers", "2", sparql_seconds=3)
+    with closing(hub.new_user(canQueryMetadata=True)) as person, ThreadPoolExecutor() as threads:
+        team = hub.new_workspace(person)
+
+        def make_and_find(_):
+            collection = new_collection(person, team)
+            return selected(person, f"?v fs:ownedBy <{team}> FILTER (?v = <{collection}>)") == [collection]
+
+        runaway = threads.submit(person.post, ROUTE, data={"query": ENDLESS})
+        assert all(threads.map(make_and_find, range(4)))
+        assert "time limit of 3 seconds" in ok(runaway.result(), 400).json()["message"]
+        assert make_and_find(None)

@@ -36,6 +36,7 @@ def load(tmp_path, content):
     "saved",
     [
         CLEAN.encode("utf-16"),
+        CLEAN.replace(" ", "\xa0"),
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.replace("on:", "true:").replace("termset", "TermSet").replace("reverse: true", "Reverse: 'yes'"),
         CLEAN.replace("maxDisplayCount", "max_display_count").replace("[urn:Plot]", "<urn:Plot>"),
@@ -90,9 +91,9 @@ def test_fairspaces_own_files_work_unchanged(open_site):
     local.say(sample("fairspace/taxonomies.ttl").read_text())
     local.collection("coll1", ["coffee.jpg"])
     local.collection("coll2", ["sample-s2-b-rna.fastq", "sample-s2-b-rna_copy.fastq"])
-    # The sample gives decimals where its own model demands integers.
+    # Its own model refuses two of the sample's decimals, and a file's second type of analysis.
     data = sample("fairspace/testdata.ttl").read_text().replace("45.2", "45").replace("13.5", "14")
-    local.say(data.replace("http://localhost:8080", site.url()))
+    local.say(data.replace("O6-15", "O6-12").replace("http://localhost:8080", site.url()))
     for name, view in views.items():
         rows = local.ask(pages.page, name, joined=True, sort=[pages.Order(list(view.columns)[-1])]).rows
         assert rows

@@ -218,3 +218,29 @@ def test_the_export_holds_the_whole_result_and_no_formula(study):
     chosen = request | {"columns": ["Site_elevation"], "sort": [{"field": "Site_elevation"}]}
     assert ok(study.owner.post("/api/views/export", json=chosen)).text.split()[1] == f'"{study.iri("mere")}";-3'
     ok(study.owner.post("/api/views/export", json=request | {"columns": ["Nothing"]}), 400)
+
+
+@pytest.mark.parametrize(
+    "odd", ["", "\0", '%_\\"', "/1", "@", "?", "_:b", "1e999", "-1e308", "0001-01-01", "\U0010ffff", 2**63]
+)
+def test_an_odd_value_is_answered_or_refused(study, odd):
+    for field in (
+        "Resource",
+        "Resource_dateCreated",
+        "Resource_keywords",
+        "Resource_createdBy",
+        "Sample_mass",
+        "location",
+    ):
+        for part in ({"values": [odd]}, {"prefix": str(odd)}, {"min": odd, "max": odd}):
+            ok(
+                study.owner.post("/api/views/", json={"view": "Resource", "filters": [{"field": field, **part}]}),
+                200,
+                400,
+            )
+    ok(
+        study.owner.post("/api/search/files", json={"query": str(odd), "parentIRI": f"{study.collection}/{odd}"}),
+        200,
+        400,
+    )
+    ok(study.owner.post("/api/search/lookup", json={"query": str(odd), "resourceType": str(odd)}), 200, 400)

@@ -7,8 +7,10 @@ from sqlalchemy import or_, select, union_all
 from app.metadata.search.selection import Selection
 from app.metadata.search.viewer import Clause, Viewer, some
 from app.metadata.tables import INDEXED_LABEL_LENGTH, aliases, entities, statements
-from app.metadata.terms import TYPE
+from app.metadata.terms import FS, TYPE
 from app.store.transaction import Reader
+
+_PRINCIPALS = frozenset({FS + "User", FS + "Workspace"})
 
 
 class Entities(Selection):
@@ -23,9 +25,7 @@ class Entities(Selection):
         typed = (said.c.predicate == (viewer.graph.register.id_of(TYPE) or 0), said.c.object.in_(self._types))
         self._member = or_(row.c.type_id.in_(self._types), some([said], said.c.subject == row.c.id, *typed))
         # Users and workspaces have no statement of their type.
-        principals = select(entities.c.id).where(
-            entities.c.term.between("+", "A"), (entities.c.type_id + 0).in_(self._types)
-        )
+        principals = select(entities.c.id).where(entities.c.type_id.in_(viewer.ids(_PRINCIPALS.intersection(types))))
         self.members = union_all(select(said.c.subject.label("id")).where(*typed), principals)
         self.supersets.append(self.members)
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from typing import Any
 
 import msgspec
-from sqlalchemy import false, func, or_, select, union_all
+from sqlalchemy import Select, false, func, or_, select, union_all
 
 from app.errors import DomainError
 from app.metadata.magnitudes import magnitude
@@ -16,6 +17,7 @@ from app.metadata.search.resources import CLASSES, Resources
 from app.metadata.search.searches import has_text
 from app.metadata.search.selection import Ids, Selection
 from app.metadata.search.viewer import Clause, Expression
+from app.metadata.system_triples import PROTECTED, WORKSPACE_DESCRIPTION
 from app.metadata.tables import entities
 from app.metadata.terms import LABEL
 from app.metadata.views.definitions import RANGES, TERMS, Column, ColumnType
@@ -97,11 +99,7 @@ class _Values:
         return or_(false(), *(each.of(self._selection.id, way) for each in self._sources for way in test(each)))
 
     def require(self, test: Test) -> None:
-        found = [
-            select(source.subject.label("id")).select_from(*source.tables).where(*source.where, way).correlate(None)
-            for source in self._sources
-            for way in test(source)
-        ]
+        found = [_subjects(source, way) for source in self._sources for way in test(source)]
         usable = found and all(source.indexed for source in self._sources)
         self._selection.require(self.holds(test), *([union_all(*found)] if usable else []))
 
@@ -127,18 +125,18 @@ class _Values:
 
     def _require_text(self, test: Test, needles: list[str], ids: list[int]) -> None:
         """The full-text index knows who has the text, as a literal of their own or as the label of a value."""
-        stored = self._sources and all(each.indexed and each.text is not None for each in self._sources)
-        indexed = stored and len(self._column.path) == 1 and len(needles) <= _TEXTS_LOOKED_UP and all(needles)
+        predicate, *further = self._column.path
+        in_index = not further and predicate not in PROTECTED and predicate != WORKSPACE_DESCRIPTION
+        indexed = in_index and len(needles) <= _TEXTS_LOOKED_UP and all(needles)
         self._selection.require(self.holds(test), *([self._holders(needles, ids)] if indexed else []))
 
     def _holders(self, needles: list[str], ids: list[int]) -> Ids:
-        (source,) = self._sources
-        assert source.object is not None
-        pointing = select(source.subject.label("id")).select_from(*source.tables).where(*source.where).correlate(None)
-        found = [pointing.where(source.object.in_(ids))]
-        for needle in needles:
-            holders = fulltext.candidates(self._viewer.db, needle).subquery()
-            found += [select(holders.c.id), pointing.where(source.object == holders.c.id)]
+        holders = [fulltext.candidates(self._viewer.db, needle).subquery() for needle in needles]
+        found = [select(each.c.id) for each in holders]
+        for source in self._sources:
+            if (value := source.object) is not None:
+                ways = [value.in_(ids), *(value == each.c.id for each in holders)]
+                found += (_subjects(source, way) for way in ways)
         return union_all(*found)
 
     def _reads(self, source: Facts, test: Callable[[Expression], Clause]) -> Iterator[Clause]:
@@ -146,6 +144,12 @@ class _Values:
             yield test(source.text)
         if source.object is not None:
             yield test(label_of(source.object)) & self._viewer.sees(source.object)
+
+
+def _subjects(source: Facts, condition: Clause) -> Select[Any]:
+    return (
+        select(source.subject.label("id")).select_from(*source.tables).where(*source.where, condition).correlate(None)
+    )
 
 
 def label_of(subject: Expression) -> Expression:

@@ -91,12 +91,14 @@ class Item:
 
 def read(file: Path) -> Item:
     try:
-        node = yaml.compose(text.decode(file.read_bytes()), _Loader)
+        # What is pasted from a web page often has no-break spaces.
+        content = text.decode(file.read_bytes()).replace("\xa0", " ")
+        node = yaml.compose(content, _Loader)
     except OSError as error:
         raise ConfigurationError(f"{file} cannot be read: {error.strerror}.") from error
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        advice = " Indent with spaces, not tabs." if "cannot start any token" in str(error.problem) else ""
+        advice = " Indent with spaces, not tabs." if "\t" in "".join(content.splitlines()[line - 1 : line]) else ""
         raise ConfigurationError(f"{file}, line {line}: This is not valid YAML: {error.problem}.{advice}") from error
     except (yaml.YAMLError, FormatError) as error:
         raise ConfigurationError(f"{file}: {error}") from error
