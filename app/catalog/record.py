@@ -8,6 +8,8 @@ from app.store.events import Event
 from connectors.dataset import Dataset
 
 ROOT_ID = "root"
+# The layer of an instrument. It hangs below the root, but is no part of the FAIR Data Point.
+INSTRUMENT = "instrument"
 
 
 class Layer(StrEnum):
@@ -58,8 +60,8 @@ class Record(NamedTuple):
     public: bool
     # Rises whenever a rendition of it would change, also through its children.
     revision: int
-    # Whole seconds since the epoch of the last change that the public could see. Only a dataset that was ever public
-    # has one.
+    # Whole seconds since the epoch of the last change that the public could see. Only a dataset or instrument that
+    # was ever public has one.
     datestamp: int | None
     created_at: datetime
     modified_at: datetime

@@ -1,5 +1,6 @@
 """Deriving a publication's record from its fields and its collection, whenever either changes."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -18,7 +19,7 @@ from app.repository.events import NodePurged
 from app.repository.rule import Mode, Status
 from app.repository.tables import Collection
 from app.store import jobs
-from app.store.hub import Hub
+from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Access, Dataset, Date
 
@@ -28,6 +29,12 @@ _LIVE = records.RECORDS.where(records.table.c.state != State.WITHDRAWN.value)
 
 class LiftEmbargo(jobs.Task, frozen=True):
     collection_id: int
+
+
+@per_hub
+def completions(hub: Hub) -> list[Callable[[Transaction, Record, Dataset], None]]:
+    """What other features add to a description each time it is derived."""
+    return []
 
 
 def own_fields(db: Reader, record: Record) -> Fields:
@@ -78,6 +85,8 @@ def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
         tx.audit("PUBLICATION_WITHDRAW", record=record.id, because="the collection was restricted or deleted")
         return saving.change(tx, record, state=State.WITHDRAWN.value)
     dataset = derive(tx, collection, own, record.published_at or (tx.now if published else None))
+    for complete in completions(tx.hub):
+        complete(tx, record, dataset)
     if dataset.access == Access.EMBARGOED:
         jobs.enqueue(tx, LiftEmbargo(collection.id), at=describing.embargo_end(own), once=True)
     return saving.change(tx, record, dataset=dataset, **changes)

@@ -1,8 +1,28 @@
 """The identifiers tables."""
 
+import sqlalchemy as sa
+from alembic import op
+
+from app.store.columns import SortableText
+
 revision = "0011"
 down_revision = "0010"
 
 
 def upgrade() -> None:
-    pass
+    op.create_table(
+        "pid",
+        sa.Column("record_id", SortableText, nullable=False),
+        sa.Column("scheme", sa.String(), nullable=False),
+        sa.Column("value", sa.String(), nullable=False),
+        sa.Column("status", sa.String(), nullable=False),
+        sa.Column("error", sa.String(), nullable=True),
+        sa.Column("digest", sa.String(), nullable=True),
+        sa.Column("sending_until", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("registered_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("modified_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["record_id"], ["record.id"], name="fk_pid_record_id"),
+        sa.PrimaryKeyConstraint("record_id", "scheme", name="pk_pid"),
+        sa.UniqueConstraint("value", name="uq_pid_value"),
+    )
+    op.create_index("ix_pid_status", "pid", ["status"])

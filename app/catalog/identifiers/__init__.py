@@ -1,0 +1,1 @@
+"""DOIs and Handles for publications and instruments."""
