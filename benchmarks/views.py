@@ -81,6 +81,7 @@ def _workloads(url: str) -> dict[str, tuple[str, dict[str, Any]]]:
         "Page, a term of one file in five": _page("Resource", microscopy),
         "Page, the same with joined views": _page("Resource", microscopy, includeJoinedViews=True),
         "Page, a range of 50 files": _page("Resource", where("Resource_temperature", min=50)),
+        "Page, a range of half the files": _page("Resource", where("Resource_temperature", min=20)),
         "Page, the files of the last collection": _page(
             "Resource", where("location", last), where("Resource_type", FS + "File")
         ),

@@ -48,6 +48,11 @@ class Facts:
     number: Expression | None = None
     moment: Expression | None = None
 
+    def from_subject(self) -> "Facts":
+        """For use once per subject. Adding nothing keeps the planner from reading a range of values each time."""
+        value, number = (None if each is None else each + 0 for each in (self.object, self.number))
+        return replace(self, object=value, number=number)
+
     def of(self, subject: Expression, *conditions: Clause) -> Clause:
         return some(self.tables, self.subject == subject, *self.where, *conditions)
 

@@ -96,7 +96,8 @@ class _Values:
         self._sources = facts.along(self._viewer, column.path, of_nodes=selection.of_nodes)
 
     def holds(self, test: Test) -> Clause:
-        return or_(false(), *(each.of(self._selection.id, way) for each in self._sources for way in test(each)))
+        sources = map(Facts.from_subject, self._sources)
+        return or_(false(), *(each.of(self._selection.id, way) for each in sources for way in test(each)))
 
     def require(self, test: Test) -> None:
         found = [_subjects(source, way) for source in self._sources for way in test(source)]

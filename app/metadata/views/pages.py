@@ -99,7 +99,7 @@ def _sort_keys(selection: Selection, view: View, column: Column, descending: boo
         .correlate_except(*source.tables)
         .scalar_subquery()
         for source in facts.along(selection.viewer, column.path, of_nodes=selection.of_nodes)
-        if (value := _comparable(selection.viewer, column, source)) is not None
+        if (value := _comparable(selection.viewer, column, source.from_subject())) is not None
     ]
 
 
