@@ -45,17 +45,18 @@ class Provider:
         query |= {"state": state, "nonce": nonce, "code_challenge": challenge, "code_challenge_method": "S256"}
         return str(httpx.URL(self._setting("authorization_endpoint")).copy_merge_params(query))
 
-    def redeem_code(self, code: str, redirect_uri: str, nonce: str, verifier: str) -> Claims:
-        tokens = self._grant(
+    def redeem_code(self, code: str, redirect_uri: str, nonce: str, verifier: str) -> tuple[Claims, dict[str, Any]]:
+        """Who signed in, and the tokens that were granted."""
+        tokens = self.grant(
             grant_type="authorization_code", code=code, redirect_uri=redirect_uri, code_verifier=verifier
         )
         claims = self.verify(str(tokens.get("id_token")))
         if claims.get("nonce") != nonce:
             raise Rejected("The ID token belongs to another sign-in.")
-        return self._profile(tokens, claims["sub"]) | claims
+        return self._profile(tokens, claims["sub"]) | claims, tokens
 
     def redeem_password(self, username: str, password: str, audiences: Sequence[str] = ()) -> Claims:
-        tokens = self._grant(grant_type="password", username=username, password=password, scope=SCOPE)
+        tokens = self.grant(grant_type="password", username=username, password=password, scope=SCOPE)
         return self.verify(str(tokens.get("id_token") or tokens.get("access_token")), audiences)
 
     def verify(self, token: str, audiences: Sequence[str] = ()) -> Claims:
@@ -77,7 +78,7 @@ class Provider:
             raise Rejected(f"The token is not valid ({error}).") from error
         return claims
 
-    def _grant(self, **form: str) -> dict[str, Any]:
+    def grant(self, **form: str) -> dict[str, Any]:
         form["client_id"] = self._client_id
         headers = {}
         if self._client_secret:

@@ -103,7 +103,7 @@ def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | N
     rows.touch_above(tx, place.path, blob.size)
     if occupant is None:
         name = paths.split(place.path)[1]
-        node_id = rows.insert_file(tx, parent_id, name, _media_type(name, content_type), blob)
+        node_id = rows.insert_file(tx, parent_id, name, media_type(name, content_type), blob)
         tx.emit(NodeCreated(node_id, place.collection_id))
         return Written(node_id, 1, created=True)
     rows.append_version(tx, occupant.id, occupant.version + 1, blob)
@@ -159,7 +159,7 @@ def _require_file(entry: Entry) -> Entry:
     return entry
 
 
-def _media_type(name: str, declared: str | None) -> str:
+def media_type(name: str, declared: str | None) -> str:
     """The form type is what curl sends when nobody chose one."""
     if declared and _MEDIA_TYPE.fullmatch(declared) and declared != "application/x-www-form-urlencoded":
         return declared

@@ -64,6 +64,12 @@ def sweep(hub: Hub) -> int:
     return removed
 
 
+def release(hub: Hub, candidates: list[str], stored_before: datetime) -> None:
+    """Remove these blobs without a grace period, unless something refers to them or they have been stored again."""
+    for start in range(0, len(candidates), _BATCH):
+        _remove(hub, candidates[start : start + _BATCH], stored_before)
+
+
 def _remove(hub: Hub, candidates: list[str], cutoff: datetime) -> int:
     if not candidates:
         return 0

@@ -9,6 +9,7 @@ from litestar.response import Redirect
 
 from app.accounts import access_tokens, openid
 from app.errors import DomainError, Forbidden, NotFound, Unauthenticated
+from app.exchange.federation import provider_tokens
 from app.store.hub import Hub
 from app.web import auth
 from app.web.dependencies import TheHub
@@ -41,12 +42,15 @@ def finish(hub: TheHub, request: Request[Any, Any, Any]) -> Redirect:
     if not flow or answer.get("state") != flow["state"]:
         raise DomainError("This sign-in was not begun in this browser, or took too long. Sign in again.")
     try:
-        claims = _provider(hub).redeem_code(answer.get("code", ""), hub.url(CALLBACK), flow["nonce"], flow["verifier"])
+        claims, tokens = _provider(hub).redeem_code(
+            answer.get("code", ""), hub.url(CALLBACK), flow["nonce"], flow["verifier"]
+        )
         user = openid.user_for(hub, claims)
     except (Rejected, Unauthenticated) as error:
         # A 401 would send the browser round again.
         raise Forbidden(str(error)) from error
     response = welcome(hub, user, flow["next"])
+    provider_tokens.keep(hub, next(iter(response.cookies)).value or "", tokens)
     response.set_cookie(auth.cookie(hub, "", purpose=_FLOW))
     return response
 

@@ -14,7 +14,7 @@ from app.web.webdav.request import Request
 Handler = Callable[[Request], Awaitable[Reply]]
 
 
-def _in_one_hop(handle: Callable[[Request], Reply]) -> Handler:
+def in_one_hop(handle: Callable[[Request], Reply]) -> Handler:
     """Read the small body first, so that signing in and all the work share one trip to a thread."""
 
     def signed_in(request: Request) -> Reply:
@@ -31,18 +31,18 @@ def _in_one_hop(handle: Callable[[Request], Reply]) -> Handler:
 
 # Each method, with the audit event of its failure.
 METHODS: dict[str, tuple[Handler, str | None]] = {
-    "GET": (_in_one_hop(get.get), "FS_READ"),
-    "HEAD": (_in_one_hop(get.get), None),
-    "PROPFIND": (_in_one_hop(propfind.propfind), None),
+    "GET": (in_one_hop(get.get), "FS_READ"),
+    "HEAD": (in_one_hop(get.get), None),
+    "PROPFIND": (in_one_hop(propfind.propfind), None),
     "PUT": (put.put, "FS_WRITE"),
     "POST": (actions.post, "FS_ACTION"),
-    "MKCOL": (_in_one_hop(namespace.mkcol), "FS_MKDIR"),
-    "DELETE": (_in_one_hop(namespace.delete), "FS_DELETE"),
-    "COPY": (_in_one_hop(namespace.copy), "FS_COPY"),
-    "MOVE": (_in_one_hop(namespace.move), "FS_MOVE"),
-    "PROPPATCH": (_in_one_hop(proppatch.proppatch), "FS_PROPPATCH"),
-    "LOCK": (_in_one_hop(locking.lock), "FS_LOCK"),
-    "UNLOCK": (_in_one_hop(locking.unlock), "FS_UNLOCK"),
+    "MKCOL": (in_one_hop(namespace.mkcol), "FS_MKDIR"),
+    "DELETE": (in_one_hop(namespace.delete), "FS_DELETE"),
+    "COPY": (in_one_hop(namespace.copy), "FS_COPY"),
+    "MOVE": (in_one_hop(namespace.move), "FS_MOVE"),
+    "PROPPATCH": (in_one_hop(proppatch.proppatch), "FS_PROPPATCH"),
+    "LOCK": (in_one_hop(locking.lock), "FS_LOCK"),
+    "UNLOCK": (in_one_hop(locking.unlock), "FS_UNLOCK"),
 }
 _ALLOW = ", ".join(["OPTIONS", *METHODS])
 # The same for every path and caller, so it needs no credentials: Windows and Office send it without.
@@ -60,7 +60,7 @@ async def answer(hub: Hub, scope: Scope, receive: Receive) -> Reply:
         if failure_event and request.known_user:
             await in_thread(_audit_failure, request, failure_event)
         await request.incoming.skip()
-        return _refusal(Problem(error, scope))
+        return refusal(Problem(error, scope))
 
 
 async def _unknown_method(request: Request) -> Reply:
@@ -74,7 +74,7 @@ def _audit_failure(request: Request, event: str) -> None:
     request.hub.audit.record(event, request.known_user, path=path, success=False, **request.audited)
 
 
-def _refusal(problem: Problem) -> Reply:
+def refusal(problem: Problem) -> Reply:
     return _plain(problem.status, problem.message, problem.headers)
 
 

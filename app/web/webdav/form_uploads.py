@@ -21,7 +21,7 @@ def admit(request: Request) -> int | None:
 
 
 def upload_files(request: Request, form: Form) -> None:
-    arrivals = [_arrival(request, part) for part in form.files]
+    arrivals = [arrival(request, part) for part in form.files]
     with request.hub.read() as db:
         request.check_conditions(db)
         batches.check(db, request.user, request.path, arrivals, tokens=request.tokens)
@@ -42,7 +42,7 @@ def upload_metadata(request: Request, form: Form) -> None:
     request.hub.audit.record("FS_ACTION", request.user, path=f"/{request.path}", action="upload_metadata", success=True)
 
 
-def _arrival(request: Request, part: FilePart) -> Arrival:
+def arrival(request: Request, part: FilePart) -> Arrival:
     if claimed := digests.claimed_in(part.headers):
         with part.writer.seal().open("rb") as staged:
             for chunk in iter(lambda: staged.read(CHUNK_BYTES), b""):

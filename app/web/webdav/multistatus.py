@@ -66,6 +66,10 @@ def document(root_name: str, content: str) -> str:
     return f'{_DECLARATION}<d:{root_name} xmlns:d="DAV:">{content}</d:{root_name}>\n'
 
 
+def too_deep() -> Reply:
+    return reply(403, document("error", "<d:propfind-finite-depth/>"))
+
+
 @lru_cache(maxsize=256)
 def _tags(name: str) -> tuple[str, str]:
     namespace, _, local = name.removeprefix("{").rpartition("}")

@@ -34,19 +34,19 @@ def delete(request: Request) -> Reply:
 
 
 def copy(request: Request) -> Reply:
-    ends = _below_root(request), _destination(request)
+    ends = _below_root(request), destination(request)
     deep = request.depth("infinity", "0") == "infinity"
     with request.writing() as tx:
         replaced = transfer.copy(
-            tx, request.user, *ends, overwrite=_overwrite(request), deep=deep, tokens=request.tokens
+            tx, request.user, *ends, overwrite=may_overwrite(request), deep=deep, tokens=request.tokens
         )
     return Reply(204 if replaced else 201)
 
 
 def move(request: Request) -> Reply:
-    ends = _below_root(request), _destination(request)
+    ends = _below_root(request), destination(request)
     with request.writing() as tx:
-        replaced = transfer.move(tx, request.user, *ends, overwrite=_overwrite(request), tokens=request.tokens)
+        replaced = transfer.move(tx, request.user, *ends, overwrite=may_overwrite(request), tokens=request.tokens)
     return Reply(204 if replaced else 201)
 
 
@@ -56,15 +56,15 @@ def _below_root(request: Request) -> str:
     return request.path
 
 
-def _destination(request: Request) -> str:
-    destination = request.path_in(request.headers.get("destination", ""))
-    if destination is None:
-        raise DomainError(f"A {request.method} needs a Destination header with a path or URL below /api/webdav/.")
-    request.audited["destination"] = f"/{destination}"
-    return destination
+def destination(request: Request) -> str:
+    path = request.path_in(request.headers.get("destination", ""))
+    if path is None:
+        raise DomainError(f"A {request.method} needs a Destination header with a path or URL below {request.root}/.")
+    request.audited["destination"] = f"/{path}"
+    return path
 
 
-def _overwrite(request: Request) -> bool:
+def may_overwrite(request: Request) -> bool:
     """Fairspace's clients rely on no header meaning no; Finder relies on the standard, where it means yes."""
     agent = request.headers.get("user-agent", "")
     default = "T" if "WebDAVFS" in agent and "Darwin" in agent else "F"

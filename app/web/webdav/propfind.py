@@ -33,7 +33,7 @@ _NEEDS_NO_ESCAPING = re.compile(r"[A-Za-z0-9_.~-]+").fullmatch
 def propfind(request: Request) -> Reply:
     depth = request.depth("1", "0", "infinity")
     if depth == "infinity":
-        return multistatus.reply(403, multistatus.document("error", "<d:propfind-finite-depth/>"))
+        return multistatus.too_deep()
     lister = _Lister(request, selection_in(request.body))
     with request.hub.read() as db:
         if not request.path:

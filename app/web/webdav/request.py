@@ -23,8 +23,8 @@ def root_href(hub: Hub) -> str:
 
 
 class Request:
-    def __init__(self, hub: Hub, scope: Scope, receive: Receive) -> None:
-        self.hub, self.scope = hub, scope
+    def __init__(self, hub: Hub, scope: Scope, receive: Receive, root: str = paths.WEBDAV_ROOT) -> None:
+        self.hub, self.scope, self.root = hub, scope, root
         self.method: str = scope["method"]
         self.headers = headers_of(scope)
         self.incoming = Incoming(receive, self.headers)
@@ -44,7 +44,7 @@ class Request:
     @property
     def path(self) -> str:
         if self._path is None:
-            self._path = paths.from_encoded(utf8(self.scope["raw_path"][len(paths.WEBDAV_ROOT) :]))
+            self._path = paths.from_encoded(utf8(self.scope["raw_path"][len(self.root) :]))
         return self._path
 
     @cached_property
@@ -78,7 +78,7 @@ class Request:
             target = urlsplit(utf8(reference.encode("latin-1")), allow_fragments=False).path
         except ValueError as error:
             raise DomainError(f"{reference!r} is not a URL.") from error
-        for root in (root_href(self.hub), f"{paths.WEBDAV_ROOT}/"):
+        for root in (urlsplit(self.hub.url(f"{self.root}/")).path, f"{self.root}/"):
             if f"{target}/".startswith(root):
                 return paths.from_encoded(target[len(root) :])
         return None

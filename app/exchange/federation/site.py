@@ -1,0 +1,62 @@
+"""What the settings add to the site: services, icons, storages and metadata sources."""
+
+from typing import NamedTuple
+from urllib.parse import quote
+
+from app.accounts.user import User
+from app.errors import ConfigurationError, NotFound
+from app.settings.federation import MetadataSource, Storage
+from app.store.hub import Hub, per_hub
+
+
+class MenuLink(NamedTuple):
+    label: str
+    url: str
+    icon_url: str | None = None
+    external: bool = False
+
+
+def storage(hub: Hub, name: str) -> Storage:
+    if found := next((each for each in hub.settings.storages if each.name == name), None):
+        return found
+    raise NotFound(f"There is no external storage named {name!r}.")
+
+
+def metadata_source(hub: Hub, name: str) -> MetadataSource:
+    if found := next((each for each in hub.settings.metadata_sources if each.name == name), None):
+        return found
+    raise NotFound(f"There is no metadata source named {name!r}.")
+
+
+def icon_path(name: str | None) -> str | None:
+    return name and f"/api/icons/{name}"
+
+
+def icon(hub: Hub, name: str) -> bytes:
+    if name not in icons(hub):
+        raise NotFound(f"There is no icon named {name!r}.")
+    return icons(hub)[name]
+
+
+@per_hub
+def icons(hub: Hub) -> dict[str, bytes]:
+    try:
+        return {name: path.read_bytes() for name, path in hub.settings.icons.items()}
+    except OSError as error:
+        raise ConfigurationError(f"The icon {error.filename} cannot be read: {error.strerror}.") from error
+
+
+def menu(hub: Hub, user: User) -> list[MenuLink]:
+    def icon_url(name: str | None) -> str | None:
+        return (path := icon_path(name)) and hub.url(path)
+
+    settings, username = hub.settings, quote(user.username, safe="")
+    sources = [each for each in settings.metadata_sources if each.url]
+    return [
+        *(MenuLink(each.label, hub.url(f"/external-storages/{each.name}")) for each in settings.storages),
+        *(MenuLink(x.label, hub.url(f"/metadata-sources/{x.name}"), icon_url(x.icon_name)) for x in sources),
+        *(
+            MenuLink(each.name, each.url.replace("${username}", username), icon_url(each.icon_name), external=True)
+            for each in settings.services
+        ),
+    ]
