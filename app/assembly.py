@@ -24,6 +24,8 @@ FEATURES = (
 def assemble(settings: Settings) -> Hub:
     """A hub with every subscriber and job kind in place, over a database that `open_hub` has already prepared."""
     hub = Hub(settings)
+    if settings.offline:
+        hub.outbound.go_offline()
     package = Path(__file__).parent
     for feature in FEATURES:
         for wiring in sorted((package / feature).rglob("wiring.py"), key=lambda path: (len(path.parts), path)):

@@ -30,11 +30,16 @@ class Outbound:
     def __init__(self, allow: Iterable[str] = (), *, timeout: float = 60.0) -> None:
         self._network = _GuardedTransport(AddressPolicy(allow))
         self._timeout = timeout
+        self._offline = False
         self._local: tuple[httpx.URL, httpx.BaseTransport] | None = None
 
     def answer_locally(self, base_url: str, transport: httpx.BaseTransport) -> None:
         """Hand requests for `base_url` and below to `transport` in place of the network."""
         self._local = (httpx.URL(base_url), transport)
+
+    def go_offline(self) -> None:
+        """From now on refuse all that is not answered locally, before any name is looked up."""
+        self._offline = True
 
     def request(
         self,
@@ -109,6 +114,8 @@ class Outbound:
             base, transport = self._local
             if _origin(url) == _origin(base) and f"{url.path}/".startswith(f"{base.path.rstrip('/')}/"):
                 return transport
+        if self._offline:
+            raise AddressRefused(f"{url.host} was not contacted, because the hub is set to be OFFLINE.")
         return self._network
 
 

@@ -20,16 +20,19 @@ def serve(
     from app.catalog import example
     from app.settings import load_settings
     from app.web import server
+    from app.web.edge import logs
 
     settings = load_settings(config, data=data, host=host, port=port, workers=workers)
-    server.configure_logging()
+    logs.configure(settings)
+    # In a stream of JSON lines, a plain one would trip the collector.
+    say = logs.notice if settings.log_format == "json" else click.echo
     server.require_free_port(settings)
     with open_hub(settings) as hub:
         # Shown before anything else can fail, because it is never shown again.
         if password := superadmin.create_if_missing(hub):
-            click.echo(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
+            say(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
         else:
-            click.echo(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
+            say(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
         if demo and (dataset := example.publish_once(hub)):
-            click.echo(f"Example dataset: {dataset}")
-    server.serve(settings, lambda: click.echo(f"Fairhaven is running at {settings.public_url}"))
+            say(f"Example dataset: {dataset}")
+    server.serve(settings, lambda: say(f"Fairhaven is running at {settings.public_url}"))

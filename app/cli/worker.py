@@ -10,11 +10,13 @@ from app.cli.local import existing_hub, site_options
 @site_options
 def worker(data: Path | None, config: Path | None) -> None:
     """Run background jobs, without serving."""
+    from app.settings import load_settings
     from app.store.worker import Worker
     from app.web.application import create_app
-    from app.web.server import configure_logging
+    from app.web.edge import logs
 
-    configure_logging()
+    settings = load_settings(config, data=data)
+    logs.configure(settings)
     with existing_hub(data, config) as hub:
         if not hub.settings.job_threads:
             raise click.ClickException("JOB_THREADS is 0, so this worker would do nothing.")
@@ -23,6 +25,6 @@ def worker(data: Path | None, config: Path | None) -> None:
             signal.signal(stop, lambda *_: hub.stopping.set())
         jobs = Worker(hub)
         jobs.start()
-        click.echo("The worker is running.")
+        (logs.notice if settings.log_format == "json" else click.echo)("The worker is running.")
         hub.stopping.wait()
         jobs.stop()

@@ -1,10 +1,18 @@
+from ipaddress import ip_network
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from app.settings.section import Section, Words
+
+
+def _networks(entries: list[str]) -> list[str]:
+    return [str(ip_network(entry, strict=False)) for entry in entries if entry != "none"]
+
+
+Networks = Annotated[Words, AfterValidator(_networks)]
 
 
 class ServerSettings(Section):
@@ -19,6 +27,17 @@ class ServerSettings(Section):
     site_name: str = Field("Fairhaven", description="The name shown on pages and given to harvesters.")
     contact_email: str = Field("admin@example.org", description="The address given to harvesters and archives.")
     outbound_allow: Words = Field([], description="Private or local hosts and ranges that the hub may contact.")
+    offline: bool = Field(False, description="Refuse to call any URL but the hub's own, without looking a name up.")
+    trusted_proxies: Networks = Field([], description="The addresses and ranges whose word on the client is believed.")
+    client_address_header: str = Field(
+        "X-Forwarded-For", pattern=r"^[A-Za-z0-9-]+$", description="The header in which those proxies name the client."
+    )
+    log_format: Literal["text", "json"] = Field("text", description="`text`, or `json` for one object a line.")
+    log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged.")
+    access_log: bool = Field(False, description="Whether every request is logged.")
+    metrics_token: SecretStr | None = Field(
+        None, min_length=16, description="A Bearer token that opens `/api/metrics` and nothing else."
+    )
 
     @model_validator(mode="after")
     def _derive_urls(self) -> Self:

@@ -10,6 +10,7 @@ from litestar.response import Redirect
 
 from app import errors
 from app.web.auth import AnyScope, header
+from app.web.streams import Disconnected
 from connectors.errors import ConnectorError, RemoteError
 
 _STATUS: dict[type[BaseException], int] = {
@@ -31,6 +32,8 @@ _STATUS: dict[type[BaseException], int] = {
     RemoteError: 502,
     ConnectorError: 400,
 }
+# Litestar takes this for a fault of the server.
+_CUT_SHORT = "client disconnected prematurely"
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +48,11 @@ class Problem:
         self.headers: dict[str, str] = {}
         if isinstance(error, HTTPException):
             self.status, self.message, self.headers = error.status_code, _framework_message(error), error.headers or {}
+        if isinstance(error, RecursionError):
+            log.warning("A request was refused as too deeply nested")
+            self.status, self.message = 400, "The request is nested too deeply. Flatten it."
+        if self.status == 500 and self.message == _CUT_SHORT:
+            self.status, self.message = 400, str(Disconnected())
         if isinstance(error, errors.TooManyRequests):
             self.headers["Retry-After"] = str(error.retry_after)
         if self.status == 401:

@@ -2,16 +2,16 @@
 
 import asyncio
 import gc
-import logging
 import os
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 
 from granian import Granian
 from granian.constants import Interfaces
+from granian.http import HTTP1Settings, HTTP2Settings
 from granian.log import LogLevels
 
 from app.assembly import assemble
@@ -20,6 +20,14 @@ from app.settings import Settings
 from app.store.worker import Worker
 from app.web.application import create_app
 from app.web.asgi import App, Receive, Scope, Send
+from app.web.edge import logs
+from app.web.edge.front import Front
+from app.web.edge.tally import Tally
+
+# Also the most that is read from a socket at once, so a smaller value slows uploads.
+MAX_HEAD_BYTES = 400 * 1024
+HEAD_SECONDS = 30
+MAX_CONNECTIONS = 1024
 
 
 def require_free_port(settings: Settings) -> None:
@@ -42,17 +50,16 @@ def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
         workers=settings.workers,
         websockets=False,
         log_level=LogLevels.warning,
+        log_dictconfig={"handlers": {}, "loggers": {"_granian": {"propagate": True}}},
+        backpressure=MAX_CONNECTIONS,
+        http1_settings=HTTP1Settings(header_read_timeout=HEAD_SECONDS * 1000, max_buffer_size=MAX_HEAD_BYTES),
+        http2_settings=HTTP2Settings(max_headers_size=MAX_HEAD_BYTES),
         respawn_failed_workers=True,
         workers_kill_timeout=2 * settings.drain_seconds,
     )
     threading.Thread(target=_when_listening, args=[settings, on_listening], daemon=True).start()
     gc.freeze()  # so that the server processes keep sharing what is imported by now
-    server.serve(target_loader=partial(_load, settings), wrap_loader=False)
-
-
-def configure_logging() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
-    logging.getLogger("app").setLevel(logging.INFO)
+    server.serve(target_loader=partial(_load, settings, Tally(settings.workers)), wrap_loader=False)
 
 
 def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
@@ -65,18 +72,16 @@ def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
         return action()
 
 
-def _load(settings: Settings) -> App:
+def _load(settings: Settings, tally: Tally) -> App:
     """Runs in each server process."""
-    configure_logging()
+    logs.configure(settings)
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
     hub = assemble(settings)
-    application = create_app(hub)
+    application = Front(hub, tally, create_app(hub))
     gc.freeze()
     worker = Worker(hub) if settings.job_threads else None
 
-    async def with_lifespan(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "lifespan":
-            return await application(scope, receive, send)
+    async def lifespan(receive: Receive, send: Send) -> None:
         await receive()
         if worker:
             worker.start()
@@ -85,7 +90,10 @@ def _load(settings: Settings) -> App:
         if worker:
             await asyncio.to_thread(worker.stop)
         hub.close()
-        return await send({"type": "lifespan.shutdown.complete"})
+        await send({"type": "lifespan.shutdown.complete"})
+
+    def with_lifespan(scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        return lifespan(receive, send) if scope["type"] == "lifespan" else application.answer(scope, receive, send)
 
     return with_lifespan
 
