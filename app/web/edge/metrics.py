@@ -88,8 +88,8 @@ def _queue(hub: Hub, db: Reader) -> Iterator[Metric]:
     )
     listed = select(_jobs.c.kind, state.label("state")).subquery()
     counts = {(kind, name): 0 for kind in hub.jobs.by_name for name in ("due", "running", "later", "failed")}
-    grouped = select(listed.c.kind, listed.c.state, func.count()).group_by(*listed.c)
-    counts |= {(kind, name): number for kind, name, number in db.execute(grouped)}
+    grouped = select(listed.c.kind, listed.c.state, func.count().label("number")).group_by(*listed.c)
+    counts |= {(row["kind"], row["state"]): row["number"] for row in db.execute(grouped).mappings()}
     jobs = GaugeMetricFamily("fairhaven_jobs", "Background jobs of the whole hub.", labels=["kind", "state"])
     for labels, number in counts.items():
         jobs.add_metric(labels, number)
