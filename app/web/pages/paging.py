@@ -1,7 +1,14 @@
 """Where a page stands in a long list."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Annotated, TypeVar
+
+from litestar.params import QueryParameter
+
+T = TypeVar("T")
+
+PageNumber = Annotated[int, QueryParameter(ge=1, le=1_000_000)]
 
 
 @dataclass(frozen=True)
@@ -14,3 +21,6 @@ class Pager:
     @property
     def last(self) -> int:
         return max(1, -(-self.total // max(self.size, 1)))
+
+    def of(self, items: Sequence[T]) -> Sequence[T]:
+        return items[(self.page - 1) * self.size : self.page * self.size]

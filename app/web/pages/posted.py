@@ -1,8 +1,8 @@
 """A posted form, which remembers what was typed and what was wrong with it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from litestar import Request
 from litestar.datastructures import UploadFile
@@ -10,6 +10,8 @@ from litestar.di import NamedDependency
 
 from app.errors import DomainError, Unauthenticated
 from connectors.errors import ConnectorError
+
+T = TypeVar("T")
 
 
 class Upload(NamedTuple):
@@ -50,6 +52,13 @@ class Form:
         if text:
             self.errors[name] = "Give a whole number."
         return None
+
+    def one_of(self, name: str, options: Iterable[T]) -> T:
+        """The option whose text was posted. Only a form that was tampered with has another."""
+        for option in options:
+            if str(option) == self.text(name):
+                return option
+        raise DomainError(f"Choose one of the options for {name}.")
 
     @contextmanager
     def blame(self, name: str = "") -> Iterator[None]:

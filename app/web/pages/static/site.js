@@ -2,7 +2,6 @@
 import { announce, confirmed, counted, load, on } from "./kit.js";
 
 const LOCAL_TIME = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
-const unsaved = new Set();
 
 function enhance(root) {
   for (const button of root.querySelectorAll("[data-copy]")) button.hidden = !navigator.clipboard;
@@ -15,10 +14,10 @@ on("fragment", "*", enhance);
 on("click", "[data-open]", (button) => document.getElementById(button.dataset.open).showModal());
 on("click", "[data-close]", (button) => button.closest("dialog").close());
 on("change", "[data-submit]", (control) => control.form.requestSubmit());
-on("input", "form[data-guard]", (form) => unsaved.add(form));
-on("reset", "form", (form) => unsaved.delete(form));
-on("saved", "form", (form) => unsaved.delete(form));
-addEventListener("beforeunload", (event) => [...unsaved].some((form) => form.isConnected) && event.preventDefault());
+on("input", "form[data-guard]", (form) => form.toggleAttribute("data-unsaved", true));
+on("reset", "form", (form) => form.removeAttribute("data-unsaved"));
+on("saved", "form", (form) => form.removeAttribute("data-unsaved"));
+addEventListener("beforeunload", (event) => document.querySelector("[data-unsaved]") && event.preventDefault());
 
 on("click", "[data-copy]", async (button) => {
   const label = button.querySelector("span");
@@ -31,7 +30,7 @@ on("click", "[data-copy]", async (button) => {
 document.addEventListener("submit", async (event) => {
   const { target: form, submitter } = event;
   const question = submitter?.dataset.confirm ?? form.dataset.confirm;
-  if (!question || form.isConfirmed) return unsaved.delete(form);
+  if (!question || form.isConfirmed) return form.removeAttribute("data-unsaved");
   event.preventDefault();
   event.stopPropagation();
   if (await confirmed(question, submitter?.textContent.trim(), submitter?.classList.contains("danger"))) {
