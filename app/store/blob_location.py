@@ -9,7 +9,14 @@ from app.store.blobs import BlobStore, LocalBlobs
 
 def open_blobs(settings: Settings) -> BlobStore:
     location = settings.blob_url or str(settings.data / "blobs")
+    if location.startswith("s3://"):
+        from app.store.s3_blobs import S3Blobs
+
+        return BlobStore(S3Blobs(location), settings.data.absolute() / "staging")
     if "://" in location.removeprefix("file://"):
-        raise ConfigurationError("BLOB_URL must be a folder or a file:// URL.")
-    root = Path(location.removeprefix("file://")).absolute()
-    return BlobStore(LocalBlobs(root), root / "staging")
+        raise ConfigurationError("BLOB_URL must be a folder, a file:// URL or s3://bucket/prefix.")
+    return blobs_in(Path(location.removeprefix("file://")))
+
+
+def blobs_in(folder: Path) -> BlobStore:
+    return BlobStore(LocalBlobs(folder.absolute()), folder.absolute() / "staging")

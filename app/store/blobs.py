@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import BinaryIO, Protocol, Self
 
-from app.errors import StorageFull
+from app.errors import ConfigurationError, StorageFull
 from app.store import threads
 
 CHUNK_BYTES = 1024 * 1024
@@ -36,6 +36,9 @@ class StoredBlob:
 
 
 class BlobBackend(Protocol):
+    def require_usable(self) -> None:
+        """Raise ConfigurationError if the place cannot be used."""
+
     def adopt(self, staged: Path, sha256: str) -> None:
         """Durably take over a finished file. It replaces any older copy, which renews `written_at` and heals it."""
 
@@ -157,6 +160,10 @@ class LocalBlobs:
     def __init__(self, root: Path) -> None:
         self.root = root
 
+    def require_usable(self) -> None:
+        if not os.access(self.root, os.R_OK | os.W_OK | os.X_OK):
+            raise ConfigurationError(f"The blobs' folder {self.root} cannot be read and written.")
+
     def adopt(self, staged: Path, sha256: str) -> None:
         target = self.local_path(sha256)
         try:
@@ -186,6 +193,20 @@ class LocalBlobs:
     def scan(self) -> Iterator[StoredBlob]:
         for folder in sorted(self.root.glob("[0-9a-f]" * 2)):
             yield from filter(None, (self.stat(path.name) for path in sorted(folder.iterdir())))
+
+
+def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    """Replace the file whole and durably, or not at all. For a path that has one writer."""
+    unfinished = path.with_name(f"{path.name}.unfinished")
+    try:
+        with reporting_full_disk(), unfinished.open("wb") as file:
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+    sync_folder(path.parent)
 
 
 def sync_folder(folder: Path) -> None:

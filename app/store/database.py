@@ -1,7 +1,9 @@
 """Connections to SQLite or PostgreSQL: many snapshot readers, and one writer at a time."""
 
+import logging
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -10,14 +12,24 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 
-from app.errors import ConfigurationError, DomainError, StorageFull, Unavailable
+from app.errors import ConfigurationError, Conflict, DomainError, StorageFull, Unavailable
 from app.settings import Settings
 from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
+from app.store.presence import Presence
 
 WRITE_WAIT_SECONDS = 120
 _WRITE_LOCK_KEY = 0x46414952
 _BUSY = "The database is busy. Try again in a moment."
+# How long the server may take to notice that a client has left.
+_LEAVING_SECONDS = 3
+_OTHER_CLIENTS = (
+    "SELECT count(*) FROM pg_stat_activity"
+    " WHERE datname = current_database() AND pid <> pg_backend_pid() AND usename IS NOT NULL"
+    " AND coalesce(backend_type, 'client backend') = 'client backend'"
+)
+
+log = logging.getLogger(__name__)
 
 
 class Database:
@@ -27,8 +39,11 @@ class Database:
         self.url = database_url(settings)
         self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.log = LogFolder(settings.transaction_log or settings.data / "log")
+        self._presence = Presence((self.file or settings.data / "fairhaven").with_suffix(".use-lock"))
         self.readers = self._engine(read_only=True)
         self.writers = self._engine(read_only=False)
+        for engine in (self.readers, self.writers):
+            event.listen(engine, "do_connect", lambda *_: self._presence.enter())
         self._write_lock = threading.Lock()
         self._writing_thread: int | None = None
         self._watch_lock = threading.Lock()
@@ -44,20 +59,33 @@ class Database:
     @contextmanager
     def writing(self, *, logged: bool = True) -> Iterator[Connection]:
         """Only migrations and the log's own upkeep are not `logged`."""
-        with PendingEntry(self.log) as entry, self._turn(), _translated_errors(), self.writers.begin() as connection:
-            if not self.file:
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
-                yield connection
-                return
-            driver = driver_of(connection)
-            driver.execute("BEGIN IMMEDIATE")
-            statements = driver.statements = []
+        with PendingEntry(self.log) as entry, self._turn(), _translated_errors():
             try:
-                yield connection
-            finally:
-                driver.statements = None
-            if logged:
-                entry.append(driver, statements)
+                with self._begin() as connection:
+                    if not self.file:
+                        yield connection
+                        return
+                    driver = driver_of(connection)
+                    statements = driver.statements = []
+                    try:
+                        yield connection
+                    finally:
+                        driver.statements = None
+                    if logged:
+                        entry.append(driver, statements)
+            except BaseException:
+                if entry.written:
+                    self._withdraw(entry)
+                raise
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Refuse if another process has the database open, and keep those of this machine out meanwhile."""
+        self.close()
+        with self._presence.alone():
+            if not self.file:
+                self._require_no_other_clients()
+            yield
 
     def generation(self) -> int | None:
         """A number that changes with every commit of any process, cheap enough to ask on the event loop.
@@ -67,7 +95,9 @@ class Database:
         if not self.file:
             return None
         with self._watch_lock:
-            self._watcher = self._watcher or sqlite3.connect(self.file, check_same_thread=False, isolation_level=None)
+            if not self._watcher:
+                self._presence.enter()
+                self._watcher = sqlite3.connect(self.file, check_same_thread=False, isolation_level=None)
             return int(self._watcher.execute("PRAGMA data_version").fetchall()[0][0])
 
     def close(self) -> None:
@@ -77,6 +107,33 @@ class Database:
                 self._watcher = None
         self.readers.dispose()
         self.writers.dispose()
+        self._presence.leave()
+
+    @contextmanager
+    def _begin(self) -> Iterator[Connection]:
+        with self.writers.begin() as connection:
+            if self.file:
+                driver_of(connection).execute("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
+            yield connection
+
+    def _withdraw(self, entry: PendingEntry) -> None:
+        try:
+            with self._begin() as connection:
+                entry.withdraw(driver_of(connection))
+        except (OSError, sqlite3.Error, exc.DBAPIError):
+            log.exception("A failed commit stays in the transaction log until the next write")
+
+    def _require_no_other_clients(self) -> None:
+        deadline = time.monotonic() + _LEAVING_SECONDS
+        while True:
+            with self.reading() as connection:
+                if not (others := connection.exec_driver_sql(_OTHER_CLIENTS).scalar()):
+                    return
+            if time.monotonic() > deadline:
+                raise Conflict(f"The database has {others} other connections. Stop every `serve` and `worker` first.")
+            time.sleep(0.1)
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -53,6 +53,8 @@ class JobKind(Generic[T]):
 
     A refusal (DomainError, ConnectorError) ends the job; an outage or an unexpected error is retried. `give_up` is told
     why the job ended, and takes over reporting it. `at_once` keeps long jobs from filling all of a process's threads.
+    An `outward` kind does elsewhere what cannot be taken back, such as a deposit or a DOI. A database that has gone
+    back in time no longer knows what of that was done, so those kinds then wait for a steward.
     """
 
     task: type[T]
@@ -60,6 +62,7 @@ class JobKind(Generic[T]):
     retry: Retry = BRIEFLY
     give_up: Callable[[Transaction, T, str], None] | None = None
     at_once: int | None = None
+    outward: bool = False
 
 
 @dataclass

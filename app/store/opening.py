@@ -2,9 +2,11 @@
 
 import logging
 import sqlite3
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock
 from sqlalchemy import exc
@@ -14,7 +16,7 @@ from app.store.blobs import sync_folder
 from app.store.database import Database, driver_of
 from app.store.log import bases, position, replay
 from app.store.log.files import LogDamaged, LogFolder, Position
-from app.store.migrations import known_revision, migrate
+from app.store.migrations import REVISIONS, known_revision, migrate
 
 # A larger database is not read through at every start; `fairhaven check` does that.
 CHECKED_AT_START_BYTES = 32 * 1024 * 1024
@@ -30,7 +32,8 @@ def prepare(database: Database) -> None:
     with FileLock(file.with_suffix(".start-lock")):
         if not file.exists() and (database.log.bases() or database.log.chapters()):
             log.warning("%s is gone. Restoring it from the transaction log.", file)
-            restore(file, database.log)
+            with database.alone():
+                restore(file, database.log)
         try:
             whole = _level_with_log(database, file)
         except (sqlite3.DatabaseError, exc.DatabaseError) as error:
@@ -42,20 +45,63 @@ def prepare(database: Database) -> None:
         return bases.take_if_needed(database)
 
 
-def restore(file: Path, folder: LogFolder, until: datetime | None = None) -> Path | None:
-    """Replace the database by one rebuilt from the log. No hub may have it open. Gives where the old one was put."""
+class Restored(NamedTuple):
+    reached: datetime
+    # Whether commits may have followed that the new database lacks.
+    went_back: bool
+    set_aside: Path | None
+
+
+def restore(
+    file: Path, folder: LogFolder, until: datetime | None = None, copy: tuple[LogFolder, int] | None = None
+) -> Restored:
+    """Replace the database by one rebuilt from its log, or from a `copy` up to that commit. Nobody may have it open."""
     rebuilt = file.with_suffix(".rebuilt")
     for leftover in _with_side_files(rebuilt):
         leftover.unlink()
-    replay.rebuild(folder, rebuilt, until)
-    if until:
-        # What followed stays in the log, as the history of those later moments.
+    source, last = copy or (folder, None)
+    reached = replay.rebuild(source, rebuilt, until, last)
+    if went_back := bool(until or copy) or _sequence_of(file) > _sequence_of(rebuilt):
+        # What followed stays in the log, as the history of those later moments. Some of it may survive in a backup
+        # only, so the new history takes its numbers from the clock, which no hub's commits keep up with.
         with closing(sqlite3.connect(rebuilt, isolation_level=None)) as connection:
-            position.begin_anew(connection, folder)
+            position.begin_anew(connection, folder, above=time.time_ns() // 1_000_000)
     aside = _set_aside(file)
     rebuilt.rename(file)
     sync_folder(file.parent)
-    return aside
+    return Restored(reached, went_back, aside)
+
+
+def require_current(database: Database) -> None:
+    """For commands that only read: they neither create, restore nor migrate a database."""
+    if require_filled(database) != REVISIONS[-1]:
+        raise ConfigurationError("The database is of an earlier release. Use that, or start `fairhaven serve` first.")
+
+
+def require_filled(database: Database) -> str:
+    """Gives its revision."""
+    if database.file and not database.file.exists():
+        raise ConfigurationError(f"There is no database {database.file}. Check --data, or run `fairhaven restore`.")
+    try:
+        with database.reading() as connection:
+            revision = known_revision(connection)
+    except (sqlite3.DatabaseError, exc.DatabaseError) as error:
+        if not database.file:
+            raise
+        raise _damaged(database.file, getattr(error, "orig", error)) from error
+    if not revision:
+        raise ConfigurationError("The database holds no hub. Check --data and DATABASE_URL.")
+    return revision
+
+
+def _sequence_of(file: Path) -> int:
+    """Read without changing a byte of it. 0 if it is gone or too damaged to tell."""
+    address = f"{file.absolute().as_uri()}?mode=ro"
+    if not Path(f"{file}-wal").exists():
+        address += "&immutable=1"
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(address, uri=True)) as connection:
+        return stands.sequence if (stands := position.read(connection)) else 0
+    return 0
 
 
 def _level_with_log(database: Database, file: Path) -> bool:

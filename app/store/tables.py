@@ -35,6 +35,15 @@ class Job(SQLModel, table=True):
     failed_at: datetime | None = None
 
 
+class JobHold(SQLModel, table=True):
+    """No job of this kind starts before `until`, or, without that, before a steward says so."""
+
+    __tablename__ = "job_hold"
+
+    kind: str = Field(primary_key=True)
+    until: datetime | None = None
+
+
 class Schedule(SQLModel, table=True):
     __tablename__ = "schedule"
 

@@ -12,7 +12,11 @@ class TendTransactionLog(Task, frozen=True): ...
 
 def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(TendTransactionLog, _tend_log, at_once=1))
-    hub.on_start += [create_root_secret, _schedule]
+    hub.on_start += [_require_blobs, create_root_secret, _schedule]
+
+
+def _require_blobs(hub: Hub) -> None:
+    hub.blobs.backend.require_usable()
 
 
 def _schedule(hub: Hub) -> None:

@@ -4,9 +4,10 @@ from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from sqlalchemy.exc import IntegrityError
 from sqlmodel import select
 
-from app.errors import ConfigurationError, DomainError
+from app.errors import ConfigurationError, Conflict, DomainError
 from app.store.log import bases, files
 from app.store.opening import restore
 from app.store.tables import Secret
@@ -56,7 +57,7 @@ def test_lost_database_is_rebuilt_row_for_row(site, monkeypatch):
         raise DomainError("refused")
     site.close()
 
-    aside = restore(site.database.file, site.database.log)
+    aside = restore(site.database.file, site.database.log).set_aside
 
     assert len(site.database.log.chapters()) > 2
     assert dump(site.database.file) == dump(aside / site.database.file.name)
@@ -105,6 +106,44 @@ def test_entry_cut_short_by_a_crash_is_ignored(site, reopen):
     site.database.file.unlink()
 
     assert notes(reopen()) == "ab"
+
+
+def test_commit_that_failed_is_not_rolled_forward_by_the_next_start(site, reopen):
+    note(site, "a")
+    with pytest.raises(IntegrityError), site.write(None) as tx:
+        tx.add(Secret(name="note x", value="x"))
+        tx.connection.exec_driver_sql("PRAGMA defer_foreign_keys=ON")
+        tx.connection.exec_driver_sql("INSERT INTO membership VALUES ('nowhere', 'nobody', 'Member')")
+    site.close()
+
+    assert notes(reopen()) == "a"
+
+
+def test_gap_before_the_chosen_moment_is_reported(site, monkeypatch):
+    monkeypatch.setattr(files, "CHAPTER_BYTES", 1)
+    moment = note(site, *"abc")
+    site.close()
+    site.database.log.chapter(site.database.log.chapters()[-2]).unlink()
+
+    with pytest.raises(ConfigurationError, match="are missing"):
+        restore(site.database.file, site.database.log, moment)
+
+
+def test_restore_notices_that_the_log_ends_before_the_database(site):
+    note(site, "a")
+    length = last_chapter(site).stat().st_size
+    note(site, "b")
+    site.close()
+    last_chapter(site).write_bytes(last_chapter(site).read_bytes()[:length])
+
+    assert restore(site.database.file, site.database.log).went_back
+
+
+def test_database_that_is_deleted_under_a_running_hub_is_not_restored_beside_it(site, reopen):
+    site.database.file.unlink()
+
+    with pytest.raises(Conflict, match="Stop"):
+        reopen()
 
 
 def test_damaged_log_never_restores_less_in_silence(site, reopen):

@@ -68,7 +68,7 @@ def test_reader_keeps_its_snapshot_and_cannot_write(site):
 
 
 def test_writers_of_two_hubs_on_one_database_lose_no_update(site, open_site):
-    other = open_site(data=site.settings.data, database_url=site.settings.database_url)
+    other = open_site(data=site.settings.data)
     with site.write(None) as tx:
         tx.add(Secret(name="counter", value="0"))
 

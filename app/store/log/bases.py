@@ -5,8 +5,6 @@ import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
-from filelock import FileLock
-
 from app.store.blobs import reporting_full_disk, sync_folder
 from app.store.database import Database, driver_of
 from app.store.log import position
@@ -17,18 +15,17 @@ def take_if_needed(database: Database, *, or_if_long: bool = False) -> None:
     """Copy the database when no base leads to it, or when its chapters have outgrown it. Writers go on meanwhile."""
     assert database.file
     folder = database.log
-    folder.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with FileLock(folder.path / ".lock"), database.reading() as connection:
+    with folder.locked(), database.reading() as connection:
         source = driver_of(connection)
         newest = max((base.sequence for base in folder.bases()), default=0)
         since = sum(chapter > newest for chapter in folder.chapters()) * CHAPTER_BYTES
         if newest < (position.unbroken_since(source) or 0) or (or_if_long and since > database.file.stat().st_size):
-            _take(source, folder)
+            take(source, folder)
 
 
 def drop_older_than(folder: LogFolder, age: timedelta) -> None:
     """Keep the newest base from before that time, and all that follows it."""
-    with FileLock(folder.path / ".lock"):
+    with folder.locked():
         old = [base for base in folder.bases() if base.at <= datetime.now(UTC) - age]
         for base in old[:-1]:
             base.path.unlink()
@@ -37,7 +34,7 @@ def drop_older_than(folder: LogFolder, age: timedelta) -> None:
                 folder.chapter(chapter).unlink()
 
 
-def _take(source: sqlite3.Connection, folder: LogFolder) -> None:
+def take(source: sqlite3.Connection, folder: LogFolder) -> None:
     reached, unfinished = position.read(source), folder.path / "unfinished.sqlite"
     assert reached
     name = folder.base(reached.sequence, datetime.now(UTC))

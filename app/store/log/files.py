@@ -3,12 +3,14 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
+from filelock import BaseFileLock, FileLock
 
 from app.errors import ConfigurationError
 
@@ -65,6 +67,11 @@ class LogFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
 
+    def locked(self) -> BaseFileLock:
+        """While this is held, no base comes or goes and no chapter goes."""
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return FileLock(self.path / ".lock")
+
     def chapter(self, number: int) -> Path:
         return self.path / f"chapter-{number:015}.log"
 
@@ -107,6 +114,14 @@ class LogFolder:
                 if not sound or zlib.crc32(body) != body_crc:
                     raise LogDamaged(f"{path} is damaged before byte {file.tell()}.")
                 yield Entry(Position(sequence, chapter, file.tell()), _moment(at), body)
+
+    def begun_by(self, moment: datetime) -> int:
+        """The first commit of the newest chapter that was begun by then. A replay that ends before it has met a gap."""
+        for chapter in reversed(self.chapters()):
+            with suppress(LogDamaged):
+                if (first := next(self.entries_in(chapter), None)) and first.at <= moment:
+                    return chapter
+        return 0
 
     def highest_sequence(self) -> int:
         """The newest commit that the log shows any trace of."""

@@ -14,10 +14,10 @@ def write(connection: sqlite3.Connection, position: Position) -> None:
     connection.execute("UPDATE log_position SET sequence = ?, chapter = ?, chapter_end = ?", position)
 
 
-def begin_anew(connection: sqlite3.Connection, log: LogFolder) -> None:
+def begin_anew(connection: sqlite3.Connection, log: LogFolder, above: int = 0) -> None:
     """Mark a state that no entry leads to, which therefore needs a base. Skipping a number ends any replay here."""
     last = read(connection)
-    position = Position.fresh(max(last.sequence if last else 0, log.highest_sequence()) + 1)
+    position = Position.fresh(max(last.sequence if last else 0, log.highest_sequence(), above) + 1)
     connection.execute(
         "INSERT OR REPLACE INTO log_position (id, sequence, chapter, chapter_end, unbroken_since, revision)"
         " SELECT 1, ?, ?, ?, ?, version_num FROM alembic_version",

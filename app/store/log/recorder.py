@@ -5,6 +5,7 @@ import os
 import re
 import sqlite3
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self
@@ -53,7 +54,7 @@ class _RecordingCursor(sqlite3.Cursor):
 class PendingEntry:
     """One transaction's entry. Leaving the `with` block makes it durable, which need not hold up the next writer.
 
-    If the commit fails, the position stays, and so the next entry overwrites this one.
+    If the commit fails, the position stays, and `withdraw` or the next entry removes this one.
     """
 
     def __init__(self, folder: LogFolder) -> None:
@@ -65,6 +66,7 @@ class PendingEntry:
         if not statements or not (last := position.read(connection)):
             return None
         if last.end >= files.CHAPTER_BYTES:
+            self._finish_chapter(last.chapter)
             last = Position.fresh(last.sequence)
         entry = files.encode(last.sequence + 1, datetime.now(UTC), statements)
         with reporting_full_disk():
@@ -77,6 +79,24 @@ class PendingEntry:
                 written += os.pwrite(descriptor, memoryview(entry)[written:], last.end + written)
         return position.write(connection, Position(last.sequence + 1, last.chapter, last.end + len(entry)))
 
+    @property
+    def written(self) -> bool:
+        return self._descriptor is not None
+
+    def withdraw(self, connection: sqlite3.Connection) -> None:
+        """Call while holding the write lock again, after a commit has failed: a start must not take it for a lost one.
+
+        Other writers may have come in between, so the database's position says what stays.
+        """
+        last = position.read(connection)
+        assert last
+        if last.end >= files.CHAPTER_BYTES:
+            last = Position.fresh(last.sequence)
+        with suppress(FileNotFoundError), self._folder.chapter(last.chapter).open("r+b") as chapter:
+            if os.fstat(chapter.fileno()).st_size > last.end:
+                chapter.truncate(last.end)
+                os.fsync(chapter.fileno())
+
     def __enter__(self) -> Self:
         return self
 
@@ -86,8 +106,16 @@ class PendingEntry:
         try:
             if failure is None:
                 os.fsync(self._descriptor)
+        except OSError:
+            # The database has the change for good; failing the request now would misreport it.
+            log.exception("The transaction log in %s cannot be written out", self._folder.path)
         finally:
             os.close(self._descriptor)
+
+    def _finish_chapter(self, number: int) -> None:
+        """Its last writer may not have flushed yet, and no later commit may be acknowledged before that."""
+        with suppress(FileNotFoundError), self._folder.chapter(number).open("rb") as chapter:
+            os.fsync(chapter.fileno())
 
     def _open_at(self, last: Position) -> int | None:
         if last.end == 0:

@@ -17,47 +17,57 @@ PROGRESS_SECONDS = 2
 log = logging.getLogger(__name__)
 
 
-def roll_forward(connection: sqlite3.Connection, folder: LogFolder, until: datetime | None = None) -> int:
-    """Apply the entries that follow the database's position, inside the caller's transaction. Gives their number."""
+def roll_forward(
+    connection: sqlite3.Connection, folder: LogFolder, until: datetime | None = None, last: int | None = None
+) -> datetime | None:
+    """Apply the entries that follow the database's position, inside the caller's transaction.
+
+    Stops at the time `until` or with the commit numbered `last`. Gives the time of the last one applied.
+    """
     start = position.read(connection)
     assert start
-    count, reported, reached = 0, time.monotonic(), None
+    reported, reached = time.monotonic(), None
     try:
-        for entry in folder.entries_after(start):
+        for count, entry in enumerate(folder.entries_after(start) if start.sequence != last else (), 1):
             if until and entry.at > until:
                 break
             for sql, rows in entry.statements:
                 _run(connection, sql, rows)
             position.write(connection, entry.position)
-            count, reached = count + 1, entry.at
+            reached = entry.at
             if time.monotonic() - reported > PROGRESS_SECONDS:
                 reported = time.monotonic()
                 log.info("Replayed %d commits, up to %s", count, entry.at.isoformat(timespec="seconds"))
-            if entry.at == until:
+            if entry.at == until or entry.position.sequence == last:
                 break
     except LogDamaged as error:
-        way_out = f" `fairhaven restore --until {reached.isoformat()}` restores all before that." if reached else ""
-        raise LogDamaged(f"{error}{way_out}") from error
-    return count
+        raise LogDamaged(f"{error}{_way_out(reached)}") from error
+    return reached
 
 
-def rebuild(folder: LogFolder, target: Path, until: datetime | None = None) -> None:
-    """Write the database as it was at `until`, or as it last was, to the new file `target`."""
-    bases = [base for base in folder.bases() if until is None or base.at <= until]
-    if not bases:
-        first = f"It begins at {folder.bases()[0].at.isoformat()}." if folder.bases() else "It is empty."
+def rebuild(folder: LogFolder, target: Path, until: datetime | None = None, last: int | None = None) -> datetime:
+    """Write the database as it was at `until`, or as it last was, to the new file `target`.
+
+    Commits after number `last` do not count. Gives the moment that was reached.
+    """
+    known = [base for base in folder.bases() if last is None or base.sequence <= last]
+    if not (bases := [base for base in known if until is None or base.at <= until]):
+        first = f"It begins at {known[0].at.isoformat()}." if known else "It is empty."
         raise LogDamaged(f"The transaction log in {folder.path} does not reach back that far. {first}")
+    goal = max(bases[-1].sequence, folder.begun_by(until)) if until else last or folder.highest_sequence()
     failures = []
     for base in reversed(bases):
         try:
-            return _rebuild_from(base, folder, target, until, at_least=bases[-1].sequence)
+            return _rebuild_from(base, folder, target, until, last, at_least=min(goal, last or goal))
         except (sqlite3.DatabaseError, LogDamaged) as error:
             target.unlink(missing_ok=True)
             failures.append(f"From {base.path.name}: {error}")
     raise LogDamaged(f"The database cannot be rebuilt from the transaction log. {failures[0]}")
 
 
-def _rebuild_from(base: Base, folder: LogFolder, target: Path, until: datetime | None, at_least: int) -> None:
+def _rebuild_from(
+    base: Base, folder: LogFolder, target: Path, until: datetime | None, last: int | None, at_least: int
+) -> datetime:
     log.info("Rebuilding the database from its copy of %s", base.at.isoformat(timespec="seconds"))
     shutil.copyfile(base.path, target)
     with closing(sqlite3.connect(target)) as connection:
@@ -65,13 +75,18 @@ def _rebuild_from(base: Base, folder: LogFolder, target: Path, until: datetime |
         if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise LogDamaged(verdict)
         connection.execute("BEGIN")
-        count = roll_forward(connection, folder, until)
+        moment = max(roll_forward(connection, folder, until, last) or base.at, base.at)
         connection.execute("COMMIT")
         reached = position.read(connection)
     assert reached
-    if reached.sequence < (at_least if until else folder.highest_sequence()):
-        raise LogDamaged(f"The commits after number {reached.sequence} are missing. Restore with --until.")
-    log.info("Replayed %d commits; the database is whole", count)
+    if reached.sequence < at_least:
+        raise LogDamaged(f"The commits after number {reached.sequence} are missing.{_way_out(moment)}")
+    log.info("Replayed %d commits; the database is whole", reached.sequence - base.sequence)
+    return moment
+
+
+def _way_out(reached: datetime | None) -> str:
+    return f" `fairhaven restore --until {reached.isoformat()}` restores all before that." if reached else ""
 
 
 def _run(connection: sqlite3.Connection, sql: str, rows: list[list[object]]) -> None:

@@ -1,5 +1,6 @@
 """Bringing a database to this release's schema. Files in `versions/` are named `<revision>_<subject>.py`."""
 
+import logging
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
@@ -9,6 +10,8 @@ from app.store.database import Database
 
 _FOLDER = Path(__file__).parent
 REVISIONS = sorted(path.name.partition("_")[0] for path in (_FOLDER / "versions").glob("[0-9]*.py"))
+
+log = logging.getLogger(__name__)
 
 
 def known_revision(connection: Connection) -> str | None:
@@ -26,11 +29,17 @@ def known_revision(connection: Connection) -> str | None:
 def migrate(database: Database, target: str = REVISIONS[-1]) -> None:
     """All pending steps are one transaction under the write lock, so of several starting nodes one runs them."""
     with database.writing(logged=False) as connection:
-        if known_revision(connection) == target:
-            return
-        # Imported here because it costs every start a third of a second.
-        from alembic import command, config
+        upgrade(connection, target)
 
-        setup = config.Config(attributes={"connection": connection})
-        setup.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
-        command.upgrade(setup, target)
+
+def upgrade(connection: Connection, target: str = REVISIONS[-1]) -> None:
+    if (current := known_revision(connection)) == target:
+        return
+    # Imported here because it costs every start a third of a second.
+    from alembic import command, config
+
+    if current:
+        log.info("Migrating the database from schema %s to %s", current, target)
+    setup = config.Config(attributes={"connection": connection})
+    setup.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
+    command.upgrade(setup, target)

@@ -26,6 +26,12 @@ def upgrade() -> None:
     op.create_index("ix_job_failed_at_run_at", "job", ["failed_at", "run_at"])
     op.create_index("ix_job_kind", "job", ["kind"])
     op.create_table(
+        "job_hold",
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("until", sa.DateTime(timezone=True), nullable=True),
+        sa.PrimaryKeyConstraint("kind", name="pk_job_hold"),
+    )
+    op.create_table(
         "journal",
         sa.Column("sequence", Serial, nullable=False),
         sa.Column("at", sa.DateTime(timezone=True), nullable=False),
