@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import click
+
+from app.cli.local import site_options
+from app.cli.reporting import amount, show_findings, unopened_hub
+
+
+@click.command()
+@click.argument("folder")
+@site_options
+def backup(folder: str, data: Path | None, config: Path | None) -> None:
+    """Make or update a backup in FOLDER: database, files and vault. The hub may be running."""
+    from app.operations import backups
+
+    if "://" in folder:
+        raise click.ClickException("A backup goes to a folder. Mount the storage, or copy the folder there afterwards.")
+    with unopened_hub(data, config) as hub:
+        manifest, tally = backups.back_up(hub, Path(folder))
+    click.echo(f"Backed up the hub as of {manifest.taken_at.isoformat()}. Copied {amount(tally)}.")
+    show_findings(tally)
+    if tally.problems:
+        raise click.ClickException("The backup lacks what is damaged in the hub. Try `fairhaven vault audit`.")

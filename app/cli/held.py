@@ -1,0 +1,70 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from app.cli.local import existing_hub, site_options
+
+if TYPE_CHECKING:
+    from app.accounts.user import User
+    from app.store.hub import Hub
+
+
+@click.group()
+def held() -> None:
+    """See and release the jobs that wait after a restore. The hub may be running."""
+
+
+@held.command("list")
+@site_options
+def list_jobs(data: Path | None, config: Path | None) -> None:
+    """List each kind that is held, with the id and arguments of its jobs."""
+    from app.operations import rewinding
+    from app.store import holds
+
+    with _as_admin(data, config) as (hub, admin), hub.read() as db:
+        in_force, waiting = holds.in_force(db), rewinding.held_jobs(db, admin)
+    for hold in in_force:
+        click.echo(f"{hold.kind}: until {hold.until.isoformat(timespec='seconds') if hold.until else 'released'}")
+        for job in (each for each in waiting if each.kind == hold.kind):
+            click.echo(f"\t{job.id}\t{job.task}")
+    if not in_force:
+        click.echo("Nothing is held.")
+
+
+@held.command()
+@click.argument("kinds", metavar="[KIND]...", nargs=-1)
+@site_options
+def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> None:
+    """Let jobs of these kinds run again. Without KIND: all that wait for a steward."""
+    from app.operations import rewinding
+
+    with _as_admin(data, config) as (hub, admin), hub.write(admin) as tx:
+        released = rewinding.release(tx, admin, kinds)
+    click.echo(f"Released {', '.join(released) or 'nothing'}.")
+
+
+@held.command()
+@click.argument("job_id", metavar="ID", type=int)
+@site_options
+def drop(job_id: int, data: Path | None, config: Path | None) -> None:
+    """End a held job without running it."""
+    from app.operations import rewinding
+
+    with _as_admin(data, config) as (hub, admin), hub.write(admin) as tx:
+        rewinding.drop(tx, admin, job_id)
+    click.echo(f"Dropped the job {job_id}.")
+
+
+@contextmanager
+def _as_admin(data: Path | None, config: Path | None) -> Iterator[tuple["Hub", "User"]]:
+    from app.accounts import superadmin
+
+    with existing_hub(data, config) as hub:
+        with hub.read() as db:
+            admin = superadmin.find(db)
+        if not admin:
+            raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")
+        yield hub, admin

@@ -1,0 +1,1 @@
+"""Running a hub: recovery, backup, checks, the audit log and the job queue."""
