@@ -3,12 +3,27 @@ from contextlib import closing
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import postgres
 from tests.support.hubs import ADMIN_PASSWORD, HubProcess
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=postgres.FOR_EVERY_HUB)
+def _hubs_of_this_process_on_postgresql():
+    from app.store import database
+
+    def url_for(settings, configured=database.database_url):
+        if "database_url" not in settings.model_fields_set:
+            settings = settings.model_copy(update={"database_url": postgres.database_for(settings.data)})
+        return configured(settings)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "database_url", url_for)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -42,11 +57,12 @@ def open_site(tmp_path_factory):
     from app.assembly import open_hub
     from app.settings import Settings
 
-    opened = []
+    opened, folders = [], []
 
     def open_one(**options):
+        folders.append(tmp_path_factory.mktemp("site"))
         defaults = {
-            "data": tmp_path_factory.mktemp("site"),
+            "data": folders[-1],
             "admin_password": ADMIN_PASSWORD,
             "outbound_allow": "127.0.0.1",
         }
@@ -57,6 +73,8 @@ def open_site(tmp_path_factory):
     yield open_one
     for each in opened:
         each.close()
+    for folder in folders:
+        postgres.drop_database_of(folder)
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import uuid
 
 import httpx
 
+from tests.support import postgres
 from tests.support.loopback import free_port
 from tests.support.outside import ROOT
 
@@ -48,6 +49,9 @@ def environment(**settings):
 def fairhaven(*arguments, stdin=None, **settings):
     """Run a command to its end. `settings` become FAIRHAVEN_* variables."""
     command = [*COMMAND, *map(str, arguments)]
+    data = command[command.index("--data") + 1] if "--data" in command else settings.get("data")
+    if postgres.FOR_EVERY_HUB and data:
+        settings.setdefault("database_url", postgres.database_for(data, create=False))
     return subprocess.run(command, env=environment(**settings), input=stdin or "", capture_output=True, text=True)
 
 
@@ -69,6 +73,8 @@ class HubProcess:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         defaults = {"admin_password": ADMIN_PASSWORD, "outbound_allow": "127.0.0.1", "job_retry_scale": 0.05}
+        if postgres.FOR_EVERY_HUB and "database_url" not in settings:
+            defaults["database_url"] = postgres.database_for(self.data)
         self.settings = defaults | settings
         # Without `verify=False` each client would load the certificate bundle, for nothing.
         self.anonymous = httpx.Client(base_url=self.url, timeout=90, verify=False)
