@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from app.catalog import distributions, records, urls, versions
-from app.catalog.record import Layer, Origin, Record
+from app.catalog.record import INSTRUMENT, Layer, Origin, Record
 from app.catalog.records import RECORDS, table
 from app.store.hub import Hub
 from app.store.transaction import Reader
@@ -40,7 +40,7 @@ def tombstone(hub: Hub, record: Record) -> Tombstone:
 
 def _described(db: Reader, record: Record, written: list[Distribution]) -> Dataset:
     dataset, iri = record.dataset, urls.iri_of(db.hub, record)
-    if record.layer != Layer.DATASET:
+    if record.layer not in (Layer.DATASET, INSTRUMENT):
         return dataset
     dataset.landing_page = dataset.landing_page or iri
     if record.origin == Origin.HARVESTED:

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import bindparam, case, delete, func, insert, select, update
 
 from app.catalog import records, versions
-from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
+from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
 from app.catalog.records import table
 from app.catalog.search import index
 from app.catalog.tables import RecordMember
@@ -20,12 +20,13 @@ from connectors.dataset import Dataset
 Change = tuple[Record | None, Record]
 
 _ERASED: dict[str, Any] = {"description": "{}", "source": None, "source_hash": None, "state": State.WITHDRAWN.value}
+_PARENT_LAYER = {**PARENT_LAYER, INSTRUMENT: Layer.REPOSITORY}
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
 
 
 def create(
     tx: Transaction,
-    layer: Layer,
+    layer: str,
     parent: Record,
     dataset: Dataset,
     *,
@@ -80,8 +81,8 @@ def remove_siblings(tx: Transaction, parent: Record | None, doomed: Sequence[Rec
         tx.execute(delete(table).where(table.c.number.in_(unseen)))
 
 
-def blank(tx: Transaction, layer: Layer, origin: Origin) -> Record:
-    return Record(0, new_id(), layer.value, origin.value, None, None, State.DRAFT.value, False, 0, None, tx.now, tx.now)
+def blank(tx: Transaction, layer: str, origin: Origin) -> Record:
+    return Record(0, new_id(), str(layer), origin.value, None, None, State.DRAFT.value, False, 0, None, tx.now, tx.now)
 
 
 def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> list[Record]:
@@ -112,11 +113,11 @@ def create_root(hub: Hub) -> None:
 
 def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int) -> Record:
     """Fill in the fields that follow from the others."""
-    if PARENT_LAYER.get(new.layer) != (parent and parent.layer):
-        raise DomainError(f"A {new.layer} must be part of a {PARENT_LAYER.get(new.layer)} that exists.")
+    if _PARENT_LAYER.get(new.layer) != (parent and parent.layer):
+        raise DomainError(f"A {new.layer} must be part of a {_PARENT_LAYER.get(new.layer)} that exists.")
     public = new.state == State.PUBLISHED and (parent is None or parent.public)
     was_public = bool(old and old.public)
-    noticed = (public or was_public) and new.layer == Layer.DATASET
+    noticed = (public or was_public) and new.layer in (Layer.DATASET, INSTRUMENT)
     return new._replace(
         number=old.number if old else free_number,
         parent_id=parent.id if parent else None,

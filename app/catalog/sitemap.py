@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import func, select
 
 from app.catalog import urls, visibility
-from app.catalog.record import Layer
+from app.catalog.record import INSTRUMENT, Layer
 from app.catalog.records import table
 from app.store.transaction import Reader
 
@@ -25,4 +25,4 @@ def page(db: Reader, number: int) -> list[tuple[str, datetime]]:
     return [(urls.iri(db.hub, row.layer, row.id), row.modified_at) for row in rows]
 
 
-_LISTED = table.c.layer.in_([Layer.REPOSITORY.value, Layer.CATALOG.value, Layer.DATASET.value])
+_LISTED = table.c.layer.in_([Layer.REPOSITORY.value, Layer.CATALOG.value, Layer.DATASET.value, INSTRUMENT])

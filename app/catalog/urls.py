@@ -2,11 +2,13 @@
 
 from urllib.parse import quote
 
-from app.catalog.record import ROOT_ID, Layer, Record
+from app.catalog.record import INSTRUMENT, ROOT_ID, Layer, Record
 from app.store.hub import Hub
 
 
 def iri(hub: Hub, layer: str, record_id: str) -> str:
+    if layer == INSTRUMENT:
+        return hub.url(f"/instruments/{record_id}")
     return hub.url("/fdp" if layer == Layer.REPOSITORY else f"/fdp/{layer}/{record_id}")
 
 
@@ -19,6 +21,8 @@ def id_in(hub: Hub, text: str) -> str | None:
     text, base = text.strip().rstrip("/"), hub.url("/fdp")
     if text == base:
         return ROOT_ID
+    if text.startswith(instruments := iri(hub, INSTRUMENT, "")):
+        return text.removeprefix(instruments)
     layer, _, record_id = text.removeprefix(f"{base}/").partition("/")
     return record_id if text.startswith(f"{base}/") and layer in list(Layer) and record_id else None
 

@@ -1,10 +1,13 @@
 """How each layer of a FAIR Data Point is typed, and how its parent links to it."""
 
 from app.catalog.fdp.vocabulary import FDP, OLD, R3D
-from app.catalog.record import PARENT_LAYER, Layer
+from app.catalog.record import INSTRUMENT, PARENT_LAYER, Layer
+from app.catalog.records import table
 from app.errors import NotFound
 from connectors.rdf import DCAT, DCT, NamedNode
 
+# The filter on records that are part of the FAIR Data Point.
+INCLUDED = table.c.layer != INSTRUMENT
 # Below the root, the first class is the one that marks the record in a document that is sent in.
 CLASSES: dict[str, tuple[NamedNode, ...]] = {
     Layer.REPOSITORY: (FDP.FAIRDataPoint, FDP.MetadataService, R3D.Repository, DCAT.DataService, DCAT.Resource),

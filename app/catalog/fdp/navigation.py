@@ -4,6 +4,7 @@ from sqlalchemy import select
 
 from app.accounts.user import User
 from app.catalog import distributions, records, urls, visibility
+from app.catalog.fdp import layers
 from app.catalog.record import Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.search import fulltext
@@ -30,7 +31,7 @@ def lineage(db: Reader, visitor: User | None, record: Record) -> list[Record]:
 def child_states(db: Reader, visitor: User | None, record: Record) -> dict[str, str]:
     """By IRI."""
     derived = {urls.iri_of(db.hub, each): each.state for each in distributions.derived_records(db, record)}
-    seen = table.c.parent_id == record.id, visibility.visible(db, visitor)
+    seen = table.c.parent_id == record.id, layers.INCLUDED, visibility.visible(db, visitor)
     rows = db.execute(select(table.c.layer, table.c.id, table.c.state).where(*seen).order_by(table.c.number))
     return derived | {urls.iri(db.hub, row.layer, row.id): State(row.state) for row in rows}
 
@@ -40,5 +41,5 @@ def search(db: Reader, visitor: User | None, words: str) -> list[Record]:
     if not words.strip():
         raise DomainError("Give the query some words to look for.")
     hits = fulltext.matching(db, words).subquery()
-    query = RECORDS.join(hits, hits.c.number == table.c.number).where(visibility.visible(db, visitor))
+    query = RECORDS.join(hits, hits.c.number == table.c.number).where(layers.INCLUDED, visibility.visible(db, visitor))
     return records.fetch(db, query.order_by(hits.c.rank, table.c.number).limit(MAX_RESULTS))

@@ -57,15 +57,15 @@ def shipped_shapes(hub: Hub) -> list[Triple]:
 
 @per_hub
 def site_shapes(hub: Hub) -> list[Triple]:
-    return [each for at, path in enumerate(hub.settings.fdp_shapes) for each in _read(Path(path), f"site{at}")]
+    return [each for at, path in enumerate(hub.settings.fdp_shapes) for each in read_shapes(Path(path), f"site{at}")]
 
 
 @per_hub
 def _shipped(hub: Hub) -> dict[str, list[Triple]]:
-    return {name: _read(shipped.PROFILES / "fdp" / f"{name}.ttl", name) for name in (_COMMON, *map(str, Layer))}
+    return {name: read_shapes(shipped.PROFILES / "fdp" / f"{name}.ttl", name) for name in (_COMMON, *map(str, Layer))}
 
 
-def _read(path: Path, name: str) -> list[Triple]:
+def read_shapes(path: Path, name: str) -> list[Triple]:
     """Blank nodes are labelled by file and position: files must not share them, and every process must agree."""
     try:
         syntax = _SYNTAXES.get(path.suffix.lower(), rdf.TURTLE)

@@ -12,7 +12,7 @@ from app.catalog import distributions, records, urls, visibility
 from app.catalog.fdp import renditions
 from app.catalog.fdp.documents import Documents
 from app.catalog.fdp.graph import relabelled
-from app.catalog.record import Record, RecordChanged
+from app.catalog.record import INSTRUMENT, Record, RecordChanged
 from app.catalog.records import RECORDS, table
 from app.settings.fdp import FdpSettings
 from app.store import journal
@@ -96,6 +96,8 @@ def _follow_journal(db: Reader, reached: _Position) -> dict[str, Record | None]:
 
 
 def _unit(documents: Documents, record: Record) -> list[Triple]:
+    if record.layer == INSTRUMENT:
+        return []
     triples: list[Triple] = []
     for each in (record, *distributions.derived_records(documents.db, record)):
         triples += documents.description(each)

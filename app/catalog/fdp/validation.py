@@ -61,7 +61,7 @@ class QuickCheck:
         )
 
 
-class _Authority:
+class Authority:
     def __init__(self, shapes: list[Triple]) -> None:
         self._shapes = rdf.to_graph(shapes)
         # pyshacl adds to the graph of shapes that it is given.
@@ -89,13 +89,13 @@ def quick_check(hub: Hub) -> QuickCheck:
 
 
 @per_hub
-def _of_all_shapes(hub: Hub) -> _Authority:
-    return _Authority([*profiles.shipped_shapes(hub), *profiles.site_shapes(hub)])
+def _of_all_shapes(hub: Hub) -> Authority:
+    return Authority([*profiles.shipped_shapes(hub), *profiles.site_shapes(hub)])
 
 
 @per_hub
-def _of_site_shapes(hub: Hub) -> _Authority:
-    return _Authority(profiles.site_shapes(hub))
+def _of_site_shapes(hub: Hub) -> Authority:
+    return Authority(profiles.site_shapes(hub))
 
 
 def require_valid(hub: Hub, document: Graph) -> None:
@@ -103,7 +103,7 @@ def require_valid(hub: Hub, document: Graph) -> None:
     if cleared and not hub.settings.fdp_shapes:
         return
     if report := (_of_site_shapes if cleared else _of_all_shapes)(hub).report(document):
-        raise Invalid(f"The record does not fit the shapes. {' '.join(_faults(Graph(report)))}", report)
+        raise Invalid(f"The record does not fit the shapes. {' '.join(faults(Graph(report)))}", report)
 
 
 def require_usable_shapes(hub: Hub) -> None:
@@ -115,10 +115,10 @@ def require_usable_shapes(hub: Hub) -> None:
         raise ConfigurationError(f"FDP_SHAPES are not valid SHACL. {error}") from error
 
 
-def _faults(report: Graph) -> list[str]:
-    faults = set()
+def faults(report: Graph) -> list[str]:
+    found = set()
     for result in report.subjects(SH.resultSeverity, SH.Violation):
         paths = [short_name(each.value) for each in report.values(result, SH.resultPath) if isinstance(each, NamedNode)]
         messages = [each.value for each in report.values(result, SH.resultMessage)]
-        faults.add(": ".join([*paths, *messages[:1]]).rstrip(".") + ".")
-    return sorted(faults)[:_MAX_NAMED]
+        found.add(": ".join([*paths, *messages[:1]]).rstrip(".") + ".")
+    return sorted(found)[:_MAX_NAMED]

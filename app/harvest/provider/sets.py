@@ -1,16 +1,22 @@
-"""Sets: each catalog, each harvested source, all of either kind, and what OpenAIRE should take."""
+"""Sets: each catalog, each harvested source, all of either kind, the instruments, and what OpenAIRE should take."""
 
 from sqlalchemy import ColumnElement, and_, false, select, true
 
 from app.catalog import records, visibility
-from app.catalog.record import ROOT_ID, Layer, Origin
+from app.catalog.record import INSTRUMENT, ROOT_ID, Layer, Origin
 from app.catalog.records import RECORDS, table
 from app.store.transaction import Reader
 
 OPENAIRE = "openaire_data"
 CATALOG, SOURCE = "catalog", "source"
+INSTRUMENTS = "instruments"
 
-_FIXED = {OPENAIRE: "OpenAIRE", CATALOG: "Published here", SOURCE: "Harvested from other repositories"}
+_FIXED = {
+    OPENAIRE: "OpenAIRE",
+    CATALOG: "Published here",
+    SOURCE: "Harvested from other repositories",
+    INSTRUMENTS: "Instruments",
+}
 
 
 def listed(db: Reader) -> list[tuple[str, str]]:
@@ -22,6 +28,8 @@ def listed(db: Reader) -> list[tuple[str, str]]:
 
 
 def of_record(layer: str, origin: str, catalog_id: str | None) -> list[str]:
+    if layer == INSTRUMENT:
+        return [INSTRUMENTS]
     specs = [f"{_kind(origin)}:{catalog_id}"] if catalog_id else []
     return [*specs, OPENAIRE] if layer == Layer.DATASET else specs
 
@@ -32,6 +40,8 @@ def members(spec: str | None) -> ColumnElement[bool]:
         return true()
     if spec == OPENAIRE:
         return table.c.layer == Layer.DATASET.value
+    if spec == INSTRUMENTS:
+        return table.c.layer == INSTRUMENT
     kind, _, catalog_id = spec.partition(":")
     if kind not in (CATALOG, SOURCE):
         return false()
@@ -41,6 +51,8 @@ def members(spec: str | None) -> ColumnElement[bool]:
 
 def members_by_index(spec: str | None) -> ColumnElement[bool]:
     """For estimating a list's size without reading its rows: all members, and seldom more."""
+    if spec == INSTRUMENTS:
+        return and_(table.c.parent_id == ROOT_ID, table.c.layer == INSTRUMENT)
     kind, _, catalog_id = (spec or "").partition(":")
     if catalog_id:
         return table.c.catalog_id == catalog_id

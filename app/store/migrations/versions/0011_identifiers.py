@@ -11,6 +11,17 @@ down_revision = "0010"
 
 def upgrade() -> None:
     op.create_table(
+        "instrument_use",
+        sa.Column("record_id", SortableText, nullable=False),
+        sa.Column("instrument_id", SortableText, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["instrument_id"], ["record.id"], name="fk_instrument_use_instrument_id", ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["record_id"], ["record.id"], name="fk_instrument_use_record_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("record_id", "instrument_id", name="pk_instrument_use"),
+    )
+    op.create_index("ix_instrument_use_instrument_id", "instrument_use", ["instrument_id"])
+    op.create_table(
         "pid",
         sa.Column("record_id", SortableText, nullable=False),
         sa.Column("scheme", sa.String(), nullable=False),
