@@ -127,7 +127,7 @@ def test_facets_are_links_that_narrow_and_widen(anyone, dataset):
 
     tree = page(anyone, narrower)
 
-    assert tree.xpath("//h3/a/text()") == [dataset.title]
+    assert [each.text_content() for each in tree.xpath("//h3/a")] == [dataset.title]
     assert "keyword" not in tree.xpath("//ul[@aria-label='Active filters']//a/@href")[0]
     assert "No datasets match" in page(anyone, f"/datasets?q={unique('absent')}").text_content()
     page(anyone, "/datasets?page=0", 400)

@@ -3,20 +3,16 @@
 from litestar import Router
 from litestar.di import Provide
 
-from app.web.pages import areas, assets, contents, crawlers, posted, rendering, search
+from app.web.pages import areas, assets, comparison, contents, crawlers, file_previews, home, posted, rendering, search
 from app.web.pages.front import intercept
 
 __all__ = ["intercept", "router"]
 
+_MODULES = (assets, comparison, contents, crawlers, file_previews, home, search)
+
 router = Router(
     "/",
-    route_handlers=[
-        *assets.HANDLERS,
-        *contents.HANDLERS,
-        *crawlers.HANDLERS,
-        *search.HANDLERS,
-        *areas.offered("HANDLERS"),
-    ],
+    route_handlers=[*(each for module in _MODULES for each in module.HANDLERS), *areas.offered("HANDLERS")],
     dependencies={"form": Provide(posted.read)},
     exception_handlers={Exception: rendering.sign_in_or_error_page},
     include_in_schema=False,

@@ -1,4 +1,4 @@
-"""Finding what the sub-packages add: `HANDLERS`, `NAVIGATION`, `FILTERS`, `templates/` and `static/`."""
+"""Finding what the sub-packages add: `HANDLERS`, `NAVIGATION`, `MENUS`, `FILTERS`, `templates/` and `static/`."""
 
 from functools import cache
 from importlib import import_module

@@ -1,17 +1,18 @@
 """The list of a dataset's files, on its landing page and on pages of its own."""
 
-from typing import Annotated, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from litestar import Response, get
-from litestar.params import FromPath, QueryParameter
+from litestar.params import FromPath
 
 from app.accounts.user import User
 from app.catalog import browsing, files, outward, urls
 from app.catalog.record import Layer, Record
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
-from app.web.pages import rendering
-from app.web.pages.paging import Pager
+from app.web.pages import file_previews, rendering
+from app.web.pages.paging import PageNumber, Pager
 from connectors.dataset import Distribution
 from connectors.formats.tidy import tidy_distribution
 
@@ -24,6 +25,8 @@ class FilePage(NamedTuple):
     size: int | None = None
     # The ZIP of all files, where we hold them.
     archive: str | None = None
+    # Routes, by the paths of the files that have one.
+    previews: Mapping[str, str] = {}
 
 
 def file_page(db: Reader, visitor: User | None, record: Record, *, size: int, page: int = 1) -> FilePage | None:
@@ -37,7 +40,8 @@ def file_page(db: Reader, visitor: User | None, record: Record, *, size: int, pa
     rows = [
         files.as_distribution(db.hub, record, each) for each in files.listing(db, record, offset=offset, limit=size)
     ]
-    return FilePage(rows, *files.totals(db, record.collection_id), urls.archive(db.hub, record.id))
+    previews = {each.title: route for each in rows if each.title and (route := file_previews.route_of(record.id, each))}
+    return FilePage(rows, *files.totals(db, record.collection_id), urls.archive(db.hub, record.id), previews)
 
 
 @get("/datasets/{dataset_id:str}/contents", sync_to_thread=True, exception_handlers={Exception: rendering.error_page})
@@ -45,7 +49,7 @@ def list_contents(
     hub: TheHub,
     visitor: Visitor,
     dataset_id: FromPath[str],
-    page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1,
+    page: PageNumber = 1,
 ) -> Response[bytes]:
     with hub.read() as db:
         record = browsing.find(db, visitor, Layer.DATASET, dataset_id)

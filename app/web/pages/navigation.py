@@ -27,10 +27,17 @@ _OWN = [Link("Datasets", "/datasets", "public", 10), Link("Catalogs", "/fdp", "p
 
 
 def links(hub: Hub, user: User | None, place: Place) -> list[Link]:
-    here = [each for each in _all() if each.place == place]
+    """An area's `MENUS` are functions of the hub and the user, for links that depend on the site's settings."""
+    further = [each for menu in _menus() for each in menu(hub, user)] if user else []
+    here = sorted((each for each in (*_all(), *further) if each.place == place), key=lambda link: link.order)
     return here if place == "public" else [each for each in here if user and each.shown(hub, user)]
 
 
 @cache
+def _menus() -> list[Callable[[Hub, User], list[Link]]]:
+    return areas.offered("MENUS")
+
+
+@cache
 def _all() -> list[Link]:
-    return sorted([*_OWN, *areas.offered("NAVIGATION")], key=lambda link: link.order)
+    return [*_OWN, *areas.offered("NAVIGATION")]

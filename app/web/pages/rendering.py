@@ -12,7 +12,7 @@ from app.errors import Unauthenticated
 from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem, to_sign_in
-from app.web.pages import areas, assets, navigation, wording
+from app.web.pages import areas, assets, highlighting, navigation, wording
 from app.web.pages.posted import Form
 
 if TYPE_CHECKING:
@@ -94,7 +94,8 @@ def _environment() -> "Environment":
         cache_size=-1,
     )
     environment.globals.update(slot=areas.slot, Form=Form)
-    environment.filters.update(wording.FILTERS)
+    environment.filters.update(wording.FILTERS, excerpt=highlighting.excerpt)
+    environment.tests.update(matching=highlighting.occurs_in)
     for area in areas.modules():
         environment.filters.update(getattr(area, "FILTERS", {}))
     return environment

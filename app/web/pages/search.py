@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 from litestar import Request, Response, route
-from litestar.response import Redirect
 
 from app.catalog import urls
 from app.catalog.search import counting, facets, query
@@ -67,9 +66,4 @@ def search_page(hub: TheHub, visitor: Visitor, request: Request[Any, Any, Any]) 
     )
 
 
-@route("/", http_method=["GET", "HEAD"], sync_to_thread=False)
-def home(hub: TheHub) -> Redirect:
-    return Redirect(urlsplit(hub.url("/datasets")).path)
-
-
-HANDLERS = [search_page, home]
+HANDLERS = [search_page]
