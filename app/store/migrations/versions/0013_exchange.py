@@ -18,6 +18,26 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("digest", name="pk_provider_tokens"),
     )
     op.create_table(
+        "dataset_import",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("user_id", sa.String(), nullable=False),
+        sa.Column("url", sa.String(), nullable=False),
+        sa.Column("workspace_id", sa.String(), nullable=False),
+        sa.Column("name", sa.String(), nullable=True),
+        sa.Column("chosen", sa.String(), nullable=True),
+        sa.Column("status", sa.String(), nullable=False),
+        sa.Column("files_total", sa.Integer(), nullable=False),
+        sa.Column("files_done", sa.Integer(), nullable=False),
+        sa.Column("bytes_done", sa.BigInteger(), nullable=False),
+        sa.Column("collection_id", sa.BigInteger(), nullable=True),
+        sa.Column("notes", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["account.id"], name="fk_dataset_import_user_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_dataset_import"),
+    )
+    op.create_index("ix_dataset_import_user_id", "dataset_import", ["user_id"])
+    op.create_table(
         "extra_item",
         sa.Column("owner_id", sa.String(), nullable=False),
         sa.Column("parent", SortableText, nullable=False),
