@@ -76,7 +76,13 @@ def require_readable(db: Reader, caller: Caller, record: Record) -> None:
         closed = f"The files of this dataset are {f'under embargo until {until}' if until else 'restricted'}."
         if caller is None:
             raise Unauthenticated(f"{closed} Sign in if you have been given access.")
-        raise Forbidden(f"{closed} Ask the dataset's contact for access.")
+        raise Forbidden(f"{closed} Its landing page says how to ask for access.")
+
+
+def note_download(hub: Hub, caller: Caller, record: Record, path: str) -> None:
+    """Audit who had closed files. An empty path is the ZIP of all."""
+    if not (record.public and record.dataset.access == Access.OPEN):
+        hub.audit.record("DATASET_DOWNLOAD", user_of(caller), record=record.id, path=f"/{path}")
 
 
 def user_of(caller: Caller) -> User | None:

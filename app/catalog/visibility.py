@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Select, and_, or_, select, true
 from app.accounts.user import User
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import table
+from app.catalog.sharing.tables import Review, Reviewer, Status
 from app.catalog.tables import RecordMember
 from app.errors import Forbidden, Gone, NotFound
 from app.repository import access
@@ -17,6 +18,7 @@ from app.store.columns import table_of
 from app.store.transaction import Reader
 
 _members, _workspace_members = table_of(RecordMember), table_of(Membership)
+_reviews, _reviewers = table_of(Review), table_of(Reviewer)
 
 
 class MemberRole(StrEnum):
@@ -36,7 +38,7 @@ def visible(db: Reader, visitor: User | None) -> ColumnElement[bool]:
     """The filter on `records.table` for every list. Tombstones are in no list."""
     if visitor is None:
         return table.c.public == true()
-    tied = or_(owned(db, visitor), _contributed_to(visitor))
+    tied = or_(owned(db, visitor), _contributed_to(visitor), _awaiting_review_by(visitor))
     return or_(table.c.public, and_(table.c.state != State.WITHDRAWN.value, tied))
 
 
@@ -99,6 +101,13 @@ def _holds(db: Reader, record: Record, condition: ColumnElement[bool]) -> bool:
 
 def _workspaces_of(user: User) -> Select[Any]:
     return select(_workspace_members.c.workspace_id).where(_workspace_members.c.user_id == user.id)
+
+
+def _awaiting_review_by(user: User) -> ColumnElement[bool]:
+    catalogs = select(_reviewers.c.record_id).where(_reviewers.c.user_id == user.id)
+    pending = _reviews.c.status == Status.PENDING.value
+    waiting = select(_reviews.c.record_id).where(pending, _reviews.c.catalog_id.in_(catalogs))
+    return or_(table.c.id.in_(waiting), table.c.parent_id.in_(waiting))
 
 
 def _contributed_to(user: User) -> ColumnElement[bool]:

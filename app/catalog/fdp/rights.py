@@ -11,6 +11,7 @@ from app.catalog import files, records, urls, visibility
 from app.catalog.fdp.graph import Graph, Node
 from app.catalog.fdp.vocabulary import ACL
 from app.catalog.record import ROOT_ID, Layer, Origin, Record
+from app.catalog.sharing import gate
 from app.catalog.tables import RecordMember
 from app.store.columns import table_of
 from app.store.transaction import Reader
@@ -75,9 +76,9 @@ def _holder_of_files(db: Reader, record: Record) -> Record | None:
 
 
 def _might_see(db: Reader, record: Record) -> ColumnElement[bool]:
-    """Narrows down whom to ask about. Where a workspace or a collection has a say, that is everyone."""
+    """Narrows down whom to ask about. Where a workspace, a collection or a review has a say, that is everyone."""
     lineage = records.get_many(db, filter(None, (record.id, record.parent_id, record.catalog_id, ROOT_ID)))
-    if any(each.workspace_id or each.collection_id for each in lineage.values()):
+    if any(each.workspace_id or each.collection_id or gate.pending(db, each) for each in lineage.values()):
         return true()
     members = select(_members.c.user_id).where(_members.c.record_id.in_(list(lineage)))
     return or_(_accounts.c.is_admin, _accounts.c.id.in_(members))

@@ -15,6 +15,7 @@ from app.catalog.fdp.documents import Documents
 from app.catalog.fdp.graph import Graph
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, State
 from app.catalog.records import table
+from app.catalog.sharing import gate
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
 from app.store.columns import new_id
 from app.store.hub import Hub
@@ -67,7 +68,9 @@ def replace(hub: Hub, user: User, layer: str, record_id: str, sent: Sent, expect
         fields = _accepted(db, record._replace(parent_id=parent_id), graph, subject)
     with hub.write(user) as tx:
         record = _editable(tx, user, layer, record_id, expected)
-        record = saving.change(tx, record, parent=_new_parent(tx, user, record, parent_id), **fields)
+        if parent := _new_parent(tx, user, record, parent_id):
+            gate.admit(tx, user, record, parent, State(record.state))
+        record = saving.change(tx, record, parent=parent, **fields)
         tx.audit("RECORD_UPDATE", record=record.id, layer=record.layer)
     return record
 
@@ -75,6 +78,8 @@ def replace(hub: Hub, user: User, layer: str, record_id: str, sent: Sent, expect
 def set_state(tx: Transaction, user: User, layer: str, record_id: str, state: State) -> Record:
     """Publish, or go back to a draft, which leaves the public a tombstone. The present state is no error."""
     record = _editable(tx, user, layer, record_id, None)
+    if parent := records.parent(tx, record):
+        state = gate.admit(tx, user, record, parent, state)
     if record.state == state:
         return record
     if record.id == ROOT_ID:

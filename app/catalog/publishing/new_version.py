@@ -8,6 +8,7 @@ from app.accounts.user import User
 from app.catalog import records, versions, visibility
 from app.catalog.publishing import following, publications
 from app.catalog.record import Record, State
+from app.catalog.sharing import policies
 from app.catalog.tables import Publication
 from app.errors import Conflict
 from app.repository import collections, paths, transfer, tree
@@ -33,7 +34,7 @@ def start(
     own = msgspec.structs.replace(described, version=version, identifiers=[], publication_date=None)
     catalog, publication = records.parent(tx, record), tx.get(Publication, record.id)
     assert publication
-    return publications.create(
+    draft = publications.create(
         tx,
         user,
         _copy(tx, user, collection, name, version),
@@ -42,6 +43,8 @@ def start(
         state=State.DRAFT,
         first_id=publication.first_id,
     )
+    policies.inherit(tx, draft)
+    return draft
 
 
 def _next(version: str | None) -> str | None:

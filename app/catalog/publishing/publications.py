@@ -11,6 +11,7 @@ from app.catalog.publishing import fields, following, readiness
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
+from app.catalog.sharing import gate
 from app.catalog.tables import Publication
 from app.errors import Conflict, DomainError, NotFound
 from app.repository import access, lookup, paths
@@ -80,7 +81,7 @@ def create(
     draft = saving.create(tx, Layer.DATASET, catalog, dataset, origin=Origin.PUBLICATION, collection_id=collection_id)
     tx.add(Publication(id=draft.id, own_fields=fields.dump(own), first_id=first_id or draft.id, created_by=user.id))
     tx.audit("PUBLICATION_CREATE", record=draft.id, state=state)
-    return _settle(tx, draft, collection, catalog, state)
+    return _settle(tx, draft, catalog, gate.admit(tx, user, draft, catalog, _ready(tx, draft, collection, state)))
 
 
 def change(
@@ -107,7 +108,18 @@ def change(
     assert publication
     publication.own_fields = fields.dump(fields.patched(fields.load(publication.own_fields), changes))
     tx.audit("PUBLICATION_UPDATE", record=record.id, fields=", ".join(changes), state=state or record.state)
-    return _settle(tx, record, collection, catalog, state or State(record.state))
+    wanted = _ready(tx, record, collection, state or State(record.state))
+    # Only editing a draft does not take it out of review.
+    if state or wanted == State.PUBLISHED:
+        wanted = gate.admit(tx, user, record, catalog, wanted)
+    return _settle(tx, record, catalog, wanted)
+
+
+def release(tx: Transaction, record: Record) -> Record:
+    """Publish a draft that has passed its review."""
+    collection, catalog = tx.get(Collection, record.collection_id), records.parent(tx, record)
+    assert collection and catalog
+    return _settle(tx, record, catalog, _ready(tx, record, collection, State.PUBLISHED))
 
 
 def withdraw(
@@ -135,10 +147,15 @@ def _require_only_one(db: Reader, collection_id: int) -> None:
         raise Conflict(f"The collection has the publication {other.id} already. Change that one.", {"id": other.id})
 
 
-def _settle(tx: Transaction, record: Record, collection: Collection, catalog: Record, state: State) -> Record:
+def _ready(db: Reader, record: Record, collection: Collection, state: State) -> State:
     if state == State.WITHDRAWN:
         raise DomainError("state must be draft or published. To withdraw a publication, delete it.")
     if state == State.PUBLISHED:
-        readiness.require_ready(tx, collection, following.own_fields(tx, record))
+        readiness.require_ready(db, collection, following.own_fields(db, record))
+    return state
+
+
+def _settle(tx: Transaction, record: Record, catalog: Record, state: State) -> Record:
+    if state == State.PUBLISHED:
         catalogs.open_for_first_dataset(tx, catalog)
     return following.refresh(tx, record, parent=catalog, state=state.value)

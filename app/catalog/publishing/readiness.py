@@ -8,6 +8,7 @@ from app.catalog import files
 from app.catalog.publishing import describing, following
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Record
+from app.catalog.sharing import gate
 from app.errors import Conflict, DomainError
 from app.repository.rule import Mode
 from app.repository.tables import Collection
@@ -65,6 +66,8 @@ def _on_reach(db: Reader, collection: Collection, own: Fields, catalog: Record |
     if collection.access_mode == Mode.METADATA_PUBLISHED and not own.restricted:
         when = "when the embargo ends" if own.embargo_until else "too"
         yield Finding("files", f"Only the description will be public. Set DataPublished to open the files {when}.")
+    if catalog and gate.is_reviewed(db, catalog.id):
+        yield Finding("catalog", "This catalog reviews each dataset. Yours stays a draft until it is accepted.")
     if catalog and not catalog.public and not catalog.workspace_id:
         yield Finding("catalog", "The catalog is not published, so nothing in it is public yet.")
 

@@ -11,11 +11,14 @@ from app.catalog.publishing import fields, following, new_version, publications
 from app.catalog.publishing.fields import Fields, Line
 from app.catalog.publishing.readiness import Readiness
 from app.catalog.record import Layer, Record, State
+from app.catalog.sharing import gate
 from app.errors import DomainError
 from app.repository import access, paths, tree
 from app.repository.rule import Access as Level
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
+from app.web.api.paging import PageNumber, PageSize
+from app.web.api.reviews import ReviewBody, review_body
 from app.web.dependencies import SignedIn, TheHub
 from connectors.dataset import Access
 
@@ -36,6 +39,7 @@ class PublicationBody(Fields, omit_defaults=False):
     date_modified: datetime
     date_withdrawn: datetime | None
     withdrawal_reason: str | None
+    review: ReviewBody | None
 
 
 class Placing(Body):
@@ -88,6 +92,7 @@ def _body(db: Reader, user: User, record: Record) -> PublicationBody:
         date_modified=record.modified_at,
         date_withdrawn=record.withdrawn_at,
         withdrawal_reason=record.withdrawal_reason,
+        review=review_body(db, user, review) if (review := gate.latest(db, record)) else None,
     )
 
 
@@ -100,8 +105,8 @@ def list_publications(
     hub: TheHub,
     user: SignedIn,
     collection: FromQuery[str | None] = None,
-    page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1,
-    size: Annotated[int, QueryParameter(ge=1, le=1000)] = 100,
+    page: PageNumber = 1,
+    size: PageSize = 100,
 ) -> list[PublicationBody]:
     """Those that the caller looks after, newest first."""
     with hub.read() as db:

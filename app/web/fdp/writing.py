@@ -56,21 +56,21 @@ def delete_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], record
 @put("/{layer:str}/{record_id:str}/meta/state", sync_to_thread=True)
 def set_record_state(
     request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str], body: RawBody
-) -> StateChange:
-    """`{"current": "PUBLISHED"}` publishes, and `"DRAFT"` unpublishes."""
+) -> Response[StateChange]:
+    """`{"current": "PUBLISHED"}` publishes, and `"DRAFT"` unpublishes. 202 means that it waits for a review."""
     return _set_state(request, hub, layers.named(layer), record_id, body)
 
 
 @put("/meta/state", sync_to_thread=True)
-def set_root_state(request: AnyRequest, hub: TheHub, body: RawBody) -> StateChange:
+def set_root_state(request: AnyRequest, hub: TheHub, body: RawBody) -> Response[StateChange]:
     return _set_state(request, hub, Layer.REPOSITORY, ROOT_ID, body)
 
 
-def _set_state(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> StateChange:
+def _set_state(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> Response[StateChange]:
     user, change = writer(hub, request), json_body(body, StateChange)
     with hub.write(user) as tx:
-        writing.set_state(tx, user, layer, record_id, State(change.current.lower()))
-    return change
+        reached = writing.set_state(tx, user, layer, record_id, State(change.current.lower())).state
+    return Response(change) if reached == change.current.lower() else Response(StateChange("DRAFT"), status_code=202)
 
 
 def _replace(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> Response[bytes]:

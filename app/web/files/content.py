@@ -31,6 +31,7 @@ def download_file(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -
         raise NotFound("The dataset has no such file. Its link set lists them all.")
     download = downloads.blob_download(hub, request.scope, downloads.content_of(file.entry), headers=headers)
     if download.status_code in (200, 206):
+        files.note_download(hub, caller, record, file.path)
         count_download(hub, request.scope, record.id, files.user_of(caller), file.path)
     return download
 
@@ -40,6 +41,7 @@ def download_all_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[st
     caller = caller_of(hub, request)
     with hub.read() as db:
         record, headers = _admitted(db, request, caller, dataset_id)
+    files.note_download(hub, caller, record, "")
     count_download(hub, request.scope, record.id, files.user_of(caller), "")
     return downloads.zip_download(hub, f"{record.id}.zip", while_readable(hub, caller, record), headers=headers)
 

@@ -1,0 +1,1 @@
+"""Access requests for closed files, review before publication, and the notices of both."""

@@ -1,0 +1,12 @@
+from app.catalog import files
+from app.catalog.record import RecordChanged
+from app.catalog.sharing import gate, grants, notices, reviews
+from app.store.hub import Hub
+from app.store.jobs import PATIENTLY, JobKind
+
+
+def wire(hub: Hub) -> None:
+    files.admissions(hub).extend([grants.admits, reviews.admits])
+    hub.events.subscribe(RecordChanged, gate.drop_overtaken)
+    hub.jobs.register(JobKind(grants.ExpireAccess, grants.expire, PATIENTLY))
+    hub.jobs.register(JobKind(notices.MailNotice, notices.mail, PATIENTLY, at_once=1))
