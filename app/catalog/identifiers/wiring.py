@@ -11,7 +11,11 @@ def wire(hub: Hub) -> None:
     following.completions(hub).append(assigning.add_registered)
     hub.events.subscribe(RecordChanged, assigning.follow_records)
     hub.events.subscribe(assigning.IdentifierRegistered, _show)
-    hub.jobs.register(JobKind(assigning.RegisterIdentifier, registering.register, PATIENTLY, registering.give_up, 2))
+    hub.jobs.register(
+        JobKind(
+            assigning.RegisterIdentifier, registering.register, PATIENTLY, registering.give_up, at_once=2, outward=True
+        )
+    )
     hub.jobs.register(JobKind(overview.RegisterAllIdentifiers, overview.register_all))
 
 

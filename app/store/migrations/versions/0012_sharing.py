@@ -39,6 +39,13 @@ def upgrade() -> None:
     op.create_index("ix_access_request_holder", "access_request", ["user_id", "record_id"])
     op.create_index("ix_access_request_record_id", "access_request", ["record_id"])
     op.create_table(
+        "b2share_deposit",
+        sa.Column("id", SortableText, nullable=False),
+        sa.Column("document", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["id"], ["record.id"], name="fk_b2share_deposit_id", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name="pk_b2share_deposit"),
+    )
+    op.create_table(
         "notice",
         sa.Column("id", sa.String(), nullable=False),
         sa.Column("user_id", sa.String(), nullable=False),
