@@ -5,14 +5,11 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browser import page_of
 from tests.support.files import below, history, names, new_collection
 from tests.support.hubs import ok, unique
 
 MIB = 2**20
-
-
-def page_of(collection):
-    return collection.replace("/api/webdav/", "/collections/")
 
 
 def row(tab, name):

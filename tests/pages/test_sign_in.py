@@ -1,3 +1,5 @@
+from urllib.parse import urljoin
+
 import pytest
 from playwright.sync_api import expect
 
@@ -27,7 +29,7 @@ def test_signing_in_and_out_with_the_keyboard(tab, user):
 def test_signing_in_never_leads_to_another_site(hub, user, destination):
     fields = {"username": user.username, "password": user.password, "next": destination}
     answer = ok(Session(hub.url).post("/login", data=fields, follow_redirects=False), 303)
-    assert answer.headers["Location"].startswith(f"{hub.url}/")
+    assert urljoin(hub.url, answer.headers["Location"].replace("\\", "/")).startswith(f"{hub.url}/")
     assert {"httponly", "samesite=lax"} <= set(answer.headers["Set-Cookie"].lower().split("; "))
 
 

@@ -13,7 +13,7 @@ from tests.support.outside import tool
 DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 390, "height": 800}
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
 
 
 @contextmanager
@@ -44,6 +44,11 @@ class Session(httpx.Client):
     def submit(self, route, *statuses, **fields):
         """Post a form, and give the `main` element of the page that follows."""
         return main_of(ok(self.post(route, data=fields), *statuses))
+
+
+def page_of(iri):
+    """Where the file browser shows a collection, directory or file."""
+    return iri.replace("/api/webdav/", "/collections/")
 
 
 def main_of(response):

@@ -1,6 +1,8 @@
 """What a browser's navigation passes on its way out: the flash message, and a page where no route answered."""
 
-import json
+from typing import Any
+
+import msgspec
 
 from app.store.hub import Hub
 from app.web import auth
@@ -12,6 +14,12 @@ Headers = list[tuple[bytes, bytes]]
 
 _VALIDATORS = (b"if-none-match", b"if-modified-since")
 _OF_THE_OLD_BODY = (b"content-length", b"etag", b"cache-control")
+
+
+class _Refusal(msgspec.Struct):
+    status: int
+    message: str
+    details: Any
 
 
 def intercept(hub: Hub, rest: App) -> App:
@@ -55,8 +63,8 @@ class _Finisher:
 
     async def _finish(self, status: int, headers: Headers) -> None:
         body = self._body
-        if _is_json(dict(headers)):
-            body = await in_thread(self._error_page, status)
+        if _is_json(dict(headers)) and (message := _refusal_in(body)):
+            body = await in_thread(self._error_page, status, message)
             page_headers = {**rendering.HEADERS, "Content-Type": "text/html; charset=utf-8"}
             replaced = {name.lower().encode(): value.encode() for name, value in page_headers.items()}
             headers = [*(each for each in headers if each[0] not in replaced), *replaced.items()]
@@ -68,12 +76,19 @@ class _Finisher:
         await self._send({"type": "http.response.start", "status": status, "headers": headers})
         await self._send({"type": "http.response.body", "body": body})
 
-    def _error_page(self, status: int) -> bytes:
-        message = json.loads(self._body).get("message", "")
+    def _error_page(self, status: int, message: str) -> bytes:
         if message == "Not Found":
             message = "There is no page at this address. Check it for typing errors."
         user = rendering.frame_user(self._hub, self._scope)
         return rendering.render(self._hub, "error.html", problem={"status": status, "message": message}, user=user)
+
+
+def _refusal_in(body: bytes) -> str | None:
+    """The message of our general error body. A protocol's own error document stays as it is."""
+    try:
+        return msgspec.json.decode(body, type=_Refusal).message
+    except msgspec.DecodeError:
+        return None
 
 
 def _is_page(headers: dict[bytes, bytes]) -> bool:

@@ -81,7 +81,7 @@ async def read(request: Request[Any, Any, Any]) -> Form:
         parts = await request.form()
     except ValueError as error:
         raise DomainError("The form could not be read. Go back and send it again.") from error
-    for name, value in parts.multi_items():
+    for name, value in parts.items():
         if isinstance(value, UploadFile):
             if value.filename:
                 form.uploads[name] = Upload(value.filename, await value.read())

@@ -1,6 +1,7 @@
 """The sign-in page."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from litestar import Response, get, post
 from litestar.di import Provide
@@ -26,12 +27,8 @@ _AS_A_PAGE: dict[str, Any] = {
 
 @get("/login", **_AS_A_PAGE)
 def show_form(hub: TheHub, scope: Scope, next: FromQuery[str] = HOME) -> Response[bytes]:
-    if next == "back":
-        # Cached public pages cannot name themselves, so their link leaves that to the browser.
-        came_from = auth.header(scope, b"referer")
-        is_ours = came_from.startswith(hub.url("/")) and came_from != hub.url("/")
-        next = came_from.removeprefix(hub.url()) if is_ours and "/login" not in came_from else HOME
-    return _page(hub, Form(next=next), 200)
+    """Cached public pages cannot name themselves, so their link says `next=back` and leaves that to the browser."""
+    return _page(hub, Form(next=_came_from(hub, scope) if next == "back" else next), 200)
 
 
 @post("/login", dependencies={"form": Provide(posted.read)}, **_AS_A_PAGE)
@@ -42,7 +39,16 @@ def check_form(hub: TheHub, scope: Scope, form: Posted) -> Response[Any]:
     except (Unauthenticated, TooManyRequests) as error:
         form.errors[""] = str(error)
         return _page(hub, form, 429 if isinstance(error, TooManyRequests) else 400)
-    return welcome(hub, user, form.text("next") or HOME)
+    return welcome(hub, user, form.text("next") or HOME, from_form=True)
+
+
+def _came_from(hub: Hub, scope: Scope) -> str:
+    public, referrer = urlsplit(hub.url()), auth.header(scope, b"referer").partition("://")[2]
+    for host in (public.netloc, auth.header(scope, b"host")):
+        if referrer.startswith(root := f"{host}{public.path}/"):
+            rest = referrer.removeprefix(root)
+            return f"/{rest}" if rest and not rest.startswith("login") else HOME
+    return HOME
 
 
 def _page(hub: Hub, form: Form, status: int) -> Response[bytes]:

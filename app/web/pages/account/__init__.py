@@ -5,7 +5,7 @@ from app.web.pages.navigation import Link
 
 HANDLERS = [*profile.HANDLERS, *tokens.HANDLERS, *links.HANDLERS]
 NAVIGATION = [
-    Link("Profile and password", "/account", "account", 10),
+    Link("Profile", "/account", "account", 10),
     Link("API tokens", "/account/tokens", "account", 20),
     Link("Share links", "/account/links", "account", 30),
 ]

@@ -19,7 +19,7 @@ _TERMS: dict[Named, Term] = {
     Status.READ_ONLY: Term("Read-only", "Files can be read, but nobody can change them.", "eye", "accent"),
     Status.ARCHIVED: Term("Archived", "Files are kept and listed, but nobody can open or change them.", "archive"),
     Status.DELETED: Term("Deleted", "It is hidden, and only an administrator can bring it back.", "trash", "bad"),
-    Mode.RESTRICTED: Term("Restricted", "Only the people it is shared with can see it.", "lock"),
+    Mode.RESTRICTED: Term("Restricted", "Only those it is shared with, and administrators, can see it.", "lock"),
     Mode.METADATA_PUBLISHED: Term(
         "Metadata published",
         "The organisation can see its file names and metadata, but not the content.",
@@ -32,7 +32,6 @@ _TERMS: dict[Named, Term] = {
         "open",
         "good",
     ),
-    Access.NONE: Term("None", "Nothing can be seen."),
     Access.LIST: Term("List", "See names, sizes and metadata, but not the content of files."),
     Access.READ: Term("Read", "Open and download files."),
     Access.WRITE: Term("Write", "Add, change and delete files, and describe them."),

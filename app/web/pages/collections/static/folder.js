@@ -39,6 +39,7 @@ export async function open(address, { remember = true } = {}) {
     if (turn !== latest) return;
     if (remember) history.pushState(null, "", address);
     document.title = page.title;
+    document.querySelector(".flash")?.remove();
     byId("collection").replaceWith(page.getElementById("collection"));
     byId("collection").dispatchEvent(new CustomEvent("fragment", { bubbles: true }));
     byId("folder").focus();
@@ -48,7 +49,8 @@ export async function open(address, { remember = true } = {}) {
   }
 }
 
-addEventListener("popstate", () => {
-  const isSkipLink = location.hash && location.pathname === folder().address;
-  if (!isSkipLink) open(location.href, { remember: false });
+addEventListener("popstate", async () => {
+  if (location.hash && location.pathname === folder().address) return;
+  if (await mayLeavePanel()) open(location.href, { remember: false });
+  else history.pushState(null, "", folder().address);
 });

@@ -68,8 +68,8 @@ on("click", "#listing tr[data-id]", async (row, event) => {
   if (event.shiftKey && ends[0] >= 0) return select([...before, ...all.slice(ends[0], ends[1] + 1)]);
   if (adds || event.target.closest(".tick")) return select(before.includes(row) ? before.filter((each) => each !== row) : [...before, row]);
   await select([row]);
-  const panelIsBelow = byId("panel").offsetTop > byId("listing").offsetTop;
-  if (link && (panelIsBelow || byId("panel").getBoundingClientRect().top < 0)) byId("panel").scrollIntoView();
+  const panelIsBelow = byId("panel").offsetLeft <= byId("listing").offsetLeft;
+  if (link && panelIsBelow) byId("panel").scrollIntoView();
 });
 
 on("change", "#select-all", (all) => select(all.checked ? rows() : []));
