@@ -1,0 +1,62 @@
+"""Opening a collection as far as its publication needs, and showing beforehand what that would make public."""
+
+from typing import NamedTuple
+
+from app.accounts.user import User
+from app.catalog import files
+from app.catalog.publishing import following, publications, readiness
+from app.catalog.publishing.fields import Fields
+from app.catalog.record import Record
+from app.repository import collections, tree
+from app.repository.rule import Mode, Status
+from app.repository.tables import Collection
+from app.store.transaction import Reader, Transaction
+from connectors.dataset import Dataset
+
+
+class Steps(NamedTuple):
+    """What must be set on the collection. None is what stays as it is."""
+
+    status: Status | None = None
+    mode: Mode | None = None
+
+
+class Preview(NamedTuple):
+    steps: Steps
+    dataset: Dataset
+    readiness: readiness.Readiness
+    totals: files.Totals
+
+
+def steps_for(collection: Collection, own: Fields) -> Steps:
+    if own.restricted:
+        return Steps(mode=Mode.METADATA_PUBLISHED if collection.access_mode == Mode.RESTRICTED else None)
+    return Steps(
+        None if collection.status == Status.READ_ONLY else Status.READ_ONLY,
+        None if collection.access_mode == Mode.DATA_PUBLISHED else Mode.DATA_PUBLISHED,
+    )
+
+
+def preview(db: Reader, user: User, collection_id: int, own: Fields, catalog: Record | None) -> Preview:
+    """The record as it would be after `open_up`. Nothing is stored."""
+    now = publications.managed_collection(db, user, collection_id)
+    steps = steps_for(now, own)
+    then = Collection(
+        id=now.id,
+        workspace_id=now.workspace_id,
+        status=steps.status or now.status,
+        access_mode=steps.mode or now.access_mode,
+    )
+    dataset = following.derive(db, then, own, None)
+    return Preview(steps, dataset, readiness.assess(db, then, own, catalog), files.totals(db, collection_id))
+
+
+def open_up(tx: Transaction, user: User, collection_id: int, own: Fields) -> None:
+    """Call it in the transaction that publishes, so that a refusal leaves the collection as it was."""
+    steps = steps_for(publications.managed_collection(tx, user, collection_id), own)
+    entry = tree.get(tx, collection_id)
+    assert entry
+    if steps.status:
+        collections.set_status(tx, user, entry.name, steps.status)
+    if steps.mode:
+        collections.set_access_mode(tx, user, entry.name, steps.mode)

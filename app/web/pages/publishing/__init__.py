@@ -1,0 +1,7 @@
+"""Publishing a collection, and looking after the publication: archiving, versions, usage and withdrawal."""
+
+from app.web.pages.navigation import Link
+from app.web.pages.publishing import archiving, editor, listing, managing, usage
+
+HANDLERS = [*listing.HANDLERS, *editor.HANDLERS, *managing.HANDLERS, *archiving.HANDLERS, *usage.HANDLERS]
+NAVIGATION = [Link("Publications", "/publications", order=30)]

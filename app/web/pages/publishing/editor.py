@@ -1,0 +1,133 @@
+"""The guided form: describe, review, publish."""
+
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery
+
+from app.accounts.user import User
+from app.catalog import urls
+from app.catalog.publishing import following, opening
+from app.catalog.publishing.fields import Fields
+from app.repository import tree
+from app.store.hub import Hub
+from app.web.dependencies import SignedIn, TheHub
+from app.web.pages import flash, rendering
+from app.web.pages.posted import Form, Posted
+from app.web.pages.publishing import description, groups, listing, rows, subject
+from app.web.pages.publishing.subject import Subject
+from connectors.dataset import Organisation
+from connectors.formats.values import dates, terms
+
+_FILES_SHOWN = 12
+# They belong to one press of a button, and must not travel on with the description.
+_OF_THE_STEP = ("step", "agreed")
+
+
+@get("/publications/new", sync_to_thread=True)
+def start_publication(hub: TheHub, user: SignedIn, collection: FromQuery[str] = "") -> Response[Any]:
+    if not collection:
+        return listing.choose_collection(hub, user)
+    with hub.read() as db:
+        about = subject.of_collection(db, user, collection)
+        if present := following.current(db, about.collection_id):
+            return flash.redirect(hub, f"/publications/{present.id}")
+        form = subject.first_form(db, about)
+    return _form_page(hub, user, about, form)
+
+
+@post("/publications/new", sync_to_thread=True)
+def send_new_publication(hub: TheHub, user: SignedIn, form: Posted, collection: FromQuery[str]) -> Response[Any]:
+    with hub.read() as db:
+        about = subject.of_collection(db, user, collection)
+    return _take_step(hub, user, about, form)
+
+
+@get("/publications/{publication_id:str}/edit", sync_to_thread=True)
+def edit_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> Response[Any]:
+    with hub.read() as db:
+        about = subject.of_publication(db, user, publication_id)
+        form = subject.first_form(db, about)
+    return _form_page(hub, user, about, form)
+
+
+@post("/publications/{publication_id:str}/edit", sync_to_thread=True)
+def send_edited_publication(hub: TheHub, user: SignedIn, form: Posted, publication_id: FromPath[str]) -> Response[Any]:
+    with hub.read() as db:
+        about = subject.of_publication(db, user, publication_id)
+    return _take_step(hub, user, about, form)
+
+
+def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any]:
+    step = form.text("step")
+    own = description.read(form, about.stored, about.inherited)
+    if form.errors or step == "describe":
+        return _form_page(hub, user, about, form)
+    with form.blame():
+        if step == "draft" and not about.is_published:
+            with hub.write(user) as tx:
+                record = subject.save(tx, user, about, own, form.text("catalog"), publish=False)
+            return flash.redirect(hub, f"/publications/{record.id}", "The draft is saved. Nothing is public yet.")
+        if step == "publish" and form.checked("agreed"):
+            return _publish(hub, user, about, own, form.text("catalog"))
+        if step == "publish":
+            form.errors["agreed"] = "Tick this to go on."
+        return _review_page(hub, user, about, own, form)
+    return _form_page(hub, user, about, form)
+
+
+def _publish(hub: Hub, user: User, about: Subject, own: Fields, catalog_id: str) -> Response[Any]:
+    with hub.write(user) as tx:
+        record = subject.save(tx, user, about, own, catalog_id, publish=True)
+    if not record.public:
+        message = "Saved. It becomes public once its catalog is published."
+        return flash.redirect(hub, f"/publications/{record.id}", message, "warning")
+    message = "Your changes are public." if about.is_published else "Published. This is the page that everyone sees."
+    return flash.redirect(hub, urls.iri_of(hub, record), message)
+
+
+def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[bytes]:
+    with hub.read() as db:
+        catalogs = subject.catalog_options(db, user, about)
+    return rendering.page(
+        hub,
+        "publishing/describe.html",
+        status=form.status,
+        user=user,
+        about=about,
+        form=form,
+        posted="step" in form.values,
+        groups=groups.GROUPS,
+        rows_of=partial(rows.prefixes, form),
+        catalogs=catalogs,
+        licences={"": "Choose…", **groups.LICENCES, groups.OTHER_LICENCE: "Another licence"},
+        resource_types=groups.options_of(terms.RESOURCE_TYPES),
+    )
+
+
+def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> Response[bytes]:
+    with hub.read() as db:
+        catalog = subject.chosen_catalog(db, user, about, form.text("catalog"))
+        preview = opening.preview(db, user, about.collection_id, own, catalog)
+    dataset = preview.dataset
+    dataset.publisher = dataset.publisher or Organisation(hub.settings.site_name)
+    files = ((path, entry) for path, entry in tree.walk(hub, about.collection_id) if entry.is_file)
+    return rendering.page(
+        hub,
+        "publishing/review.html",
+        status=form.status,
+        user=user,
+        about=about,
+        form=form,
+        carried=[(name, each) for name in form.values if name not in _OF_THE_STEP for each in form.all(name)],
+        preview=preview,
+        dataset=dataset,
+        available=dates.date_of(dataset, "Available"),
+        catalog_title=catalog.dataset.title if catalog else about.workspace_title,
+        files=[] if own.restricted else list(islice(files, _FILES_SHOWN)),
+    )
+
+
+HANDLERS = [start_publication, send_new_publication, edit_publication, send_edited_publication]

@@ -1,0 +1,45 @@
+"""One's publications, and the collections that could become one."""
+
+from typing import Annotated
+
+from litestar import Response, get
+from litestar.params import QueryParameter
+
+from app.accounts.user import User
+from app.catalog import records
+from app.catalog.publishing import publications
+from app.catalog.record import State
+from app.preservation.status import archive_status
+from app.repository import access, tree
+from app.store.hub import Hub
+from app.web.dependencies import SignedIn, TheHub
+from app.web.pages import rendering
+
+PAGE_SIZE = 25
+
+
+@get("/publications", sync_to_thread=True)
+def list_own_publications(
+    hub: TheHub, user: SignedIn, page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1
+) -> Response[bytes]:
+    with hub.read() as db:
+        found = publications.owned_by(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE + 1)
+        shown = [(each, archive_status(db, each.id)) for each in found[:PAGE_SIZE]]
+    return rendering.page(
+        hub, "publishing/list.html", user=user, shown=shown, page=page, has_next=len(found) > PAGE_SIZE
+    )
+
+
+def choose_collection(hub: Hub, user: User) -> Response[bytes]:
+    with hub.read() as db:
+        managed = {key for key, rights in access.rights_everywhere(db, user).items() if rights.can_manage}
+        columns = records.table.c
+        live = records.RECORDS.with_only_columns(columns.collection_id).where(
+            columns.collection_id > 0, columns.state != State.WITHDRAWN.value
+        )
+        entries = tree.get_many(db, managed - set(db.execute(live).scalars())).values()
+    names = sorted((each.name for each in entries), key=str.casefold)
+    return rendering.page(hub, "publishing/choose.html", user=user, names=names)
+
+
+HANDLERS = [list_own_publications]

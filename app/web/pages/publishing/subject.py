@@ -1,0 +1,106 @@
+"""What the form is about: a collection, and its publication if it has one."""
+
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from app.accounts.user import User
+from app.catalog import browsing, catalogs, records, visibility
+from app.catalog.publishing import following, opening, publications
+from app.catalog.publishing.fields import Fields
+from app.catalog.record import Layer, Record, State
+from app.repository import lookup, tree
+from app.repository.rule import Mode
+from app.repository.tables import Workspace
+from app.store.transaction import Reader, Transaction
+from app.web.pages.posted import Form
+from app.web.pages.publishing import description
+
+_CATALOGS_OFFERED = 200
+
+
+@dataclass(frozen=True)
+class Subject:
+    collection_id: int
+    name: str
+    workspace_id: str
+    workspace_title: str
+    data_is_published: bool
+    record: Record | None
+    stored: Fields
+    inherited: Fields
+
+    @property
+    def route(self) -> str:
+        if self.record:
+            return f"/publications/{self.record.id}/edit"
+        return f"/publications/new?collection={quote(self.name, safe='')}"
+
+    @property
+    def is_published(self) -> bool:
+        return self.record is not None and self.record.state == State.PUBLISHED
+
+
+def of_collection(db: Reader, user: User, name: str) -> Subject:
+    return _subject(db, user, lookup.locate(db, user, name).entry.collection_id, None)
+
+
+def of_publication(db: Reader, user: User, publication_id: str) -> Subject:
+    record = publications.find(db, user, publication_id)
+    return _subject(db, user, record.collection_id, record)
+
+
+def first_form(db: Reader, subject: Subject) -> Form:
+    was_public = subject.record is not None and subject.record.published_at is not None
+    closed = subject.stored.restricted or (was_public and not subject.data_is_published)
+    form = description.as_form(following.filled_in(db, subject.collection_id, subject.stored), closed=closed)
+    form.values["catalog"] = [subject.record.parent_id or ""] if subject.record else []
+    return form
+
+
+def catalog_options(db: Reader, user: User, subject: Subject) -> dict[str, str]:
+    present = subject.record and records.parent(db, subject.record)
+    offered = browsing.children(db, user, records.root(db), Layer.CATALOG, limit=_CATALOGS_OFFERED)
+    others = {
+        each.id: each.dataset.title or "Untitled"
+        for each in offered
+        if (present or each.workspace_id != subject.workspace_id) and visibility.can_add_to(db, user, each)
+    }
+    if present and present.state != State.WITHDRAWN:
+        return {present.id: present.dataset.title or "Untitled"} | others
+    return {"": f"{subject.workspace_title} (the workspace's own)"} | others
+
+
+def chosen_catalog(db: Reader, user: User, subject: Subject, catalog_id: str) -> Record | None:
+    """The present catalog needs no permission, and may be one that this manager cannot see."""
+    present = subject.record and records.parent(db, subject.record)
+    if present and present.state != State.WITHDRAWN and catalog_id in ("", present.id):
+        return present
+    return catalogs.chosen(db, user, catalog_id)
+
+
+def save(tx: Transaction, user: User, subject: Subject, own: Fields, catalog_id: str, *, publish: bool) -> Record:
+    """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
+    catalog = chosen_catalog(tx, user, subject, catalog_id)
+    if publish:
+        opening.open_up(tx, user, subject.collection_id, own)
+    if subject.record is None:
+        state = State.PUBLISHED if publish else State.DRAFT
+        return publications.create(tx, user, subject.collection_id, own, catalog=catalog, state=state)
+    record, changes = publications.find(tx, user, subject.record.id), description.as_changes(own)
+    return publications.change(tx, user, record, changes, catalog=catalog, state=State.PUBLISHED if publish else None)
+
+
+def _subject(db: Reader, user: User, collection_id: int | None, record: Record | None) -> Subject:
+    collection = publications.managed_collection(db, user, collection_id)
+    entry, workspace = tree.get(db, collection.id), db.get(Workspace, collection.workspace_id)
+    assert entry and workspace
+    return Subject(
+        collection.id,
+        entry.name,
+        workspace.id,
+        workspace.title or workspace.code,
+        collection.access_mode == Mode.DATA_PUBLISHED,
+        record,
+        following.own_fields(db, record) if record else Fields(),
+        following.filled_in(db, collection.id, Fields()),
+    )
