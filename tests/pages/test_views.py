@@ -84,7 +84,7 @@ def test_sorting_paging_and_ranges(session, samples):
 
 
 def test_an_export_without_ticks_holds_every_page(session, samples):
-    route, word = samples
+    _, word = samples
 
     answer = ok(session.post("/metadata-views", data={"view": "Sample", "has.Sample": word, "delimiter": "comma"}))
 

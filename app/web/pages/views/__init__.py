@@ -5,4 +5,4 @@ from app.web.pages.views import browsing, sparql, text_search
 
 HANDLERS = [*browsing.HANDLERS, *text_search.HANDLERS, *sparql.HANDLERS]
 NAVIGATION = [Link("Metadata", "/metadata-views", order=40)]
-FILTERS = {"marked": text_search.marked}
+FILTERS = {"marked": text_search.marked, "folder": browsing.folder}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from litestar import Request, Response, get, post
 from litestar.datastructures import MultiDict
@@ -14,6 +14,7 @@ from app.errors import NotFound
 from app.metadata.views import facets, pages
 from app.metadata.views.definitions import Heading
 from app.metadata.views.filtering import LOCATION
+from app.repository.paths import WEBDAV_ROOT
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import rendering
@@ -85,6 +86,11 @@ def download(source: Source, values: Mapping[str, Sequence[str]]) -> Response[An
     name, lines = exported(source, values)
     disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
     return Stream(lines, status_code=200, media_type="text/csv", headers={"Content-Disposition": disposition})
+
+
+def folder(iri: str) -> str:
+    """Where a file or directory is, which tells rows of one name apart. Empty for any other row."""
+    return unquote(iri.partition(f"{WEBDAV_ROOT}/")[2].rpartition("/")[0])
 
 
 def _settled(tabs: list[Tab], asked: Asked) -> tuple[Asked, Tab]:

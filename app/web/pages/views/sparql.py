@@ -57,7 +57,7 @@ class Answer:
 def show_query_page(
     hub: TheHub, user: SignedIn, text: Annotated[str, QueryParameter(name="query")] = "", over: FromQuery[str] = ""
 ) -> Response[bytes]:
-    """A query in the address is filled in and not run, so that a link cannot make anyone's hub work hard."""
+    """A query in the address is filled in and not run, so that following a link starts no heavy work."""
     first = next(iter(_examples(user).values()))
     return _page(hub, user, Form(query=text or first["query"], over=over or first["over"]), None)
 
