@@ -11,6 +11,13 @@ down_revision = "0012"
 
 def upgrade() -> None:
     op.create_table(
+        "moved_thing",
+        sa.Column("source_iri", sa.String(), nullable=False),
+        sa.Column("target_id", sa.String(), nullable=False),
+        sa.Column("settled", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("source_iri", name="pk_moved_thing"),
+    )
+    op.create_table(
         "provider_tokens",
         sa.Column("digest", sa.String(), nullable=False),
         sa.Column("sealed", sa.String(), nullable=False),

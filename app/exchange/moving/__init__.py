@@ -1,0 +1,1 @@
+"""Moving in: copying a whole Fairspace site into this hub."""
