@@ -53,11 +53,12 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
     return render(db.hub, "record.html", **shared)
 
 
-def tombstone_html(db: Reader, record: Record) -> bytes:
+def tombstone_html(db: Reader, record: Record, visitor: User | None = None) -> bytes:
     newer = versions.public_neighbours(db, record)[1]
     return render(
         db.hub,
         "tombstone.html",
+        user=visitor,
         tombstone=outward.tombstone(db.hub, record),
         newer=newer and urls.iri_of(db.hub, newer),
         links=signposts.of_landing_page(db, record),

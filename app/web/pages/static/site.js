@@ -67,7 +67,7 @@ for (const link of document.querySelectorAll(":is(.workbar, .page-tabs) [aria-cu
 
 // The figures change with every read, so they are not part of the cached page.
 for (const link of document.querySelectorAll("a[data-usage]")) {
-  const response = await fetch(link.href).catch(() => null);
+  const response = await fetch(link.dataset.usage).catch(() => null);
   if (response?.ok) {
     const { views, downloads } = await response.json();
     link.textContent = `${counted(views, "view")}, ${counted(downloads, "download")}`;
