@@ -1,6 +1,8 @@
 """The file browser on a very large directory, beside the same page on a small one."""
 
+import io
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from functools import partial
 
 from app.accounts import users
@@ -32,7 +34,7 @@ def run(scale: float) -> Iterator[Result]:
 
 
 def _fill(hub: HubProcess, person: Person, sizes: dict[str, int]) -> None:
-    with assemble(Settings(data=hub.data, port=hub.port)) as site:
+    with assemble(Settings(data=hub.data, port=hub.port)) as site, redirect_stdout(io.StringIO()):
         blob = site.blobs.put([b"x"])
         with site.read() as db:
             user = users.find(db, person.id)

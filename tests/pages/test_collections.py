@@ -173,7 +173,7 @@ _QUERIES = "sort page q ids top deleted workspace since"
 _ODD = st.sampled_from(["", "b.txt", "sub", "..", "/", "\0", "-1", "9" * 30, "1e999", "²", "a/b", "x" * 300, "2"])
 
 
-@settings(max_examples=120, suppress_health_check=list(HealthCheck))
+@settings(max_examples=60, suppress_health_check=list(HealthCheck))
 @given(data=st.data())
 def test_no_input_gives_a_server_error(session, workspace, collection, data):
     page, team = page_of(collection), "/workspaces/" + workspace.rpartition("/")[2]

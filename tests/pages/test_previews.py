@@ -21,7 +21,12 @@ TABLE = (["site", "note"], ["Café", "wet, cold"])
     ],
 )
 def test_tables_as_spreadsheets_save_them(content):
-    assert previews.of_bytes(content, "table") == previews.Preview("table", rows=TABLE)
+    assert previews.of_bytes(content, "table").rows == TABLE
+
+
+def test_a_guessed_encoding_is_admitted_and_binary_content_is_not_shown():
+    assert previews.of_bytes("Café".encode("cp1252"), "text") == previews.Preview("text", "Café", is_guessed=True)
+    assert previews.of_bytes(b"\x7fELF\2\1\0\0\0\0", "text").kind is None
 
 
 def test_only_the_start_is_shown_and_no_character_is_cut():

@@ -68,6 +68,10 @@ def test_from_the_home_page_to_the_files(tab, dataset, topic):
     assert zipfile.ZipFile(io.BytesIO(download.value.path().read_bytes())).read("raw.bin") == FILES["raw.bin"]
 
     tab.emulate_media(color_scheme="dark")
+    tab.visit(dataset.url("preview/figures/trend.svg"))
+    tab.check("preview-dark")
+    tab.get_by_role("link", name=dataset.title).click()
+    tab.wait_for_url(dataset.iri)
     tab.get_by_role("navigation", name="Breadcrumb").get_by_role("link").last.click()
     tab.wait_for_url(dataset.catalog)
     tab.check("catalog-dark")

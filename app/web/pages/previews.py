@@ -12,6 +12,7 @@ from app.errors import Unavailable
 from app.store.hub import Hub
 from app.web.negotiation import bare_type
 from connectors import text as texts
+from connectors.spreadsheets import code_pages
 
 Kind = Literal["image", "table", "markdown", "text"]
 
@@ -32,6 +33,8 @@ class Preview(NamedTuple):
     text: str = ""
     rows: tuple[list[str], ...] = ()
     is_partial: bool = False
+    # The file is not valid Unicode, so some characters may be shown wrongly.
+    is_guessed: bool = False
 
 
 def kind_of(name: str, media_type: str | None, size: int | None) -> Kind | None:
@@ -57,21 +60,25 @@ def read(hub: Hub, sha256: str, kind: Kind | None) -> Preview:
 
 def of_bytes(start: bytes, kind: Kind | None) -> Preview:
     is_partial = len(start) > MAX_TEXT_BYTES
-    text = _decoded(start[:MAX_TEXT_BYTES]).lstrip("\ufeff")
-    if "\0" in text:
+    text, is_guessed = _decoded(start[:MAX_TEXT_BYTES])
+    text = text.lstrip("\ufeff")
+    if text.count("\0") > len(text) // 100 + 1:
         return Preview(None)
+    shown = Preview("markdown" if kind == "markdown" else "text", text.replace("\0", ""), is_partial=is_partial)
     if kind == "table":
         with suppress(csv.Error):
-            return _table(text, is_partial)
-    return Preview("markdown" if kind == "markdown" else "text", text, is_partial=is_partial)
+            shown = _table(shown.text, is_partial)
+    return shown._replace(is_guessed=is_guessed)
 
 
-def _decoded(start: bytes) -> str:
-    """Incrementally, because the cut may fall inside a character."""
+def _decoded(start: bytes) -> tuple[str, bool]:
+    """The text, and whether that is a guess. Incrementally, because the cut may fall inside a character."""
+    evident = texts.evident_encoding(start)
     try:
-        return codecs.getincrementaldecoder(texts.evident_encoding(start) or "utf-8")().decode(start)
+        return codecs.getincrementaldecoder(evident or "utf-8")().decode(start), False
     except UnicodeError:
-        return start.decode("cp1252", errors="replace")
+        likely = evident or ("utf-8" if code_pages.is_damaged_utf8(start) else "cp1252")
+        return start.decode(likely, errors="replace"), True
 
 
 def _table(text: str, is_cut: bool) -> Preview:
