@@ -60,7 +60,7 @@ def read(hub: Hub, sha256: str, kind: Kind | None) -> Preview:
 
 def of_bytes(start: bytes, kind: Kind | None) -> Preview:
     is_partial = len(start) > MAX_TEXT_BYTES
-    text, is_guessed = _decoded(start[:MAX_TEXT_BYTES])
+    text, is_guessed = _decoded(start[:MAX_TEXT_BYTES], is_partial)
     text = text.lstrip("\ufeff")
     if text.count("\0") > len(text) // 100 + 1:
         return Preview(None)
@@ -71,11 +71,11 @@ def of_bytes(start: bytes, kind: Kind | None) -> Preview:
     return shown._replace(is_guessed=is_guessed)
 
 
-def _decoded(start: bytes) -> tuple[str, bool]:
+def _decoded(start: bytes, is_cut: bool) -> tuple[str, bool]:
     """The text, and whether that is a guess. Incrementally, because the cut may fall inside a character."""
     evident = texts.evident_encoding(start)
     try:
-        return codecs.getincrementaldecoder(evident or "utf-8")().decode(start), False
+        return codecs.getincrementaldecoder(evident or "utf-8")().decode(start, final=not is_cut), False
     except UnicodeError:
         likely = evident or ("utf-8" if code_pages.is_damaged_utf8(start) else "cp1252")
         return start.decode(likely, errors="replace"), True
