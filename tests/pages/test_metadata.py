@@ -1,7 +1,6 @@
 from contextlib import closing
 from urllib.parse import urlencode
 
-import lxml.html
 import pytest
 from playwright.sync_api import expect
 
@@ -143,18 +142,19 @@ def test_an_entity_is_made_deleted_and_restored(hub, tab, session):
     tab.check("entity-new")
 
 
-def test_a_workspace_is_described_in_markdown(hub, session, workspace):
-    route, text = at("/edit", workspace), "We count **birds** <script>alert(1)</script>"
-    with closing(Session(hub.url, hub.admin)) as manager:
-        ok(
-            manager.post(
-                route, data=form_of(manager, route) | {"https://fairspace.nl/ontology#workspaceDescription": text}
-            )
-        )
+def test_a_workspace_is_described_in_markdown(hub, tab, session, workspace):
+    tab.sign_in(hub.admin).visit(at("", workspace))
+    tab.get_by_role("link", name="Open the workspace").click()
+    tab.get_by_role("button", name="Edit the metadata").click()
+    tab.get_by_label("Workspace description").fill("We count **birds** <script>alert(1)</script>")
+    tab.check("workspace-editing")
+    tab.get_by_role("button", name="Save").click()
+    expect(tab.locator("main strong", has_text="birds")).to_have_count(1)
 
-    card = lxml.html.fromstring(ok(session.get(at("/card", workspace))).text)
+    page = session.read(at("", workspace))
 
-    assert (card.findtext(".//strong"), card.find(".//script"), card.find(".//button")) == ("birds", None, None)
+    assert (page.findtext(".//dd//strong"), page.find(".//script")) == ("birds", None)
+    assert "Edit" not in text_of(page)
 
 
 def test_what_a_stranger_may_not_read_is_neither_shown_nor_changed(hub, session, user, file):

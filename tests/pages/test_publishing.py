@@ -88,6 +88,7 @@ def test_a_researcher_publishes_archives_and_withdraws(hub, tab, user, collectio
     wait_for(lambda: ok(user.get(f"/api/datasets/{made['id']}/usage")).json()["downloads"])
     tab.get_by_role("link", name="Usage").click()
     expect(tab.locator(".chart.downloads rect")).to_have_count(1)
+    tab.emulate_media(color_scheme="dark")
     tab.check("usage")
 
     tab.get_by_role("link", name="Overview").click()
@@ -203,8 +204,42 @@ def test_a_new_version_starts_as_a_draft(session, user, workspace):
     assert re.search("Version 2.0 ?Draft Version 1.0 ?Published", text_of(page))
 
 
-def test_a_request_is_cancelled_and_a_dataset_opts_in_and_out(start_hub):
-    hub = start_hub()
+def test_a_catalog_with_review_gets_a_submission(hub, session, user, collection, route):
+    catalog = ok(user.post("/api/catalogs/", json={"title": unique("Reviewed "), "state": "published"})).json()["id"]
+    ok(user.patch(f"/api/catalogs/{catalog}/review-policy", json={"required": True}))
+
+    assert "Submit for review" in text_of(send(session, route, "review", catalog=catalog, **ENOUGH))
+    assert "waits for the catalog" in text_of(send(session, route, "publish", agreed="on", catalog=catalog, **ENOUGH))
+    assert publication_of(user, collection)["state"] == "draft"
+
+
+@pytest.fixture(scope="module")
+def prefixed_hub(start_hub):
+    port = free_port()
+    return start_hub(port=port, public_url=f"http://127.0.0.1:{port}/hub")
+
+
+def test_every_address_keeps_to_the_path_prefix(prefixed_hub):
+    hub = prefixed_hub
+    dataset = publish(hub.admin, hub.new_workspace(), name="pilot")
+    about = urlencode({"iri": f"{hub.url}/hub/api/webdav/pilot/counts.csv"})
+    routes = [
+        *(f"/publications{each}" for each in ("", "/new", *(f"/{dataset.id}{p}" for p in ("", "/edit", "/actions")))),
+        *(f"/metadata{each}?{about}" for each in ("", "/history", "/panel")),
+        f"/datasets/{dataset.id}/usage",
+        "/metadata-views?view=Resource",
+        "/text-search?q=counts",
+        "/sparql-query",
+    ]
+
+    with closing(Session(f"{hub.url}/hub", hub.admin)) as session:
+        for route in routes:
+            addresses = re.findall('="(/[^"]*)"', ok(session.get(route)).text)
+            assert addresses and all(each.startswith("/hub") for each in addresses), route
+
+
+def test_a_request_is_cancelled_and_a_dataset_opts_in_and_out(prefixed_hub):
+    hub = prefixed_hub
     user, absent = hub.admin, f"http://127.0.0.1:{free_port()}"
     ok(user.post("/api/peers/", json={"id": absent, "inbox": f"{absent}/inbox/", "hosts": ["127.0.0.1"]}))
     dataset = publish(user, hub.new_workspace())
@@ -212,7 +247,7 @@ def test_a_request_is_cancelled_and_a_dataset_opts_in_and_out(start_hub):
     ok(user.put(f"/api/preservation/catalogs/{dataset.catalog.rpartition('/')[2]}", json=policy))
     route = f"/publications/{dataset.id}/archive"
 
-    with closing(Session(hub.url, user)) as session:
+    with closing(Session(f"{hub.url}/hub", user)) as session:
         waiting = session.submit(route, bot=absent)
         assert "asked already" in text_of(session.submit(route, bot=absent))
         cancelled = session.submit(f"{route}/cancel", request=waiting.find(".//input[@name='request']").value)

@@ -61,6 +61,7 @@ def test_a_researcher_narrows_a_view_and_exports_it(hub, tab, samples):
     header, row = csv.reader(io.StringIO(Path(download.value.path()).read_text("utf-8-sig")), delimiter=";")
     assert (header[1:4], row[1:4]) == (["Sample", "Material", "Mass"], [f"{word} 15", "Soil", "15.5"])
 
+    tab.emulate_media(color_scheme="dark")
     tab.visit("/metadata-views?view=Resource")
     tab.check("views-files")
     tab.get_by_role("link", name="Text search").click()

@@ -11,6 +11,8 @@ from app.accounts.user import User
 from app.catalog import urls
 from app.catalog.publishing import following, opening
 from app.catalog.publishing.fields import Fields
+from app.catalog.record import State
+from app.catalog.sharing import gate
 from app.repository import tree
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
@@ -69,7 +71,7 @@ def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any
         if step == "draft" and not about.is_published:
             with hub.write(user) as tx:
                 record = subject.save(tx, user, about, own, form.text("catalog"), publish=False)
-            return flash.redirect(hub, f"/publications/{record.id}", "The draft is saved. Nothing is public yet.")
+            return flash.redirect(hub, f"/publications/{record.id}", "The draft is saved. It is not public.")
         if step == "publish" and form.checked("agreed"):
             return _publish(hub, user, about, own, form.text("catalog"))
         if step == "publish":
@@ -81,6 +83,8 @@ def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any
 def _publish(hub: Hub, user: User, about: Subject, own: Fields, catalog_id: str) -> Response[Any]:
     with hub.write(user) as tx:
         record = subject.save(tx, user, about, own, catalog_id, publish=True)
+    if record.state == State.DRAFT:
+        return flash.redirect(hub, f"/publications/{record.id}", "It has been sent to the catalog's reviewers.")
     if not record.public:
         message = "Saved. It becomes public once its catalog is published."
         return flash.redirect(hub, f"/publications/{record.id}", message, "warning")
@@ -109,8 +113,9 @@ def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[byt
 
 def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> Response[bytes]:
     with hub.read() as db:
-        catalog = subject.chosen_catalog(db, user, about, form.text("catalog"))
+        catalog = subject.chosen_catalog(db, user, about, form.text("catalog")) or subject.own_catalog(db, about)
         preview = opening.preview(db, user, about.collection_id, own, catalog)
+        needs_review = bool(catalog and gate.is_reviewed(db, catalog.id)) and not about.is_published
     dataset = preview.dataset
     dataset.publisher = dataset.publisher or Organisation(hub.settings.site_name)
     files = ((path, entry) for path, entry in tree.walk(hub, about.collection_id) if entry.is_file)
@@ -123,6 +128,8 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
         form=form,
         carried=[(name, each) for name in form.values if name not in _OF_THE_STEP for each in form.all(name)],
         preview=preview,
+        needs_review=needs_review,
+        gets_doi=bool(hub.settings.datacite_prefix) and not (about.is_published or dataset.doi),
         dataset=dataset,
         available=dates.date_of(dataset, "Available"),
         catalog_title=catalog.dataset.title if catalog else about.workspace_title,

@@ -9,6 +9,7 @@ from app.accounts.user import User
 from app.catalog import browsing, records, urls, versions, visibility
 from app.catalog.publishing import following, new_version, publications
 from app.catalog.record import Layer, Record, State
+from app.catalog.sharing import gate
 from app.preservation.node import requests
 from app.repository import access, paths, tree
 from app.repository.rule import Access
@@ -82,6 +83,7 @@ def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str
         if context["manages"] and record.state != State.WITHDRAWN:
             advice = publications.check(db, user, record.collection_id, following.own_fields(db, record), catalog)
         line = [each for each in versions.line(db, record) if visibility.can_edit(db, user, each)]
+        review = gate.pending(db, record)
         seen_catalog = catalog if catalog and visibility.can_see(db, user, catalog) else None
     return rendering.page(
         hub,
@@ -91,6 +93,7 @@ def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str
         opened=opened,
         catalog=seen_catalog,
         advice=advice,
+        review=review,
         versions=line[::-1],
         **context,
     )

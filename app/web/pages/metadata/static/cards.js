@@ -34,6 +34,7 @@ on("submit", "[data-card]", async (card, event) => {
   if (card.ariaBusy) return;
   const fresh = await replace(card, card.dataset.card, { method: "POST", body: new URLSearchParams(new FormData(event.target)) });
   if (fresh?.querySelector("form")) unsaved.set(fresh.dataset.card, fresh);
+  else if (fresh?.closest("[data-reload-when-saved]")) location.reload();
   else if (fresh) toast("The metadata is saved.");
 });
 
