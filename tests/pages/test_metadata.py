@@ -1,13 +1,19 @@
 from contextlib import closing
 from urllib.parse import urlencode
 
+import lxml.html
 import pytest
 from playwright.sync_api import expect
 
+from app.metadata.forms import profile
+from app.web.pages import rendering
+from app.web.pages.metadata import inputs
+from app.web.pages.posted import Form
 from tests.support.browser import Session, main_of, text_of
 from tests.support.files import below, new_collection
 from tests.support.hubs import ok, unique
-from tests.support.metadata import EX, load_taxonomy, new_site, said, write
+from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, said, write
+from tests.support.views import Local
 
 COMMENT = "http://www.w3.org/2000/01/rdf-schema#comment"
 LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
@@ -183,3 +189,34 @@ def test_a_table_is_saved_whole_or_refused_with_its_line(session, user, name, fi
     ok(session.post(route, files={"table": ("t.csv", b"Path;Replicates\ncounts.csv;2\n")}))
 
     assert said(user, file)["replicates"] == ["2"]
+
+
+def test_a_form_follows_a_model_of_the_site(open_site, tmp_path):
+    (shapes := tmp_path / "model.ttl").write_text(
+        f"""{PREFIXES} fs:Collection sh:property
+            [ sh:name "Stage" ; sh:path ex:stage ; sh:in ("raw" "clean") ; sh:maxCount 1 ],
+            [ sh:name "Motto" ; sh:path ex:motto ; sh:datatype rdf:langString ],
+            [ sh:name "Source" ; sh:path ex:source ; sh:nodeKind sh:BlankNodeOrIRI ] ."""
+    )
+    local = Local(open_site(vocabulary=shapes))
+    iri = local.collection("survey")
+    local.say(f'<{iri}> ex:motto "Zee"@nl ; ex:source [ rdfs:label "A logbook" ] .')
+
+    def find(db):
+        return profile.of(db, local.user, iri)
+
+    def read(template, **context):
+        with local.site.read() as db:
+            controls = inputs.controls(db, local.user, find(db), Form())
+            html = rendering.render(local.site, template, subject=find(db), controls=controls, **context)
+        return lxml.html.fromstring(html.decode())
+
+    shown = read("metadata/card.html", form=Form()).find("form")
+    typed = {f"{EX}stage": "clean", f"{EX}motto": ["Zee", "Mer@fr"], f"{EX}source": "https://example.org/log"}
+    form = Form(dict(shown.form_values()) | typed)
+    inputs.save(local.site, local.user, form, find)
+
+    assert shown.inputs[f"{EX}stage"].value_options == ["", "raw", "clean"]
+    assert form.errors == {}
+    card = text_of(read("metadata/card.html"))
+    assert all(each in card for each in ("clean", "Zee nl", "Mer fr", "A logbook", "https://example.org/log"))

@@ -193,6 +193,24 @@ def test_creators_keep_the_order_of_their_rows_through_the_review(session, user,
     assert [each["name"] for each in publication_of(user, collection)["creators"]] == list(names.values())
 
 
+@pytest.mark.parametrize(
+    "odd",
+    ["\0", "%", "a/../b", "é" * 3000, '{"name": "\\ud800"}', '{"affiliations": 5}', "[" * 2000],
+    ids=lambda text: ascii(text[:12]),
+)
+def test_odd_input_is_answered(session, collection, route, odd):
+    asked = {"collection": odd, "iri": odd, "type": odd, "directory": odd, "q": odd, "is.Sample": odd}
+    pages = ["/publications/new", "/metadata", "/metadata/upload", "/metadata-views", "/text-search"]
+    names = ["title", "catalog", "license", "embargoUntil", "creators", "creators.0.stored", "places.0.stored"]
+    answers = [session.get(each, params={k: v[:500] for k, v in asked.items()}) for each in pages]
+    answers += [
+        session.post(route, data={"access": "embargoed", "embargoUntil": "2999-01-01", each: odd}) for each in names
+    ]
+    answers.append(session.get(f"/publications/{quote(odd[:100], safe='')}"))
+
+    assert [each.url for each in answers if each.status_code >= 500] == []
+
+
 def test_a_new_version_starts_as_a_draft(session, user, workspace):
     dataset = publish(user, workspace, version="1.0")
     taken = dataset.collection.rstrip("/").rpartition("/")[2]
@@ -216,13 +234,15 @@ def test_a_catalog_with_review_gets_a_submission(hub, session, user, collection,
 @pytest.fixture(scope="module")
 def prefixed_hub(start_hub):
     port = free_port()
-    return start_hub(port=port, public_url=f"http://127.0.0.1:{port}/hub")
+    hub = start_hub(port=port, public_url=f"http://127.0.0.1:{port}/hub")
+    hub.url += "/hub"
+    return hub
 
 
 def test_every_address_keeps_to_the_path_prefix(prefixed_hub):
     hub = prefixed_hub
     dataset = publish(hub.admin, hub.new_workspace(), name="pilot")
-    about = urlencode({"iri": f"{hub.url}/hub/api/webdav/pilot/counts.csv"})
+    about = urlencode({"iri": f"{hub.url}/api/webdav/pilot/counts.csv"})
     routes = [
         *(f"/publications{each}" for each in ("", "/new", *(f"/{dataset.id}{p}" for p in ("", "/edit", "/actions")))),
         *(f"/metadata{each}?{about}" for each in ("", "/history", "/panel")),
@@ -232,7 +252,7 @@ def test_every_address_keeps_to_the_path_prefix(prefixed_hub):
         "/sparql-query",
     ]
 
-    with closing(Session(f"{hub.url}/hub", hub.admin)) as session:
+    with closing(Session(hub.url, hub.admin)) as session:
         for route in routes:
             addresses = re.findall('="(/[^"]*)"', ok(session.get(route)).text)
             assert addresses and all(each.startswith("/hub") for each in addresses), route
@@ -247,7 +267,7 @@ def test_a_request_is_cancelled_and_a_dataset_opts_in_and_out(prefixed_hub):
     ok(user.put(f"/api/preservation/catalogs/{dataset.catalog.rpartition('/')[2]}", json=policy))
     route = f"/publications/{dataset.id}/archive"
 
-    with closing(Session(f"{hub.url}/hub", user)) as session:
+    with closing(Session(hub.url, user)) as session:
         waiting = session.submit(route, bot=absent)
         assert "asked already" in text_of(session.submit(route, bot=absent))
         cancelled = session.submit(f"{route}/cancel", request=waiting.find(".//input[@name='request']").value)

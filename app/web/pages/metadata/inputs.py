@@ -26,7 +26,7 @@ from app.web.pages.posted import Form
 _BEGAN = "began:"
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _HINTS = {
-    FS + "markdown": "You can use Markdown.",
+    FS + "markdown": "You can use **bold**, lists and links.",
     RDF + "langString": "End with @nl or another tag if it is not in English.",
     terms.XSD + "dateTime": "For example 2024-03-15T09:30:00Z.",
 }

@@ -3,10 +3,11 @@
 A row carries the item that it was made from, so that what the API stored and the form has no cell for is kept.
 """
 
-import json
 import math
 from contextlib import suppress
 from typing import Any
+
+import msgspec
 
 from app.web.pages.posted import Form
 from app.web.pages.publishing.groups import Cell, Group
@@ -28,7 +29,7 @@ def written(group: Group, items: list[Item | str]) -> dict[str, Any]:
     values: dict[str, Any] = {group.name: [f"{group.name}.{number}." for number in range(len(items))]}
     for number, given in enumerate(items):
         item, prefix = _in_full(group, given), f"{group.name}.{number}."
-        values[prefix + _STORED] = json.dumps(item)
+        values[prefix + _STORED] = msgspec.json.encode(item).decode()
         values |= {prefix + cell.path: _text(item, cell) for cell in group.cells}
     return values
 
@@ -82,8 +83,8 @@ def _in_full(group: Group, given: Item | str) -> Item:
 
 
 def _stored(text: str) -> Item:
-    with suppress(ValueError, RecursionError):
-        if isinstance(item := json.loads(text), dict):
+    with suppress(msgspec.DecodeError, RecursionError):
+        if isinstance(item := msgspec.json.decode(text), dict):
             return item
     return {}
 
