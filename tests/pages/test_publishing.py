@@ -211,6 +211,16 @@ def test_odd_input_is_answered(session, collection, route, odd):
     assert [each.url for each in answers if each.status_code >= 500] == []
 
 
+def test_a_withdrawn_publication_is_published_again(hub, session, user, workspace):
+    dataset = publish(user, workspace, mode="MetadataPublished")
+    assert "Publish again" in text_of(session.submit(f"/publications/{dataset.id}/withdraw"))
+
+    send(session, f"/publications/{dataset.id}/edit", "publish", agreed="on")
+
+    ok(hub.anonymous.get(dataset.iri))
+    ok(hub.anonymous.get(dataset.url("files/counts.csv")), 401)
+
+
 def test_a_new_version_starts_as_a_draft(session, user, workspace):
     dataset = publish(user, workspace, version="1.0")
     taken = dataset.collection.rstrip("/").rpartition("/")[2]
