@@ -6,6 +6,7 @@ from urllib.parse import quote
 from litestar.response import Redirect
 
 from app.accounts.user import User
+from app.errors import Forbidden
 from app.repository import access, listing, lookup, paths, tree
 from app.repository.listing import Ownership
 from app.repository.rule import Rights
@@ -34,7 +35,10 @@ class Item(NamedTuple):
 
 def locate(db: Reader, user: User, path: str) -> Item:
     """Deleted items too: their pages say so, and offer the way back."""
-    entry, rights = lookup.locate(db, user, path, show_deleted=True)
+    try:
+        entry, rights = lookup.locate(db, user, path, show_deleted=True)
+    except Forbidden as error:
+        raise Forbidden("This collection has not been shared with you. Ask one of its managers for access.") from error
     collection = tree.get(db, entry.collection_id)
     assert collection
     return Item(user, entry, rights, collection, listing.ownerships(db, [collection.id])[collection.id])
