@@ -8,17 +8,14 @@ from urllib.parse import unquote, urlsplit
 
 from litestar import Litestar
 from litestar.datastructures import State
-from litestar.openapi import OpenAPIConfig
-from litestar.openapi.plugins import JsonRenderPlugin
 
 from app import web
 from app.store.hub import Hub
-from app.web import api
+from app.web import api, openapi
 from app.web.asgi import App, Receive, Scope, Send
 from app.web.dependencies import providers
 from app.web.errors import json_error
 from app.web.in_process import InProcessTransport
-from connectors import __version__
 
 MAX_BODY_BYTES = 10 * 1024 * 1024
 
@@ -40,13 +37,7 @@ def routed_app(hub: Hub) -> Litestar:
         exception_handlers={Exception: json_error},
         request_max_body_size=MAX_BODY_BYTES,
         logging_config=None,
-        openapi_config=OpenAPIConfig(
-            "Fairhaven",
-            __version__,
-            path="/api/schema",
-            render_plugins=[JsonRenderPlugin()],
-            use_handler_docstrings=True,
-        ),
+        openapi_config=openapi.config(hub),
     )
 
 

@@ -41,7 +41,7 @@ def ready(hub: TheHub) -> dict[str, str]:
     return {"status": "UP"}
 
 
-@get("/api/metrics", sync_to_thread=True, media_type="text/plain", opt={"needs_credentials": True})
+@get("/api/metrics", sync_to_thread=True, media_type="text/plain")
 def metrics(hub: TheHub, scope: Scope) -> Response[bytes]:
     """For Prometheus. Needs `METRICS_TOKEN` as a Bearer token, or an administrator."""
     from app.web.edge.metrics import exposition
