@@ -9,7 +9,7 @@ import pyoxigraph
 from lxml import etree
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, Triple
 
-from connectors import text, xml
+from connectors import rdf_limits, text, xml
 from connectors.errors import FormatError
 
 if TYPE_CHECKING:
@@ -81,8 +81,11 @@ def stream(
         document = text.as_utf8(document)
     if media_type == JSON_LD:
         document = _with_local_contexts(document, contexts or {})
+    elif media_type != RDF_XML:
+        rdf_limits.check_turtle(document)
     with _worded_errors(media_type):
-        yield from pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)
+        quads = pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)
+        yield from quads if media_type == N_TRIPLES else rdf_limits.within_growth(quads, len(document))
 
 
 def stream_turtle(source: Any, prefixes: dict[str, str]) -> Iterator[Triple]:
@@ -134,6 +137,8 @@ def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:
     def resolve(context: Any) -> list[Any]:
         if isinstance(context, list):
             return [part for each in context for part in resolve(each)]
+        if isinstance(context, dict):
+            rdf_limits.check_context(context)
         if not isinstance(context, str):
             return [context]
         if context not in contexts:
@@ -146,6 +151,8 @@ def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:
         return node
 
     try:
-        return json.dumps(json.loads(document, object_hook=swap)).encode()
+        value = json.loads(document, object_hook=swap)
     except (ValueError, RecursionError) as error:
         raise FormatError(f"The document is not valid JSON: {error}") from error
+    rdf_limits.check_json_ld(value, len(document))
+    return json.dumps(value).encode()
