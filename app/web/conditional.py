@@ -7,7 +7,7 @@ from email.utils import format_datetime, parsedate_to_datetime
 
 from app.errors import PreconditionFailed
 
-_ONE_RANGE = re.compile(r"bytes\s*=\s*([0-9]{0,30})\s*-\s*([0-9]{0,30})", re.IGNORECASE)
+_ONE_RANGE = re.compile(r"bytes\s*+=\s*+([0-9]{0,30})\s*+-\s*+([0-9]{0,30})", re.IGNORECASE)
 
 
 def http_date(moment: datetime) -> str:
