@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, BinaryIO
 
 from pyoxigraph import Quad
 
@@ -30,6 +30,19 @@ def check_turtle(document: bytes) -> None:
         return
     if sum(1 for found in _TRIPLE_TERM.finditer(document) if found[1]) > MAX_TRIPLE_TERMS:
         raise FormatError(f"The document has more than {MAX_TRIPLE_TERMS} triple terms (RDF 1.2). Leave them out.")
+
+
+def check_turtle_file(content: BinaryIO) -> int:
+    """Gives the file's size, and leaves it where it stood. It is held in memory only if it is suspect."""
+    start, openings, tail = content.tell(), 0, b""
+    while piece := content.read(1024 * 1024):
+        openings, tail = openings + (tail + piece).count(b"<<("), piece[-2:]
+    size = content.tell()
+    if openings > MAX_TRIPLE_TERMS:
+        content.seek(start)
+        check_turtle(content.read())
+    content.seek(start)
+    return size
 
 
 def check_json_ld(value: Any, size: int) -> None:

@@ -18,7 +18,7 @@ from app.catalog.fdp.graph import relabelled
 from app.catalog.record import Layer
 from app.errors import Conflict, NotFound, Unavailable
 from app.store.hub import Hub, per_hub
-from connectors import rdf
+from connectors import rdf, rdf_limits
 from connectors.dataset import Distribution
 from connectors.errors import FormatError
 from connectors.rdf import NamedNode, Triple
@@ -125,8 +125,9 @@ def _read(hub: Hub, file: Distribution, syntax: str) -> Iterator[Triple]:
             return
         if content.read(3) != b"\xef\xbb\xbf":
             content.seek(0)
+        size = rdf_limits.check_turtle_file(content)
         quads = pyoxigraph.parse(content, pyoxigraph.RdfFormat.from_media_type(syntax), base_iri=file.download_url)
-        yield from (each.triple for each in quads)
+        yield from (each.triple for each in rdf_limits.within_growth(quads, size))
 
 
 def _drop_least_used(folder: Path) -> None:
