@@ -13,7 +13,7 @@ from app.repository.tables import Collection, Grant, Membership, Workspace
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 
-MAX_CODE = 127
+MAX_CODE, MAX_TITLE, MAX_DESCRIPTION = 127, 1000, 50_000
 
 
 def iri(hub: Hub, workspace_id: str) -> str:
@@ -69,6 +69,7 @@ def create(
     tx: Transaction, user: User, code: str, title: str | None = None, description: str | None = None
 ) -> Workspace:
     require_admin(user)
+    _check_texts(title, description)
     workspace = tx.add(
         Workspace(
             code=_free_code(tx, code),
@@ -98,6 +99,7 @@ def change(
 ) -> None:
     """Change the fields that are given; an empty text clears the title or description."""
     _require_manager(tx, user, workspace)
+    _check_texts(title, description)
     if code is not None and code.strip() != workspace.code:
         workspace.code = _free_code(tx, code)
     if title is not None:
@@ -151,6 +153,11 @@ def _lower_grants(tx: Transaction, workspace: Workspace, member_id: str) -> None
 def _require_manager(db: Reader, user: User, workspace: Workspace) -> None:
     if not can_manage(db, user, workspace.id):
         raise Forbidden(f"Only a manager of {workspace.code} may do this.")
+
+
+def _check_texts(title: str | None, description: str | None) -> None:
+    if len(title or "") > MAX_TITLE or len(description or "") > MAX_DESCRIPTION:
+        raise DomainError(f"A title has at most {MAX_TITLE:,} characters, and a description {MAX_DESCRIPTION:,}.")
 
 
 def _free_code(db: Reader, code: str) -> str:

@@ -27,7 +27,7 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
         # A dataset pass is nobody's: only the door of that dataset's files honours it.
         return None if token.startswith(passes.PREFIX) else sign_in.with_token(hub, token)
     if scheme:
-        username, secret = _basic(scheme, credentials)
+        username, secret = basic_credentials(scheme, credentials)
         user: User | None = sign_in.with_password_or_token(hub, username, secret, address(scope))
     elif session := cookie_value(hub, scope):
         with hub.read() as db:
@@ -91,7 +91,7 @@ def _cookie_name(hub: Hub, purpose: str) -> str:
     return f"fairhaven_{purpose}_{hashlib.sha256(hub.url().encode()).hexdigest()[:6]}"
 
 
-def _basic(scheme: str, credentials: str) -> tuple[str, str]:
+def basic_credentials(scheme: str, credentials: str) -> tuple[str, str]:
     if scheme.lower() != "basic":
         raise Unauthenticated("Send Basic credentials or a Bearer token.")
     try:

@@ -1,27 +1,43 @@
 import resource
 import sys
+from contextlib import contextmanager
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from tests.limits.edges import FILE_BYTES, VAULT_BYTES, VAULT_FILES
+from tests.support.files import new_collection
+from tests.support.hubs import HubProcess, ok
+
 MEMORY_BYTES = 1024**3
 
 
-@pytest.fixture(scope="module")
-def capped_hub(start_hub):
-    """`capped_hub(**settings)`: a hub that can reach no other host, and whose allocations fail past the cap."""
+@pytest.fixture(scope="session")
+def capped_hub(tmp_path_factory):
+    """`with capped_hub(**settings)`: a hub that can call no other host, and whose allocations fail past the cap."""
 
-    def start(**settings):
-        hub = start_hub(offline=True, outbound_allow=None, **settings)
-        if sys.platform == "linux":
-            for process in psutil.Process(hub.process.pid).children():
-                process.rlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
-        hub.server_processes = {each.pid for each in psutil.Process(hub.process.pid).children()}
-        started.append(hub)
-        return hub
+    @contextmanager
+    def running(**settings):
+        hub = HubProcess(tmp_path_factory.mktemp("hub"), offline=True, outbound_allow=None, **settings)
+        try:
+            processes = psutil.Process(hub.start().process.pid).children()
+            for each in processes if sys.platform == "linux" else ():
+                each.rlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+            yield hub
+            assert all(each.is_running() for each in processes), "a server process died"
+            assert "Traceback" not in hub.log.read_text(), hub.log.read_text().partition("Traceback")[2][:9000]
+        finally:
+            hub.stop()
 
-    started = []
-    yield start
-    for hub in started:
-        assert all(map(psutil.pid_exists, hub.server_processes)), "a server process died"
-        assert "Traceback" not in hub.log.read_text(), hub.log.read_text()[-6000:]
+    return running
+
+
+@pytest.fixture(scope="session")
+def at(capped_hub):
+    """A hub with lowered limits, its administrator as `me`, and things to send requests to."""
+    with capped_hub(max_file_size=FILE_BYTES, vault_max_bytes=VAULT_BYTES, vault_max_files=VAULT_FILES) as hub:
+        workspace = hub.new_workspace()
+        folder = new_collection(hub.admin, workspace, name="limits")
+        view = ok(hub.admin.get("/api/views")).json()["views"][0]
+        yield SimpleNamespace(hub=hub, me=hub.admin, workspace=workspace, folder=folder, view=view)

@@ -21,7 +21,8 @@ CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,re
 
 @pytest.fixture(scope="module")
 def hub(capped_hub):
-    return capped_hub()
+    with capped_hub() as running:
+        yield running
 
 
 @pytest.fixture(scope="module")

@@ -13,5 +13,5 @@ def caller_of(hub: Hub, scope: auth.AnyScope, user: User) -> Caller:
         return Caller(user, session=auth.cookie_value(hub, scope))
     if scheme.lower() == "bearer":
         return Caller(user, token=credentials.strip())
-    login, secret = auth._basic(scheme, credentials)
+    login, secret = auth.basic_credentials(scheme, credentials)
     return Caller(user, token=secret) if secret.startswith(tokens.PREFIX) else Caller(user, login=(login, secret))
