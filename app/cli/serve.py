@@ -1,8 +1,13 @@
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from app.cli.local import site_options
+
+if TYPE_CHECKING:
+    from app.settings import Settings
 
 
 @click.command()
@@ -15,9 +20,9 @@ def serve(
     data: Path | None, config: Path | None, host: str | None, port: int | None, workers: int | None, demo: bool
 ) -> None:
     """Run the hub."""
-    from app.accounts import superadmin
-    from app.assembly import open_hub
-    from app.catalog import example
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     from app.settings import load_settings
     from app.web import server
     from app.web.edge import logs
@@ -27,6 +32,20 @@ def serve(
     # In a stream of JSON lines, a plain one would trip the collector.
     say = logs.notice if settings.log_format == "json" else click.echo
     server.require_free_port(settings)
+    if any("s3://" in (url or "") for url in (settings.blob_url, settings.vault_url, settings.replica_url)):
+        # The S3 client's threads do not survive a fork, so the process that forks the servers must never use it.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as apart:
+            apart.submit(_prepare, settings, demo, say).result()
+    else:
+        _prepare(settings, demo, say)
+    server.serve(settings, lambda: say(f"Fairhaven is running at {settings.public_url}"))
+
+
+def _prepare(settings: "Settings", demo: bool, say: Callable[[str], None]) -> None:
+    from app.accounts import superadmin
+    from app.assembly import open_hub
+    from app.catalog import example
+
     with open_hub(settings) as hub:
         # Shown before anything else can fail, because it is never shown again.
         if password := superadmin.create_if_missing(hub):
@@ -35,4 +54,3 @@ def serve(
             say(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
         if demo and (dataset := example.publish_once(hub)):
             say(f"Example dataset: {dataset}")
-    server.serve(settings, lambda: say(f"Fairhaven is running at {settings.public_url}"))
