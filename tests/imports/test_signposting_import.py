@@ -3,6 +3,7 @@ import threading
 
 import pytest
 
+from app.exchange.imports.found import landing_page
 from tests.support.files import below, history, names, new_collection, properties
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.loopback import Reply
@@ -123,3 +124,8 @@ def test_a_request_that_cannot_work_is_refused_at_once(hub, user, workspace, sou
     start(stranger, workspace, page.url, 403)
     ok(stranger.post("/api/imports/preview", json={"url": page.url}), 403)
     assert "no files" in ok(user.post("/api/imports/preview", json={"url": f"{source.url}/plain"}), 502).text
+
+
+@pytest.mark.parametrize("text", ["10.5072/a#1", " doi:10.5072/a#1 "])
+def test_a_doi_stands_for_its_landing_page(text):
+    assert landing_page(text) == "https://doi.org/10.5072/a%231"

@@ -1,7 +1,7 @@
 """The extra storage: fixed top directories in which each user sees only what they put there. It keeps no history."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -132,13 +132,17 @@ def transfer(tx: Transaction, user: User, source: str, target: str, *, move: boo
     return replaced
 
 
-def export(hub: Hub, user: User, table: bytes) -> str:
+def export(hub: Hub, user: User, table: Iterable[bytes]) -> str:
     """Export to analysis: the table becomes the only file of the user's in the first directory. Gives its path."""
     require_on(hub)
     directory = hub.settings.extra_storage_directories[0]
     path = f"{directory}/fairspace_export_{time.time_ns() // 10**6}.csv"
     lookup.require_writing_credential(user)
-    blob = hub.blobs.put([table])
+    with hub.blobs.begin() as writer:
+        for chunk in table:
+            writer.write(chunk)
+            require_fits(hub, writer.size, hub.settings.extra_storage_quota)
+        blob = writer.finish()
     with hub.write(user) as tx:
         empty(tx, user, directory)
         write(tx, user, path, blob, "text/csv")

@@ -1,6 +1,6 @@
 """What the settings add to the site: services, icons, storages and metadata sources."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from urllib.parse import quote
 
 from app.accounts.user import User
@@ -10,10 +10,10 @@ from app.store.hub import Hub, per_hub
 
 
 class MenuLink(NamedTuple):
+    kind: Literal["storage", "source", "service"]
     label: str
     url: str
     icon_url: str | None = None
-    external: bool = False
 
 
 def storage(hub: Hub, name: str) -> Storage:
@@ -53,10 +53,10 @@ def menu(hub: Hub, user: User) -> list[MenuLink]:
     settings, username = hub.settings, quote(user.username, safe="")
     sources = [each for each in settings.metadata_sources if each.url]
     return [
-        *(MenuLink(each.label, hub.url(f"/external-storages/{each.name}")) for each in settings.storages),
-        *(MenuLink(x.label, hub.url(f"/metadata-sources/{x.name}"), icon_url(x.icon_name)) for x in sources),
+        *(MenuLink("storage", x.label, hub.url(f"/external-storages/{x.name}")) for x in settings.storages),
+        *(MenuLink("source", x.label, hub.url(f"/metadata-sources/{x.name}"), icon_url(x.icon_name)) for x in sources),
         *(
-            MenuLink(each.name, each.url.replace("${username}", username), icon_url(each.icon_name), external=True)
+            MenuLink("service", each.name, each.url.replace("${username}", username), icon_url(each.icon_name))
             for each in settings.services
         ),
     ]
