@@ -49,6 +49,10 @@ class Destination:
     def shown_options(self) -> dict[str, str]:
         return {name: value for name, value in self.archive.options.items() if not _SECRET_OPTION.search(name)}
 
+    @property
+    def secret_option_names(self) -> list[str]:
+        return [name for name in self.archive.options if name not in self.shown_options]
+
 
 def get(db: Reader, text: str) -> Destination:
     """By id or name. It holds the login, so a door shows only its `shown_` parts."""

@@ -6,7 +6,7 @@ from datetime import timedelta
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from app.accounts.user import User
+from app.accounts.user import User, require_admin
 from app.errors import Conflict, NotFound, TooManyRequests, Unauthenticated
 from app.preservation import peers, senders
 from app.preservation.bot import intake
@@ -73,6 +73,18 @@ def listing(db: Reader, reader: User | Peer | None, after: int = 0) -> list[tupl
     elif not (reader and reader.is_admin):
         return []
     return [(row.number, row.id) for row in db.execute(query.order_by(col(Received.number)).limit(PAGE_SIZE))]
+
+
+def newest(db: Reader, user: User, offset: int, limit: int) -> list[Received]:
+    require_admin(user)
+    return db.all(select(Received).order_by(col(Received.number).desc()).offset(offset).limit(limit))
+
+
+def find(db: Reader, user: User, notification_id: str) -> Received:
+    require_admin(user)
+    if found := db.first(select(Received).where(Received.id == notification_id)):
+        return found
+    raise NotFound("There is no such notification.")
 
 
 def content_of(db: Reader, reader: User | Peer | None, notification_id: str) -> bytes:

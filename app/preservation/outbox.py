@@ -62,11 +62,20 @@ def list_all(db: Reader, user: User, status: Delivery | None, offset: int, limit
     return db.all(query.where(Outgoing.status == status.value) if status else query)
 
 
-def resend(tx: Transaction, user: User, number: int) -> Outgoing:
+def find(db: Reader, user: User, number: int) -> Outgoing:
     require_admin(user)
-    if not (row := tx.get(Outgoing, number)):
+    if not 0 < number < 2**63 or not (row := db.get(Outgoing, number)):
         raise NotFound("There is no such notification in the outbox.")
-    if row.kind == "Offer" and row.status != Delivery.WAITING:
+    return row
+
+
+def can_resend(row: Outgoing) -> bool:
+    return row.kind != "Offer" or row.status == Delivery.WAITING
+
+
+def resend(tx: Transaction, user: User, number: int) -> Outgoing:
+    row = find(tx, user, number)
+    if not can_resend(row):
         raise Conflict("An Offer that has ended is not sent again. Make a new request.")
     row.status = Delivery.WAITING.value
     _start_next(tx, row.thread)

@@ -19,7 +19,9 @@ from app.preservation.texts import sha256_of
 from app.store.events import Event
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors.errors import RemoteError
 from connectors.formats.values import identifiers
+from connectors.ldn import sending
 from connectors.ldn.reading import Party
 from connectors.signposting.hosts import host_pattern
 
@@ -88,6 +90,15 @@ def find(db: Reader, user: User, text: str) -> Peer:
     return named(db, text)
 
 
+def discover_inbox(hub: Hub, user: User, service_id: str) -> str:
+    """Asks the peer, so call it before the transaction."""
+    require_admin(user)
+    try:
+        return sending.discover_inbox(hub.outbound, service_id)
+    except RemoteError as error:
+        raise DomainError(f"Give the peer's inbox: it could not be discovered. {error}") from error
+
+
 def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, Any]) -> tuple[Peer, str]:
     """Returns the token that the peer must send. It is shown this once. `fields` are as for `change`."""
     require_admin(user)
@@ -97,7 +108,7 @@ def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, 
     if same_address(service_id, tx.hub.url()):
         peer = get(tx, SELF)
     elif any(same_address(service_id, each.service_id) for each in registered(tx)):
-        raise Conflict(f"{service_id} is registered already. Change it with PATCH.")
+        raise Conflict(f"{service_id} is registered already. Change that peer instead.")
     else:
         peer = Peer(service_id=service_id, inbox="", created_at=tx.now)
         fields = {"inbox": "", "hosts": [service_id] if service_id.startswith("http") else [], **fields}
@@ -113,7 +124,7 @@ def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) ->
         peer.key != SELF and urlsplit(_checked_inbox(fields.get("inbox", peer.inbox)))[:2] != urlsplit(peer.inbox)[:2]
     )
     if moves and peer.outbound_token and "outbound_token" not in fields:
-        raise DomainError("The stored token is not sent to another host. Give outboundToken again, or null.")
+        raise DomainError("The stored token is not sent to another host. Give it (outboundToken) again, or remove it.")
     _apply(tx, peer, fields)
     tx.audit("PEER_UPDATE", peer=party_of(tx.hub, peer).id)
     return peer

@@ -9,7 +9,16 @@ from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.preservation import archives, peers
 from app.preservation.bot import offers
 from app.preservation.node import requests
-from app.preservation.tables import ENDED_OFFER, DepositRow, DepositStatus, Offer, OfferState, Received, Request
+from app.preservation.tables import (
+    ENDED_OFFER,
+    DepositRow,
+    DepositStatus,
+    Offer,
+    OfferState,
+    Received,
+    Request,
+    StepStatus,
+)
 from app.preservation.texts import sha256_of
 from app.store.transaction import Reader, Transaction
 from connectors.sword import Deposit, Status
@@ -34,8 +43,7 @@ def find(db: Reader, user: User, offer_id: str) -> Offer:
     """For administrators, and for the owners of a dataset that this hub offered to its own bot."""
     if not (offer := db.get(Offer, offer_id)):
         raise NotFound("There is no such Offer.")
-    request = db.first(select(Request).where(Request.offer_id == offer.activity_id))
-    if not (user.is_admin or (offer.peer_key == peers.SELF and request and requests.may_manage(db, user, request))):
+    if not (user.is_admin or ((request := own_request(db, offer)) and requests.may_manage(db, user, request))):
         raise Forbidden("Only an administrator, or an owner of the dataset, may do this.")
     return offer
 
@@ -46,15 +54,25 @@ def own_offer_id(db: Reader, request: Request) -> str | None:
     return db.first(select(Received.id).where(*same))
 
 
+def own_request(db: Reader, offer: Offer) -> Request | None:
+    """The data node's side of an Offer that this hub made to its own bot."""
+    is_own = offer.peer_key == peers.SELF
+    return db.first(select(Request).where(Request.offer_id == offer.activity_id)) if is_own else None
+
+
+def can_retry(db: Reader, offer: Offer) -> bool:
+    """Whether a retry is allowed and has something to do."""
+    try:
+        failed = _retriable(db, offer)
+    except Conflict:
+        return False
+    return bool(failed) or any(each.status == StepStatus.WAITING for each in offers.steps_of(db, offer.id))
+
+
 def retry(tx: Transaction, user: User, offer_id: str) -> Offer:
     """Start the failed deposits again, or end the wait of a step that met an outage."""
     offer = find(tx, user, offer_id)
-    failed = [each for each in offers.deposits_of(tx, offer.id) if each.status == DepositStatus.FAILED]
-    if offer.state == OfferState.HELD and not failed:
-        raise Conflict("The archive may have this deposit already. Look there, and settle it.")
-    if offer.state in ENDED_OFFER:
-        _require_revivable(tx, offer, failed)
-    for deposit in failed:
+    for deposit in _retriable(tx, offer):
         archives.get(tx, deposit.archive_id)
         deposit.package = None
         offers.mark(tx, deposit, DepositStatus.SENDING)
@@ -83,6 +101,15 @@ def settle(
     return offer
 
 
+def _retriable(db: Reader, offer: Offer) -> list[DepositRow]:
+    failed = [each for each in offers.deposits_of(db, offer.id) if each.status == DepositStatus.FAILED]
+    if offer.state == OfferState.HELD and not failed:
+        raise Conflict("The archive may have this deposit already. Look there, and settle it.")
+    if offer.state in ENDED_OFFER:
+        _require_revivable(db, offer, failed)
+    return failed
+
+
 def _require_revivable(db: Reader, offer: Offer, failed: list[DepositRow]) -> None:
     if not failed or offer.undone_at or peers.get(db, offer.peer_key).removed_at:
         raise Conflict(f"The Offer has ended as {offer.state}, and nothing of it can be tried again.")
@@ -97,7 +124,9 @@ def _apply(tx: Transaction, deposit: DepositRow, finding: Finding, archive_url: 
     state = Deposit.from_json(deposit.state)
     delivered = state.status == Status.PENDING
     if finding == Finding.ARCHIVED:
-        deposit.archive_url = archives.web_address(archive_url or "", "archiveUrl, where you found the deposit,")
+        deposit.archive_url = archives.web_address(
+            archive_url or "", "The address where you found the deposit (archiveUrl)"
+        )
         deposit.state = state.archived(deposit.archive_url).to_json()
         offers.mark(tx, deposit, DepositStatus.ARCHIVED)
     elif finding == Finding.FAILED:

@@ -14,8 +14,6 @@ from app.preservation.tables import Peer
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
-from connectors.errors import RemoteError
-from connectors.ldn.sending import discover_inbox
 
 
 class PeerFields(Body):
@@ -90,10 +88,7 @@ def register_peer(hub: TheHub, user: SignedIn, data: JSONBody[PeerFields]) -> Re
     if not data.id:
         raise DomainError("Give the peer's id, which for a Fairhaven hub is its public URL.")
     if "inbox" not in fields:
-        try:
-            fields["inbox"] = discover_inbox(hub.outbound, data.id)
-        except RemoteError as error:
-            raise DomainError(f"Give the peer's inbox: it could not be discovered. {error}") from error
+        fields["inbox"] = peers.discover_inbox(hub, user, data.id)
     with hub.write(user) as tx:
         body = _peer_body(tx, *peers.register(tx, user, data.id, fields))
     return Response(body, headers={"Location": hub.url(f"/api/peers/{body.key}")})

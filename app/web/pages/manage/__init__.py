@@ -1,0 +1,39 @@
+"""The pages of stewards and administrators, below /manage."""
+
+from app.web.pages import navigation
+from app.web.pages.manage import (
+    archives,
+    audit,
+    catalogs,
+    fixity,
+    harvest_runs,
+    harvest_sources,
+    maintenance,
+    notifications,
+    overview,
+    peers,
+    preservation,
+    quotas,
+    users,
+    vault,
+    wording,
+)
+
+HANDLERS = [
+    *overview.HANDLERS,
+    *preservation.HANDLERS,
+    *notifications.HANDLERS,
+    *peers.HANDLERS,
+    *archives.HANDLERS,
+    *catalogs.HANDLERS,
+    *harvest_sources.HANDLERS,
+    *harvest_runs.HANDLERS,
+    *vault.HANDLERS,
+    *fixity.HANDLERS,
+    *users.HANDLERS,
+    *quotas.HANDLERS,
+    *audit.HANDLERS,
+    *maintenance.HANDLERS,
+]
+NAVIGATION = [navigation.Link("Manage", "/manage", order=90)]
+FILTERS = wording.FILTERS

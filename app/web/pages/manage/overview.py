@@ -1,0 +1,29 @@
+"""What needs attention."""
+
+from litestar import get
+
+from app.operations import attention
+from app.preservation.node import requests
+from app.preservation.vault import fixity
+from app.web.dependencies import SignedIn, TheHub
+from app.web.pages.manage import cases
+from app.web.pages.manage.answers import Answer, show
+
+_LATEST = 5
+
+
+@get("/manage", sync_to_thread=True)
+def overview_page(hub: TheHub, user: SignedIn) -> Answer:
+    with hub.read() as db:
+        return show(
+            hub,
+            user,
+            "overview",
+            concerns=attention.concerns(db, user),
+            figures=attention.figures(db, user) if user.is_admin else None,
+            audit=next(iter(fixity.audits(db, user, limit=1)), None) if user.is_admin else None,
+            latest=[cases.of_request(db, user, each) for each in requests.list_own(db, user, limit=_LATEST)],
+        )
+
+
+HANDLERS = [overview_page]

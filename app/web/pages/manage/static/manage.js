@@ -1,0 +1,63 @@
+import { announce, element, on, path, request, toast } from "../kit.js";
+import { follow, refresh } from "./live.js";
+
+on("change", "[data-role]", async (box) => {
+  const { user: id, role } = box.dataset;
+  const granted = box.checked;
+  try {
+    await request(path("/api/users/"), { method: "PATCH", json: { id, [role]: granted } });
+  } catch (error) {
+    box.checked = !granted;
+    return toast(error.message, "bad");
+  }
+  toast(`${box.ariaLabel} is ${granted ? "on" : "off"}.`);
+  await refresh({ force: true }).catch((error) => toast(error.message, "bad"));
+});
+
+on("click", "[data-check]", async (button) => {
+  const target = document.getElementById("checked");
+  target.replaceChildren(element("p", { class: "loading" }, "Signing in to the archive with the saved settings…"));
+  try {
+    target.innerHTML = await (await request(button.dataset.check, { method: "POST" })).text();
+  } catch (error) {
+    target.replaceChildren(element("p", { class: "notice bad" }, error.message));
+  }
+});
+
+const ROUTE_ACTIONS = {
+  add() {
+    const routes = document.getElementById("routes");
+    const taken = [...routes.querySelectorAll("[name=route]")].map((each) => Number(each.value) || 0);
+    routes.insertAdjacentHTML("beforeend", document.getElementById("new-route").innerHTML.replace(/(?<=route-|value=")KEY/g, Math.max(0, ...taken) + 1));
+    routes.lastElementChild.querySelector("select").focus();
+  },
+  raise(route) {
+    route.previousElementSibling.before(route);
+    route.querySelector("select").focus();
+    announce("The route is moved up.");
+  },
+  remove(route) {
+    route.remove();
+    document.querySelector("[data-route=add]").focus();
+    announce("The route is removed.");
+  },
+};
+
+on("click", "[data-route]", (button) => {
+  button.form.dispatchEvent(new Event("input", { bubbles: true }));
+  ROUTE_ACTIONS[button.dataset.route](button.closest(".route"));
+});
+
+on("submit", "form[data-slow]", (form) => {
+  form.querySelector(".loading")?.remove();
+  form.querySelector(".buttons").append(element("span", { class: "loading", role: "status" }, form.dataset.slow));
+});
+
+// Reloading the page that shows a new token must not make another.
+const instead = document.querySelector("[data-instead]");
+if (instead) history.replaceState(null, "", instead.dataset.instead);
+
+const current = document.querySelector(".manage-menu [aria-current]");
+current.parentElement.scrollLeft = current.offsetLeft - (current.parentElement.clientWidth - current.offsetWidth) / 2;
+
+follow();
