@@ -14,7 +14,7 @@ from tests.support.hubs import ok
 @pytest.fixture
 def logged(site):
     """Three rolled days of 400 entries, each file longer than a block, with damaged lines among them."""
-    site.audit.folder.mkdir(exist_ok=True)
+    site.audit.record("FIRST", None)  # the first entry of a day removes files as old as these
     for day in (1, 2, 3):
         lines = [
             json.dumps(

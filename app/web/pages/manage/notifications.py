@@ -1,6 +1,7 @@
 """The inbox and the outbox."""
 
 import json
+from typing import Any
 
 from litestar import get, post
 from litestar.params import FromPath, FromQuery
@@ -56,7 +57,7 @@ def _activity(row: Received | Outgoing) -> Activity:
     return Notification(row.content).activity()
 
 
-def _described(db: Reader, row: Received | Outgoing, thread: str) -> dict[str, object]:
+def _described(db: Reader, row: Received | Outgoing, thread: str) -> dict[str, Any]:
     kind = "offers" if db.get(Offer, thread) else "requests" if db.get(Request, thread) else None
     return {
         "row": row,
