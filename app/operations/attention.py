@@ -68,6 +68,7 @@ def _of_the_site(db: Reader, user: User) -> dict[str, int]:
         "undelivered": _count(db, Outgoing, Outgoing.status == Delivery.FAILED.value, Outgoing.created_at > lately),
         "failedSources": _sources_last(db, Status.FAILED),
         "partialSources": _sources_last(db, Status.PARTIAL),
+        "holds": sum(not each.until for each in job_queue.holds_in_force(db, user)),
         "failedJobs": job_queue.count(db, user, JobState.FAILED),
         "retryingJobs": job_queue.count(db, user, JobState.RETRYING),
         "fullWorkspaces": sum(is_nearly_full(quotas.usage(db, user, each)) for each in workspaces.visible(db, user)),

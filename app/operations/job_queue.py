@@ -7,7 +7,8 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.errors import Conflict, NotFound
-from app.store.tables import Job, Schedule
+from app.store import holds
+from app.store.tables import Job, JobHold, Schedule
 from app.store.transaction import Reader, Transaction
 
 
@@ -15,6 +16,7 @@ class JobState(StrEnum):
     RUNNING = "running"
     WAITING = "waiting"
     RETRYING = "retrying"  # waiting, after an attempt that failed
+    HELD = "held"  # its kind is held back, as after a restore to an earlier time
     FAILED = "failed"  # gave up
 
 
@@ -23,6 +25,8 @@ def state_of(db: Reader, job: Job) -> JobState:
         return JobState.FAILED
     if job.claimed_by and job.run_at > db.now:
         return JobState.RUNNING
+    if any(each.kind == job.kind for each in holds.in_force(db)):
+        return JobState.HELD
     return JobState.RETRYING if job.error else JobState.WAITING
 
 
@@ -38,6 +42,11 @@ def count(db: Reader, user: User, state: JobState) -> int:
     return int(db.scalar(select(func.count()).select_from(Job).where(_is_in(db, state))))
 
 
+def holds_in_force(db: Reader, user: User) -> list[JobHold]:
+    require_admin(user)
+    return holds.in_force(db)
+
+
 def schedules(db: Reader, user: User) -> list[Schedule]:
     require_admin(user)
     return db.all(select(Schedule).order_by(col(Schedule.next_at), col(Schedule.name)))
@@ -46,8 +55,8 @@ def schedules(db: Reader, user: User) -> list[Schedule]:
 def retry(tx: Transaction, user: User, job_id: int) -> Job:
     """Run it now. One that gave up gets all its attempts again."""
     job = _find(tx, user, job_id)
-    if state_of(tx, job) == JobState.RUNNING:
-        raise Conflict("The job is running now.")
+    if (state := state_of(tx, job)) in (JobState.RUNNING, JobState.HELD):
+        raise Conflict(f"The job is {state} now.")
     if job.failed_at:
         job.attempts = 0
     job.failed_at, job.run_at = None, tx.now
@@ -75,9 +84,11 @@ def _find(db: Reader, user: User, job_id: int) -> Job:
 def _is_in(db: Reader, state: JobState) -> ColumnElement[bool]:
     alive = col(Job.failed_at).is_(None)
     leased = and_(col(Job.claimed_by).is_not(None), col(Job.run_at) > db.now)
+    queued, held = alive & ~leased, holds.is_held(db)
     return {
+        JobState.HELD: queued & held,
         JobState.FAILED: ~alive,
         JobState.RUNNING: alive & leased,
-        JobState.RETRYING: alive & ~leased & col(Job.error).is_not(None),
-        JobState.WAITING: alive & ~leased & col(Job.error).is_(None),
+        JobState.RETRYING: queued & ~held & col(Job.error).is_not(None),
+        JobState.WAITING: queued & ~held & col(Job.error).is_(None),
     }[state]

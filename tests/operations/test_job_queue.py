@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from app.errors import DomainError
-from app.store import jobs
+from app.store import holds, jobs
 from app.store.worker import Worker
 from tests.support.hubs import ok
 from tests.support.stepped import SteppedHub
@@ -57,6 +57,26 @@ def test_jobs_that_gave_up_are_retried_or_discarded(stepped):
     assert ok(stepped.admin.get("/api/maintenance/attention")).json() == {}
     ok(stepped.admin.post(f"{JOBS}/{first['id']}/retry"), 404)
     ok(stepped.admin.post(f"{JOBS}/{10**30}/retry"), 404)
+
+
+def test_held_jobs_are_dropped_or_released(stepped):
+    done = []
+    stepped.hub.jobs.register(jobs.JobKind(Chore, lambda _, task: done.append(task.name)))
+    with stepped.hub.write(None) as tx:
+        holds.place(tx, "Chore")
+        jobs.enqueue(tx, Chore("done already"))
+        jobs.enqueue(tx, Chore("still to do"))
+    dropped, kept = chores(stepped, "held")
+    assert ok(stepped.admin.get("/api/maintenance/holds")).json() == {"Chore": None}
+    assert "held back" in ok(stepped.admin.get("/manage")).text
+    assert "Release" in ok(stepped.admin.get("/manage/maintenance")).text
+    ok(stepped.admin.post(f"{JOBS}/{kept['id']}/retry"), 409)
+
+    ok(stepped.admin.post(f"/manage/jobs/{dropped['id']}/drop"), 303)
+    ok(stepped.admin.post("/manage/holds/Chore/release"), 303)
+    Worker(stepped.hub).run_due()
+    assert done == ["still to do"]
+    ok(stepped.admin.delete("/api/maintenance/holds/Chore"), 404)
 
 
 def test_only_administrators_see_jobs(user):

@@ -150,7 +150,7 @@ def test_a_catalog_gets_an_owner_who_sets_its_policy(hub, admin, session, user):
     send(session, page, "/archiving", mode="opt-out", grace_days="2.5")
     policy = user.get(f"/api/preservation/catalogs/{catalog_id}").json()
     assert (policy["mode"], policy["graceDays"]) == ("opt-out", 2.5)
-    send(session, page, "/archiving")
+    send(session, page, "/archiving", mode="")
     ok(user.get(f"/api/preservation/catalogs/{catalog_id}"), 404)
 
     send(session, page, catalog_id, publisher="Example Institute", state="draft")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from litestar import Router, delete, get, post
 from litestar.params import FromPath, QueryParameter
 
-from app.operations import attention, job_queue
+from app.operations import attention, job_queue, rewinding
 from app.operations.job_queue import JobState
 from app.store.tables import Job
 from app.store.transaction import Reader
@@ -57,6 +57,19 @@ def discard_job(hub: TheHub, user: SignedIn, job_id: FromPath[int]) -> None:
         job_queue.discard(tx, user, job_id)
 
 
+@get("/holds", sync_to_thread=True)
+def list_holds(hub: TheHub, user: SignedIn) -> dict[str, datetime | None]:
+    """The kinds of job that are held back, each with the end of its hold if it has one."""
+    with hub.read() as db:
+        return {each.kind: each.until for each in job_queue.holds_in_force(db, user)}
+
+
+@delete("/holds/{kind:str}", sync_to_thread=True)
+def release_hold(hub: TheHub, user: SignedIn, kind: FromPath[str]) -> None:
+    with hub.write(user) as tx:
+        rewinding.release(tx, user, [kind])
+
+
 @get("/attention", sync_to_thread=True)
 def count_concerns(hub: TheHub, user: SignedIn) -> dict[str, int]:
     """What needs a person, as counts by name. Empty when all is well."""
@@ -65,5 +78,7 @@ def count_concerns(hub: TheHub, user: SignedIn) -> dict[str, int]:
 
 
 router = Router(
-    "/api/maintenance", route_handlers=[list_jobs, retry_job, discard_job, count_concerns], tags=["Maintenance"]
+    "/api/maintenance",
+    route_handlers=[list_jobs, retry_job, discard_job, list_holds, release_hold, count_concerns],
+    tags=["Maintenance"],
 )

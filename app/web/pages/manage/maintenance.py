@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Annotated
 
 from litestar import get, post
-from litestar.params import FromPath, QueryParameter
+from litestar.params import FromPath, PathParameter, QueryParameter
 
 from app.accounts.user import User
 from app.errors import NotFound
 from app.metadata import maintenance
-from app.operations import job_queue
+from app.operations import job_queue, rewinding
 from app.operations.job_queue import JobState
 from app.preservation.vault import reindexing
 from app.repository import housekeeping
@@ -43,6 +43,7 @@ def maintenance_page(
             listing=listing,
             jobs=[(each, job_queue.state_of(db, each)) for each in listing.rows],
             schedules=job_queue.schedules(db, user),
+            holds=job_queue.holds_in_force(db, user),
             is_busy=maintenance.is_active(db, user),
             state=wanted,
             here=query(state=wanted, page=page),
@@ -66,4 +67,14 @@ def discard_job(hub: TheHub, user: SignedIn, job_id: FromPath[int]) -> Answer:
     return act(hub, user, lambda tx: job_queue.discard(tx, user, job_id), _ROUTE, "The job is discarded.")
 
 
-HANDLERS = [maintenance_page, start_chore, retry_job, discard_job]
+@post("/manage/jobs/{job_id:int}/drop", sync_to_thread=True)
+def drop_held_job(hub: TheHub, user: SignedIn, job_id: Annotated[int, PathParameter(lt=2**62)]) -> Answer:
+    return act(hub, user, lambda tx: rewinding.drop(tx, user, job_id), _ROUTE, "The job is dropped.")
+
+
+@post("/manage/holds/{kind:str}/release", sync_to_thread=True)
+def release_hold(hub: TheHub, user: SignedIn, kind: FromPath[str]) -> Answer:
+    return act(hub, user, lambda tx: rewinding.release(tx, user, [kind]), _ROUTE, "Released.")
+
+
+HANDLERS = [maintenance_page, start_chore, retry_job, discard_job, drop_held_job, release_hold]
