@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import httpx
 
 from connectors.errors import RemoteError
+from connectors.formats.values.text import line
 from connectors.http import TRANSIENT_STATUSES, require_success
 
 # Seconds and bytes for one call.
@@ -51,13 +52,23 @@ def document(response: httpx.Response, service: str) -> dict[str, Any]:
     """The JSON of a successful answer. A refusal is raised with the service's own words."""
     if response.status_code in TRANSIENT_STATUSES:
         require_success(response)
-    if not response.is_success:
-        explanation = " ".join(response.text.replace("\0", " ").split())[:_MAX_EXPLANATION]
-        raise RemoteError(f"{service} answered {response.status_code}: {explanation}")
     try:
         found = response.json()
     except ValueError:
         found = None
+    if not response.is_success:
+        explanation = line(_explanation(found) or response.text) or ""
+        raise RemoteError(f"{service} answered {response.status_code}: {explanation[:_MAX_EXPLANATION]}")
     if not isinstance(found, dict):
         raise RemoteError(f"{service} did not answer with a JSON object. Check its URL.")
     return found
+
+
+def _explanation(answer: object) -> str | None:
+    match answer:
+        case {"errors": list(errors)}:
+            parts = (each.get(key) for each in errors if isinstance(each, dict) for key in ("source", "title"))
+            return " ".join(str(part) for part in parts if part)
+        case {"message": str(message)}:
+            return message
+    return None

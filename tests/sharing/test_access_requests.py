@@ -174,6 +174,7 @@ def test_notices_arrive_in_the_application_and_by_mail(stage, mail, steward, tea
     assert "Études" in asked["Subject"] and asked["Bcc"] is None
     assert request.replace("/api/", "/") in asked.get_content() and "replication" not in asked.get_content()
     assert "Welcome.\r\n.\r\nBye" in answered.get_content()
+    assert steward.get("/api/notices", params={"unread": True}).json() == []
     [notice] = reader.get("/api/notices", params={"unread": True}).json()
     ok(steward.post(f"/api/notices/{notice['id']}/read"), 404)
     ok(reader.post(f"/api/notices/{notice['id']}/read"))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.support.hubs import ok
-from tests.support.publishing import ORCID, publish
+from tests.support.publishing import ORCID, REQUIRED, publish, set_mode
 
 RICH = {
     "titles": [{"title": "Tides / 2024"}, {"title": "Getijden", "type": "TranslatedTitle", "language": "nl"}],
@@ -154,6 +154,20 @@ def test_review_and_publish(stage, steward, reviewer, reviewed, draft):
     assert set_state(steward, draft, "submitted") == "submitted"
     assert set_state(reviewer, draft, "published") == "published"
     assert ok(stage.anonymous.get(f"{draft['files']}/b.csv")).content == b"b"
+
+
+def test_files_closed_at_another_door_are_not_opened_at_this_one(stage, steward, team, reviewer, reviewed, draft):
+    closed = publish(steward, team, mode="MetadataPublished")
+    newer = ok(steward.post(f"/api/records/?version_of={closed.id}")).json()["links"]
+    assert set_state(steward, newer, "submitted") == "published"
+    ok(stage.anonymous.get(f"{newer['files']}/counts.csv"), 401)
+
+    set_mode(steward, steward.get(api_of(draft)).json()["collection"], "MetadataPublished")
+    review = ok(steward.patch(api_of(draft), json=REQUIRED | {"state": "published"})).json()["review"]
+    ok(reviewer.get(f"{draft['files']}/a.csv"), 403)
+    ok(reviewer.post(f"/api/reviews/{review['id']}/accept"))
+    ok(stage.anonymous.get(f"{draft['files']}/a.csv"), 401)
+    assert stage.anonymous.get(draft["publication"]).json()["metadata"]["open_access"] is False
 
 
 def test_a_new_version_and_a_deleted_draft(stage, steward, draft):

@@ -1,7 +1,8 @@
 """Seeing how registration stands, and setting it going again."""
 
-from sqlalchemy import select as select_columns
+from sqlalchemy import func
 from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from app.accounts.user import User, require_admin
 from app.catalog import records, visibility
@@ -30,12 +31,15 @@ def owned_by(
     limit: int = 100,
 ) -> list[Pid]:
     """Last changed first."""
-    query = select(Pid).where(col(Pid.record_id).in_(select_columns(table.c.id).where(visibility.owned(db, user))))
+    query = _owned(db, user, status)
     if record_id:
         query = query.where(Pid.record_id == record_id)
-    if status:
-        query = query.where(Pid.status == status.value)
     return db.all(query.order_by(col(Pid.modified_at).desc(), col(Pid.value)).offset(offset).limit(limit))
+
+
+def count(db: Reader, user: User, status: PidStatus | None = None) -> int:
+    total: int = db.scalar(select(func.count()).select_from(_owned(db, user, status).subquery()))
+    return total
 
 
 def send_again(tx: Transaction, user: User, record_id: str) -> list[Pid]:
@@ -69,6 +73,11 @@ def register_all(hub: Hub, task: RegisterAllIdentifiers) -> None:
             assigning.schedule(tx, record)
         if len(batch) == _BATCH:
             jobs.enqueue(tx, RegisterAllIdentifiers(batch[-1].number), once=True)
+
+
+def _owned(db: Reader, user: User, status: PidStatus | None) -> SelectOfScalar[Pid]:
+    query = select(Pid).where(col(Pid.record_id).in_(select(table.c.id).where(visibility.owned(db, user))))
+    return query.where(Pid.status == status.value) if status else query
 
 
 def _require_configured(hub: Hub) -> None:

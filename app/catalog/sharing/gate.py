@@ -15,6 +15,7 @@ from app.store.transaction import Reader, Transaction
 
 
 class ReviewDecided(Event, frozen=True):
+    review_id: str
     record_id: str
     submitter_id: str
     accepted: bool
@@ -50,6 +51,7 @@ def admit(tx: Transaction, user: User, record: Record, parent: Record, wanted: S
 
 def close(tx: Transaction, review: Review, status: Status, note: str | None = None) -> None:
     review.status, review.note, review.decided_at, review.decided_by = status.value, note, tx.now, tx.actor_id
+    notices.mark_overtaken(tx, f"/reviews/{review.id}")
     event = {Status.ACCEPTED: "REVIEW_ACCEPT", Status.REJECTED: "REVIEW_REJECT"}.get(status, "REVIEW_CANCEL")
     tx.audit(event, review=review.id, record=review.record_id, because=note)
 

@@ -76,6 +76,11 @@ def mark_read(tx: Transaction, user: User, notice_id: str | None = None) -> None
     tx.execute(unread.values(read_at=tx.now))
 
 
+def mark_overtaken(tx: Transaction, route: str) -> None:
+    """Once a case has been decided, the earlier notices of it need nobody's attention."""
+    tx.execute(update(Notice).where(col(Notice.route) == route, col(Notice.read_at).is_(None)).values(read_at=tx.now))
+
+
 def delete(tx: Transaction, user: User, notice_id: str) -> None:
     tx.delete(_own(tx, user, notice_id))
 

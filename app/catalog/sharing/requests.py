@@ -168,6 +168,7 @@ def _require_status(db: Reader, request: AccessRequest, *statuses: Status) -> No
 def _settle(tx: Transaction, request: AccessRequest, status: Status, note: str | None, event: str) -> None:
     request.status, request.note = status.value, notices.checked_message("note", note)
     request.decided_at, request.decided_by = tx.now, tx.actor_id
+    notices.mark_overtaken(tx, f"/access-requests/{request.id}")
     tx.audit(
         event,
         request=request.id,

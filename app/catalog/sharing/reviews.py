@@ -8,8 +8,8 @@ from sqlmodel import col, select
 from app.accounts.user import User
 from app.catalog import records, saving, visibility
 from app.catalog.publishing import publications
-from app.catalog.record import Origin, Record, State
-from app.catalog.records import table
+from app.catalog.record import ROOT_ID, Layer, Origin, Record, State
+from app.catalog.records import RECORDS, table
 from app.catalog.sharing import deciders, gate, grants, notices
 from app.catalog.sharing.tables import Review, ReviewedCatalog, Status
 from app.errors import Conflict, DomainError, Forbidden, NotFound
@@ -33,6 +33,13 @@ def set_policy(
         deciders.name_reviewers(tx, catalog, reviewers)
     named = ", ".join(each.username for each in deciders.reviewers(tx, catalog))
     tx.audit("REVIEW_POLICY_UPDATE", record=catalog.id, required=gate.is_reviewed(tx, catalog.id), reviewers=named)
+
+
+def catalogs_owned_by(db: Reader, user: User) -> list[Record]:
+    """Those whose rule the user can set."""
+    open_ones = table.c.origin != Origin.HARVESTED.value, table.c.state != State.WITHDRAWN.value
+    catalogs = RECORDS.where(table.c.parent_id == ROOT_ID, table.c.layer == Layer.CATALOG.value, *open_ones)
+    return records.fetch(db, catalogs.where(visibility.owned(db, user)).order_by(table.c.sort_title))
 
 
 def find(db: Reader, user: User, review_id: str) -> Review:
@@ -112,7 +119,7 @@ def cancel(tx: Transaction, user: User, review_id: str) -> None:
     visibility.require_editor(tx, user, record_of(tx, review))
     _require_pending(review)
     gate.close(tx, review, Status.CANCELLED)
-    tx.emit(gate.ReviewDecided(review.record_id, review.user_id, accepted=False))
+    tx.emit(gate.ReviewDecided(review.id, review.record_id, review.user_id, accepted=False))
 
 
 def _owns_catalog(db: Reader, user: User, review: Review) -> bool:
@@ -139,4 +146,4 @@ def _require_pending(review: Review) -> None:
 
 def _announce(tx: Transaction, review: Review, subject: str) -> None:
     notices.send(tx, [review.user_id], subject, review.note, f"/reviews/{review.id}")
-    tx.emit(gate.ReviewDecided(review.record_id, review.user_id, review.status == Status.ACCEPTED))
+    tx.emit(gate.ReviewDecided(review.id, review.record_id, review.user_id, review.status == Status.ACCEPTED))

@@ -90,6 +90,6 @@ class Notice(SQLModel, table=True):
     subject: str
     text: str
     # The page to go to, below the public URL.
-    route: str
+    route: str = Field(index=True)
     created_at: datetime
     read_at: datetime | None = None

@@ -57,6 +57,8 @@ def create_version(tx: Transaction, user: User, record_id: str, document: object
     wanted = metadata if document is None else schema.checked(document)
     if wanted.community != metadata.community:
         raise DomainError("A new version stays in its community.")
+    # Files that only the old collection's access mode kept closed must not open when this one is submitted.
+    draft = publications.change(tx, user, draft, {"restricted": inward.as_fields(metadata).restricted})
     documents.keep(tx, draft, metadata)
     return _store(tx, user, draft, metadata, wanted)
 
@@ -136,6 +138,8 @@ def _submit(tx: Transaction, user: User, record: Record) -> Record:
     record = publications.change(tx, user, record, {}, state=State.PUBLISHED)
     if is_deposit and record.state == State.PUBLISHED:
         freezing.open_files(tx, user, record)
+    elif is_deposit:
+        freezing.await_review(tx, record)
     return records.get(tx, record.id) or record
 
 

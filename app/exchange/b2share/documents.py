@@ -16,6 +16,7 @@ from app.exchange.b2share.schema import Metadata
 from app.exchange.b2share.tables import Deposit
 from app.repository.events import NodePurged
 from app.store.transaction import Reader, Transaction
+from connectors.dataset import Access
 
 MAX_OPERATIONS = 200
 MAX_DEPTH = 30
@@ -38,6 +39,8 @@ def metadata_of(db: Reader, record: Record) -> Metadata:
             metadata.open_access, metadata.embargo_date = not (own.restricted or own.embargo_until), own.embargo_until
     metadata.community, metadata.community_specific = record.catalog_id or "", metadata.community_specific or {}
     metadata.open_access = bool(metadata.open_access)
+    if record.state == State.PUBLISHED and record.dataset.access == Access.RESTRICTED:
+        metadata.open_access, metadata.embargo_date = False, None
     waiting = record.state == State.DRAFT and gate.pending(db, record)
     metadata.publication_state = "published" if record.state == State.PUBLISHED else "submitted" if waiting else "draft"
     return metadata

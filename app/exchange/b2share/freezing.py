@@ -33,10 +33,18 @@ def open_files(tx: Transaction, user: User, record: Record) -> None:
         _set(tx, user, record, Status.READ_ONLY, Mode.DATA_PUBLISHED)
 
 
+def await_review(tx: Transaction, record: Record) -> None:
+    deposit, review = tx.get(Deposit, record.id), gate.pending(tx, record)
+    assert deposit and review
+    deposit.review_id = review.id
+
+
 def follow_review(tx: Transaction, decided: gate.ReviewDecided) -> None:
     """Done in the submitter's name, and so only while they may."""
     record, submitter = records.get(tx, decided.record_id), users.find(tx, decided.submitter_id)
-    if not (record and submitter and is_deposit(tx, record) and deciders.manages_files(tx, submitter, record)):
+    if not (record and submitter and _submitted_here(tx, record, decided.review_id)):
+        return
+    if not deciders.manages_files(tx, submitter, record):
         return
     if decided.accepted:
         open_files(tx, submitter, record)
@@ -46,10 +54,16 @@ def follow_review(tx: Transaction, decided: gate.ReviewDecided) -> None:
 
 def admits_reviewer(db: Reader, user: User, record: Record) -> bool:
     """The files that acceptance would open to everyone."""
-    if not (is_deposit(db, record) and reviews.is_judging(db, user, record) and grants.is_servable(db, record)):
+    review = gate.pending(db, record)
+    if not (review and _submitted_here(db, record, review.id) and reviews.can_decide(db, user, review)):
         return False
     own = following.own_fields(db, record)
-    return not (own.restricted or own.embargo_until)
+    return not (own.restricted or own.embargo_until) and grants.is_servable(db, record)
+
+
+def _submitted_here(db: Reader, record: Record, review_id: str) -> bool:
+    deposit = db.get(Deposit, record.id)
+    return deposit is not None and deposit.review_id == review_id
 
 
 def _set(tx: Transaction, user: User, record: Record, status: Status, mode: Mode) -> None:

@@ -42,6 +42,7 @@ def upgrade() -> None:
         "b2share_deposit",
         sa.Column("id", SortableText, nullable=False),
         sa.Column("document", sa.String(), nullable=False),
+        sa.Column("review_id", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(["id"], ["record.id"], name="fk_b2share_deposit_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name="pk_b2share_deposit"),
     )
@@ -59,6 +60,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_notice"),
     )
     op.create_index("ix_notice_caused_by", "notice", ["caused_by"])
+    op.create_index("ix_notice_route", "notice", ["route"])
     op.create_index("ix_notice_user_id", "notice", ["user_id"])
     op.create_table(
         "review",
