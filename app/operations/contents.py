@@ -10,7 +10,7 @@ from typing import TypeVar
 from sqlalchemy import select, union
 
 from app.repository import tree
-from app.repository.reclaim import _references as references
+from app.repository.reclaim import references
 from app.repository.tables import FileVersion
 from app.store.blobs import BlobStore
 from app.store.columns import table_of

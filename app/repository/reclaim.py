@@ -28,13 +28,14 @@ _ANNOUNCED = Prepared(select(_reclaimed.c.removed_at).where(_reclaimed.c.sha256 
 
 
 @per_hub
-def _references(_: Hub) -> list[ColumnElement[Any]]:
+def references(_: Hub) -> list[ColumnElement[Any]]:
+    """Every column that names blobs."""
     return []
 
 
 def keep(hub: Hub, column: ColumnElement[Any]) -> None:
     """Declare, while wiring, an indexed column of SHA-256 values whose blobs must stay."""
-    _references(hub).append(column)
+    references(hub).append(column)
 
 
 def require_present(tx: Transaction, sha256: str) -> None:
@@ -90,6 +91,6 @@ def _remove(hub: Hub, candidates: list[str], cutoff: datetime) -> int:
 
 def _unused(db: Reader, candidates: Iterable[str]) -> list[str]:
     unused = set(candidates)
-    for column in _references(db.hub):
+    for column in references(db.hub):
         unused.difference_update(db.execute(select(column).where(column.in_(sorted(unused))).distinct()).scalars())
     return sorted(unused)

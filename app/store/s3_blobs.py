@@ -29,7 +29,7 @@ class S3Blobs:
         # A request is waiting, so an outage is reported in seconds, not in the client's usual minutes.
         retries: Any = {"max_retries": 4, "retry_timeout": timedelta(seconds=30)}
         try:
-            self._store = S3Store.from_url(url, retry_config=retries, client_options={"timeout": timedelta(minutes=5)})
+            self._store = S3Store.from_url(url, retry_config=retries)
         except (BaseError, ValueError) as error:
             raise ConfigurationError(f"BLOB_URL or the AWS_* variables cannot be used: {_summary(error)}") from error
 
