@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -82,8 +83,12 @@ class HubProcess:
         self._admin = None
 
     def start(self):
+        return self.launch().ready()
+
+    def launch(self, *arguments):
+        """Begin to serve, or to run another command that lasts, without waiting for it."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        command = [*COMMAND, "serve", "--data", self.data, "--port", str(self.port), *self.flags]
+        command = [*COMMAND, *(arguments or ("serve", "--port", str(self.port))), "--data", self.data, *self.flags]
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 command,
@@ -93,6 +98,9 @@ class HubProcess:
                 stderr=log,
                 start_new_session=True,
             )
+        return self
+
+    def ready(self):
         wait_for(self._answers, "the hub to start")
         return self
 
@@ -107,6 +115,11 @@ class HubProcess:
     def kill(self):
         os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+        wait_for(lambda: not self.is_listening(), "its server processes to end")
+
+    def is_listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def run(self, *arguments, **options):
         """Run a command on this hub's data folder, with its settings."""
