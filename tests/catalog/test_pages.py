@@ -105,7 +105,7 @@ def test_closed_files_say_how_to_ask(anyone, steward, team):
 
     text = page(anyone, dataset.iri).xpath("normalize-space(//article)")
 
-    assert "open on 2 January 2999. To ask for access, write to d@example.org" in text
+    assert "open on 2 January 2999. Ask for access, or write to d@example.org" in text
     assert "counts.csv" in page(steward, dataset.iri).text_content()
     page(anyone, dataset.url("contents"), 401)
 

@@ -65,7 +65,7 @@ def _show(request: AnyRequest, hub: Hub, layer: str, record_id: str) -> Response
         try:
             record = browsing.find(db, visitor, layer, record_id)
         except Withdrawn as gone:
-            return _tombstone(request, db, gone)
+            return _tombstone(request, db, gone, visitor)
         exported = exports.BY_MEDIA_TYPE if layer == Layer.DATASET else ()
         media_type = wanted_type(request, [*SYNTAXES, HTML, *exported])
         # With ?format= it is a metadata document at a URL of its own, which links back to the landing page.
@@ -90,9 +90,9 @@ def _render(db: Reader, visitor: User | None, record: Record, form: tuple[str, b
     return Rendition(body, renditions.etag(record, media_type, body), links)
 
 
-def _tombstone(request: AnyRequest, db: Reader, gone: Withdrawn) -> Response[Any]:
+def _tombstone(request: AnyRequest, db: Reader, gone: Withdrawn, visitor: User | None) -> Response[Any]:
     if best_match(request.headers.get("accept"), [*SYNTAXES, HTML]) == HTML:
-        response = respond(request, pages.tombstone_html(db, gone.record), HTML, rendering.HEADERS, 410)
+        response = respond(request, pages.tombstone_html(db, gone.record, visitor), HTML, rendering.HEADERS, 410)
     else:
         response = error_response(request, gone)
     response.set_header("Link", signposts.header(db, gone.record))
