@@ -1,3 +1,4 @@
+import logging
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,8 +53,9 @@ def copy(example, new_hub):
 
 
 @pytest.fixture
-def command():
+def command(caplog):
     """`command(hub, *arguments, status=0)` gives the output. It runs in this process, which saves seconds."""
+    caplog.set_level(logging.INFO, "app")  # as the commands do; this way it is set back afterwards
 
     def run(hub, *arguments, status=0, **settings):
         given = {"data": hub.data, "port": hub.port} | hub.settings | settings

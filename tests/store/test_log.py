@@ -146,6 +146,13 @@ def test_database_that_is_deleted_under_a_running_hub_is_not_restored_beside_it(
         reopen()
 
 
+def test_start_does_not_wait_for_a_reader_of_the_log(site, reopen):
+    note(site, "a")
+
+    with site.database.log.locked():
+        assert notes(reopen()) == "a"
+
+
 def test_damaged_log_never_restores_less_in_silence(site, reopen):
     note(site, *"ab")
     lose_database(site)

@@ -1,12 +1,11 @@
 """SeaweedFS as an S3 server. Left to its defaults it would listen on the network and send usage reports."""
 
 import json
-import os
-import signal
 import subprocess
 from contextlib import contextmanager
 
 import obstore
+import psutil
 from obstore.exceptions import BaseError
 from obstore.store import S3Store
 
@@ -53,13 +52,15 @@ def running_seaweed(folder):
     own = {"HOME": str(folder), "TMPDIR": str(folder)}
     with (
         (folder / "log").open("wb") as log,
-        subprocess.Popen(command, cwd=folder, env=own, stdout=log, stderr=log, start_new_session=True) as server,
+        subprocess.Popen(command, cwd=folder, env=own, stdout=log, stderr=log) as server,
     ):
         try:
             wait_for(lambda: _takes_uploads(server, variables["AWS_ENDPOINT"]), "the S3 server")
+            sockets = psutil.Process(server.pid).net_connections()
+            assert {each.laddr.ip.removeprefix("::ffff:") for each in sockets} == {"127.0.0.1"}, sockets
             yield variables
         finally:
-            os.killpg(server.pid, signal.SIGKILL)
+            server.kill()
 
 
 def _ports(names):

@@ -13,14 +13,20 @@ from app.store.log.files import CHAPTER_BYTES, LogFolder
 
 def take_if_needed(database: Database, *, or_if_long: bool = False) -> None:
     """Copy the database when no base leads to it, or when its chapters have outgrown it. Writers go on meanwhile."""
+    # Asked first without the lock, which a check or a backup may hold for long: a start must not wait for those.
+    with database.reading() as connection:
+        if not _is_needed(database, driver_of(connection), or_if_long):
+            return
+    with database.log.locked(), database.reading() as connection:
+        if _is_needed(database, driver_of(connection), or_if_long):
+            take(driver_of(connection), database.log)
+
+
+def _is_needed(database: Database, source: sqlite3.Connection, or_if_long: bool) -> bool:
     assert database.file
-    folder = database.log
-    with folder.locked(), database.reading() as connection:
-        source = driver_of(connection)
-        newest = max((base.sequence for base in folder.bases()), default=0)
-        since = sum(chapter > newest for chapter in folder.chapters()) * CHAPTER_BYTES
-        if newest < (position.unbroken_since(source) or 0) or (or_if_long and since > database.file.stat().st_size):
-            take(source, folder)
+    newest = max((base.sequence for base in database.log.bases()), default=0)
+    since = sum(chapter > newest for chapter in database.log.chapters()) * CHAPTER_BYTES
+    return newest < (position.unbroken_since(source) or 0) or (or_if_long and since > database.file.stat().st_size)
 
 
 def drop_older_than(folder: LogFolder, age: timedelta) -> None:
