@@ -1,7 +1,7 @@
 import pytest
 
 from tests.journey.folders import CONTENTS, write_folder
-from tests.support import preserving
+from tests.support import preserving, publishing
 from tests.support.files import below, new_collection, properties
 from tests.support.hubs import fairhaven, ok, unique
 from tests.support.publishing import ORCID
@@ -58,6 +58,16 @@ def test_files_that_are_not_in_the_folder_never_go_public(hub, user, workspace, 
 
     assert (done.returncode, "patients.csv" in done.stderr) == (1, True)
     assert properties(user, collection)["accessMode"] == "Restricted"
+
+
+def test_dataset_that_waits_for_review_is_not_called_published(hub, user, workspace, folder):
+    catalog_id = publishing.publish(user, workspace).catalog.rpartition("/")[2]
+    ok(hub.admin.patch(f"/api/catalogs/{catalog_id}/review-policy", json={"required": True}))
+
+    done = publish(hub, user, folder)
+
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "waits for its catalog's review" in done.stderr
 
 
 def test_link_is_followed_only_on_request(hub, user, folder, tmp_path):

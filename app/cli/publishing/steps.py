@@ -70,9 +70,16 @@ def publish(target: RemoteCollection, fields: dict[str, Any], description: str |
         }
     target.freeze_and_open()
     earlier = remote.request("GET", "/api/publications/", params={"collection": target.iri}).json()
-    if earlier:
-        return str(remote.request("PATCH", f"/api/publications/{earlier[0]['id']}", json=fields).json()["iri"])
-    return str(remote.request("POST", "/api/publications/", json={"collection": target.iri, **fields}).json()["iri"])
+    if not earlier:
+        made = remote.request("POST", "/api/publications/", json={"collection": target.iri, **fields}).json()
+    else:
+        # A withdrawn one is refused without this, rather than brought back by a rerun.
+        state = {"state": "published"} if earlier[0]["state"] == "draft" else {}
+        made = remote.request("PATCH", f"/api/publications/{earlier[0]['id']}", json=fields | state).json()
+    if not made["public"]:
+        why = "waits for its catalog's review" if made["state"] == "draft" else "is in a catalog that is not published"
+        raise click.ClickException(f"{made['iri']} is not public yet: it {why}. Run this again afterwards.")
+    return str(made["iri"])
 
 
 def archive(remote: Remote, dataset: str, console: Console) -> str:
