@@ -76,8 +76,8 @@ AMENDMENTS = {
     r"DELETE /api/metadata": Amendment(takes=_METADATA, body_optional=True, statuses=(200, 204)),
     r"GET /api/metadata/template": Amendment(gives=("text/csv",)),
     r"POST /api/views/export": Amendment(gives=("text/csv",)),
-    r"GET /api/status": Amendment(gives=("text/plain",)),
-    r"GET /api/metrics": Amendment(needs_credentials=True),
+    r"GET /api/status|PATCH /api/workspaces/users": Amendment(gives=("text/plain",)),
+    r"GET /api/metrics|POST /api/preservation/.+/credential": Amendment(needs_credentials=True),
     r"(?!OPTIONS)\w+ /api/uploads.*": Amendment(headers={"Tus-Resumable": {"enum": ["1.0.0"]}}),
     r"POST /api/uploads": Amendment(headers={"Upload-Length": _number(0), "Upload-Metadata": _TEXT}),
     r"(POST|PATCH) /api/uploads/.+": Amendment(
@@ -95,9 +95,7 @@ AMENDMENTS = {
         query=dict.fromkeys(("subject", "predicate", "object"), _TEXT),
     ),
     rf"PUT {_RECORD}|POST /fdp/\{{layer\}}": Amendment(takes=SYNTAXES, gives=SYNTAXES),
-    r"(PUT|DELETE) /fdp.*|POST /fdp/\{layer\}|\w+ /fdp/(api-keys|memberships|.*/members)": Amendment(
-        needs_credentials=True
-    ),
+    r"(PUT|DELETE) /fdp.*|POST /fdp/\{layer\}|\w+ /fdp/(api-keys|.*/members)": Amendment(needs_credentials=True),
     r"PUT /fdp.*/meta/state": Amendment(takes_json=StateChange),
     r"PUT /fdp.*/members/.+": Amendment(takes_json=MemberChange),
     r"POST /fdp/search": Amendment(takes_json=Words),
@@ -115,6 +113,7 @@ AMENDMENTS = {
     r"(GET|HEAD) /oai": Amendment(query={"verb": {"enum": _OAI_VERBS}, **dict.fromkeys(_OAI_ARGUMENTS, _TEXT)}),
     r"POST /oai": Amendment(takes=(_FORM,), body_optional=True),
     r"GET /inbox.*": Amendment(gives=(rdf.JSON_LD, rdf.TURTLE)),
+    r"\w+ /inbox/\{notification_id\}": Amendment(needs_credentials=True),
     r"POST /inbox": Amendment(takes=(rdf.JSON_LD,)),
     r"\w+ /sword[23]/.+": Amendment(needs_credentials=True, gives=_ANY),
     r"(POST|PUT) /sword[23]/.+": Amendment(takes=_ANY, body_optional=True, statuses=(200, 201, 204)),
