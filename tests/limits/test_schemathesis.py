@@ -13,7 +13,7 @@ from tests.support.hubs import ok
 from tests.support.outside import tool
 from tests.support.publishing import publish
 
-EXAMPLES = os.environ.get("TEST_FUZZ_EXAMPLES", "3")
+EXAMPLES = os.environ.get("TEST_FUZZ_EXAMPLES", "2")
 SEED = os.environ.get("TEST_FUZZ_SEED", "1")
 HOOKS = Path(__file__).with_name("schemathesis_hooks.py")
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from app.catalog.catalogs import CatalogFields
 from app.catalog.fdp.renditions import SYNTAXES
+from app.catalog.instruments.description import Description
 from app.catalog.publishing.fields import Fields
 from app.catalog.search import facets, query
+from app.catalog.sharing.policies import Policy
 from app.web.api.harvest import RunRequest
 from app.web.fdp.credentials import Login
 from app.web.fdp.members import MemberChange
@@ -69,6 +71,9 @@ AMENDMENTS = {
     r"POST /api/publications(/check)?": Amendment(takes_json=NewPublication),
     r"PATCH /api/publications/[^/]+": Amendment(takes_json=PublicationChange),
     r"(POST|PATCH) /api/catalogs(/[^/]+)?": Amendment(takes_json=CatalogChange),
+    r"PATCH /api/datasets/[^/]+/access-policy": Amendment(takes_json=Policy),
+    r"(POST|PATCH) /api/instruments(/[^/]+)?": Amendment(takes_json=Description),
+    r"POST /api/instruments": Amendment(takes=("application/xml",)),
     r"GET /api/datasets": Amendment(query=_SEARCH),
     r"POST /api/harvest/sources/[^/]+/runs": Amendment(takes_json=RunRequest, body_optional=True),
     r"GET /api/(metadata|vocabulary)": Amendment(gives=_METADATA),

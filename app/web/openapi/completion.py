@@ -43,7 +43,7 @@ def completed(app: Litestar, generated: Json) -> Json:
             operation["responses"].pop("400", None)
             for pattern, amendment in AMENDMENTS.items():
                 if re.fullmatch(pattern, f"{method.upper()} {path}"):
-                    _amend(operation, amendment, schemas)
+                    _amend(operation, method, amendment, schemas)
             _settle_responses(operation["responses"], method, path)
     return document
 
@@ -58,14 +58,14 @@ def _for_users(app: Litestar) -> set[tuple[str, str]]:
     }
 
 
-def _amend(operation: Json, amendment: Amendment, schemas: Json) -> None:
+def _amend(operation: Json, method: str, amendment: Amendment, schemas: Json) -> None:
     if amendment.needs_credentials:
         operation["security"] = _CREDENTIALS
-    if amendment.takes_json:
-        content = {JSON: {"schema": _schema_of(amendment.takes_json, schemas)}}
-        operation["requestBody"] = {"required": not amendment.body_optional, "content": content}
-    if amendment.takes:
-        operation["requestBody"] = {"required": not amendment.body_optional, "content": _documents(amendment.takes)}
+    if amendment.takes or amendment.takes_json:
+        body = operation.setdefault("requestBody", {"required": not amendment.body_optional, "content": {}})
+        body["content"] |= _documents(amendment.takes)
+        if amendment.takes_json:
+            body["content"][JSON] = {"schema": _schema_of(amendment.takes_json, schemas, partly=method == "patch")}
     for place, names in (("query", amendment.query), ("header", amendment.headers)):
         for name, schema in names.items():
             operation.setdefault("parameters", []).append({"name": name, "in": place, "schema": schema})
@@ -95,8 +95,8 @@ def _documents(media_types: tuple[str, ...]) -> Json:
     return {media_type: {"schema": schema(media_type)} for media_type in media_types}
 
 
-def _schema_of(kind: type, schemas: Json) -> Json:
+def _schema_of(kind: type, schemas: Json, *, partly: bool) -> Json:
     """Named apart from Litestar's schemas, which describe some of the same classes as answers."""
     (schema,), found = msgspec.json.schema_components([kind], ref_template=_SCHEMAS + "Sent{name}")
     schemas |= {f"Sent{name}": each for name, each in found.items()}
-    return schema
+    return {key: each for key, each in found[kind.__name__].items() if key != "required"} if partly else schema
