@@ -84,7 +84,7 @@ def test_the_compose_file_fits_the_schema_and_publishes_the_hub_alone():
 
 
 def test_every_variable_is_a_setting():
-    text = "".join(path.read_text() for path in DEPLOY.rglob("*") if path.is_file() and path.name != ".env")
+    text = DOCKERFILE + "".join(path.read_text() for path in (DEPLOY / "compose.yaml", *CHART.rglob("*.*")))
     assert {name.lower() for name in re.findall(r"FAIRHAVEN_(\w+)", text)} <= {*Settings.model_fields, "config"}
 
 

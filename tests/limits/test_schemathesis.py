@@ -62,8 +62,8 @@ def operations(document):
 def fuzz(hub, known, folder, *options):
     lines = [f"[dictionaries.{name}]\nvalues = {json.dumps(values)}" for name, values in known.items()]
     lines += ["[parameters]", *(f'{name} = {{ dictionary = "{name}", probability = 0.8 }}' for name in known)]
-    # 502 and 503 are the hub's true answers when it may call nobody.
-    lines += ["[checks.not_a_server_error]", 'expected-statuses = ["2xx", "3xx", "4xx", "502", "503"]']
+    # 502 and 503 are the hub's true answers when it may call nobody, and 507 when a generated quota is full.
+    lines += ["[checks.not_a_server_error]", 'expected-statuses = ["2xx", "3xx", "4xx", "502", "503", "507"]']
     (folder / "schemathesis.toml").write_text("\n".join(lines))
     command = [tool("schemathesis", folder="schemathesis"), "run", f"{hub.url}/api/schema/openapi.json"]
     command += ["--url", hub.url, "--max-redirects=0", "--request-timeout=60", "--checks", CHECKS, "--phases=fuzzing"]
