@@ -4,6 +4,7 @@ import logging
 from typing import Any
 from urllib.parse import quote
 
+import msgspec
 from litestar import Request, Response
 from litestar.exceptions import HTTPException, ValidationException
 from litestar.response import Redirect
@@ -32,9 +33,6 @@ _STATUS: dict[type[BaseException], int] = {
     RemoteError: 502,
     ConnectorError: 400,
 }
-# Litestar takes this for a fault of the server.
-_CUT_SHORT = "client disconnected prematurely"
-
 log = logging.getLogger(__name__)
 
 
@@ -48,11 +46,8 @@ class Problem:
         self.headers: dict[str, str] = {}
         if isinstance(error, HTTPException):
             self.status, self.message, self.headers = error.status_code, _framework_message(error), error.headers or {}
-        if isinstance(error, RecursionError):
-            log.warning("A request was refused as too deeply nested")
-            self.status, self.message = 400, "The request is nested too deeply. Flatten it."
-        if self.status == 500 and self.message == _CUT_SHORT:
-            self.status, self.message = 400, str(Disconnected())
+        if self.status == 500 and (fault := _fault_of_the_request(error)):
+            self.status, self.message = 400, fault
         if isinstance(error, errors.TooManyRequests):
             self.headers["Retry-After"] = str(error.retry_after)
         if self.status == 401:
@@ -86,6 +81,19 @@ def _challenges(scope: AnyScope | None) -> dict[str, str]:
         return challenges
     # Some clients read one challenge per header line, so the name stands twice, in two spellings.
     return {"www-authenticate": 'Basic realm="Fairspace"', **challenges}
+
+
+def _fault_of_the_request(error: Exception) -> str | None:
+    """What Litestar takes for a fault of the server."""
+    if isinstance(error, RecursionError):
+        log.warning("A request was refused as too deeply nested")
+        return "The request is nested too deeply. Flatten it."
+    if not isinstance(error, HTTPException):
+        return None
+    # It blames a dependency for a wrong field of the body that has the same name, such as `user`.
+    if isinstance(error.__cause__, msgspec.ValidationError) and "`$.data" in str(error.__cause__):
+        return str(error.__cause__).replace("`$.data", "`$")
+    return str(Disconnected()) if error.detail == "client disconnected prematurely" else None
 
 
 def _framework_message(error: HTTPException) -> str:

@@ -26,7 +26,7 @@ def capped_hub(tmp_path_factory):
                 each.rlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
             yield hub
             assert all(each.is_running() for each in processes), "a server process died"
-            assert "Traceback" not in hub.log.read_text(), hub.log.read_text().partition("Traceback")[2][:9000]
+            assert "Traceback" not in hub.log.read_text(), hub.log.read_text().partition("Traceback")[2][:4000]
         finally:
             hub.stop()
 

@@ -112,3 +112,8 @@ def test_pages(at, site):
                     failed.append((method, path, value))
     assert asked > 50
     assert not failed, str(failed)
+
+
+def test_a_wrong_field_named_like_a_dependency_is_the_requests_fault(at):
+    refusal = at.me.patch("/api/workspaces/users", json={"workspace": at.workspace, "user": 1, "role": "Member"})
+    assert (refusal.status_code, refusal.json()["message"]) == (400, "Expected `str`, got `int` - at `$.user`")
