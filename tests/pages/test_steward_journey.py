@@ -110,9 +110,13 @@ def test_a_harvest_is_watched_to_its_end(tab):
 def test_an_audit_finds_damage(own_hub, tab):
     dataset = publish(own_hub.admin, own_hub.new_workspace(), {"depths.csv": b"depth\n12\n"}, title="Channel depths")
     archived(own_hub.admin, ask(own_hub.admin, dataset))
-    [stored] = (own_hub.data / "vault").rglob("depths.csv")
-    stored.chmod(0o600)
-    stored.write_bytes(b"depth\n13\n")
+    stored = [*(own_hub.data / "blobs").rglob("*"), *(own_hub.data / "vault").rglob("*")]
+    # Both copies, or the audit would repair one from the other.
+    copies = [each for each in stored if each.is_file() and each.read_bytes() == b"depth\n12\n"]
+    assert len(copies) == 2
+    for each in copies:
+        each.chmod(0o600)
+        each.write_bytes(b"depth\n13\n")
 
     tab.visit("/manage/fixity")
     press(tab, "Start an audit")

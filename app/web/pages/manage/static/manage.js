@@ -10,7 +10,7 @@ on("change", "[data-role]", async (box) => {
     box.checked = !granted;
     return toast(error.message, "bad");
   }
-  toast(`${box.ariaLabel} is ${granted ? "on" : "off"}.`);
+  toast(`The role is ${granted ? "given" : "taken away"}.`);
   await refresh({ force: true }).catch((error) => toast(error.message, "bad"));
 });
 
@@ -58,6 +58,7 @@ const instead = document.querySelector("[data-instead]");
 if (instead) history.replaceState(null, "", instead.dataset.instead);
 
 const current = document.querySelector(".manage-menu [aria-current]");
-current.parentElement.scrollLeft = current.offsetLeft - (current.parentElement.clientWidth - current.offsetWidth) / 2;
+const menu = current.parentElement;
+new ResizeObserver(() => (menu.scrollLeft = current.offsetLeft - (menu.clientWidth - current.offsetWidth) / 2)).observe(menu);
 
 follow();
