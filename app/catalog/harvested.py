@@ -27,6 +27,7 @@ class Saved(NamedTuple):
     added: int
     updated: int
     unchanged: int
+    written: list[Record]
 
 
 def put_catalog(tx: Transaction, catalog_id: str, description: Dataset, *, private: bool) -> Record:
@@ -70,10 +71,10 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
             provenance=item.provenance,
         )
         changes.append((old, new))
-    for batch in records.batches(changes):
-        saving.write(tx, records.get(tx, catalog_id), batch)
+    catalog = records.get(tx, catalog_id)
+    written = [each for batch in records.batches(changes) for each in saving.write(tx, catalog, batch)]
     added = sum(old is None or old.state == State.WITHDRAWN for old, _ in changes)
-    return Saved(added, len(changes) - added, len(page) - len(changes))
+    return Saved(added, len(changes) - added, len(page) - len(changes), written)
 
 
 def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import bindparam, case, delete, func, insert, select, update
+from sqlalchemy import bindparam, case, delete, func, select, update
 
 from app.catalog import records, versions
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
@@ -11,6 +11,7 @@ from app.catalog.records import table
 from app.catalog.search import index
 from app.catalog.tables import RecordMember
 from app.errors import DomainError
+from app.store.bulk import insert_rows
 from app.store.columns import new_id
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -91,12 +92,15 @@ def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> 
         return []
     parent = parent and records.get(tx, parent.id)
     first_free = (tx.scalar(select(func.max(table.c.number))) or 0) + 1
-    settled = [(old, _settle(tx, parent, old, new, first_free + at)) for at, (old, new) in enumerate(changes)]
-    if added := [new._asdict() for old, new in settled if old is None]:
-        tx.execute(insert(table), added)
+    datasets = [new.dataset for _, new in changes]
+    settled = [
+        (old, _settle(tx, parent, old, new, first_free + at, index.sort_title(datasets[at])))
+        for at, (old, new) in enumerate(changes)
+    ]
+    insert_rows(tx, table, Record._fields, [new for old, new in settled if old is None])
     if replaced := [_changeable(new) for old, new in settled if old]:
         tx.execute(_UPDATE, replaced)
-    index.update(tx, settled)
+    index.update(tx, settled, datasets)
     ancestor_ids = _renew_ancestors(tx, settled)
     _renew_children(tx, settled)
     _renew_other_versions(tx, settled)
@@ -111,7 +115,7 @@ def create_root(hub: Hub) -> None:
             write(tx, None, [(None, root)])
 
 
-def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int) -> Record:
+def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int, sort_title: str) -> Record:
     """Fill in the fields that follow from the others."""
     if _PARENT_LAYER.get(new.layer) != (parent and parent.layer):
         raise DomainError(f"A {new.layer} must be part of a {_PARENT_LAYER.get(new.layer)} that exists.")
@@ -130,7 +134,7 @@ def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Rec
         withdrawn_at=None if public else tx.now if was_public else new.withdrawn_at,
         withdrawal_reason=None if public else new.withdrawal_reason,
         kept_citation=None if public else new.kept_citation,
-        sort_title=index.sort_title(new.dataset),
+        sort_title=sort_title,
     )
 
 

@@ -72,8 +72,9 @@ class SearchEntry(SQLModel, table=True):
     __tablename__ = "search_entry"
 
     number: int = Field(primary_key=True, sa_type=Serial, sa_column_kwargs={"autoincrement": False})
-    # Records with the same DOI share it.
+    # Records with the same DOI share it. It counts up, so that new rows go at the end of each facet value's index.
     work: int = Field(sa_type=BigInteger, index=True)
+    doi_hash: int | None = Field(sa_type=BigInteger, index=True)
     harvested: bool
     issued: str = Field(sa_type=SortableText)
     sort_title: str = Field(sa_type=SortableText)

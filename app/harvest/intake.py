@@ -7,9 +7,10 @@ from sqlalchemy import delete, insert, select
 
 from app.catalog import harvested, records
 from app.catalog.harvested import Harvested
-from app.catalog.records import RECORDS, table
+from app.catalog.record import Record
 from app.harvest.provider import payloads
 from app.harvest.tables import Failure, Run, Seen, SetAside
+from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.transaction import Transaction
 from connectors import xml
@@ -52,7 +53,7 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
     held = [each.key for each in batch.mapped] + batch.unchanged
     first_met = meet(tx, run, held + batch.returned + [each.key for each in batch.lost])
     saved = harvested.save(tx, run.source_id, batch.mapped)
-    _prepare_payloads(tx, run.source_id, [each.key for each in batch.mapped])
+    _prepare_payloads(tx, [each for each in saved.written if each.public])
     run.added += saved.added
     run.updated += saved.updated
     run.unchanged += saved.unchanged + len(first_met.intersection(batch.unchanged))
@@ -77,8 +78,7 @@ def meet(tx: Transaction, run: Run, keys: list[str]) -> set[str]:
     known = select(seen.c.key).where(seen.c.source_id == run.source_id)
     for batch in records.batches(sorted(new)):
         new.difference_update(tx.execute(known.where(seen.c.key.in_(batch))).scalars())
-    if new:
-        tx.execute(insert(seen), [{"source_id": run.source_id, "key": key} for key in sorted(new)])
+    insert_rows(tx, seen, ("source_id", "key"), [(run.source_id, key) for key in sorted(new)])
     return new
 
 
@@ -99,9 +99,6 @@ def _report(tx: Transaction, run: Run, lost: list[Lost]) -> None:
     run.failed += len(lost)
 
 
-def _prepare_payloads(tx: Transaction, source_id: str, keys: list[str]) -> None:
-    for batch in records.batches(keys):
-        saved = RECORDS.where(table.c.catalog_id == source_id, table.c.source_key.in_(batch), table.c.public)
-        shown = records.fetch(tx, saved)
-        rendered = payloads.render(tx, shown, _PREPARED_PREFIX, are_tidy=True)
-        payloads.store(tx, payloads.rows(tx.hub, shown, _PREPARED_PREFIX, rendered))
+def _prepare_payloads(tx: Transaction, shown: list[Record]) -> None:
+    rendered = payloads.render(tx, shown, _PREPARED_PREFIX)
+    payloads.add(tx, payloads.rows(tx.hub, shown, _PREPARED_PREFIX, rendered))

@@ -1,6 +1,7 @@
-"""Harvesting an OAI-PMH source. Each page is committed together with the token that leads to the next."""
+"""Harvesting an OAI-PMH source. The pages that have come are committed with the token that leads to the next."""
 
 from collections.abc import Callable
+from contextlib import closing
 
 import msgspec
 from sqlalchemy import ColumnElement, exists, select
@@ -19,10 +20,12 @@ from connectors.errors import ConnectorError, RemoteUnavailable
 from connectors.oai import protocol
 from connectors.oai.client import Client, Limits
 from connectors.oai.protocol import OaiError
-from connectors.oai.records import Page
-from connectors.read_ahead import one_ahead
+from connectors.oai.records import Page, joined
+from connectors.read_ahead import as_ready
 
 MAX_RESTARTS = 3
+# A quick source fills this while we store, and one commit then serves all those pages.
+READ_AHEAD_BYTES = 1_500_000
 # More than this are quicker had by listing everything again.
 MAX_SINGLE_FETCHES = 200
 
@@ -101,16 +104,20 @@ class _Harvester:
             first = {"metadataPrefix": plan.prefix, "set": sets[plan.sets_done], "from": since}
             try:
                 pages = self._client.pages(verb, {"resumptionToken": plan.token} if plan.token else first)
-                for page in one_ahead(pages):
-                    self._active.warn(*page.warnings)
-                    store = take(page)
-                    plan.token, plan.complete = page.token, plan.complete and not page.ended_early
-                    plan.sets_done += page.token is None
-                    with self._active.step() as (tx, run):
-                        store(tx, run)
-                        self._save_plan(run)
+                with closing(as_ready(pages, lambda page: page.size, READ_AHEAD_BYTES)) as arrivals:
+                    for page in map(joined, arrivals):
+                        self._commit(page, take(page))
             except OaiError as error:
                 self._recover(error, since)
+
+    def _commit(self, page: Page, store: Callable[[Transaction, Run], object]) -> None:
+        plan = self._plan
+        self._active.warn(*page.warnings)
+        plan.token, plan.complete = page.token, plan.complete and not page.ended_early
+        plan.sets_done += page.token is None
+        with self._active.step() as (tx, run):
+            store(tx, run)
+            self._save_plan(run)
 
     def _recover(self, error: OaiError, since: str | None) -> None:
         plan = self._plan

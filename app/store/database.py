@@ -58,7 +58,7 @@ class Database:
 
     @contextmanager
     def writing(self, *, logged: bool = True) -> Iterator[Connection]:
-        """Only migrations and the log's own upkeep are not `logged`."""
+        """Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`."""
         with PendingEntry(self.log) as entry, self._turn(), _translated_errors():
             try:
                 with self._begin() as connection:

@@ -90,6 +90,7 @@ class Client:
         try:
             for response in getattr(self._sickle, verb)(**given):
                 page = read_page(response.answer, verb)
+                page.size = len(response.http_response.content)
                 progress.require_new(page)
                 yield page
                 is_later_page = True

@@ -1,5 +1,6 @@
 """The records and headers in an answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from connectors.oai.answers import Answer, Unreadable, child, text_of
@@ -36,6 +37,22 @@ class Page:
     warnings: list[str]
     # The provider ended its list with noRecordsMatch, so the list may lack something.
     ended_early: bool = False
+    # Of the answer, in bytes.
+    size: int = 0
+
+
+def joined(pages: Sequence[Page]) -> Page:
+    """Successive pages of a list as if they had been one."""
+    return Page(
+        records=[each for page in pages for each in page.records],
+        unreadable=[each for page in pages for each in page.unreadable],
+        token=pages[-1].token,
+        complete_size=next(filter(None, (page.complete_size for page in reversed(pages))), None),
+        response_date=pages[0].response_date,
+        warnings=[each for page in pages for each in page.warnings],
+        ended_early=pages[-1].ended_early,
+        size=sum(page.size for page in pages),
+    )
 
 
 def read_record(element: Element, *, repaired: bool = False) -> Record:

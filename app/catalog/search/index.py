@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Sequence
 
-from sqlalchemy import delete, insert
+from sqlalchemy import delete, func, select
 
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.search import facets, fulltext
 from app.catalog.tables import SearchEntry, SearchFacet
+from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.transaction import Transaction
 from connectors.dataset import Dataset
@@ -15,47 +16,53 @@ from connectors.dataset import Dataset
 entries, facet_values = table_of(SearchEntry), table_of(SearchFacet)
 
 
-def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]]) -> None:
-    if outdated := [old.number for old, _ in changes if old]:
+def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], datasets: Sequence[Dataset]) -> None:
+    """`datasets` are the new descriptions."""
+    unlist(tx, [old.number for old, _ in changes if old and old.public])
+    reworded = [(old, new, said) for (old, new), said in zip(changes, datasets, strict=True) if _text(old) != _text(new)]
+    if outdated := [old.number for old, _, _ in reworded if old]:
         fulltext.remove(tx, outdated)
-        for stale in (entries, facet_values):
-            tx.execute(delete(stale).where(stale.c.number.in_(outdated)))
-    live = [(new, new.dataset) for _, new in changes if new.state != State.WITHDRAWN]
-    fulltext.add(tx, [(record.number, *_text_of(dataset)) for record, dataset in live])
-    _add_public(tx, [(record, dataset) for record, dataset in live if record.public and record.layer == Layer.DATASET])
+    fulltext.add(tx, [(new.number, *_text_of(said)) for _, new, said in reworded if _text(new)])
+    described = zip((new for _, new in changes), datasets, strict=True)
+    if listed := [(record, said) for record, said in described if record.public and record.layer == Layer.DATASET]:
+        _add_public(tx, listed)
+
+
+def unlist(tx: Transaction, numbers: Sequence[int]) -> None:
+    for stale in (entries, facet_values) if numbers else ():
+        tx.execute(delete(stale).where(stale.c.number.in_(numbers)))
 
 
 def sort_title(dataset: Dataset) -> str:
     return facets.tidy((dataset.title or "").casefold())[:60]
 
 
+def _text(record: Record | None) -> str | None:
+    return record.description if record and record.state != State.WITHDRAWN else None
+
+
 def _add_public(tx: Transaction, datasets: list[tuple[Record, Dataset]]) -> None:
     entry_rows, facet_rows = [], []
-    for record, dataset in datasets:
-        number, work = record.number, _work(record, dataset)
-        entry_rows.append(
-            {
-                "number": number,
-                "work": work,
-                "harvested": record.origin == Origin.HARVESTED,
-                "issued": facets.issued(record, dataset),
-                "sort_title": record.sort_title,
-            }
-        )
-        facet_rows += [
-            {"number": number, "facet": facet, "value": value, "work": work}
-            for facet, value in sorted(facets.values(record, dataset))
-        ]
-    if datasets:
-        tx.execute(insert(entries), entry_rows)
-        tx.execute(insert(facet_values), facet_rows)
+    hashes = [_doi_hash(dataset) for _, dataset in datasets]
+    for (record, dataset), doi_hash, work in zip(datasets, hashes, _works(tx, hashes), strict=True):
+        number, harvested = record.number, record.origin == Origin.HARVESTED
+        entry_rows.append((number, work, doi_hash, harvested, facets.issued(record, dataset), record.sort_title))
+        facet_rows += [(number, facet, value, work) for facet, value in sorted(facets.values(record, dataset))]
+    insert_rows(tx, entries, ("number", "work", "doi_hash", "harvested", "issued", "sort_title"), entry_rows)
+    insert_rows(tx, facet_values, ("number", "facet", "value", "work"), facet_rows)
 
 
-def _work(record: Record, dataset: Dataset) -> int:
-    """A key that needs no upkeep as twins come and go: a hash of the DOI, or else the record's own number, negated."""
-    if not dataset.doi:
-        return -record.number
-    return int.from_bytes(hashlib.blake2b(dataset.doi.lower().encode(), digest_size=8).digest()) >> 1
+def _works(tx: Transaction, doi_hashes: list[int | None]) -> list[int]:
+    """For each, the work that has that DOI already, or else a new one."""
+    twins = select(entries.c.doi_hash, entries.c.work).where(entries.c.doi_hash.in_(list(filter(None, doi_hashes))))
+    known = dict(tx.execute(twins).tuples().all())
+    unused = enumerate(doi_hashes, start=(tx.scalar(select(func.max(entries.c.work))) or 0) + 1)
+    return [known.setdefault(doi_hash, work) if doi_hash else work for work, doi_hash in unused]
+
+
+def _doi_hash(dataset: Dataset) -> int | None:
+    doi = dataset.doi
+    return int.from_bytes(hashlib.blake2b(doi.lower().encode(), digest_size=8).digest()) >> 1 if doi else None
 
 
 def _text_of(dataset: Dataset) -> tuple[str, str]:

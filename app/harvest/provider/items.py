@@ -72,7 +72,7 @@ class Records:
     def __init__(self, db: Reader, prefix: str) -> None:
         self._db, self._prefix = db, prefix
         self._repository = cache(self._find_repository)
-        self.newly_rendered: list[dict[str, Any]] = []
+        self.newly_rendered: list[payloads.Row] = []
 
     def write(self, rows: Sequence[Item]) -> Iterator[bytes]:
         """The XML of each row, which is empty if the record cannot be rendered."""

@@ -4,15 +4,16 @@ import logging
 import zlib
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import delete, select
 
 from app.catalog import outward, records
-from app.catalog.record import Record, RecordChanged
+from app.catalog.record import Origin, Record, RecordChanged
 from app.catalog.records import table
 from app.errors import StorageFull, Unavailable
 from app.harvest.tables import Payload
+from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -25,6 +26,14 @@ stored = table_of(Payload)
 log = logging.getLogger(__name__)
 
 
+class Row(NamedTuple):
+    number: int
+    prefix: str
+    revision: int
+    edition: int
+    content: bytes
+
+
 def offered() -> dict[str, formats.Format]:
     return {prefix: formats.FORMATS[prefix] for prefix in PREFIXES}
 
@@ -34,14 +43,14 @@ def edition(hub: Hub) -> int:
     return zlib.crc32(f"{__version__} {hub.url()} {hub.settings.site_name}".encode())
 
 
-def render(db: Reader, shown: Sequence[Record], prefix: str, *, are_tidy: bool = False) -> dict[int, bytes]:
-    """Payloads by record number. A record that cannot be rendered is logged and left out.
-
-    Descriptions that have just come from a reader `are_tidy`, which saves two thirds of the work.
-    """
-    write = (are_tidy and formats.FORMATS[prefix].writer) or partial(formats.payload, name=prefix)
+def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]:
+    """Payloads by record number. A record that cannot be rendered is logged and left out."""
+    tidying = partial(formats.payload, name=prefix)
+    as_it_is = formats.FORMATS[prefix].writer or tidying
     rendered = {}
     for record, dataset in zip(shown, _described(db, shown), strict=True):
+        # What a reader has made of a source's document is tidy already, which saves two thirds of the work.
+        write = as_it_is if record.origin == Origin.HARVESTED and record.source_format else tidying
         try:
             rendered[record.number] = write(dataset or outward.describe(db, record)).encode()
         except Exception:
@@ -49,30 +58,31 @@ def render(db: Reader, shown: Sequence[Record], prefix: str, *, are_tidy: bool =
     return rendered
 
 
-def rows(hub: Hub, shown: Sequence[Record], prefix: str, rendered: dict[int, bytes]) -> list[dict[str, Any]]:
-    common = {"prefix": prefix, "edition": edition(hub)}
-    return [
-        {"number": each.number, "revision": each.revision, "content": rendered[each.number], **common}
-        for each in shown
-        if each.number in rendered
-    ]
+def rows(hub: Hub, shown: Sequence[Record], prefix: str, rendered: dict[int, bytes]) -> list[Row]:
+    current = edition(hub)
+    written = (each for each in shown if each.number in rendered)
+    return [Row(each.number, prefix, each.revision, current, rendered[each.number]) for each in written]
 
 
-def store(tx: Transaction, new_rows: list[dict[str, Any]]) -> None:
-    if new_rows:
-        tx.execute(tx.upsert(stored, update=("revision", "edition", "content")), new_rows)
+def add(tx: Transaction, new_rows: list[Row]) -> None:
+    """For records that have no payload in that format, as after a change."""
+    insert_rows(tx, stored, Row._fields, new_rows)
 
 
-def keep(hub: Hub, new_rows: list[dict[str, Any]]) -> None:
-    """Store what a response has rendered, but for records that changed meanwhile. The response does not need it."""
+def keep(hub: Hub, new_rows: list[Row]) -> None:
+    """Store what a response has rendered, but for records that changed meanwhile. The response does not need it.
+
+    It can be rendered again, so it stays out of the transaction log, which anyone could otherwise make grow.
+    """
     if not new_rows:
         return
+    current = select(table.c.number, table.c.revision).where(table.c.number.in_([each.number for each in new_rows]))
     try:
-        with hub.write(None) as tx:
-            numbers = [each["number"] for each in new_rows]
-            current = tx.execute(select(table.c.number, table.c.revision).where(table.c.number.in_(numbers)))
-            unchanged = set(map(tuple, current))
-            store(tx, [each for each in new_rows if (each["number"], each["revision"]) in unchanged])
+        with hub.database.writing(logged=False) as connection:
+            tx = Transaction(hub, connection, None)
+            unchanged = set(tx.execute(current).tuples().all())
+            if kept := [each._asdict() for each in new_rows if (each.number, each.revision) in unchanged]:
+                tx.execute(tx.upsert(stored, update=("revision", "edition", "content")), kept)
     except (Unavailable, StorageFull) as error:
         log.warning("Rendered records could not be stored: %s", error)
 

@@ -50,11 +50,13 @@ def upgrade() -> None:
         "search_entry",
         sa.Column("number", Serial, autoincrement=False, nullable=False),
         sa.Column("work", sa.BigInteger(), nullable=False),
+        sa.Column("doi_hash", sa.BigInteger(), nullable=True),
         sa.Column("harvested", sa.Boolean(), nullable=False),
         sa.Column("issued", SortableText, nullable=False),
         sa.Column("sort_title", SortableText, nullable=False),
         sa.PrimaryKeyConstraint("number", name="pk_search_entry"),
     )
+    op.create_index("ix_search_entry_doi_hash", "search_entry", ["doi_hash"])
     op.create_index("ix_search_entry_work", "search_entry", ["work"])
     op.create_table(
         "search_facet",
