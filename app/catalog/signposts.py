@@ -59,9 +59,9 @@ def link_set(db: Reader, caller: files.Caller, record: Record) -> Iterator[Link]
     page, dataset = urls.iri_of(db.hub, record), record.dataset
     about = _about(db, record, dataset)
     yield from (link._replace(anchor=page) for link in (*about, *_authors(dataset)))
-    for item in _items(db, caller, record):
-        yield item._replace(anchor=page)
-        yield Link(page, "collection", "text/html", anchor=item.href)
+    # Listing the files twice keeps each anchor's links together without holding them all.
+    yield from (item._replace(anchor=page) for item in _items(db, caller, record))
+    yield from (Link(page, "collection", "text/html", anchor=item.href) for item in _items(db, caller, record))
     yield from (Link(page, "describes", "text/html", anchor=link.href) for link in about if link.rel == "describedby")
 
 
@@ -111,8 +111,9 @@ def _authors(dataset: Dataset) -> list[Link]:
 def _items(db: Reader, caller: files.Caller, record: Record, limit: int | None = None) -> Iterator[Link]:
     """The ZIP of all files is no item: whoever takes every item would get each byte twice."""
     if record.collection_id is None:
-        for each in outward.describe(db, record).distributions[:limit]:
-            if address := identifiers.url(each.download_url):
+        offered = outward.describe(db, record).distributions[:limit]
+        for address, each in {identifiers.url(each.download_url): each for each in offered}.items():
+            if address and address != urls.iri_of(db.hub, record):
                 yield Link(address, "item", media_type(each.media_type) or "application/octet-stream")
     elif files.can_read(db, caller, record):
         for file in files.listing(db, record, limit=limit):

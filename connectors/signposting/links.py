@@ -1,7 +1,10 @@
 """Typed links, written as a `Link` header or as either form of link set (RFC 9264)."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+from io import BytesIO
+from itertools import groupby
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -38,16 +41,36 @@ def fitting(links: Iterable[Link], max_bytes: int) -> list[Link]:
 
 def write_text(links: Iterable[Link]) -> bytes:
     """Every link needs an anchor."""
-    return (",\n".join(map(_link_value, links)) + "\n").encode()
+    document = BytesIO()
+    for at, link in enumerate(links):
+        document.write(b",\n" * bool(at) + _link_value(link).encode())
+    document.write(b"\n")
+    return document.getvalue()
 
 
 def write_json(links: Iterable[Link]) -> bytes:
-    """Every link needs an anchor. `profile` is left out: it would be an array, which a common client cannot read."""
-    contexts: dict[str, dict[str, list[dict[str, str]]]] = {}
+    """Every link needs an anchor, and those of one anchor must come together: each is encoded as it comes.
+
+    `profile` is left out: it would be an array, which a common client cannot read.
+    """
+    document = BytesIO()
+    document.write(b'{"linkset":[')
+    for at, (anchor, of_anchor) in enumerate(groupby(links, lambda link: link.anchor or "")):
+        document.write(b"," * bool(at) + b'{"anchor":' + msgspec.json.encode(_uri(anchor)))
+        for rel, targets in _targets(of_anchor).items():
+            document.writelines((b",", msgspec.json.encode(rel), b":[", memoryview(targets)[:-1], b"]"))
+        document.write(b"}")
+    document.write(b"]}")
+    return document.getvalue()
+
+
+def _targets(links: Iterable[Link]) -> dict[str, bytearray]:
+    """By relation, the JSON of each target followed by a comma."""
+    encoded: dict[str, bytearray] = defaultdict(bytearray)
     for link in links:
         target = {"href": _uri(link.href), "type": link.type} if link.type else {"href": _uri(link.href)}
-        contexts.setdefault(link.anchor or "", {}).setdefault(link.rel, []).append(target)
-    return msgspec.json.encode({"linkset": [{"anchor": _uri(anchor), **rels} for anchor, rels in contexts.items()]})
+        encoded[link.rel] += msgspec.json.encode(target) + b","
+    return encoded
 
 
 def _link_value(link: Link) -> str:
