@@ -28,7 +28,10 @@ class FdpSettings(Section):
     )
     fdp_version: str = Field("1.0", description="The version of a record that names none.")
     fdp_shapes: Words = Field(
-        [], description="Files of SHACL shapes that records written through the FDP must also fit."
+        [], description="Files of SHACL shapes that publications and records written through the FDP must also fit."
+    )
+    fdp_shapes_bind_publications: bool = Field(
+        True, description="Whether a publication that does not fit the site's shapes is refused, or only advised."
     )
     fdp_index_urls: Words = Field([], description="The FAIR Data Point indexes to ping. With none, nobody is told.")
     fdp_index_schedule: str = Field("daily", description="When to ping them, besides at each start: a word or cron.")

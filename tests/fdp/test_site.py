@@ -23,8 +23,8 @@ from tests.support.publishing import publish
 
 SITE_SHAPES = f"""{PREFIXES} @prefix sh: <{SH}> .
 ex:Shape sh:targetClass dcat:Dataset ; sh:property
-    [ sh:path ex:ethics ; sh:minCount 1 ], [ sh:path dcat:keyword ; sh:minCount 1 ; sh:severity sh:Warning ] ."""
-ETHICS = 'ex:ethics "approved"'
+    [ sh:path dcat:keyword ; sh:minCount 1 ], [ sh:path ex:ethics ; sh:minCount 1 ; sh:severity sh:Warning ] ."""
+KEYWORD = 'dcat:keyword "water"'
 
 
 @pytest.fixture(scope="module")
@@ -40,11 +40,12 @@ def moved(start_hub, index, tmp_path_factory):
     shapes.write_text(SITE_SHAPES)
     hub = start_hub(fdp_shapes=shapes, fdp_index_urls=index.url, fdp_fragment_size=200)
     catalog = write(hub.admin, "catalog", f"{hub.url}/fdp")
-    dataset = write(hub.admin, "dataset", catalog, more=f'{ETHICS} ; dct:creator <#me> . <#me> foaf:name "Me"')
+    dataset = write(hub.admin, "dataset", catalog, more=f'{KEYWORD} ; dct:creator <#me> . <#me> foaf:name "Me"')
     write(hub.admin, "distribution", dataset)
     write(hub.admin, "datarecord", dataset)
     write(hub.admin, "dataservice", catalog, more=f"dcat:servesDataset <{dataset}>")
-    publish(hub.admin, hub.new_workspace(), {"a b/é#?.txt": b"text", "graph.ttl": b"<urn:a:a> <urn:a:b> [] ."})
+    files = {"a b/é#?.txt": b"text", "graph.ttl": b"<urn:a:a> <urn:a:b> [] ."}
+    publish(hub.admin, hub.new_workspace(), files, keywords=["water"])
     ok(hub.anonymous.get("/fdp/fragments"))
     wait_for(lambda: index.requests, "the first ping")
 
@@ -129,8 +130,18 @@ def test_a_site_adds_shapes_of_its_own(moved):
     catalog = children(moved.anonymous, "/fdp")[0]
     refusal = ok(moved.admin.post("/fdp/dataset", content=document("dataset", catalog)), 400)
 
-    assert URIRef("http://example.org/ethics") in parsed(refusal).objects(None, SH.resultPath)
+    assert DCAT.keyword in parsed(refusal).objects(None, SH.resultPath)
     assert (None, SH.path, URIRef("http://example.org/ethics")) in read(moved.anonymous, "/fdp/dataset/spec")
+
+
+def test_a_sites_shapes_hold_for_publications_too(moved):
+    [publication] = ok(moved.admin.get("/api/publications/")).json()
+    address = f"/api/publications/{publication['id']}"
+
+    refusal = ok(moved.admin.patch(address, json={"keywords": []}), 400).json()
+
+    assert "dcat:keyword" in refusal["message"]
+    assert ok(moved.admin.get(address)).json() == publication
 
 
 def test_the_index_is_told_at_each_start(moved, index):

@@ -106,6 +106,11 @@ def require_valid(hub: Hub, document: Graph) -> None:
         raise Invalid(f"The record does not fit the shapes. {' '.join(faults(Graph(report)))}", report)
 
 
+def site_faults(hub: Hub, document: Graph) -> list[str]:
+    """What the site's own shapes hold against the document."""
+    return faults(Graph(_of_site_shapes(hub).report(document) or ()))
+
+
 def require_usable_shapes(hub: Hub) -> None:
     # A shape's constraints are only read when it has a node to check.
     targets = [each.object for each in profiles.site_shapes(hub) if each.predicate == SH.targetClass]

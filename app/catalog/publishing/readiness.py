@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import msgspec
 
 from app.catalog import files
+from app.catalog.fdp import validation
+from app.catalog.fdp.documents import Documents
 from app.catalog.publishing import describing, following
 from app.catalog.publishing.fields import Fields
-from app.catalog.record import Record
+from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.sharing import gate
 from app.errors import Conflict, DomainError
 from app.repository.rule import Mode
@@ -36,12 +38,14 @@ def assess(db: Reader, collection: Collection, own: Fields, catalog: Record | No
     dataset = following.derive(db, collection, own, None)
     missing = [*_in_collection(collection), *_missing(dataset)]
     suggestions = [*_on_reach(db, collection, own, catalog), *_on_description(dataset)]
+    (missing if db.hub.settings.fdp_shapes_bind_publications else suggestions).extend(_unfit(db, collection, own))
     return Readiness(not missing, dataset.access, missing, suggestions)
 
 
 def require_ready(db: Reader, collection: Collection, own: Fields) -> None:
     described = describing.as_dataset(following.filled_in(db, collection.id, own))
-    for error, found in ((Conflict, [*_in_collection(collection)]), (DomainError, [*_missing(described)])):
+    unfit = _unfit(db, collection, own) if db.hub.settings.fdp_shapes_bind_publications else []
+    for error, found in ((Conflict, [*_in_collection(collection)]), (DomainError, [*_missing(described), *unfit])):
         if found:
             raise error(f"This cannot be published. {' '.join(each.message for each in found)}", found)
 
@@ -58,6 +62,17 @@ def _missing(dataset: Dataset) -> Iterator[Finding]:
         yield Finding("creators", "Name at least one creator.")
     if not dataset.licenses:
         yield Finding("license", "Choose a license.")
+
+
+def _unfit(db: Reader, collection: Collection, own: Fields) -> list[Finding]:
+    """What the site's shapes hold against the document that the FAIR Data Point would serve."""
+    if not db.hub.settings.fdp_shapes:
+        return []
+    description = following.derive(db, collection, own, db.now).to_json()
+    place = "this", Layer.DATASET, Origin.WRITTEN, "its-catalog", "its-catalog"
+    record = Record(0, *place, State.PUBLISHED, True, 0, None, db.now, db.now, description=description)
+    faults = validation.site_faults(db.hub, Documents(db).description(record))
+    return [Finding("shapes", f"This site's profile is not met. {each}") for each in faults]
 
 
 def _on_reach(db: Reader, collection: Collection, own: Fields, catalog: Record | None) -> Iterator[Finding]:
