@@ -131,3 +131,21 @@ def test_the_open_api(anyone, steward, team):
     assert answer["facets"]["license"] == [{"value": "CC-BY-4.0", "label": "CC-BY-4.0", "count": 1}]
     for bad in ("page=0", "size=101", "page=x", "sort=best", "q=" + "w+" * 41):
         ok(anyone.get(f"/api/datasets?{bad}"), 400)
+
+
+def test_facets_that_take_too_long_are_named_and_the_results_still_come(site, find):
+    patient = site.settings
+    site.settings = patient.model_copy(update={"catalog_facet_seconds": 1e-9})
+    hurried = find("tide")
+    site.settings = patient
+
+    assert (hurried.total, hurried.timed_out) == (1, list(hurried.facets))
+    assert (counts(find("tide"), "year"), find("tide").timed_out) == ({"2020": 1}, [])
+
+
+def test_a_record_that_changes_its_doi_leaves_its_twin(site, source, find):
+    source("b", TIDE)
+    with site.write(None) as tx:
+        harvested.save(tx, "a", [harvested.Harvested(TIDE.title, Dataset(titles=TIDE.titles))])
+
+    assert find("tide").total == 2

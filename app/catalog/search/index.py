@@ -19,7 +19,9 @@ entries, facet_values = table_of(SearchEntry), table_of(SearchFacet)
 def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], datasets: Sequence[Dataset]) -> None:
     """`datasets` are the new descriptions."""
     unlist(tx, [old.number for old, _ in changes if old and old.public])
-    reworded = [(old, new, said) for (old, new), said in zip(changes, datasets, strict=True) if _text(old) != _text(new)]
+    reworded = [
+        (old, new, said) for (old, new), said in zip(changes, datasets, strict=True) if _text(old) != _text(new)
+    ]
     if outdated := [old.number for old, _, _ in reworded if old]:
         fulltext.remove(tx, outdated)
     fulltext.add(tx, [(new.number, *_text_of(said)) for _, new, said in reworded if _text(new)])
@@ -55,7 +57,7 @@ def _add_public(tx: Transaction, datasets: list[tuple[Record, Dataset]]) -> None
 def _works(tx: Transaction, doi_hashes: list[int | None]) -> list[int]:
     """For each, the work that has that DOI already, or else a new one."""
     twins = select(entries.c.doi_hash, entries.c.work).where(entries.c.doi_hash.in_(list(filter(None, doi_hashes))))
-    known = dict(tx.execute(twins).tuples().all())
+    known = {row.doi_hash: row.work for row in tx.execute(twins)}
     unused = enumerate(doi_hashes, start=(tx.scalar(select(func.max(entries.c.work))) or 0) + 1)
     return [known.setdefault(doi_hash, work) if doi_hash else work for work, doi_hash in unused]
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from app.catalog.search import counting, facets, fulltext
 from app.catalog.search.counting import Counts
 from app.catalog.search.index import entries, facet_values
 from app.errors import DomainError
+from app.metadata.search.timing import TimedOut, limited
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 
@@ -57,11 +59,15 @@ class Found(NamedTuple):
     total: int
     hits: list[Hit]
     facets: Counts
+    # The facets that were left empty, since counting them took too long.
+    timed_out: list[str]
 
 
 def run(db: Reader, search: Search) -> Found:
     total, counted = _counts(db, search)
-    return Found(total, _hits(db, search) if total else [], counted)
+    late = [name for name in facets.NAMES if search.facet_size and name not in counted]
+    every = {name: counted.get(name, []) for name in facets.NAMES if search.facet_size}
+    return Found(total, _hits(db, search) if total else [], every, late)
 
 
 @per_hub
@@ -78,7 +84,9 @@ def _counts(db: Reader, search: Search) -> tuple[int, Counts]:
         if len(known) >= _REMEMBERED_SEARCHES:
             known.clear()
         total = db.scalar(select(func.count(_matches(db, search).c.work.distinct())))
-        found = known[key] = revision, total, _facets(db, search) if search.facet_size else {}
+        found = revision, total, _facets(db, search) if search.facet_size else {}
+        if len(found[2]) == len(facets.NAMES) or not search.facet_size:
+            known[key] = found
     return found[1:]
 
 
@@ -133,14 +141,21 @@ def _members(db: Reader, works: list[int]) -> dict[int, list[Record]]:
 
 
 def _facets(db: Reader, search: Search) -> Counts:
-    """A facet that is filtered on is counted without its own filter, so that its alternatives stay on offer."""
+    """Those that can be counted in time. One that is filtered on is counted without its own filter, so that its
+    alternatives stay on offer.
+    """
+    counted: Counts = {}
 
-    def count(narrowed: Search, names: Sequence[str]) -> Counts:
-        everything = not narrowed.text.strip() and not narrowed.filters
-        return counting.count(db, None if everything else _matches(db, narrowed), names, search.facet_size)
+    def count(within: Reader, narrowed: Search, names: Sequence[str]) -> None:
+        if narrowed.text.strip() or narrowed.filters:
+            counted.update(counting.count(within, _matches(within, narrowed), names, search.facet_size))
+            return
+        for name in names:
+            counted.update(counting.count(within, None, [name], search.facet_size))
 
-    counted = count(search, [name for name in facets.NAMES if name not in search.filters])
-    for name in search.filters:
-        others = {facet: wanted for facet, wanted in search.filters.items() if facet != name}
-        counted |= count(replace(search, filters=others), [name])
-    return {name: counted[name] for name in facets.NAMES}
+    with suppress(TimedOut), limited(db, db.hub.settings.catalog_facet_seconds) as within:
+        count(within, search, [name for name in facets.NAMES if name not in search.filters])
+        for name in search.filters:
+            others = {facet: wanted for facet, wanted in search.filters.items() if facet != name}
+            count(within, replace(search, filters=others), [name])
+    return counted

@@ -64,6 +64,7 @@ class ResultsBody(Body):
     size: int
     results: list[ResultBody]
     facets: dict[str, list[FacetValueBody]]
+    timed_out: list[str]
 
 
 class UsageChoice(Body):
@@ -122,7 +123,8 @@ def search_datasets(hub: TheHub, request: Request[Any, Any, Any]) -> ResultsBody
     with hub.read() as db:
         found = query.run(db, search)
     counts = {name: [FacetValueBody(*each) for each in values] for name, values in found.facets.items()}
-    return ResultsBody(found.total, search.page, search.size, [_result_body(hub, hit) for hit in found.hits], counts)
+    results = [_result_body(hub, hit) for hit in found.hits]
+    return ResultsBody(found.total, search.page, search.size, results, counts, found.timed_out)
 
 
 @get("/{record_id:str}/usage", sync_to_thread=True)
