@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from app.catalog import records, saving
+from app.catalog import records, saving, settling
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
+from app.store import jobs
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset
 
@@ -37,6 +38,17 @@ def put_catalog(tx: Transaction, catalog_id: str, description: Dataset, *, priva
         return saving.change(tx, catalog, dataset=description, state=state.value)
     root = records.root(tx)
     return saving.create(tx, Layer.CATALOG, root, description, origin=Origin.HARVESTED, state=state, id=catalog_id)
+
+
+def drop_catalog(tx: Transaction, catalog_id: str) -> None:
+    """Its records leave the public at once. Those of a large one are erased in the background."""
+    if not (catalog := records.get(tx, catalog_id)):
+        return
+    if len(settling.unerased(tx, catalog_id)) <= settling.BATCH:
+        saving.remove(tx, catalog)
+    else:
+        saving.change(tx, catalog, state=State.DRAFT.value)
+        jobs.enqueue(tx, settling.EraseCatalog(catalog_id))
 
 
 def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | None]:

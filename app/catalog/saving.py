@@ -3,14 +3,15 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import bindparam, case, delete, func, select, update
+from sqlalchemy import ColumnElement, bindparam, case, delete, func, select, true, update
 
-from app.catalog import records, versions
+from app.catalog import records, settling, versions
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
 from app.catalog.records import table
 from app.catalog.search import index
 from app.catalog.tables import RecordMember
 from app.errors import DomainError
+from app.store import jobs
 from app.store.bulk import insert_rows
 from app.store.columns import new_id
 from app.store.hub import Hub
@@ -22,6 +23,7 @@ Change = tuple[Record | None, Record]
 
 _ERASED: dict[str, Any] = {"description": "{}", "source": None, "source_hash": None, "state": State.WITHDRAWN.value}
 _PARENT_LAYER = {**PARENT_LAYER, INSTRUMENT: Layer.REPOSITORY}
+_HAS_SOMETHING_TO_ERASE = (table.c.description != _ERASED["description"]) | (table.c.state != _ERASED["state"])
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
 
 
@@ -75,7 +77,7 @@ def remove(tx: Transaction, record: Record) -> None:
 
 def remove_siblings(tx: Transaction, parent: Record | None, doomed: Sequence[Record]) -> None:
     for owner in _with_children(tx, doomed):
-        for batch in records.scan(tx, table.c.parent_id == owner.id):
+        for batch in records.scan(tx, table.c.parent_id == owner.id, _HAS_SOMETHING_TO_ERASE):
             remove_siblings(tx, owner, batch)
     write(tx, parent, [(each, each._replace(**_ERASED)) for each in doomed])
     if unseen := [each.number for each in doomed if each.published_at is None]:
@@ -115,7 +117,9 @@ def create_root(hub: Hub) -> None:
             write(tx, None, [(None, root)])
 
 
-def _settle(tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int, sort_title: str) -> Record:
+def _settle(
+    tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int, sort_title: str
+) -> Record:
     """Fill in the fields that follow from the others."""
     if _PARENT_LAYER.get(new.layer) != (parent and parent.layer):
         raise DomainError(f"A {new.layer} must be part of a {_PARENT_LAYER.get(new.layer)} that exists.")
@@ -148,14 +152,32 @@ def _changeable(record: Record) -> dict[str, Any]:
 def _renew_children(tx: Transaction, changes: Sequence[Change]) -> None:
     replaced = [(old, new) for old, new in changes if old and new.layer != Layer.REPOSITORY]
     for owner in _with_children(tx, [new for old, new in replaced if _passed_down(old) != _passed_down(new)]):
-        for batch in records.scan(tx, table.c.parent_id == owner.id):
-            write(tx, owner, [(child, child) for child in batch])
+        if owner.layer == Layer.CATALOG:
+            _follow_catalog(tx, owner)
+        else:
+            _rewrite_children(tx, owner)
     for old, new in replaced:
         # A catalog may be large, and of its description only the credit shows in its records: one statement will do.
         if new.layer == Layer.CATALOG and _credit(old) != _credit(new):
             moved = case((table.c.public & table.c.datestamp.is_not(None), _seconds(tx)), else_=table.c.datestamp)
             held = update(table).where(table.c.catalog_id == new.id, table.c.id != new.id)
             tx.execute(held.values(revision=table.c.revision + 1, datestamp=moved))
+
+
+def _follow_catalog(tx: Transaction, catalog: Record) -> None:
+    if not catalog.public:
+        settling.hide(tx, catalog)
+        _rewrite_children(tx, catalog, table.c.public == true())
+        return
+    waiting = settling.unshown(tx, catalog.id)
+    write(tx, catalog, [(each, each) for each in settling.among(tx, catalog.id, waiting[: settling.BATCH])])
+    if len(waiting) > settling.BATCH:
+        jobs.enqueue(tx, settling.ShowRecords(catalog.id), once=True)
+
+
+def _rewrite_children(tx: Transaction, owner: Record, *conditions: ColumnElement[bool]) -> None:
+    for batch in records.scan(tx, table.c.parent_id == owner.id, *conditions):
+        write(tx, owner, [(child, child) for child in batch])
 
 
 def _passed_down(record: Record) -> tuple[object, ...]:

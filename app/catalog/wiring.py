@@ -1,9 +1,12 @@
-from app.catalog import catalogs, saving
+from app.catalog import catalogs, saving, settling, settling_jobs
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.store.hub import Hub
+from app.store.jobs import PATIENTLY, JobKind
 
 
 def wire(hub: Hub) -> None:
     hub.on_start.append(saving.create_root)
+    hub.jobs.register(JobKind(settling.ShowRecords, settling_jobs.show_records, PATIENTLY, at_once=1))
+    hub.jobs.register(JobKind(settling.EraseCatalog, settling_jobs.erase_catalog, PATIENTLY, at_once=1))
     hub.events.subscribe(WorkspaceChanged, catalogs.follow_workspace)
     hub.events.subscribe(WorkspaceDeleted, catalogs.leave_workspace)

@@ -7,7 +7,7 @@ from sqlalchemy import func
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
-from app.catalog import harvested, records, saving
+from app.catalog import harvested
 from app.catalog.record import State
 from app.catalog.records import table
 from app.errors import Conflict, DomainError, NotFound
@@ -78,8 +78,7 @@ def delete(tx: Transaction, user: User, source_id: str) -> None:
     source = find(tx, user, source_id)
     runs.stop_active(tx, source.id, "The source was deleted.")
     schedules.put(tx, _schedule_name(source), None, runs.StartHarvest(source.id))
-    if catalog := records.get(tx, source.id):
-        saving.remove(tx, catalog)
+    harvested.drop_catalog(tx, source.id)
     tx.delete(source)
     tx.audit("HARVEST_SOURCE_DELETED", source=source.id, url=source_fields.public_url(source.url))
 

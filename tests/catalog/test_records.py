@@ -101,13 +101,13 @@ def test_harvested_records_are_replaced_by_key(site, source):
     with site.write(None) as tx:
         page = [Harvested("same", titled("same"), source_hash="same"), Harvested("changed", titled("new"))]
 
-        assert harvested.save(tx, "a", [*page, Harvested("added", titled("added"))]) == (1, 1, 1)
+        assert harvested.save(tx, "a", [*page, Harvested("added", titled("added"))])[:3] == (1, 1, 1)
         assert harvested.delete(tx, "a", ["deleted", "unknown"]) == 1
 
         assert records.get(tx, same.id) == same
         assert records.get(tx, changed.id).dataset.title == "new"
         assert set(harvested.live_keys(tx, "a")) == {"same", "changed", "added"}
-        assert harvested.save(tx, "a", [Harvested("deleted", titled("back"))]) == (1, 0, 0)
+        assert harvested.save(tx, "a", [Harvested("deleted", titled("back"))])[:3] == (1, 0, 0)
         assert records.get(tx, deleted.id).public
 
 
