@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import exc, func, select
 
+from app.harvest.provider import payloads
 from app.operations.contents import Tally
 from app.operations.table_digests import digest_of, selecting, sqlite_tables
 from app.repository import tree
@@ -97,6 +98,7 @@ def _differences(hub: Hub, present: sqlite3.Connection, folder: LogFolder, stand
             return [f"{error} {_NEW_BASE}"]
         with closing(sqlite3.connect(Path(scratch, "rebuilt.sqlite"))) as rebuilt:
             queries = {table: selecting(table, columns) for table, columns in sqlite_tables(present).items()}
+            del queries[payloads.stored.name]  # a cache, filled outside the log
             differing = [
                 table
                 for table, query in queries.items()

@@ -220,6 +220,17 @@ def test_a_private_source_shows_nothing_and_one_made_private_only_deletions(harv
         assert not db.execute(payloads.stored.select().where(payloads.stored.c.number.in_(numbers))).all()
 
 
+def test_serving_adds_nothing_to_the_transaction_log(harvester):
+    source = filled(harvester, 1)
+    logged = harvester.hub.database.log.highest_sequence()
+
+    assert listing(harvester, source, prefix="datacite").texts("//k:title") == ["0"]
+
+    assert harvester.hub.database.log.highest_sequence() == logged
+    with harvester.hub.read() as db:
+        assert db.execute(payloads.stored.select().where(payloads.stored.c.prefix == "datacite")).first()
+
+
 def test_provenance_names_the_repository_in_the_form_that_each_format_allows(harvester, served):
     server = served(scripted(page(record("a"))))
     source = harvester.add(f"{server.url}/oai?key=secret")

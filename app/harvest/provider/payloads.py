@@ -80,7 +80,7 @@ def keep(hub: Hub, new_rows: list[Row]) -> None:
     try:
         with hub.database.writing(logged=False) as connection:
             tx = Transaction(hub, connection, None)
-            unchanged = set(tx.execute(current).tuples().all())
+            unchanged = {(row.number, row.revision) for row in tx.execute(current)}
             if kept := [each._asdict() for each in new_rows if (each.number, each.revision) in unchanged]:
                 tx.execute(tx.upsert(stored, update=("revision", "edition", "content")), kept)
     except (Unavailable, StorageFull) as error:
