@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import Session, main_of, text_of
-from tests.support.files import new_collection, put
+from tests.support.files import below, new_collection, put
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.loopback import free_port
 from tests.support.metadata import write
@@ -232,13 +232,29 @@ def test_a_new_version_starts_as_a_draft(session, user, workspace):
     assert re.search("Version 2.0 ?Draft Version 1.0 ?Published", text_of(page))
 
 
-def test_a_catalog_with_review_gets_a_submission(hub, session, user, collection, route):
+def test_a_collection_opens_only_when_its_review_is_passed(hub, session, user, collection, route):
     catalog = ok(user.post("/api/catalogs/", json={"title": unique("Reviewed "), "state": "published"})).json()["id"]
-    ok(user.patch(f"/api/catalogs/{catalog}/review-policy", json={"required": True}))
+    reviewer, colleague = hub.new_user(), hub.new_user(canViewPublicData=True)
+    policy = {"required": True, "reviewers": [reviewer.username]}
+    ok(user.patch(f"/api/catalogs/{catalog}/review-policy", json=policy))
 
     assert "Submit for review" in text_of(send(session, route, "review", catalog=catalog, **ENOUGH))
     assert "waits for the catalog" in text_of(send(session, route, "publish", agreed="on", catalog=catalog, **ENOUGH))
-    assert publication_of(user, collection)["state"] == "draft"
+    draft = publication_of(user, collection)
+    file = f"/datasets/{draft['id']}/files/counts.csv"
+    assert draft["state"] == "draft"
+    ok(colleague.get(below(collection, "counts.csv")), 403)
+    ok(user.put(below(collection, "counts.csv"), content=b"too late"), 403)
+    assert ok(reviewer.get(file)).content == FILES["counts.csv"]
+    assert "opens them to everyone" in ok(reviewer.get(f"/reviews/{draft['review']['id']}")).text
+
+    ok(reviewer.post(f"/api/reviews/{draft['review']['id']}/reject", json={"note": "Leave the names out."}))
+    ok(user.put(below(collection, "counts.csv"), content=b"without names"))
+    assert "you have None" in ok(colleague.get(below(collection, "counts.csv")), 403).text
+
+    send(session, f"/publications/{draft['id']}/edit", "publish", agreed="on")
+    ok(reviewer.post(f"/api/reviews/{publication_of(user, collection)['review']['id']}/accept"))
+    assert ok(hub.anonymous.get(file)).content == b"without names"
 
 
 @pytest.fixture(scope="module")

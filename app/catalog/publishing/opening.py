@@ -1,4 +1,4 @@
-"""Opening a collection as far as its publication needs, and showing beforehand what that would make public."""
+"""How far a collection must open for its publication, and what that would make public."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,9 @@ from app.catalog import files
 from app.catalog.publishing import following, publications, readiness
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Record
-from app.repository import collections, tree
 from app.repository.rule import Mode, Status
 from app.repository.tables import Collection
-from app.store.transaction import Reader, Transaction
+from app.store.transaction import Reader
 from connectors.dataset import Dataset
 
 
@@ -38,7 +37,7 @@ def steps_for(collection: Collection, own: Fields) -> Steps:
 
 
 def preview(db: Reader, user: User, collection_id: int, own: Fields, catalog: Record | None) -> Preview:
-    """The record as it would be after `open_up`. Nothing is stored."""
+    """The record as it would be once published. Nothing is stored."""
     now = publications.managed_collection(db, user, collection_id)
     steps = steps_for(now, own)
     then = Collection(
@@ -49,14 +48,3 @@ def preview(db: Reader, user: User, collection_id: int, own: Fields, catalog: Re
     )
     dataset = following.derive(db, then, own, None)
     return Preview(steps, dataset, readiness.assess(db, then, own, catalog), files.totals(db, collection_id))
-
-
-def open_up(tx: Transaction, user: User, collection_id: int, own: Fields) -> None:
-    """Call it in the transaction that publishes, so that a refusal leaves the collection as it was."""
-    steps = steps_for(publications.managed_collection(tx, user, collection_id), own)
-    entry = tree.get(tx, collection_id)
-    assert entry
-    if steps.status:
-        collections.set_status(tx, user, entry.name, steps.status)
-    if steps.mode:
-        collections.set_access_mode(tx, user, entry.name, steps.mode)

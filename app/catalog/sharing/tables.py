@@ -79,6 +79,9 @@ class Review(SQLModel, table=True):
     decided_at: datetime | None = None
     decided_by: str | None = None
     note: str | None = None
+    # Of a collection that follows this review: what it returns to unless the record is accepted.
+    status_before: str | None = None
+    mode_before: str | None = None
 
 
 class Notice(SQLModel, table=True):

@@ -9,11 +9,12 @@ from app.accounts.user import User
 from app.catalog import browsing, catalogs, records, versions, visibility
 from app.catalog.publishing import new_version, publications
 from app.catalog.record import Layer, Record, State
-from app.catalog.sharing import gate, reviews
+from app.catalog.sharing import gate, reviews, submitting
 from app.errors import Conflict, DomainError, Forbidden, NotFound
-from app.exchange.b2share import documents, freezing, inward, schema
+from app.exchange.b2share import documents, inward, schema
 from app.exchange.b2share.schema import Metadata
-from app.repository import collections, removal, workspaces
+from app.exchange.b2share.tables import Deposit
+from app.repository import collections, removal, tree, workspaces
 from app.repository.tables import Membership, Workspace
 from app.store.columns import new_id
 from app.store.transaction import Reader, Transaction
@@ -76,7 +77,7 @@ def patch(tx: Transaction, user: User, record: Record, operations: object) -> Re
     if msgspec.structs.replace(after, publication_state=before.publication_state) != before:
         record = _store(tx, user, record, before, after)
         if record.state == State.PUBLISHED and "restricted" in inward.changes(before, after):
-            freezing.open_files(tx, user, record)
+            submitting.open_files(tx, user, record)
     if step[0] != step[1]:
         _decide(tx, user, record, after.publication_state)
     return records.get(tx, record.id) or record
@@ -87,10 +88,10 @@ def delete_draft(tx: Transaction, user: User, record: Record) -> None:
     publications.managed_collection(tx, user, record.collection_id)
     if record.published_at or record.state != State.DRAFT:
         raise Conflict("This record has been published. Withdraw it instead.")
-    is_deposit = freezing.is_deposit(tx, record)
+    is_deposit = _is_deposit(tx, record)
     publications.withdraw(tx, user, record)
     if is_deposit:
-        removal.delete(tx, user, freezing.collection_name(tx, record))
+        removal.delete(tx, user, _collection_of(tx, record))
 
 
 def is_locked(db: Reader, record: Record) -> bool:
@@ -104,7 +105,7 @@ def path_to_change(db: Reader, user: User, record_id: str, key: str) -> str:
         raise Forbidden("Only a draft's files can be changed. Make a new version, with version_of.")
     if not key:
         raise DomainError("Give the file a name.")
-    return f"{freezing.collection_name(db, record)}/{key}"
+    return f"{_collection_of(db, record)}/{key}"
 
 
 def public_versions(db: Reader, record: Record) -> list[Record]:
@@ -113,7 +114,7 @@ def public_versions(db: Reader, record: Record) -> list[Record]:
 
 def _store(tx: Transaction, user: User, record: Record, before: Metadata, after: Metadata) -> Record:
     record = publications.change(tx, user, record, inward.changes(before, after))
-    if freezing.is_deposit(tx, record):
+    if _is_deposit(tx, record):
         documents.keep(tx, record, after)
     elif (after.community_specific or {}, after.alternate_identifiers) != ({}, before.alternate_identifiers):
         raise DomainError("community_specific and alternate_identifiers are kept only for records deposited here.")
@@ -133,14 +134,19 @@ def _completed(db: Reader, user: User, metadata: Metadata) -> Metadata:
 
 def _submit(tx: Transaction, user: User, record: Record) -> Record:
     """The collection of a draft that was made at another door is left as its managers set it."""
-    if is_deposit := freezing.is_deposit(tx, record):
-        freezing.freeze(tx, user, record)
+    before = submitting.begin(tx, user, record.collection_id, freeze=True) if _is_deposit(tx, record) else None
     record = publications.change(tx, user, record, {}, state=State.PUBLISHED)
-    if is_deposit and record.state == State.PUBLISHED:
-        freezing.open_files(tx, user, record)
-    elif is_deposit:
-        freezing.await_review(tx, record)
-    return records.get(tx, record.id) or record
+    return submitting.conclude(tx, user, record, before) if before else record
+
+
+def _is_deposit(db: Reader, record: Record) -> bool:
+    return db.get(Deposit, record.id) is not None
+
+
+def _collection_of(db: Reader, record: Record) -> str:
+    entry = tree.get(db, record.collection_id or 0)
+    assert entry, "a purge takes the publications with it"
+    return entry.path
 
 
 def _decide(tx: Transaction, user: User, record: Record, wanted: str | None) -> None:

@@ -10,5 +10,3 @@ class Deposit(SQLModel, table=True):
 
     id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
     document: str
-    # Only a review that was asked for at this door opens the files when it is passed.
-    review_id: str | None = None

@@ -42,7 +42,6 @@ def upgrade() -> None:
         "b2share_deposit",
         sa.Column("id", SortableText, nullable=False),
         sa.Column("document", sa.String(), nullable=False),
-        sa.Column("review_id", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(["id"], ["record.id"], name="fk_b2share_deposit_id", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name="pk_b2share_deposit"),
     )
@@ -73,6 +72,8 @@ def upgrade() -> None:
         sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("decided_by", sa.String(), nullable=True),
         sa.Column("note", sa.String(), nullable=True),
+        sa.Column("status_before", sa.String(), nullable=True),
+        sa.Column("mode_before", sa.String(), nullable=True),
         sa.ForeignKeyConstraint(["record_id"], ["record.id"], name="fk_review_record_id", ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["user_id"], ["account.id"], name="fk_review_user_id"),
         sa.PrimaryKeyConstraint("id", name="pk_review"),

@@ -5,9 +5,10 @@ from urllib.parse import quote
 
 from app.accounts.user import User
 from app.catalog import browsing, catalogs, records, visibility
-from app.catalog.publishing import following, opening, publications
+from app.catalog.publishing import following, publications
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Layer, Record, State
+from app.catalog.sharing import submitting
 from app.repository import lookup, tree
 from app.repository.rule import Mode
 from app.repository.tables import Workspace
@@ -88,13 +89,14 @@ def own_catalog(db: Reader, subject: Subject) -> Record | None:
 def save(tx: Transaction, user: User, subject: Subject, own: Fields, catalog_id: str, *, publish: bool) -> Record:
     """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
     catalog = chosen_catalog(tx, user, subject, catalog_id)
-    if publish:
-        opening.open_up(tx, user, subject.collection_id, own)
+    before = submitting.begin(tx, user, subject.collection_id, freeze=not own.restricted) if publish else None
+    state = State.PUBLISHED if publish else None
     if subject.record is None:
-        state = State.PUBLISHED if publish else State.DRAFT
-        return publications.create(tx, user, subject.collection_id, own, catalog=catalog, state=state)
-    record, changes = publications.find(tx, user, subject.record.id), description.as_changes(own)
-    return publications.change(tx, user, record, changes, catalog=catalog, state=State.PUBLISHED if publish else None)
+        record = publications.create(tx, user, subject.collection_id, own, catalog=catalog, state=state or State.DRAFT)
+    else:
+        record = publications.find(tx, user, subject.record.id)
+        record = publications.change(tx, user, record, description.as_changes(own), catalog=catalog, state=state)
+    return submitting.conclude(tx, user, record, before) if before else record
 
 
 def _subject(db: Reader, user: User, collection_id: int | None, record: Record | None) -> Subject:

@@ -7,7 +7,7 @@ from litestar.params import FromPath
 from app.accounts import users
 from app.accounts.user import User
 from app.catalog import catalogs, records, urls, visibility
-from app.catalog.sharing import deciders, gate, reviews
+from app.catalog.sharing import deciders, gate, reviews, submitting
 from app.errors import DomainError
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -51,6 +51,7 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
             title=reviews.title_for(db, user, record),
             catalog=records.get(db, review.catalog_id),
             can_decide=reviews.can_decide(db, user, review),
+            opens_files=submitting.acceptance_opens_files(db, record),
             person=partial(users.find, db),
         )
 
