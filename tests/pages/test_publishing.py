@@ -232,6 +232,20 @@ def test_a_new_version_starts_as_a_draft(session, user, workspace):
     assert re.search("Version 2.0 ?Draft Version 1.0 ?Published", text_of(page))
 
 
+def test_a_form_that_was_open_meanwhile_does_not_overwrite_unasked(session, user, workspace):
+    dataset = publish(user, workspace)
+    route = f"/publications/{dataset.id}/edit"
+    typed = values_of(session.read(route)) | {"version": "2.0"}
+    ok(user.patch(dataset.api, json={"title": "A colleague's title"}))
+
+    refused = session.submit(route, 400, **typed, step="publish", agreed="on")
+    assert "differs from theirs in: title, " in text_of(refused)
+    assert ok(user.get(dataset.api)).json()["title"] == "A colleague's title"
+
+    session.submit(route, **values_of(refused), step="publish", agreed="on")
+    assert ok(user.get(dataset.api)).json()["version"] == "2.0"
+
+
 def test_a_collection_opens_only_when_its_review_is_passed(hub, session, user, collection, route):
     catalog = ok(user.post("/api/catalogs/", json={"title": unique("Reviewed "), "state": "published"})).json()["id"]
     reviewer, colleague = hub.new_user(), hub.new_user(canViewPublicData=True)

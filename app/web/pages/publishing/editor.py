@@ -70,19 +70,19 @@ def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any
     with form.blame():
         if step == "draft" and not about.is_published:
             with hub.write(user) as tx:
-                record = subject.save(tx, user, about, own, form.text("catalog"), publish=False)
+                record = subject.save(tx, user, about, own, form, publish=False)
             return flash.redirect(hub, f"/publications/{record.id}", "The draft is saved. It is not public.")
         if step == "publish" and form.checked("agreed"):
-            return _publish(hub, user, about, own, form.text("catalog"))
+            return _publish(hub, user, about, own, form)
         if step == "publish":
             form.errors["agreed"] = "Tick this to go on."
         return _review_page(hub, user, about, own, form)
     return _form_page(hub, user, about, form)
 
 
-def _publish(hub: Hub, user: User, about: Subject, own: Fields, catalog_id: str) -> Response[Any]:
+def _publish(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> Response[Any]:
     with hub.write(user) as tx:
-        record = subject.save(tx, user, about, own, catalog_id, publish=True)
+        record = subject.save(tx, user, about, own, form, publish=True)
     if record.state == State.DRAFT:
         return flash.redirect(hub, f"/publications/{record.id}", "It has been sent to the catalog's reviewers.")
     if not record.public:

@@ -1,18 +1,21 @@
 """What the form is about: a collection, and its publication if it has one."""
 
+import hashlib
 from dataclasses import dataclass
 from urllib.parse import quote
 
 from app.accounts.user import User
 from app.catalog import browsing, catalogs, records, visibility
-from app.catalog.publishing import following, publications
+from app.catalog.publishing import fields, following, publications
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Layer, Record, State
 from app.catalog.sharing import submitting
+from app.errors import Conflict
 from app.repository import lookup, tree
 from app.repository.rule import Mode
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
+from app.web.pages import wording
 from app.web.pages.posted import Form
 from app.web.pages.publishing import description
 
@@ -55,7 +58,32 @@ def first_form(db: Reader, subject: Subject) -> Form:
     closed = subject.stored.restricted or (was_public and not subject.data_is_published)
     form = description.as_form(following.filled_in(db, subject.collection_id, subject.stored), closed=closed)
     form.values["catalog"] = [subject.record.parent_id or ""] if subject.record else []
+    form.values["seen"] = [edition(db, subject.record)] if subject.record else []
     return form
+
+
+def edition(db: Reader, record: Record) -> str:
+    """Unlike the record's revision, it changes only when someone edits what the form holds."""
+    return hashlib.sha256(f"{record.parent_id} {fields.dump(following.own_fields(db, record))}".encode()).hexdigest()
+
+
+def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, form: Form) -> None:
+    """Refuses once: the form comes back with all that was typed, and may then be sent again."""
+    if not (subject.record and form.text("seen")):
+        return
+    record = publications.find(db, user, subject.record.id)
+    if form.text("seen") == edition(db, record):
+        return
+    form.values["seen"] = [edition(db, record)]
+    theirs, ours = description.as_changes(following.own_fields(db, record)), description.as_changes(own)
+    differing = [wording.words(name).lower() for name in ours if ours[name] != theirs[name]]
+    differing += ["catalog"] if form.text("catalog") not in ("", record.parent_id) else []
+    if differing:
+        raise Conflict(
+            "Someone else changed this publication while you were editing, so nothing was saved. "
+            f"Yours differs from theirs in: {', '.join(differing)}. "
+            "Open it in another tab to compare. If you go on, yours replaces theirs."
+        )
 
 
 def catalog_options(db: Reader, user: User, subject: Subject) -> dict[str, str]:
@@ -86,9 +114,10 @@ def own_catalog(db: Reader, subject: Subject) -> Record | None:
     return next(iter(records.fetch(db, its)), None)
 
 
-def save(tx: Transaction, user: User, subject: Subject, own: Fields, catalog_id: str, *, publish: bool) -> Record:
+def save(tx: Transaction, user: User, subject: Subject, own: Fields, form: Form, *, publish: bool) -> Record:
     """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
-    catalog = chosen_catalog(tx, user, subject, catalog_id)
+    require_unchanged(tx, user, subject, own, form)
+    catalog = chosen_catalog(tx, user, subject, form.text("catalog"))
     before = submitting.begin(tx, user, subject.collection_id, freeze=not own.restricted) if publish else None
     state = State.PUBLISHED if publish else None
     if subject.record is None:
