@@ -42,3 +42,9 @@ def test_another_site_cannot_sign_a_browser_in(hub, user):
 def test_an_unknown_address_is_a_page_for_browsers_and_json_for_programs(hub, session):
     assert "Nothing is here" in text_of(session.read("/no/such/page", 404))
     assert ok(hub.anonymous.get("/no/such/page"), 404).json()["status"] == 404
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+def test_another_site_cannot_sign_a_browser_out(session, user, method):
+    ok(session.request(method, "/logout", headers={"Sec-Fetch-Site": "cross-site"}), 403)
+    assert ok(session.get("/api/users/current")).json()["id"] == user.id

@@ -40,6 +40,7 @@ def _address(hub: Hub, path: str, from_form: bool) -> str:
 
 
 def _end(hub: Hub, scope: Scope) -> None:
+    auth.require_same_origin(hub, scope)
     if secret := auth.cookie_value(hub, scope):
         with hub.write(None) as tx:
             browser.end(tx, secret)
