@@ -52,17 +52,26 @@ def as_csv(
 
 def _lines(hub: Hub, user: User, view: View, ids: Iterable[int], columns: list[Heading], sep: str) -> Iterator[bytes]:
     joined = any(each.field not in view.columns for each in columns)
-    # Without the byte-order mark Excel reads the file in a legacy code page.
-    yield "\ufeff".encode() + _encoded([["IRI", *(_inert(each.title) for each in columns)]], sep)
+    yield heading_line(columns, sep)
     for batch in batches(ids, _ROWS_PER_STEP):
         with hub.read() as db:
             viewer = Viewer(db, user)
             selection = select_of(viewer, view.types)
             still_there = set(db.execute(selection.query(selection.id).where(selection.id.in_(batch))).scalars())
             rows = cells.rows(viewer, view, [each for each in batch if each in still_there], joined=joined)
-        yield _encoded(
-            ([_inert(str(row[view.name][0].value)), *(_cell(row[each.field]) for each in columns)] for row in rows), sep
-        )
+        yield row_lines(rows, view.name, columns, sep)
+
+
+def heading_line(columns: Sequence[Heading], delimiter: str) -> bytes:
+    # Without the byte-order mark Excel reads the file in a legacy code page.
+    return "\ufeff".encode() + _encoded([["IRI", *(_inert(each.title) for each in columns)]], delimiter)
+
+
+def row_lines(rows: Iterable[cells.Row], view_name: str, columns: Sequence[Heading], delimiter: str) -> bytes:
+    def line(row: cells.Row) -> list[object]:
+        return [_inert(str(row[view_name][0].value)), *(_cell(row.get(each.field, [])) for each in columns)]
+
+    return _encoded(map(line, rows), delimiter)
 
 
 def _cell(values: list[cells.Value]) -> object:

@@ -36,7 +36,8 @@ _ANSWERS_KEPT = 64
 class FacetValue(msgspec.Struct):
     label: str
     value: str | bool
-    count: int
+    # None where another server does not count.
+    count: int | None
 
 
 class Facet(msgspec.Struct, rename="camel", omit_defaults=True):

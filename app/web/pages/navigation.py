@@ -9,8 +9,8 @@ from app.accounts.user import User
 from app.store.hub import Hub
 from app.web.pages import areas
 
-# The masthead, the bar below it for those who are signed in, and the user's menu.
-Place = Literal["public", "work", "account"]
+# The masthead, the bar below it for those who are signed in, the user's menu, and the menu of other servers.
+Place = Literal["public", "work", "account", "connected"]
 
 
 @dataclass(frozen=True)

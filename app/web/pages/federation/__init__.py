@@ -1,16 +1,13 @@
 """External storages, metadata sources, links to services, and the exports in the extra storage."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from app.accounts.user import User
 from app.exchange.federation import extra_storage, site
 from app.store.hub import Hub
 from app.web.pages.federation import exports, sources, storages
-from app.web.pages.navigation import Link, Place
+from app.web.pages.navigation import Link
 
-# A menu of their own in the masthead: a site may have more of these than the bar holds.
-_CONNECTED = cast(Place, "connected")
 _SYMBOLS = {"storage": "folder", "source": "data", "service": "outside"}
 
 
@@ -22,7 +19,7 @@ class _LinkWithIcon(Link):
 
 def _menu(hub: Hub, user: User) -> list[Link]:
     return [
-        _LinkWithIcon(each.label, each.url, _CONNECTED, icon_url=each.icon_url, symbol=_SYMBOLS[each.kind])
+        _LinkWithIcon(each.label, each.url, "connected", icon_url=each.icon_url, symbol=_SYMBOLS[each.kind])
         for each in site.menu(hub, user)
     ]
 

@@ -1,9 +1,8 @@
 """A metadata source, in the terms of the views page. It asks only what Fairspace can answer too."""
 
-import codecs
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 import msgspec
@@ -99,13 +98,12 @@ class RemoteViews:
         """Fetched whole before any of it goes out, so that a failure cannot pass for the end of the table."""
         offered = {each.field: each for tab in self.views() if tab.name == asked.view for each in tab.columns}
         columns = [offered[each] for each in fields if each in offered]
-        titles = ["IRI", *(export._inert(each.title) for each in columns)]
-        lines = [codecs.BOM_UTF8 + export._encoded([titles], delimiter)]
+        lines = [export.heading_line(columns, delimiter)]
         for number in range(1, MAX_EXPORTED_ROWS // _ROWS_PER_REQUEST + 1):
             page = self._page(asked, number, _ROWS_PER_REQUEST)
             if page.timed_out:
                 raise Unavailable(f"{self.title} took too long to find the rows. Add a filter.")
-            lines.append(export._encoded((_exported(row, asked.view, columns) for row in page.rows), delimiter))
+            lines.append(export.row_lines(page.rows, asked.view, columns, delimiter))
             if not page.has_next:
                 return iter(lines)
         raise TooLarge(f"At most {MAX_EXPORTED_ROWS:,} rows can be exported from another server. Add a filter.")
@@ -141,13 +139,8 @@ def _question(asked: Asked) -> dict[str, Any]:
 
 
 def _uncounted(facet: _Facet) -> Facet:
-    unknown = cast(int, None)
-    values = [FacetValue(x.label or str(x.value), str(x.value), unknown) for x in facet.values or ()]
+    values = [FacetValue(x.label or str(x.value), str(x.value), None) for x in facet.values or ()]
     return Facet(facet.name, facet.title, facet.type, values if facet.type in TERMS else None, facet.min, facet.max)
-
-
-def _exported(row: Row, view: str, columns: list[Heading]) -> list[object]:
-    return [export._inert(str(row[view][0].value)), *(export._cell(row.get(each.field, [])) for each in columns)]
 
 
 def _row(cells: dict[str, list[_Cell]]) -> Row:
