@@ -108,3 +108,10 @@ def test_plain_webdav_and_fairspaces_sparse_answers_are_shown(front, local, shel
         assert "identity provider" in text_of(session.read("/external-storages/partner", 403))
         session.read("/external-storages/shelf/%2e%2e/secret", 400)
         session.read("/metadata-sources/own", 404)
+
+
+def test_a_source_without_a_url_names_our_own_metadata(front, local):
+    with closing(Session(front.url, local)) as session:
+        main = session.read("/metadata-views")
+    assert main.findtext(".//h1") == "Our metadata"
+    assert main.xpath("//nav[@aria-label='Your work']//a[@aria-current]/text()") == ["Our metadata"]

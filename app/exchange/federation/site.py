@@ -28,6 +28,10 @@ def metadata_source(hub: Hub, name: str) -> MetadataSource:
     raise NotFound(f"There is no metadata source named {name!r}.")
 
 
+def own_metadata_label(hub: Hub) -> str:
+    return next((each.label for each in hub.settings.metadata_sources if not each.url), "Metadata")
+
+
 def icon_path(name: str | None) -> str | None:
     return name and f"/api/icons/{name}"
 

@@ -9,6 +9,7 @@ from litestar import Request, Response
 from app.accounts import browser
 from app.accounts.user import User
 from app.errors import Unauthenticated
+from app.exchange.federation import site
 from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem, to_sign_in
@@ -38,6 +39,7 @@ def render(hub: Hub, template: str, **context: Any) -> bytes:
     frame = {
         "user": None,
         "site_name": hub.settings.site_name,
+        "metadata_label": site.own_metadata_label(hub),
         "site_logo": prefix + assets.logo_route(hub),
         "contact_email": hub.settings.contact_email,
         "navigation": partial(navigation.links, hub, context.get("user")),

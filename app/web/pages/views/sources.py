@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from app.accounts.user import User
+from app.exchange.federation import site
 from app.metadata.forms.profile import Labeller
 from app.metadata.graph import Graph
 from app.metadata.permissions import Permissions
@@ -63,8 +64,11 @@ class Source(Protocol):
 class ThisHub:
     hub: Hub
     user: User
-    title: str = "Metadata"
     route: str = "/metadata-views"
+
+    @property
+    def title(self) -> str:
+        return site.own_metadata_label(self.hub)
 
     def views(self) -> list[Tab]:
         views = layout.of(self.hub)
