@@ -232,6 +232,12 @@ def test_a_new_version_starts_as_a_draft(session, user, workspace):
     assert re.search("Version 2.0 ?Draft Version 1.0 ?Published", text_of(page))
 
 
+def test_the_notice_on_closed_files_reads_as_sentences(hub, user, workspace):
+    with closing(Session(hub.url)) as visitor:
+        page = visitor.read(publish(user, workspace, mode="MetadataPublished").iri)
+    assert "The files are restricted. Ask for access" in text_of(page)
+
+
 def test_a_form_that_was_open_meanwhile_does_not_overwrite_unasked(session, user, workspace):
     dataset = publish(user, workspace)
     route = f"/publications/{dataset.id}/edit"
