@@ -171,6 +171,27 @@ def test_a_large_upload_goes_on_after_a_pause_and_a_reload(tab, user, workspace,
     assert history(user, below(collection, "scan.bin")) == [large_file.read_bytes()]
 
 
+def test_a_chosen_folder_arrives_and_a_cancelled_upload_leaves_nothing(tab, user, workspace, large_file, tmp_path):
+    (folder := tmp_path / "run 2").mkdir()
+    (folder / "notes.txt").write_text("calm")
+    collection = new_collection(user, workspace)
+    tab.sign_in(user).visit(page_of(collection))
+    with tab.expect_file_chooser() as chooser:
+        tab.get_by_role("button", name="Upload folder").click()
+    chooser.value.set_files(folder)
+    expect(row(tab, "run 2")).to_be_visible()
+    assert ok(user.get(below(collection, "run 2/notes.txt"))).text == "calm"
+
+    tab.route("**/api/uploads/*", lambda route: None if route.request.method == "PATCH" else route.continue_())
+    with tab.expect_request(lambda request: request.method == "PATCH"):
+        tab.locator("#choose-files").set_input_files(large_file)
+    tab.locator("#uploads").get_by_role("button", name="Cancel").click()
+    with tab.expect_response(lambda answer: answer.request.method == "DELETE") as given_up:
+        in_dialog(tab, "Cancel the uploads")
+    ok(user.head(given_up.value.url, headers={"Tus-Resumable": "1.0.0"}), 404)
+    assert names(user, collection) == ["run 2"]
+
+
 def test_a_lost_connection_is_retried_and_a_refusal_is_explained(tab, hub, user, workspace):
     collection = new_collection(user, workspace)
     ok(hub.admin.put("/api/quotas/", json={"workspace": workspace, "maxBytes": 10}))
