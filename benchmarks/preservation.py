@@ -4,17 +4,14 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from app.accounts import users
-from app.assembly import assemble
-from app.repository import files
-from app.settings import Settings
+from benchmarks.filling import fill
 from benchmarks.harness import PeakMemory, Result, main, running_hub, scratch, seconds
 from tests.support.files import new_collection, publish_data
-from tests.support.hubs import HubProcess, ok, wait_for
+from tests.support.hubs import ok, wait_for
 from tests.support.preserving import ask, current
 from tests.support.publishing import REQUIRED, Published
 from tests.support.repositories import repository
@@ -60,7 +57,8 @@ def many_files(folder: Path, count: int) -> Result:
     """The hub is data node, bot and archive at once."""
     with running_hub(folder) as hub:
         collection = new_collection(hub.admin, hub.new_workspace(), {}, name="many")
-        _fill(hub, count)
+        batches = {f"many/batch {first}": min(1000, count - first) for first in range(0, count, 1000)}
+        fill(hub, hub.admin.username, batches)
         publish_data(hub.admin, collection)
         made = ok(
             hub.admin.post("/api/publications/", json={"collection": collection, "title": "Many", **REQUIRED})
@@ -75,17 +73,6 @@ def many_files(folder: Path, count: int) -> Result:
             took = seconds(lambda: wait_for(has_ended, "the outcome", PATIENCE))
         assert (outcome := current(hub.admin, request))["status"] == "archived", outcome
     return Result(f"Archive the hub's own dataset of {count:,} files", took, peak_mb=memory.mb)
-
-
-def _fill(running: HubProcess, count: int) -> None:
-    with assemble(Settings(data=running.data)) as hub, Path(os.devnull).open("w") as audit, redirect_stdout(audit):
-        blobs = [hub.blobs.put([f"content {number}".encode()]) for number in range(100)]
-        with hub.read() as db:
-            [admin] = users.list_all(db)
-        for first in range(0, count, 1000):
-            with hub.write(admin) as tx:
-                for number in range(first, min(first + 1000, count)):
-                    files.write(tx, admin, f"many/batch {first}/sample-{number}.csv", blobs[number % 100])
 
 
 def run(scale: float) -> Iterator[Result]:
