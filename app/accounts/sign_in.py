@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Row, bindparam, func, select
+from sqlalchemy import bindparam, func, select
 
 from app.accounts import access_tokens, openid, passwords, throttle, tokens, users
 from app.accounts.tables import Account
@@ -10,14 +10,17 @@ from app.accounts.user import User
 from app.errors import Forbidden, Unauthenticated
 from app.store.columns import table_of
 from app.store.hub import Hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 MAX_LOGIN = 320
 
 _WRONG = "The username or password is wrong."
 _accounts = table_of(Account)
-_BY_USERNAME = select(_accounts).where(_accounts.c.username == bindparam("login"))
-_BY_EMAIL = select(_accounts).where(func.lower(_accounts.c.email) == bindparam("login"), _accounts.c.issuer.is_(None))
+_BY_USERNAME = Prepared(select(_accounts).where(_accounts.c.username == bindparam("login")))
+_BY_EMAIL = Prepared(
+    select(_accounts).where(func.lower(_accounts.c.email) == bindparam("login"), _accounts.c.issuer.is_(None))
+)
 
 
 def with_password(hub: Hub, login: str, password: str, address: str = "") -> User:
@@ -69,9 +72,8 @@ def change_password(hub: Hub, user: User, current: str, new: str, address: str =
         users.change_password(tx, user, password_hash)
 
 
-def _account(db: Reader, login: str) -> Row[Any] | None:
-    account = db.execute(_BY_USERNAME, {"login": login}).first()
-    if account or "@" not in login:
-        return account
-    holders = db.execute(_BY_EMAIL, {"login": login.lower()}).all()
+def _account(db: Reader, login: str) -> Any:
+    holders = _BY_USERNAME.named(db, login=login)
+    if not holders and "@" in login:
+        holders = _BY_EMAIL.named(db, login=login.lower())
     return holders[0] if len(holders) == 1 else None

@@ -8,6 +8,7 @@ from sqlalchemy import bindparam, delete, select
 from app.accounts.tables import SignInFailures
 from app.errors import TooManyRequests
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 # One address stops early, so that a guesser alone cannot lock the owner out; many addresses together stop later.
@@ -16,16 +17,18 @@ PER_LOGIN = 100
 WINDOW = timedelta(minutes=15)
 
 _failures = table_of(SignInFailures)
-_CURRENT = select(_failures).where(_failures.c.login == bindparam("login"), _failures.c.expires_at > bindparam("now"))
+_CURRENT = Prepared(
+    select(_failures).where(_failures.c.login == bindparam("login"), _failures.c.expires_at > bindparam("now"))
+)
 
 
 def require_open(db: Reader, login: str, address: str) -> None:
-    rows = db.execute(_CURRENT, {"login": login, "now": db.now}).mappings().all()
-    blocking = [row for row in rows if row["address"] == address and row["count"] >= PER_ADDRESS]
-    if sum(row["count"] for row in rows) >= PER_LOGIN:
-        blocking = blocking or list(rows)
+    rows = _CURRENT.named(db, login=login, now=db.now)
+    blocking = [row for row in rows if row.address == address and row.count >= PER_ADDRESS]
+    if sum(row.count for row in rows) >= PER_LOGIN:
+        blocking = blocking or rows
     if blocking:
-        wait = math.ceil((min(row["expires_at"] for row in blocking) - db.now).total_seconds())
+        wait = math.ceil((min(row.expires_at for row in blocking) - db.now).total_seconds())
         raise TooManyRequests(f"Too many wrong passwords. Try again in {math.ceil(wait / 60)} minutes.", wait)
 
 

@@ -13,6 +13,7 @@ from app.accounts.tables import Account, ApiToken
 from app.accounts.user import User
 from app.errors import DomainError, NotFound
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 # Tells a token from a password, and lets secret scanners find one.
@@ -21,7 +22,7 @@ MAX_NAME = 200
 MAX_PER_USER = 200
 
 _accounts, _tokens = table_of(Account), table_of(ApiToken)
-_OWNER = (
+_OWNER = Prepared(
     select_columns(_accounts, _tokens.c.read_only, _tokens.c.expires_at)
     .join_from(_tokens, _accounts)
     .where(_tokens.c.digest == bindparam("digest"), ~_accounts.c.disabled)
@@ -64,7 +65,7 @@ def revoke(tx: Transaction, user: User, token_id: str) -> None:
 
 
 def owner(db: Reader, secret: str) -> User | None:
-    row = db.execute(_OWNER, {"digest": digest(secret)}).first()
+    row = next(iter(_OWNER.named(db, digest=digest(secret))), None)
     if row is None or (row.expires_at and row.expires_at <= db.now):
         return None
     return replace(User.of(row), read_only=row.read_only)

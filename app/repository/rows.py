@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Update, bindparam, delete, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, func, insert, or_, select, update
 
 from app.repository import paths, tree
 from app.repository.events import NodeDeleted, NodeMoved, NodeRestored
@@ -11,13 +11,14 @@ from app.repository.tables import ClientProperty, FileVersion
 from app.repository.tree import Entry, Kind, nodes
 from app.store.blobs import Blob
 from app.store.columns import table_of
+from app.store.prepared import PreparedChange
 from app.store.transaction import Reader, Transaction
 
 versions = table_of(FileVersion)
 client_properties = table_of(ClientProperty)
 
-_INSERT_NODE = insert(nodes)
-_INSERT_VERSION = insert(versions)
+_INSERT_NODE = PreparedChange(insert(nodes))
+_INSERT_VERSION = PreparedChange(insert(versions))
 _UPDATE_NODE = update(nodes).where(nodes.c.id == bindparam("node"))
 
 
@@ -58,7 +59,7 @@ def touch_above(tx: Transaction, path: str, added_bytes: int = 0) -> None:
     """Record a change at `path` on every directory above it."""
     if above := paths.ancestors(path):
         values = {f"above{depth}": each for depth, each in enumerate(above)}
-        tx.execute(_touch(len(above)), {"now": tx.now, "actor": tx.actor_id, "added": added_bytes, **values})
+        _touch(len(above)).run(tx, now=tx.now, actor=tx.actor_id, added=added_bytes, **values)
 
 
 def subtree(entry: Entry) -> ColumnElement[bool]:
@@ -107,21 +108,19 @@ def set_aside(tx: Transaction, entry: Entry) -> None:
 
 
 def _insert(tx: Transaction, **values: Any) -> int:
-    key = tx.execute(_INSERT_NODE, values | stamps(tx)).inserted_primary_key
-    assert key
-    return int(key[0])
+    return _INSERT_NODE.new_id(tx, **values, **stamps(tx))
 
 
 def _insert_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:
     content = {"sha256": blob.sha256, "md5": blob.md5, "size": blob.size}
     made = {"created_at": tx.now, "created_by": tx.actor_id}
-    tx.execute(_INSERT_VERSION, {"node_id": node_id, "number": number, **content, **made})
+    _INSERT_VERSION.run(tx, node_id=node_id, number=number, **content, **made)
 
 
 @lru_cache(maxsize=64)
-def _touch(depth: int) -> Update:
+def _touch(depth: int) -> PreparedChange:
     """One statement per depth: a list parameter would be rendered anew on every call."""
     above = nodes.c.path.in_([bindparam(f"above{each}") for each in range(depth)])
     stored = nodes.c.stored_bytes + bindparam("added")
     changes = {"modified_at": bindparam("now"), "modified_by": bindparam("actor"), "stored_bytes": stored}
-    return update(nodes).where(above).values(changes)
+    return PreparedChange(update(nodes).where(above).values(changes))

@@ -14,11 +14,13 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from app.errors import ConfigurationError, Conflict, DomainError, StorageFull, Unavailable
 from app.settings import Settings
+from app.store.connections import Connections
 from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
 from app.store.presence import Presence
 
 WRITE_WAIT_SECONDS = 120
+_IDLE_READERS = 8
 _WRITE_LOCK_KEY = 0x46414952
 _BUSY = "The database is busy. Try again in a moment."
 # How long the server may take to notice that a client has left.
@@ -44,6 +46,8 @@ class Database:
         self.writers = self._engine(read_only=False)
         for engine in (self.readers, self.writers):
             event.listen(engine, "do_connect", lambda *_: self._presence.enter())
+        self._for_reading = Connections(self.readers, kept=_IDLE_READERS if self.file else 0)
+        self._for_writing = Connections(self.writers, kept=1 if self.file else 0)
         self._write_lock = threading.Lock()
         self._writing_thread: int | None = None
         self._watch_lock = threading.Lock()
@@ -51,7 +55,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with _translated_errors(), self.readers.begin() as connection:
+        with _translated_errors(), self._for_reading.begin() as connection:
             if self.file:
                 driver_of(connection).execute("BEGIN")
             yield connection
@@ -105,13 +109,13 @@ class Database:
             if self._watcher:
                 self._watcher.close()
                 self._watcher = None
-        self.readers.dispose()
-        self.writers.dispose()
+        self._for_reading.close()
+        self._for_writing.close()
         self._presence.leave()
 
     @contextmanager
     def _begin(self) -> Iterator[Connection]:
-        with self.writers.begin() as connection:
+        with self._for_writing.begin() as connection:
             if self.file:
                 driver_of(connection).execute("BEGIN IMMEDIATE")
             else:
@@ -150,7 +154,8 @@ class Database:
             self._write_lock.release()
 
     def _engine(self, *, read_only: bool) -> Engine:
-        pool = {"pool_size": 8 if read_only else 1, "max_overflow": -1, "pool_use_lifo": True, "hide_parameters": True}
+        size = _IDLE_READERS if read_only and not self.file else 1
+        pool = {"pool_size": size, "max_overflow": -1, "pool_use_lifo": True, "hide_parameters": True}
         if self.file:
             engine = create_engine(
                 self.url,
@@ -207,5 +212,5 @@ def _translated_errors() -> Iterator[None]:
         if code == "None" or code.startswith(("08", "57P", "SQLITE_IOERR")):
             raise Unavailable("The database cannot be reached. Try again in a moment.") from error
         raise
-    except (exc.DataError, OverflowError, UnicodeEncodeError) as error:
+    except (exc.DataError, sqlite3.DataError, OverflowError, UnicodeEncodeError) as error:
         raise DomainError("A value is out of range or holds a character that cannot be stored.") from error

@@ -13,6 +13,7 @@ from sqlmodel.sql.expression import SelectOfScalar
 from app.store.audit import Actor, Audited, audit_fields
 from app.store.columns import table_of
 from app.store.events import Event
+from app.store.prepared import PreparedChange
 from app.store.tables import JournalEntry
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 M = TypeVar("M", bound=SQLModel)
 T = TypeVar("T")
 
-_APPEND_TO_JOURNAL = insert(table_of(JournalEntry))
+_APPEND_TO_JOURNAL = PreparedChange(insert(table_of(JournalEntry)))
 
 
 class Reader:
@@ -131,4 +132,4 @@ class Transaction(Reader):
         self.flush()
         if self.events:
             events = msgspec.json.encode(self.events).decode()
-            self.execute(_APPEND_TO_JOURNAL, {"at": self.now, "user_id": self.actor_id, "events": events})
+            _APPEND_TO_JOURNAL.run(self, at=self.now, user_id=self.actor_id, events=events)

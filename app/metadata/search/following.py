@@ -21,6 +21,7 @@ from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceC
 from app.repository.tree import nodes
 from app.store import jobs
 from app.store.hub import Hub
+from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 
 IN_PASSING = 256
@@ -28,7 +29,7 @@ PER_JOB_STEP = 2000
 # Between a job's steps. Python's locks are not fair, so without it waiting writers would not get their turn.
 PAUSE_SECONDS = 0.005
 
-_LAG = select(func.max(nodes.c.id) - fulltext.LAST_INDEXED)
+_LAG = Prepared(select(func.max(nodes.c.id) - fulltext.LAST_INDEXED))
 _NEW_NODES = select(nodes.c.id).where(nodes.c.id > fulltext.LAST_INDEXED).order_by(nodes.c.id)
 _ENTITY_IDS = select(entities.c.id).where(entities.c.term.in_(MANY))
 
@@ -37,7 +38,8 @@ class IndexBacklog(jobs.Task, frozen=True): ...
 
 
 def on_created(tx: Transaction, _: NodeCreated) -> None:
-    if tx.scalar(_LAG) >= IN_PASSING and _index_new_nodes(tx, 2 * IN_PASSING):
+    [(lag,)] = _LAG.all(tx)
+    if lag >= IN_PASSING and _index_new_nodes(tx, 2 * IN_PASSING):
         jobs.enqueue(tx, IndexBacklog(), once=True)
 
 
