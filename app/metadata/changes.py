@@ -20,7 +20,9 @@ def rehearse(db: Reader, user: User, method: Method, document: Document, graph: 
     change = plan(graph, method, document, user.id)
     for subject in change.named:
         # PATCH may repeat what it cannot change, but must not let anyone confirm a guess at what they cannot read.
-        if method is not Method.PATCH or subject in change.touched or not permissions.may_read(subject):
+        # An administrator may repeat anything, so that loading a site again passes over what is read-only by now.
+        may_repeat = method is Method.PATCH or user.is_admin
+        if subject in change.touched or not (may_repeat and permissions.may_read(subject)):
             permissions.require_write(subject)
     checks.run(change, permissions)
     return change

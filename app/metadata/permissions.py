@@ -5,13 +5,13 @@ from app.errors import Forbidden
 from app.metadata.graph import Graph
 from app.metadata.terms import NODE, VACANT, WORKSPACE, Term
 from app.repository import access, tree, workspaces
-from app.repository.rule import Access
+from app.repository.rule import Access, Rights, Status
 
 
 class Permissions:
     def __init__(self, graph: Graph, user: User) -> None:
         self.graph, self.user = graph, user
-        self._levels: dict[int, Access] = {}
+        self._known: dict[int, Rights] = {}
         self._collections: dict[str, tree.Entry | None] = {}
 
     def may_read(self, subject: Term) -> bool:
@@ -25,7 +25,8 @@ class Permissions:
 
     def may_write(self, subject: Term) -> bool:
         if self.user.is_admin:
-            return True
+            rights = self._rights(subject) if subject[0] == NODE else None
+            return rights is None or rights.standing.status is not Status.READ_ONLY
         if subject[0] in (NODE, VACANT):
             return self._has(subject, Access.WRITE)
         if subject[0] == WORKSPACE:
@@ -41,6 +42,10 @@ class Permissions:
             raise Forbidden("Access denied", self.graph.names.iri(subject))
 
     def _has(self, subject: Term, needed: Access) -> bool:
+        rights = self._rights(subject)
+        return rights is None or rights.level >= needed
+
+    def _rights(self, subject: Term) -> Rights | None:
         """A path where there is nothing answers like a file there, so that a refusal does not tell which exist."""
         if subject[0] == NODE:
             self.graph.describe(subject)
@@ -51,8 +56,8 @@ class Permissions:
                 self._collections[name] = tree.find(self.graph.db, name)
             entry = self._collections[name]
         if entry is None:
-            return True
-        if entry.collection_id not in self._levels:
+            return None
+        if entry.collection_id not in self._known:
             rights = access.rights(self.graph.db, self.user, entry.collection_id, show_deleted=True)
-            self._levels[entry.collection_id] = rights.level
-        return self._levels[entry.collection_id] >= needed
+            self._known[entry.collection_id] = rights
+        return self._known[entry.collection_id]
