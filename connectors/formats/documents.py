@@ -1,6 +1,5 @@
 """From bytes to something that a reader can be handed."""
 
-import codecs
 import json
 import re
 from typing import Any
@@ -8,14 +7,8 @@ from typing import Any
 from connectors import xml
 from connectors.errors import FormatError
 from connectors.formats.format import Syntax
+from connectors.text import evident_encoding
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _DECLARATION = re.compile(r"<\?xml\s[^>]*>")
 # Turtle may start with `<` or `[` too: as in `<http://example.org/a> …` and `[] a …`.
@@ -37,7 +30,7 @@ def parse(document: bytes, encoding: str | None = None) -> tuple[Syntax, Any]:
 
 
 def _decode(document: bytes, stated: str | None) -> str:
-    encoding = _evident_encoding(document) or stated
+    encoding = evident_encoding(document) or stated
     if not encoding and (declared := _DECLARED_ENCODING.match(document)):
         # A declaration that is legible as ASCII cannot be UTF-16, whatever it says.
         encoding = declared[1].decode().lower().replace("utf-16", "utf-8")
@@ -50,13 +43,6 @@ def _decode(document: bytes, stated: str | None) -> str:
         raise FormatError(
             f"Line {line} is not valid {(encoding or 'utf-8').upper()}. Save the file as UTF-8, or name its encoding."
         ) from None
-
-
-def _evident_encoding(document: bytes) -> str | None:
-    marked = next((encoding for mark, encoding in _MARKS.items() if document.startswith(mark)), None)
-    if marked or b"\0" not in document[:2]:
-        return marked
-    return "utf-16-be" if document.startswith(b"\0") else "utf-16-le"
 
 
 def _json(text: str) -> Any:
