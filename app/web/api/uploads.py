@@ -46,15 +46,13 @@ def create_upload(hub: TheHub, user: SignedIn, request: AnyRequest) -> Response[
     headers = _tus_headers(request)
     note = headers.get("upload-metadata", "")
     metadata = _metadata(note)
-    upload = uploads.begin(
-        hub,
-        user,
-        _target(hub, metadata),
-        _number(headers, "Upload-Length"),
-        content_type=metadata.get("filetype"),
-        sha256=metadata.get("sha256", "").lower() or None,
-        note=note,
-    )
+    path, length = _target(hub, metadata), _number(headers, "Upload-Length")
+    sha256 = metadata.get("sha256", "").lower() or None
+    try:
+        upload = uploads.begin(hub, user, path, length, content_type=metadata.get("filetype"), sha256=sha256, note=note)
+    except DomainError:
+        hub.audit.record("FS_WRITE", user, path=f"/{path}", success=False)
+        raise
     location = {"location": hub.url(f"/api/uploads/{upload.id}")}
     return Response(b"", media_type="text/plain", headers=_progress(upload) | location)
 
@@ -79,6 +77,7 @@ async def continue_upload(hub: TheHub, user: SignedIn, request: AnyRequest, uplo
             raise DomainError("Send the next part with PATCH.")
         upload = await _receive_part(hub, user, upload_id, headers, incoming)
     except DomainError:
+        await in_thread(_audit_refused_part, hub, user, upload_id)
         await incoming.skip()
         raise
     return Response(None, headers=_progress(upload))
@@ -114,6 +113,12 @@ async def _receive_part(hub: Hub, user: User, upload_id: str, headers: Mapping[s
             if claimed:
                 raise
         return await in_thread(keep, writer)
+
+
+def _audit_refused_part(hub: Hub, user: User, upload_id: str) -> None:
+    with hub.read() as db:
+        upload = db.get(Upload, upload_id)
+    hub.audit.record("FS_WRITE", user, path=upload and f"/{upload.path}", success=False)
 
 
 def _tus_headers(request: AnyRequest) -> dict[str, str]:
