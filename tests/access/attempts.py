@@ -1,11 +1,14 @@
 """Sending a row's request, and what is wrong with the answer."""
 
+from app.catalog.usage.counter import counter
 from app.store import journal
 from tests.access.rows import told
 
 
 def faults_of(stage, row, person, things, *, may, hidden=()):
     request = row.prepared(things)
+    # Earlier visits would otherwise be written at any moment.
+    counter(stage.hub).flush()
     before = _state(stage.hub)
     answer = person.request(**request)
     faults = [f"was told of {marker}" for marker in hidden if marker in told(answer)]

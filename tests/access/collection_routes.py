@@ -99,7 +99,7 @@ READING = table(
     row("GET /metadata/card?iri={file}", lists_deleted),
     row("GET /metadata/panel?iri={file}", lists_deleted),
     row("GET /metadata/history?iri={file}", lists_deleted),
-    row("GET /metadata/edit?iri={file}", annotates),
+    row("GET /metadata/edit?iri={file}", lambda case: annotates(case) or (case.admin and case.deleted)),
     row("GET /metadata/upload?directory={name}", writes),
 )
 

@@ -167,7 +167,7 @@ ROWS = table(
     row("GET,PUT /api/preservation/datasets/{dataset}", OWNER, 400, 409, json={"archive": False}),
     each("GET", "/api/preservation", "offers offers/<none> outbox", ADMIN, 404),
     each("POST", "/api/preservation", "offers/<none>/retry outbox/<9999>/resend", ADMIN, 404),
-    row("POST /api/preservation/offers/<none>/deposits/<9>/settle", ADMIN, 404, json={"outcome": "failed"}),
+    row("POST /api/preservation/offers/<none>/deposits/<9>/settle", ADMIN, 404, json={"finding": "archived", "archiveUrl": "{remote}"}),
     row("GET /.well-known/swordv3", OPEN),
     each(ALL, "", "sword2/servicedocument sword2/collection/vault sword3/service", SIGNED_IN, 400, 403, 405, 412, 415),
     each("GET", "/sword2", "container/{object} media/{object} media/{object}/files/<a.txt> statement/{object}", OWNER),

@@ -20,7 +20,7 @@ def test_every_route_is_in_a_row(things):
     of_collections = [*collection_routes.READING, *collection_routes.FINDING, *collection_routes.CHANGING]
     covered, served = {each.route for each in (*ROWS, *of_collections)}, rows.routes_of(things.stage.hub)
 
-    assert not sorted(served - covered), "Say in tests/access/site_routes.py who may call these."
+    assert not sorted(served - covered), f"Give these a row in site_routes.py: {sorted(served - covered)}"
     assert not sorted(each.route for each in ROWS if each.route not in served), "These routes are gone."
     assert rows.intercepts() <= rows.KNOWN_INTERCEPTS
 
