@@ -245,7 +245,7 @@ def test_a_form_that_was_open_meanwhile_does_not_overwrite_unasked(session, user
     ok(user.patch(dataset.api, json={"title": "A colleague's title"}))
 
     refused = session.submit(route, 400, **typed, step="publish", agreed="on")
-    assert "differs from theirs in: title, " in text_of(refused)
+    assert "differs from theirs in: title, version." in text_of(refused)
     assert ok(user.get(dataset.api)).json()["title"] == "A colleague's title"
 
     session.submit(route, **values_of(refused), step="publish", agreed="on")

@@ -75,7 +75,10 @@ def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, for
     if form.text("seen") == edition(db, record):
         return
     form.values["seen"] = [edition(db, record)]
-    theirs, ours = description.as_changes(following.own_fields(db, record)), description.as_changes(own)
+    stored = following.own_fields(db, record)
+    # As the form would send it, so that its defaults do not count as differences.
+    as_sent = description.as_form(following.filled_in(db, subject.collection_id, stored), closed=stored.restricted)
+    theirs, ours = map(description.as_changes, (description.read(as_sent, stored, subject.inherited), own))
     differing = [wording.words(name).lower() for name in ours if ours[name] != theirs[name]]
     differing += ["catalog"] if form.text("catalog") not in ("", record.parent_id) else []
     if differing:
