@@ -73,6 +73,8 @@ class Record(NamedTuple):
     collection_id: int | None = None
     # The workspace whose default catalog this is.
     workspace_id: str | None = None
+    # The catalog in which it is public, or last was.
+    public_catalog_id: str | None = None
     sort_title: str = ""
     # Its identifier at the source, unique within the catalog.
     source_key: str | None = None

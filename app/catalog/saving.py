@@ -126,10 +126,12 @@ def _settle(
     public = new.state == State.PUBLISHED and (parent is None or parent.public)
     was_public = bool(old and old.public)
     noticed = (public or was_public) and new.layer in (Layer.DATASET, INSTRUMENT)
+    catalog_id = new.id if new.layer == Layer.CATALOG else parent.catalog_id if parent else None
     return new._replace(
         number=old.number if old else free_number,
         parent_id=parent.id if parent else None,
-        catalog_id=new.id if new.layer == Layer.CATALOG else parent.catalog_id if parent else None,
+        catalog_id=catalog_id,
+        public_catalog_id=catalog_id if public else new.public_catalog_id,
         public=public,
         revision=new.revision + 1,
         datestamp=_seconds(tx) if noticed else new.datestamp,

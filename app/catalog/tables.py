@@ -14,7 +14,7 @@ class RecordRow(SQLModel, table=True):
         UniqueConstraint("catalog_id", "source_key"),
         Index("ix_record_children", "parent_id", "layer", "sort_title", "id", "public"),
         Index("ix_record_changes", "datestamp", "id"),
-        Index("ix_record_catalog_changes", "catalog_id", "datestamp", "id"),
+        Index("ix_record_catalog_changes", "public_catalog_id", "datestamp", "id"),
     )
 
     number: int = Field(primary_key=True, sa_type=Serial, sa_column_kwargs={"autoincrement": False})
@@ -33,6 +33,7 @@ class RecordRow(SQLModel, table=True):
     withdrawn_at: datetime | None
     collection_id: int | None = Field(index=True, sa_type=Serial)
     workspace_id: str | None = Field(index=True)
+    public_catalog_id: str | None = Field(sa_type=SortableText)
     sort_title: str = Field(sa_type=SortableText)
     source_key: str | None
     source_hash: str | None

@@ -204,6 +204,22 @@ def test_sets_nest_and_page(harvester):
     assert never_public.error == "idDoesNotExist"
 
 
+def test_a_record_moved_into_a_draft_catalog_is_deleted_from_the_set_that_it_was_in(harvester):
+    def add(tx, layer, parent, state):
+        return saving.create(tx, layer, parent, Dataset(titles=[Text("Moved")]), origin=Origin.WRITTEN, state=state)
+
+    with harvester.hub.write(None) as tx:
+        shown, hidden = (add(tx, Layer.CATALOG, records.root(tx), state) for state in (State.PUBLISHED, State.DRAFT))
+        saving.change(tx, add(tx, Layer.DATASET, shown, State.PUBLISHED), parent=hidden)
+
+    left, entered = (
+        harvester.ask("ListRecords", metadataPrefix="oai_dc", set=f"catalog:{each.id}") for each in (shown, hidden)
+    )
+
+    assert left.texts("//@status | //o:header/o:setSpec") == ["deleted", f"catalog:{shown.id}", "openaire_data"]
+    assert entered.error == "noRecordsMatch"
+
+
 def test_a_private_source_shows_nothing_and_one_made_private_only_deletions(harvester):
     secret, public = filled(harvester, 1, private=True), filled(harvester, 1)
     assert titles([listing(harvester, public)]) == ["0"]

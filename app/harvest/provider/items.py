@@ -21,7 +21,7 @@ from connectors.oai.protocol import datestamp
 # The format that OpenAIRE harvests.
 _EXTENDED_PROVENANCE = "oai_datacite"
 _sources = table_of(Source)
-_HEADER = [table.c[name] for name in ("number", "id", "datestamp", "public", "layer", "origin", "catalog_id")]
+_HEADER = [table.c[name] for name in ("number", "id", "datestamp", "public", "layer", "origin", "public_catalog_id")]
 # A record has a datestamp from the moment it was first public. One that no longer is shows as deleted.
 _EVER_PUBLIC = table.c.datestamp.is_not(None)
 _PAYLOAD = and_(

@@ -11,6 +11,8 @@ OPENAIRE = "openaire_data"
 CATALOG, SOURCE = "catalog", "source"
 INSTRUMENTS = "instruments"
 
+# A deleted record stays in the set that its harvesters know it from, wherever it has been moved.
+_CATALOG_ID = table.c.public_catalog_id
 _FIXED = {
     OPENAIRE: "OpenAIRE",
     CATALOG: "Published here",
@@ -46,7 +48,7 @@ def members(spec: str | None) -> ColumnElement[bool]:
     if kind not in (CATALOG, SOURCE):
         return false()
     of_kind = _is_of_kind(table.c.origin, kind)
-    return and_(of_kind, table.c.catalog_id == catalog_id if catalog_id else table.c.catalog_id.is_not(None))
+    return and_(of_kind, catalog_id == _CATALOG_ID if catalog_id else _CATALOG_ID.is_not(None))
 
 
 def members_by_index(spec: str | None) -> ColumnElement[bool]:
@@ -55,12 +57,12 @@ def members_by_index(spec: str | None) -> ColumnElement[bool]:
         return and_(table.c.parent_id == ROOT_ID, table.c.layer == INSTRUMENT)
     kind, _, catalog_id = (spec or "").partition(":")
     if catalog_id:
-        return table.c.catalog_id == catalog_id
+        return catalog_id == _CATALOG_ID
     if kind not in (CATALOG, SOURCE):
         return true()
     catalogs = table.alias("catalogs")
     of_kind = select(catalogs.c.id).where(catalogs.c.parent_id == ROOT_ID, _is_of_kind(catalogs.c.origin, kind))
-    return table.c.catalog_id.in_(of_kind)
+    return _CATALOG_ID.in_(of_kind)
 
 
 def _kind(origin: str) -> str:

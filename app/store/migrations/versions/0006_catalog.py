@@ -28,6 +28,7 @@ def upgrade() -> None:
         sa.Column("withdrawn_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("collection_id", Serial, nullable=True),
         sa.Column("workspace_id", sa.String(), nullable=True),
+        sa.Column("public_catalog_id", SortableText, nullable=True),
         sa.Column("sort_title", SortableText, nullable=False),
         sa.Column("source_key", sa.String(), nullable=True),
         sa.Column("source_hash", sa.String(), nullable=True),
@@ -41,7 +42,7 @@ def upgrade() -> None:
         sa.UniqueConstraint("catalog_id", "source_key", name="uq_record_catalog_id_source_key"),
         sa.UniqueConstraint("id", name="uq_record_id"),
     )
-    op.create_index("ix_record_catalog_changes", "record", ["catalog_id", "datestamp", "id"])
+    op.create_index("ix_record_catalog_changes", "record", ["public_catalog_id", "datestamp", "id"])
     op.create_index("ix_record_changes", "record", ["datestamp", "id"])
     op.create_index("ix_record_children", "record", ["parent_id", "layer", "sort_title", "id", "public"])
     op.create_index("ix_record_collection_id", "record", ["collection_id"])
