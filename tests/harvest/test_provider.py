@@ -303,6 +303,16 @@ def test_a_new_public_url_redates_exactly_the_records_whose_output_it_changes(tm
         assert titles([listing(after, source, until="2021-01-01")]) == ["Elsewhere"]
 
 
+def test_a_new_public_url_redates_a_record_whose_earlier_output_is_not_known(tmp_path):
+    with Harvester(tmp_path) as before:
+        source = filled(before, 1)
+
+    with Harvester(tmp_path, public_url="https://moved.example.org") as after:
+        after.work()
+
+        assert titles([listing(after, source, from_="2021-01-01")]) == ["0"]
+
+
 def test_other_repositories_records_are_served_on_validly_in_every_format(harvester, served):
     files = sorted(sample("oai-pmh/records").glob("*/*.xml"))
     answers = [each.read_bytes() for each in files if each.parent.name != "other" and "deleted" not in each.name]

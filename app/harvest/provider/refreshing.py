@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import ColumnElement, delete, exists, select, update
 
 from app.catalog import records, saving
 from app.catalog.record import Record
@@ -38,6 +38,8 @@ def notice_new_edition(hub: Hub) -> None:
 
 
 def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
+    # Harvesters may hold these all the same: a change to a draft below, or a restore, drops a record's payloads.
+    _redate_all(hub, table.c.datestamp.is_not(None), ~exists().where(stored.c.number == table.c.number))
     edition, after = payloads.edition(hub), 0
     outdated = select(stored.c.number).where(stored.c.edition != edition).order_by(stored.c.number).limit(_BATCH)
     while not hub.stopping.is_set():
@@ -52,8 +54,12 @@ def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
 
 
 def redate_source(hub: Hub, task: RedateSource) -> None:
+    _redate_all(hub, table.c.parent_id == task.source_id)
+
+
+def _redate_all(hub: Hub, *conditions: ColumnElement[bool]) -> None:
     with hub.read() as db:
-        public = select(table.c.number).where(table.c.parent_id == task.source_id, table.c.public)
+        public = select(table.c.number).where(*conditions, table.c.public)
         numbers = list(db.execute(public).scalars())
     for batch in records.batches(numbers, _BATCH):
         if hub.stopping.is_set():
