@@ -38,6 +38,9 @@ class Plan(msgspec.Struct):
     sets_done: int = 0
     token: str | None = None
     restarts: int = 0
+    # Of the list that is under way.
+    announced: int = 0
+    received: int = 0
     # Whether the records met so far can be trusted to be all that the source has.
     complete: bool = True
 

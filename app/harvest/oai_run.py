@@ -115,14 +115,25 @@ class _Harvester:
         self._active.warn(*page.warnings)
         plan.token, plan.complete = page.token, plan.complete and not page.ended_early
         plan.sets_done += page.token is None
+        self._count(page)
         with self._active.step() as (tx, run):
             store(tx, run)
             self._save_plan(run)
 
+    def _count(self, page: Page) -> None:
+        """The announced size may be an estimate, so falling short of it proves no loss."""
+        plan = self._plan
+        plan.announced = page.complete_size or plan.announced
+        plan.received += len(page.records) + len(page.unreadable)
+        if page.token is None:
+            if plan.received < plan.announced:
+                self._active.warn(f"The source announced {plan.announced} records, but ended after {plan.received}.")
+            plan.announced = plan.received = 0
+
     def _recover(self, error: OaiError, since: str | None) -> None:
         plan = self._plan
         if plan.token and error.code in (protocol.BAD_TOKEN, protocol.BAD_ARGUMENT) and plan.restarts < MAX_RESTARTS:
-            plan.token, plan.restarts = None, plan.restarts + 1
+            plan.token, plan.received, plan.restarts = None, 0, plan.restarts + 1
             self._active.warn("The source refused its own resumption token, so the list was started again.")
         elif not plan.token and error.code == protocol.BAD_ARGUMENT and since and "T" in since:
             plan.since = since[:10]
@@ -149,14 +160,14 @@ class _Harvester:
         listed = select(seen.c.key).where(seen.c.source_id == self._source.id, self._is_unknown(seen.c.key))
         with self._active.hub.read() as db:
             keys = list(db.execute(listed.limit(MAX_SINGLE_FETCHES + 1)).scalars())
+        if len(keys) <= MAX_SINGLE_FETCHES:
+            self._fetch_each(keys)
+            return
         with self._active.step() as (tx, run):
-            if len(keys) > MAX_SINGLE_FETCHES:
-                self._plan.phases, self._plan.since = [Phase.GAPS, Phase.RECORDS], None
+            self._plan.phases, self._plan.since = [Phase.GAPS, Phase.RECORDS], None
             # Having been listed must not pass for having been counted.
             tx.execute(seen.delete().where(seen.c.source_id == run.source_id, self._is_unknown(seen.c.key)))
             self._save_plan(run)
-        if len(keys) <= MAX_SINGLE_FETCHES:
-            self._fetch_each(keys)
 
     def _is_unknown(self, key: ColumnElement[str]) -> ColumnElement[bool]:
         live = table.c.catalog_id == self._source.id, table.c.state != State.WITHDRAWN.value
@@ -169,11 +180,17 @@ class _Harvester:
                 batch = self._fetch(key)
             except RemoteUnavailable as error:
                 # Sitting out the same outage for each of the others would take hours.
-                with self._active.step() as (tx, run):
-                    intake.store(tx, run, Batch(lost=[Lost(each, f"GetRecord failed. {error}") for each in keys[at:]]))
+                self._store_fetched(
+                    keys[at:], Batch(lost=[Lost(each, f"GetRecord failed. {error}") for each in keys[at:]])
+                )
                 return
-            with self._active.step() as (tx, run):
-                intake.store(tx, run, batch)
+            self._store_fetched([key], batch)
+
+    def _store_fetched(self, keys: list[str], batch: Batch) -> None:
+        """Their being listed is forgotten only now, so that a run which is stopped meanwhile still knows of them."""
+        with self._active.step() as (tx, run):
+            tx.execute(seen.delete().where(seen.c.source_id == run.source_id, seen.c.key.in_(keys)))
+            intake.store(tx, run, batch)
 
     def _fetch(self, key: str) -> Batch:
         try:

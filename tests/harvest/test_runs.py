@@ -6,8 +6,9 @@ import pytest
 from sqlalchemy import update
 
 from app.harvest import runs
-from app.store import schedules
+from app.store import jobs, schedules
 from app.store.tables import Schedule
+from connectors.oai.client import Client
 from tests.support import oai
 from tests.support.harvesting import (
     ADMIN,
@@ -153,6 +154,30 @@ def test_reconciling_fetches_what_was_backdated(harvester, harvested, backdated)
 
     assert counts(harvester.run(source)) == ("succeeded", {})
     assert counts(harvester.run(source, "reconcile")) == ("succeeded", {"added": backdated})
+
+
+def test_a_reconciliation_that_is_stopped_while_it_fills_gaps_goes_on_with_them(harvester, harvested, monkeypatch):
+    repository = oai.Repository(1)
+    source, _ = harvested(repository)
+    for number in (1, 2):
+        repository.put(number, changed=datetime(2019, 1, 1, tzinfo=UTC))
+
+    def stop_once(*_):
+        monkeypatch.undo()
+        raise jobs.Later()
+
+    monkeypatch.setattr(Client, "get_record", stop_once)
+    run = harvester.run(source, "reconcile")
+
+    assert (run.turn, counts(run)) == (2, ("succeeded", {"added": 2}))
+
+
+def test_a_list_that_ends_short_of_its_announced_size_is_remarked_on(harvester, served):
+    first = page(record("a"), token="2").replace("<resumptionToken>", '<resumptionToken completeListSize="9">')
+
+    run = harvester.run(harvester.add(served(scripted(first, page(record("b")))).url))
+
+    assert "announced 9 records, but ended after 2" in run.warnings
 
 
 def test_a_large_share_vanishes_only_by_force(harvester, harvested):
