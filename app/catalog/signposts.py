@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from app.catalog import exports, files, outward, urls
-from app.catalog.record import Layer, Origin, Record
+from app.catalog.record import Layer, Origin, Record, State
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors.dataset import Dataset
@@ -36,7 +36,12 @@ def header(db: Reader, record: Record, *, landing: bool = True) -> str:
 def of_landing_page(db: Reader, record: Record) -> list[Link]:
     """Level 1: what fits in a header, files and authors giving way first."""
     if record.is_tombstone:
-        return [Link(_cite_as(db.hub, record), "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
+        # What was written into it as a draft, after it had left the public, is not to be told.
+        is_as_it_was = record.modified_at == record.withdrawn_at or (
+            record.collection_id and record.state == State.WITHDRAWN
+        )
+        cited = _cite_as(db.hub, record) if is_as_it_was else urls.iri_of(db.hub, record)
+        return [Link(cited, "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
     if record.layer != Layer.DATASET:
         return [Link(urls.iri_of(db.hub, record), "cite-as"), *_described_by(db.hub, record)]
     dataset = record.dataset

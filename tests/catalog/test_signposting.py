@@ -55,6 +55,14 @@ def test_files_and_metadata_documents_lead_back(anyone, dataset):
             assert "linkset" in answer.links
 
 
+def test_a_tombstone_does_not_tell_what_was_written_into_the_draft_afterwards(anyone, steward, team):
+    dataset = publish(steward, team)
+    ok(steward.patch(dataset.api, json={"state": "draft"}))
+    ok(steward.patch(dataset.api, json={"identifiers": ["doi:10.5555/secret"]}))
+
+    assert ok(anyone.head(dataset.iri), 410).links["cite-as"]["url"] == dataset.iri
+
+
 def test_a_tombstone_still_says_how_it_was_cited(anyone, steward, team):
     dataset = publish(steward, team, identifiers=["doi:10.5555/gone"])
     ok(steward.delete(dataset.api))

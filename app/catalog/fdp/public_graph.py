@@ -91,7 +91,10 @@ def _follow_journal(db: Reader, reached: _Position) -> dict[str, Record | None]:
         if len(changed) >= _RECORDS_PER_STEP:
             break
     reached.at = _time_of(db, reached.sequence)
-    public = {key: each for key, each in records.get_many(db, changed).items() if visibility.can_see(db, None, each)}
+    # Hiding a catalog names all its records in one commit, and none of those need be read.
+    visible = RECORDS.where(visibility.visible(db, None))
+    found = (records.fetch(db, visible.where(table.c.id.in_(batch))) for batch in records.batches(changed))
+    public = {each.id: each for batch in found for each in batch}
     return {key: public.get(key) for key in sorted(changed)}
 
 
