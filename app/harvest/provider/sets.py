@@ -12,7 +12,7 @@ CATALOG, SOURCE = "catalog", "source"
 INSTRUMENTS = "instruments"
 
 # A deleted record stays in the set that its harvesters know it from, wherever it has been moved.
-_CATALOG_ID = table.c.public_catalog_id
+_last_catalog = table.c.public_catalog_id
 _FIXED = {
     OPENAIRE: "OpenAIRE",
     CATALOG: "Published here",
@@ -48,7 +48,7 @@ def members(spec: str | None) -> ColumnElement[bool]:
     if kind not in (CATALOG, SOURCE):
         return false()
     of_kind = _is_of_kind(table.c.origin, kind)
-    return and_(of_kind, catalog_id == _CATALOG_ID if catalog_id else _CATALOG_ID.is_not(None))
+    return and_(of_kind, _last_catalog == catalog_id if catalog_id else _last_catalog.is_not(None))
 
 
 def members_by_index(spec: str | None) -> ColumnElement[bool]:
@@ -57,12 +57,12 @@ def members_by_index(spec: str | None) -> ColumnElement[bool]:
         return and_(table.c.parent_id == ROOT_ID, table.c.layer == INSTRUMENT)
     kind, _, catalog_id = (spec or "").partition(":")
     if catalog_id:
-        return catalog_id == _CATALOG_ID
+        return _last_catalog == catalog_id
     if kind not in (CATALOG, SOURCE):
         return true()
     catalogs = table.alias("catalogs")
     of_kind = select(catalogs.c.id).where(catalogs.c.parent_id == ROOT_ID, _is_of_kind(catalogs.c.origin, kind))
-    return _CATALOG_ID.in_(of_kind)
+    return _last_catalog.in_(of_kind)
 
 
 def _kind(origin: str) -> str:
