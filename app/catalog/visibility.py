@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, or_, select, true
+from sqlalchemy import ColumnElement, Select, and_, bindparam, or_, select, true
 
 from app.accounts.user import User
 from app.catalog.record import Layer, Origin, Record, State
@@ -24,6 +24,15 @@ _reviews, _reviewers = table_of(Review), table_of(Reviewer)
 class MemberRole(StrEnum):
     OWNER = "owner"  # sees and changes the record and all below it
     CONTRIBUTOR = "contributor"  # sees the record and adds children to it
+
+
+# The commonest case of `owned`, which takes milliseconds to put together.
+_OWNS_AS_MEMBER = select(table.c.number).where(
+    table.c.id == bindparam("record_id"),
+    or_(*(_members.c.record_id == each for each in (table.c.id, table.c.parent_id, table.c.catalog_id))),
+    _members.c.user_id == bindparam("user_id"),
+    _members.c.role == MemberRole.OWNER.value,
+)
 
 
 class Withdrawn(Gone):
@@ -59,11 +68,14 @@ def owned(db: Reader, user: User) -> ColumnElement[bool]:
 
 
 def can_see(db: Reader, visitor: User | None, record: Record) -> bool:
-    return record.public or (visitor is not None and _holds(db, record, visible(db, visitor)))
+    if record.public or visitor is None:
+        return record.public
+    is_own = record.state != State.WITHDRAWN and _owns_as_member(db, visitor, record)
+    return is_own or _holds(db, record, visible(db, visitor))
 
 
 def can_edit(db: Reader, visitor: User | None, record: Record) -> bool:
-    return visitor is not None and _holds(db, record, owned(db, visitor))
+    return visitor is not None and (_owns_as_member(db, visitor, record) or _holds(db, record, owned(db, visitor)))
 
 
 def can_add_to(db: Reader, visitor: User | None, parent: Record) -> bool:
@@ -71,7 +83,7 @@ def can_add_to(db: Reader, visitor: User | None, parent: Record) -> bool:
         return False
     if parent.layer == Layer.REPOSITORY and db.hub.settings.users_create_catalogs:
         return True
-    return _holds(db, parent, or_(owned(db, visitor), _contributed_to(visitor)))
+    return _owns_as_member(db, visitor, parent) or _holds(db, parent, or_(owned(db, visitor), _contributed_to(visitor)))
 
 
 def require_visible(db: Reader, visitor: User | None, record: Record | None) -> Record:
@@ -92,6 +104,10 @@ def require_editor(db: Reader, visitor: User | None, record: Record) -> None:
 def require_contributor(db: Reader, visitor: User | None, parent: Record) -> None:
     if not can_add_to(db, visitor, parent):
         raise Forbidden(f"You may not add to this {parent.layer}. Ask one of its owners to make you a contributor.")
+
+
+def _owns_as_member(db: Reader, user: User, record: Record) -> bool:
+    return db.scalar(_OWNS_AS_MEMBER, {"record_id": record.id, "user_id": user.id}) is not None
 
 
 def _holds(db: Reader, record: Record, condition: ColumnElement[bool]) -> bool:
