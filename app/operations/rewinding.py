@@ -11,8 +11,6 @@ from sqlmodel import col, select
 from app.accounts.user import User, require_admin
 from app.errors import NotFound
 from app.preservation.bot import offers
-from app.preservation.node.automatic import ArchiveCatalog, ArchiveDataset
-from app.preservation.outbox import DeliverNotification
 from app.preservation.tables import DepositRow, DepositStatus
 from app.preservation.vault.index import IndexVault
 from app.repository.housekeeping import ReclaimStorage
@@ -21,8 +19,6 @@ from app.store.hub import Hub
 from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
 
-# Beside the kinds that say so themselves: all that leads to a deposit, or tells a peer of one.
-_PRESERVING = (ArchiveCatalog, ArchiveDataset, DeliverNotification, offers.WorkOnOffer)
 _IN_DOUBT = "The database was restored to a moment during this deposit. The archive may or may not have it."
 _DROPPED = "A steward dropped the job after a restore."
 
@@ -42,7 +38,7 @@ def take_precautions(hub: Hub) -> None:
         # For as long as the log reaches the later moments, their blobs must stay too.
         holds.place(tx, ReclaimStorage.__name__, tx.now + timedelta(days=max(hub.settings.transaction_log_days, 1)))
         for name, kind in hub.jobs.by_name.items():
-            if kind.outward or kind.task in _PRESERVING:
+            if kind.outward:
                 holds.place(tx, name)
         _doubt_deposits(tx)
         jobs.enqueue(tx, IndexVault(), once=True)

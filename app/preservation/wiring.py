@@ -11,11 +11,15 @@ from app.store.jobs import PATIENTLY, JobKind
 
 def wire(hub: Hub) -> None:
     hub.on_start += [peers.create_own, _schedule, work.clear_scratch]
-    hub.jobs.register(JobKind(outbox.DeliverNotification, outbox.deliver, PATIENTLY, outbox.give_up, at_once=4))
-    hub.jobs.register(JobKind(WorkOnOffer, work.work, PATIENTLY, work.give_up, hub.settings.preservation_jobs))
+    at_once = hub.settings.preservation_jobs
+    for kind in (
+        JobKind(outbox.DeliverNotification, outbox.deliver, PATIENTLY, outbox.give_up, at_once=4, outward=True),
+        JobKind(WorkOnOffer, work.work, PATIENTLY, work.give_up, at_once, outward=True),
+        JobKind(automatic.ArchiveCatalog, automatic.archive_catalog, at_once=1, outward=True),
+        JobKind(automatic.ArchiveDataset, automatic.archive_dataset, at_once=1, outward=True),
+    ):
+        hub.jobs.register(kind)
     hub.jobs.register(JobKind(requests.ExpireRequests, requests.expire))
-    hub.jobs.register(JobKind(automatic.ArchiveCatalog, automatic.archive_catalog, at_once=1))
-    hub.jobs.register(JobKind(automatic.ArchiveDataset, automatic.archive_dataset, at_once=1))
     hub.jobs.register(JobKind(closing.CloseVaultCopy, closing.close, PATIENTLY, at_once=1))
     signposts.further_links(hub).append(status.links)
     hub.events.subscribe(RecordChanged, requests.cancel_withdrawn)
