@@ -4,6 +4,7 @@ import pytest
 
 from app.settings import Settings
 from app.store.database import Database
+from app.store.log.files import LogFolder
 from app.store.migrations import REVISIONS, migrate
 from tests.operations import releases
 from tests.operations.damage import behind_the_log
@@ -29,6 +30,14 @@ def test_data_folder_of_each_release_opens(version, request, new_hub, command, t
     with closing(Person(hub.url, *names["owner"])) as owner:
         put(owner, below(hub.url + names["notes"], "after the upgrade"))
     command(hub, "check")
+
+
+def test_data_folder_does_not_know_where_it_lies(example):
+    log = LogFolder(example.data / "log")
+    written = [entry.statements for chapter in log.chapters() for entry in log.entries_in(chapter)]
+
+    assert "bag.zip" in str(written)
+    assert str(example.data.parent) not in str(written)
 
 
 def test_start_migrates_and_begins_a_new_base(open_site, tmp_path):

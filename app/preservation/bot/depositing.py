@@ -60,7 +60,7 @@ class _Attempt:
         deposit, days = self._deposit, self._run.hub.settings.preservation_deadline_days
         with self._run.hub.read() as db:
             offer, client = offers.get(db, deposit.offer_id), archives.get(db, deposit.archive_id).client(self._watch)
-        package = package_of(deposit)
+        package = package_of(self._run, deposit)
         assert package and offer.dataset, "stored by packaging"
         previous = Deposit.from_json(deposit.previous) if deposit.previous else None
         dataset = Dataset.from_json(offer.dataset)

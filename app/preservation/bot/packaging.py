@@ -28,13 +28,17 @@ _DOWNLOADS = "downloads"
 _NO_ROOM = "The bot's disk is too full. It will try again."
 
 
-def package_of(deposit: DepositRow) -> bags.Package | None:
-    return msgspec.json.decode(deposit.package, type=bags.Package) if deposit.package else None
+def package_of(run: Run, deposit: DepositRow) -> bags.Package | None:
+    """Its path is stored from the Offer's scratch folder on, so a moved or restored hub looks in its own."""
+    if not deposit.package:
+        return None
+    stored = msgspec.json.decode(deposit.package, type=bags.Package)
+    return msgspec.structs.replace(stored, path=str(run.scratch / stored.path))
 
 
-def lacks_package(deposit: DepositRow) -> bool:
+def lacks_package(run: Run, deposit: DepositRow) -> bool:
     """Also after a take-over by another machine, whose disk does not hold it."""
-    package = package_of(deposit)
+    package = package_of(run, deposit)
     present = package and (path := Path(package.path)).is_file() and path.stat().st_size == package.size
     return deposit.status == DepositStatus.SENDING and not present
 
@@ -111,6 +115,7 @@ def _package(run: Run, fetched: Fetched, deposit: DepositRow, *, is_last: bool) 
     # Parts of two zips do not make one, so a draft starts again. What may have arrived whole must not.
     if not deposit.committed:
         destination.client(run.hub.outbound).abandon(Deposit.from_json(deposit.state))
+    package = msgspec.structs.replace(package, path=str(Path(package.path).relative_to(run.scratch)))
     with run.write() as (tx, _):
         stored = tx.get(DepositRow, deposit.id)
         assert stored

@@ -76,12 +76,12 @@ def _carry_on(run: Run, source: Source, deposits: list[DepositRow]) -> None:
     """An outage of the source or of one archive does not hold up the other deposits."""
     outage: Exception | None = None
     try:
-        if bagless := [each for each in deposits if packaging.lacks_package(each)]:
+        if bagless := [each for each in deposits if packaging.lacks_package(run, each)]:
             packaging.prepare(run, source, bagless)
     except (RemoteUnavailable, StorageFull) as error:
         outage = error
     with run.hub.read() as db:
-        ready = [each for each in offers.deposits_of(db, run.offer_id) if not packaging.lacks_package(each)]
+        ready = [each for each in offers.deposits_of(db, run.offer_id) if not packaging.lacks_package(run, each)]
     for deposit in ready:
         try:
             depositing.advance(run, deposit.id)
