@@ -19,6 +19,11 @@ from app.store.hub import Hub
 from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
 
+_SWEEP = ReclaimStorage.__name__
+_UNCLAIMED = (
+    "This database was begun beside blobs that it does not know. Check the settings, or use `fairhaven restore --from`."
+    f" No blob is swept until `fairhaven held release {_SWEEP}`, which removes those for good."
+)
 _IN_DOUBT = "The database was restored to a moment during this deposit. The archive may or may not have it."
 _DROPPED = "A steward dropped the job after a restore."
 
@@ -36,7 +41,8 @@ def take_precautions(hub: Hub) -> None:
         return
     with hub.write(None) as tx:
         # For as long as the log reaches the later moments, their blobs must stay too.
-        holds.place(tx, ReclaimStorage.__name__, tx.now + timedelta(days=max(hub.settings.transaction_log_days, 1)))
+        if _SWEEP not in _awaiting_a_steward(tx):
+            holds.place(tx, _SWEEP, tx.now + timedelta(days=max(hub.settings.transaction_log_days, 1)))
         for name, kind in hub.jobs.by_name.items():
             if kind.outward:
                 holds.place(tx, name)
@@ -48,10 +54,11 @@ def take_precautions(hub: Hub) -> None:
 
 def warn_of_holds(hub: Hub) -> None:
     with hub.read() as db:
-        if kinds := [each.kind for each in holds.in_force(db) if not each.until]:
-            log.warning(
-                "Since a restore these jobs wait for a steward: %s. See `fairhaven held list`.", ", ".join(kinds)
-            )
+        waiting = _awaiting_a_steward(db)
+    if _SWEEP in waiting:
+        log.warning(_UNCLAIMED)
+    if kinds := ", ".join(each for each in waiting if each != _SWEEP):
+        log.warning("Since a restore these jobs wait for a steward: %s. See `fairhaven held list`.", kinds)
 
 
 def held_jobs(db: Reader, user: User, limit: int = 1000) -> list[Job]:
@@ -60,12 +67,12 @@ def held_jobs(db: Reader, user: User, limit: int = 1000) -> list[Job]:
 
 
 def release(tx: Transaction, user: User, kinds: Collection[str] = ()) -> list[str]:
-    """End the holds on those kinds, or else all that would not end by themselves."""
+    """End the holds on those kinds, or else all but the sweep's, which destroys and so must be named."""
     require_admin(user)
     held = holds.in_force(tx)
     if unknown := sorted(set(kinds) - {each.kind for each in held}):
         raise NotFound(f"There is no hold on {', '.join(unknown)}.")
-    ended = [each for each in held if (each.kind in kinds if kinds else not each.until)]
+    ended = [each for each in held if (each.kind in kinds if kinds else each.kind != _SWEEP)]
     for hold in ended:
         tx.delete(hold)
         tx.audit("JOBS_RELEASE", kind=hold.kind)
@@ -82,6 +89,10 @@ def drop(tx: Transaction, user: User, job_id: int) -> None:
         kind.give_up(tx, msgspec.json.decode(job.task, type=kind.task), _DROPPED)
     tx.delete(job)
     tx.audit("JOB_DROP", kind=job.kind, job=job_id)
+
+
+def _awaiting_a_steward(db: Reader) -> list[str]:
+    return [each.kind for each in holds.in_force(db) if not each.until]
 
 
 def _doubt_deposits(tx: Transaction) -> None:

@@ -1,5 +1,10 @@
+from datetime import UTC, datetime, timedelta
+
+from app.accounts import superadmin
 from app.operations import rewinding
+from app.repository import housekeeping, reclaim
 from app.store import holds
+from app.store.worker import Worker
 from tests.support import loopback, registries
 from tests.support.hubs import ok
 from tests.support.publishing import publish
@@ -32,3 +37,35 @@ def test_no_doi_is_registered_after_a_restore_until_a_steward_says_so(tmp_path):
             ok(stage.admin.delete("/api/maintenance/holds/RegisterIdentifier"))
             stage.run_jobs()
             assert [each["state"] for each in datacite.entries.values()] == ["findable"]
+
+
+def sweep_after_releasing(hub, *kinds):
+    with hub.write(None) as tx:
+        rewinding.release(tx, admin := superadmin.find(tx), kinds)
+        housekeeping.start(tx, admin)
+    Worker(hub).run_due()
+
+
+def test_new_database_does_not_sweep_the_blobs_of_another(open_site, tmp_path, caplog):
+    first = open_site(blob_url=str(tmp_path))
+    sha256 = first.blobs.put([b"the only copy"]).sha256
+    assert not held(first)
+
+    mistaken = open_site(blob_url=str(tmp_path), reclaim_grace_hours=0)
+    rewind(mistaken)
+    sweep_after_releasing(mistaken)
+
+    assert first.blobs.backend.stat(sha256)
+    assert held(mistaken) == {"ReclaimStorage": None}
+    assert "blobs that it does not know" in caplog.text
+    sweep_after_releasing(mistaken, "ReclaimStorage")
+    assert not first.blobs.backend.stat(sha256)
+
+
+def test_blob_of_the_later_history_is_not_released_early_either(site):
+    sha256 = site.blobs.put([b"needed to undo the restore"]).sha256
+    rewind(site)
+
+    reclaim.release(site, [sha256], datetime.now(UTC) + timedelta(minutes=1))
+
+    assert site.blobs.backend.stat(sha256)
