@@ -35,6 +35,8 @@ def restore(hub: Hub, until: datetime | None = None, source: Path | None = None)
         raise DomainError(f"{until.isoformat()} is still to come. Check the time zone, or leave out --until.")
     backup = BackupFolder(source) if source else None
     manifest = _usable_manifest(hub, backup, until) if backup else None
+    if backup:
+        _require_own_log(hub)
     with hub.database.alone():
         with _marked_as_rewound(hub) as was_marked:
             restored = _from_backup(hub, backup, manifest, until) if backup and manifest else _from_log(hub, until)
@@ -85,6 +87,17 @@ def _usable_manifest(hub: Hub, backup: BackupFolder, until: datetime | None) -> 
     if manifest.dump and until:
         raise DomainError(f"A backup of PostgreSQL holds one moment only, {manifest.taken_at.isoformat()}.")
     return manifest
+
+
+def _require_own_log(hub: Hub) -> None:
+    """A trial restore with the real hub's settings would begin a new history in the real hub's log."""
+    file, folder = hub.database.file, hub.database.log
+    elsewhere = not folder.path.resolve().is_relative_to(hub.settings.data.resolve())
+    if file and not file.exists() and elsewhere and folder.bases():
+        raise Conflict(
+            f"{folder.path} is the transaction log of a hub that is not in {hub.settings.data}. To try a backup, leave "
+            "TRANSACTION_LOG, BLOB_URL and VAULT_URL unset. If that hub is lost, move its log away first."
+        )
 
 
 def _from_log(hub: Hub, until: datetime | None) -> Restored:

@@ -133,3 +133,25 @@ def test_wrong_places_are_refused(copy, command, backup, tmp_path):
     command(copy, "backup", backup)
     behind_the_log(copy.data, "UPDATE secret SET value = 'of another hub'")
     assert "another hub" in command(copy, "backup", backup, status=1)
+
+
+def test_trial_restore_leaves_the_real_log_alone(copy, new_hub, command, backup):
+    command(copy, "backup", backup)
+    log = copy.data / "log"
+    before = sorted(log.iterdir())
+
+    assert "To try a backup" in command(new_hub(), "restore", "--from", backup, transaction_log=log, status=1)
+
+    assert sorted(log.iterdir()) == before
+
+
+def test_surviving_log_and_a_backup_together_keep_every_commit(copy, new_hub, command, backup, add_account):
+    command(copy, "backup", backup)
+    add_account(copy, "a")
+    elsewhere = new_hub(transaction_log=copy.data / "log")
+
+    command(elsewhere, "restore", status=1)
+    command(elsewhere, "restore", "--external", "--from", backup)
+
+    assert usernames(elsewhere) == ["a"]
+    command(elsewhere, "check")
