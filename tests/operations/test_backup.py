@@ -155,3 +155,15 @@ def test_surviving_log_and_a_backup_together_keep_every_commit(copy, new_hub, co
 
     assert usernames(elsewhere) == ["a"]
     command(elsewhere, "check")
+
+
+def test_damaged_base_is_not_what_a_backup_rests_on(copy, new_hub, command, backup):
+    [(page,)] = behind_the_log(copy.data, "SELECT rootpage FROM sqlite_master WHERE name = 'account'")
+    with max(copy.data.glob("log/base-*")).open("r+b") as base:
+        base.seek((page - 1) * 4096)
+        base.write(b"x" * 4096)
+
+    command(copy, "backup", backup)
+
+    command(elsewhere := new_hub(), "restore", "--from", backup)
+    assert behind_the_log(elsewhere.data, ACCOUNTS) == behind_the_log(copy.data, ACCOUNTS)
