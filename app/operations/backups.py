@@ -64,6 +64,9 @@ def _sole_run(hub: Hub, backup: BackupFolder) -> Iterator[None]:
     names = {each.name for each in backup.path.iterdir()} - {"lost+found"}
     if (names and not names & {"backup.json", "blobs", backup.lock_file.name}) or "fairhaven.sqlite" in names:
         raise DomainError(f"{backup.path} holds other files. Choose an empty folder, or an earlier backup.")
+    if not names:
+        with suppress(OSError):  # not every mounted file system has modes
+            backup.path.chmod(0o700)
     try:
         held = FileLock(backup.lock_file).acquire(timeout=0)
     except Timeout as error:

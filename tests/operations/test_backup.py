@@ -167,3 +167,12 @@ def test_damaged_base_is_not_what_a_backup_rests_on(copy, new_hub, command, back
 
     command(elsewhere := new_hub(), "restore", "--from", backup)
     assert behind_the_log(elsewhere.data, ACCOUNTS) == behind_the_log(copy.data, ACCOUNTS)
+
+
+def test_folder_that_was_made_beforehand_is_closed_to_others(copy, command, backup):
+    backup.mkdir()
+    backup.chmod(0o755)
+
+    command(copy, "backup", backup)
+
+    assert backup.stat().st_mode & 0o077 == 0
