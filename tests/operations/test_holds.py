@@ -3,8 +3,9 @@ from datetime import UTC, datetime, timedelta
 from app.accounts import superadmin
 from app.operations import rewinding
 from app.repository import housekeeping, reclaim
-from app.store import holds
+from app.store import holds, jobs
 from app.store.worker import Worker
+from app.web.edge.metrics import exposition
 from tests.support import loopback, registries
 from tests.support.hubs import ok
 from tests.support.publishing import publish
@@ -69,3 +70,15 @@ def test_blob_of_the_later_history_is_not_released_early_either(site):
     reclaim.release(site, [sha256], datetime.now(UTC) + timedelta(minutes=1))
 
     assert site.blobs.backend.stat(sha256)
+
+
+def test_held_job_does_not_look_like_a_missing_worker(site):
+    rewind(site)
+    Worker(site).run_due()
+    with site.write(None) as tx:
+        jobs.enqueue(tx, housekeeping.ReclaimStorage(), at=tx.now - timedelta(days=1))
+
+    figures = exposition(site).decode().splitlines()
+
+    assert 'fairhaven_jobs{kind="ReclaimStorage",state="held"} 1.0' in figures
+    assert "fairhaven_job_delay_seconds 0.0" in figures

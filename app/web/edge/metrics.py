@@ -9,6 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from sqlalchemy import case, func, select
 
 from app.errors import Unavailable
+from app.store import holds
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.tables import Job, JournalEntry
@@ -82,19 +83,20 @@ def _stores(hub: Hub) -> Iterator[Metric]:
 def _queue(hub: Hub, db: Reader) -> Iterator[Metric]:
     state = case(
         (_jobs.c.failed_at.is_not(None), "failed"),
+        (holds.is_held(db), "held"),
         (_jobs.c.run_at <= db.now, "due"),
         (_jobs.c.claimed_by.is_not(None), "running"),
         else_="later",
     )
     listed = select(_jobs.c.kind, state.label("state")).subquery()
-    counts = {(kind, name): 0 for kind in hub.jobs.by_name for name in ("due", "running", "later", "failed")}
+    counts = {(kind, name): 0 for kind in hub.jobs.by_name for name in ("due", "running", "later", "held", "failed")}
     grouped = select(listed.c.kind, listed.c.state, func.count().label("number")).group_by(*listed.c)
     counts |= {(row["kind"], row["state"]): row["number"] for row in db.execute(grouped).mappings()}
     jobs = GaugeMetricFamily("fairhaven_jobs", "Background jobs of the whole hub.", labels=["kind", "state"])
     for labels, number in counts.items():
         jobs.add_metric(labels, number)
     yield jobs
-    oldest = db.scalar(select(func.min(_jobs.c.run_at)).where(_jobs.c.failed_at.is_(None)))
+    oldest = db.scalar(select(func.min(_jobs.c.run_at)).where(_jobs.c.failed_at.is_(None), ~holds.is_held(db)))
     delay = max((db.now - oldest).total_seconds(), 0) if oldest else 0
     yield GaugeMetricFamily("fairhaven_job_delay_seconds", "How long the oldest due job has waited.", delay)
     changes = db.scalar(select(func.max(_journal.c.sequence))) or 0
