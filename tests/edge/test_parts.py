@@ -91,6 +91,11 @@ def test_a_configured_secret_is_hidden_in_a_trace_too():
     assert (entry["message"], entry["exception"]) == ("***!", "ValueError: ***!")
 
 
+def test_the_secret_of_another_storage_is_hidden():
+    settings = Settings(storages=[{"name": "other", "url": "https://example.org/dav/", "token": "open sesame"}])
+    assert "sesame" not in Lines(settings).format(failure("open sesame!"))
+
+
 TEXT_LINES = Lines(Settings())
 
 

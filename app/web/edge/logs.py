@@ -3,11 +3,12 @@
 import json
 import logging
 import sys
+from collections.abc import Iterator
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from pydantic import SecretStr
+from pydantic import BaseModel, SecretStr
 
 from app.settings import Settings
 from app.web.asgi import Scope
@@ -52,7 +53,7 @@ class Lines(logging.Formatter):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._json = settings.log_format == "json"
-        self._known = [value.get_secret_value() for _, value in settings if isinstance(value, SecretStr)]
+        self._known = list(_secrets_in(settings))
 
     def format(self, record: logging.LogRecord) -> str:
         entry: dict[str, Any] = {
@@ -66,6 +67,14 @@ class Lines(logging.Formatter):
         if self._json:
             return json.dumps({key: value for key, value in entry.items() if value} | getattr(record, "fields", {}))
         return _as_text(entry)
+
+
+def _secrets_in(value: object) -> Iterator[str]:
+    if isinstance(value, SecretStr):
+        yield value.get_secret_value()
+    elif isinstance(value, BaseModel | list):
+        for part in dict(value).values() if isinstance(value, BaseModel) else value:
+            yield from _secrets_in(part)
 
 
 def _as_text(entry: dict[str, Any]) -> str:
