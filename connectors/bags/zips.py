@@ -2,21 +2,25 @@
 
 import hashlib
 import os
+import struct
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
+from itertools import starmap
 from pathlib import Path
 from stat import S_IFDIR, S_IFREG
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, cast
 from uuid import uuid4
 
 from connectors.bags.contents import Package
 from connectors.bags.sources import CHUNK
 
-_CHUNKS_IN_FLIGHT = 8
+_CHUNKS_IN_FLIGHT = 4
+_BLOCK_BYTES = 0xFFFF
+_PLAIN_MEMBERS, _PLAIN_BYTES = 65_000, 4_000_000_000
 
 
 class Member(NamedTuple):
@@ -31,19 +35,42 @@ def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetim
     Without compression the method is still Deflate, at level 0: streaming readers, Java's among them, cannot find the
     end of a stored member whose checksum follows it.
     """
-    from stream_zip import ZIP_64, ZIP_AUTO, MemberFile, stream_zip
+    from stream_zip import ZIP_32, ZIP_64, ZIP_AUTO, MemberFile, Method, stream_zip
 
-    level, modified = 6 if compress else 0, at or datetime.now(UTC)
+    level, modified, written = 6 if compress else 0, at or datetime.now(UTC), 0
 
-    def entry(member: Member) -> MemberFile:
+    def method_for(number: int, size: int | None) -> Method:
+        """`ZIP_AUTO` brings its own, slower compressor, so it decides only near the limits of a plain zip."""
+        if size is None or max(size, written) > 2**32:
+            return ZIP_64
+        return ZIP_32 if number < _PLAIN_MEMBERS and written + size < _PLAIN_BYTES else ZIP_AUTO(size, level=level)
+
+    def entry(number: int, member: Member) -> MemberFile:
         mode = S_IFDIR | 0o755 if member.name.endswith("/") else S_IFREG | 0o644
-        method = ZIP_64 if member.size is None else ZIP_AUTO(member.size, level=level)
-        return member.name, modified, mode, method, member.chunks
+        return member.name, modified, mode, method_for(number, member.size), member.chunks
 
     def compressor() -> "zlib._Compress":
-        return zlib.compressobj(level=level, wbits=-zlib.MAX_WBITS)
+        return zlib.compressobj(level, wbits=-zlib.MAX_WBITS) if compress else cast("zlib._Compress", _StoredBlocks())
 
-    return _gathered(stream_zip(map(entry, members), CHUNK, compressor, extended_timestamps=False))
+    for chunk in _gathered(
+        stream_zip(starmap(entry, enumerate(members)), CHUNK, compressor, extended_timestamps=False)
+    ):
+        written += len(chunk)
+        yield chunk
+
+
+class _StoredBlocks:
+    """Deflate at level 0, for which zlib takes as long as MD5 does."""
+
+    def compress(self, data: bytes) -> bytes:
+        pieces: list[bytes | memoryview] = []
+        for start in range(0, len(data), _BLOCK_BYTES):
+            block = memoryview(data)[start : start + _BLOCK_BYTES]
+            pieces += (struct.pack("<BHH", 0, len(block), len(block) ^ 0xFFFF), block)
+        return b"".join(pieces)
+
+    def flush(self) -> bytes:
+        return b"\x01\x00\x00\xff\xff"  # an empty last block
 
 
 def save(chunks: Iterable[bytes], target: Path) -> Package:

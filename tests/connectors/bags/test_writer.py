@@ -166,3 +166,11 @@ def test_a_file_that_is_not_as_announced_leaves_nothing(claim, tmp_path):
 def test_what_a_profile_misses_is_named(profile, dataset, options, message, tmp_path):
     with pytest.raises(FormatError, match=message):
         make_bag(tmp_path / "b.zip", profile=profile, dataset=dataset, options=options)
+
+
+@pytest.mark.parametrize("size", [0, 65_535, 65_536, 2**20 + 1])
+def test_content_survives_the_edges_of_stored_blocks(size, tmp_path):
+    content = (bytes(range(251)) * 5000)[:size]
+
+    with zipfile.ZipFile(make_bag(tmp_path / "b.zip", {"a": content}).path) as archive:
+        assert archive.read("b/data/a") == content
