@@ -1,5 +1,6 @@
 """When a dataset is withdrawn or restricted, its copy in our own vault closes too. Other archives must be asked."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from sqlmodel import col, select
@@ -9,18 +10,13 @@ from app.catalog.record import RecordChanged
 from app.errors import NotFound
 from app.preservation import archives, peers
 from app.preservation.node import requests
-from app.preservation.tables import DepositRow, Offer, Request, RequestStatus
-from app.preservation.vault import depositors, versions
+from app.preservation.tables import DepositRow, Offer, Request
+from app.preservation.vault import depositors, origins, versions
 from app.preservation.vault.records import Access
+from app.preservation.vault.tables import VaultObject
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
-
-_ARCHIVED_OPENLY = (
-    Request.peer_key == peers.SELF,
-    Request.status == RequestStatus.ARCHIVED.value,
-    ~col(Request.restricted),
-)
 
 
 class CloseVaultCopy(jobs.Task, frozen=True):
@@ -30,26 +26,29 @@ class CloseVaultCopy(jobs.Task, frozen=True):
 def notice_changes(tx: Transaction, event: RecordChanged | requests.RequestArchived) -> None:
     """An Announce counts too: the deposit may have won its race with the withdrawal."""
     for batch in records.batches(event.record_ids):
-        for record_id in set(
-            tx.all(select(Request.record_id).where(col(Request.record_id).in_(batch), *_ARCHIVED_OPENLY))
-        ):
-            if _is_closed(tx, record_id):
+        for record_id in {record_id for record_id, _ in _open_copies(tx, batch)}:
+            if origins.is_closed(tx, records.get(tx, record_id)):
                 jobs.enqueue(tx, CloseVaultCopy(record_id), once=True)
 
 
 def close(hub: Hub, task: CloseVaultCopy) -> None:
-    offered = select(Request.offer_id).where(Request.record_id == task.record_id, *_ARCHIVED_OPENLY)
-    taken = select(Offer.id).where(Offer.peer_key == peers.SELF, col(Offer.activity_id).in_(offered))
-    in_vault = select(DepositRow.archive_url).where(
-        col(DepositRow.offer_id).in_(taken), DepositRow.archive_id == archives.VAULT
-    )
     with hub.read() as db:
-        urls = set(db.execute(in_vault).scalars()) if _is_closed(db, task.record_id) else set()
-    for url in filter(None, urls):
+        is_closed = origins.is_closed(db, records.get(db, task.record_id))
+        copies = _open_copies(db, [task.record_id]) if is_closed else set()
+    for _, object_id in copies:
         with suppress(NotFound):
-            versions.set_access(hub, depositors.BOT, url, Access.RESTRICTED)
+            versions.set_access(hub, depositors.BOT, object_id, Access.RESTRICTED)
 
 
-def _is_closed(db: Reader, record_id: str) -> bool:
-    record = records.get(db, record_id)
-    return not record or not record.public or requests.is_restricted(db, record)
+def _open_copies(db: Reader, record_ids: Sequence[str]) -> set[tuple[str, str]]:
+    """Record and object, announced or not: another archive of the same Offer may keep the Announce waiting."""
+    query = select(Request.record_id, DepositRow.archive_url).where(
+        col(Request.record_id).in_(record_ids),
+        Request.peer_key == peers.SELF,
+        Offer.peer_key == peers.SELF,
+        Offer.activity_id == Request.offer_id,
+        DepositRow.offer_id == Offer.id,
+        DepositRow.archive_id == archives.VAULT,
+    )
+    copies = {(record_id, url.rpartition("/")[2]) for record_id, url in db.execute(query) if url}
+    return {copy for copy in copies if (row := db.get(VaultObject, copy[1])) and row.access == Access.OPEN}

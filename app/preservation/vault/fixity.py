@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 
 from sqlalchemy import func
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.errors import NotFound
-from app.preservation.vault import checks
+from app.preservation.vault import checks, origins
 from app.preservation.vault.shelves import shelves
 from app.preservation.vault.tables import FixityAudit, FixityFinding, VaultObject
 from app.repository import tree
@@ -16,6 +17,7 @@ from app.repository.tables import FileVersion
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors.ocfl import Damaged
 from connectors.ocfl.audit import Outcome
 
 BLOB, OBJECT = "blob", "object"
@@ -85,6 +87,7 @@ def run(hub: Hub, task: RunFixityAudit) -> None:
     for object_id in _objects_after(hub, current.last_object) if current else ():
         if (current := _unfinished(hub, task.audit_id)) and object_id > current.last_object:
             _record(hub, current, OBJECT, {object_id: checks.check_object(hub, object_id)})
+            _renew_source_page(hub, object_id)
     shelves(hub).sweep()
     with hub.write(None) as tx:
         finish(tx, task, None)
@@ -101,6 +104,13 @@ def finish(tx: Transaction, task: RunFixityAudit, error: str | None) -> None:
     tx.audit("FIXITY_AUDIT", files=row.files, repaired=row.repaired, damaged=row.damaged, error=error)
     if row.damaged or error:
         log.error("Fixity audit %s: %s", row.id, error or f"{row.damaged} files are damaged and have no good copy.")
+
+
+def _renew_source_page(hub: Hub, object_id: str) -> None:
+    with suppress(Damaged, OSError):
+        if (newest := shelves(hub).newest(object_id)) and (record_id := origins.record_id_of(hub, newest)):
+            with hub.write(None) as tx:
+                origins.renew_page(tx, record_id)
 
 
 def _unfinished(hub: Hub, audit_id: int) -> FixityAudit | None:

@@ -7,10 +7,9 @@ from uuid import UUID
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import records, urls
+from app.catalog import records
 from app.errors import Forbidden, Gone, NotFound, Unauthenticated
-from app.preservation.vault import index
-from app.preservation.vault.depositors import BOT
+from app.preservation.vault import index, origins
 from app.preservation.vault.records import Access
 from app.preservation.vault.shelves import shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
@@ -27,6 +26,7 @@ class Archived:
     row: VaultObject
     versions: list[VaultVersion]
     version: StoredVersion
+    is_public: bool
 
     @property
     def bag_name(self) -> str:
@@ -46,20 +46,14 @@ def id_from(text: str) -> str:
         raise NotFound(f"{text!r} is not the id or the address of an archived object.") from error
 
 
-def first_readable(hub: Hub, user: User | None, row: VaultObject, newest: StoredVersion) -> int | None:
-    """Those who answer for the data read all versions. Others read none from before the last restriction."""
-    if row.open_from == 1 or not user:
-        return row.open_from
-    return 1 if user.is_admin or user.id == row.depositor_id or _manages_source(hub, user, newest) else row.open_from
-
-
 def find(hub: Hub, user: User | None, object_id: str, number: int | None = None) -> Archived:
     object_id = id_from(object_id)
     with storage_errors():
         if not (found := index.caught_up(hub, object_id)):
             raise NotFound(f"There is no archived object {object_id}.")
         row, newest = found
-        number, first = row.head if number is None else number, first_readable(hub, user, row, newest)
+        number, open_from = row.head if number is None else number, _open_from(hub, row, newest)
+        first = 1 if open_from != 1 and user and _answers_for(hub, user, newest) else open_from
         if first is None or 1 <= number < first:
             raise _refusal(user, row)
         if not 1 <= number <= row.head:
@@ -67,7 +61,8 @@ def find(hub: Hub, user: User | None, object_id: str, number: int | None = None)
         readable = (VaultVersion.object_id == object_id, col(VaultVersion.number).between(first, row.head))
         with hub.read() as db:
             versions = db.all(select(VaultVersion).where(*readable).order_by(col(VaultVersion.number)))
-        return Archived(row, versions, index.version_of(shelves(hub), newest, number))
+        is_public = open_from is not None and number >= open_from
+        return Archived(row, versions, index.version_of(shelves(hub), newest, number), is_public)
 
 
 def listed(db: Reader, user: User, *, after: str = "", limit: int = 100) -> list[VaultObject]:
@@ -76,6 +71,12 @@ def listed(db: Reader, user: User, *, after: str = "", limit: int = 100) -> list
         select(VaultObject).where(VaultObject.id > after.replace("\x00", "")).order_by(col(VaultObject.id)).limit(limit)
     )
     return db.all(query if user.is_admin else query.where(VaultObject.depositor_id == user.id))
+
+
+def at_address(db: Reader, archive_url: str | None) -> VaultObject | None:
+    """None for a copy in another archive."""
+    prefix = page_url(db.hub, "")
+    return db.get(VaultObject, archive_url[len(prefix) :]) if archive_url and archive_url.startswith(prefix) else None
 
 
 def bag_chunks(hub: Hub, user: User | None, archived: Archived) -> Iterator[bytes]:
@@ -90,13 +91,22 @@ def file_chunks(hub: Hub, user: User | None, archived: Archived, path: str) -> I
     return archived.version.chunks(path)
 
 
-def _manages_source(hub: Hub, user: User, version: StoredVersion) -> bool:
-    """Whether the bot archived it from one of the hub's own collections, and the user manages that."""
-    record_id = urls.id_in(hub, version.record.dataset.landing_page or "")
-    if version.record.depositor_id != BOT.id or not record_id:
-        return False
+def _open_from(hub: Hub, row: VaultObject, newest: StoredVersion) -> int | None:
+    """A copy closes with its source at once, before the job that writes that into the vault has run."""
+    if row.open_from and (record_id := origins.record_id_of(hub, newest)):
+        with hub.read() as db:
+            # A vault that has outlived its database knows no source, and stays as it was.
+            if (source := records.get(db, record_id)) and origins.is_closed(db, source):
+                return None
+    return row.open_from
+
+
+def _answers_for(hub: Hub, user: User, newest: StoredVersion) -> bool:
+    """Administrators, the depositor, and managers of the collection that the bot copied read all versions."""
+    if user.is_admin or user.id == newest.record.depositor_id:
+        return True
     with hub.read() as db:
-        source = records.get(db, record_id)
+        source = (record_id := origins.record_id_of(hub, newest)) and records.get(db, record_id)
         return bool(source and source.collection_id and access.rights(db, user, source.collection_id).can_manage)
 
 

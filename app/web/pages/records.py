@@ -10,6 +10,7 @@ from app.catalog.record import Layer, Origin, Record
 from app.catalog.search import query
 from app.catalog.usage import reports
 from app.preservation.status import archive_status
+from app.preservation.vault import objects
 from app.store.transaction import Reader
 from app.web.pages import contents
 from app.web.pages.rendering import render
@@ -90,7 +91,8 @@ def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Datas
         "data_records": browsing.children(db, visitor, record, Layer.DATA_RECORD, limit=LISTED_CHILDREN),
         "versions": line[::-1] if len(line) > 1 else [],
         "newest": next((each for each in reversed(line) if each.public and each.number > record.number), None),
-        "archived": archive_status(db, record.id),
+        "archived": (archived := archive_status(db, record.id)),
+        "vault_copy": archived and objects.at_address(db, archived.archive_url),
         "usage_is_public": record.public and reports.is_public(db, record),
     }
 

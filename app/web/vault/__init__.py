@@ -50,8 +50,9 @@ def archived_object_page(
         return Response(object_body(hub, archived), headers=_HEADERS)
     shown = object_body(hub, archived, max_files=_FILES_ON_PAGE)
     current = next(each for each in shown.versions if each.number == shown.version)
-    is_public = shown.version >= (archived.row.open_from or shown.head + 1)
-    answer = rendering.page(hub, "archived.html", archived=shown, current=current, is_public=is_public)
+    answer = rendering.page(
+        hub, "archived.html", user=visitor, archived=shown, current=current, is_public=archived.is_public
+    )
     answer.headers.update({**_HEADERS, "Link": write_header(_signposts(shown, current))})
     return answer
 
