@@ -1,4 +1,4 @@
-from pydantic import Field
+from pydantic import ByteSize, Field
 
 from app.settings.section import Section, Words
 
@@ -10,6 +10,10 @@ class VaultSettings(Section):
     )
     vault_max_bytes: int = Field(1024**4, gt=0, description="The most that one deposit may hold, sent or unpacked.")
     vault_max_files: int = Field(200_000, gt=0, description="The most files that one deposit may hold.")
+    vault_quota: ByteSize = Field(
+        ByteSize(100 * 1000**3), description="What one account may keep in the vault, such as `2TB`."
+    )
+    vault_draft_days: float = Field(30, gt=0, description="How long a deposit in progress is kept without a change.")
     replica_url: str | None = Field(
         None, repr=False, description="A folder or an `s3://` URL for a second copy of the vault and of all files."
     )

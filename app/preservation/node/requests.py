@@ -197,10 +197,15 @@ def fail_with_peer(tx: Transaction, event: peers.PeerRemoved) -> None:
 def expire(hub: Hub, _: ExpireRequests) -> None:
     days = hub.settings.preservation_deadline_days
     with hub.write(None) as tx:
-        overdue = Request.status == RequestStatus.PENDING.value, Request.created_at < tx.now - timedelta(days=days)
-        for request in tx.all(select(Request).where(*overdue)):
-            outbox.withdraw(tx, request.id)
-            move(tx, request, RequestStatus.FAILED, f"The bot did not answer within {days:g} days.")
+        # An accepted Offer gets twice the time: the bot's own deadline for its archive has to pass first.
+        for status, allowed, verb in (
+            (RequestStatus.PENDING, days, "answer"),
+            (RequestStatus.IN_PROGRESS, 2 * days, "finish"),
+        ):
+            overdue = Request.status == status.value, Request.modified_at < tx.now - timedelta(days=allowed)
+            for request in tx.all(select(Request).where(*overdue)):
+                outbox.withdraw(tx, request.id)
+                move(tx, request, RequestStatus.FAILED, f"The bot did not {verb} within {allowed:g} days.")
 
 
 def _require_optional(db: Reader, user: User, request: Request) -> None:

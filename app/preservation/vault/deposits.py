@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from uuid import NAMESPACE_URL, uuid4, uuid5
 
@@ -11,19 +11,23 @@ from sqlmodel import select
 
 from app.accounts.user import User
 from app.errors import Conflict, Forbidden, NotFound, TooLarge
-from app.preservation.vault import building, index, versions
+from app.preservation.vault import building, index, quota, versions
 from app.preservation.vault.depositors import require_depositor
 from app.preservation.vault.objects import id_from
 from app.preservation.vault.plans import Change, Part, Plan, Upload
 from app.preservation.vault.records import Access
-from app.preservation.vault.shelves import shelves, storage_errors
+from app.preservation.vault.shelves import ocfl_id, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultDraft, VaultVersion
 from app.store.hub import Hub
+from app.store.jobs import Task
 from connectors.bags.terms import Terms, terms_of
 from connectors.ocfl.storage import chunks_of
 
 MAX_PARTS = 10_000
+
+
+class ExpireDrafts(Task, frozen=True): ...
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,21 @@ def delete(hub: Hub, user: User, object_id: str) -> None:
         _remove_parts(hub, target.id, keep=[])
 
 
+def expire_drafts(hub: Hub, _: ExpireDrafts) -> None:
+    with hub.read() as db:
+        is_stale = VaultDraft.modified_at < db.now - timedelta(days=hub.settings.vault_draft_days)
+        stale = db.all(select(VaultDraft.object_id).where(is_stale))
+    for object_id in stale:
+        with storage_errors(), shelves(hub).root.writing(ocfl_id(object_id)):
+            with hub.write(None) as tx:
+                # Its depositor may have gone on meanwhile.
+                if not (draft := tx.first(select(VaultDraft).where(VaultDraft.object_id == object_id, is_stale))):
+                    continue
+                tx.audit("VAULT_DRAFT_EXPIRE", object=object_id, depositor=draft.depositor_id)
+                tx.delete(draft)
+            _remove_parts(hub, object_id, keep=[])
+
+
 def part_chunks(hub: Hub, object_id: str, part: Part) -> Iterator[bytes]:
     storage = shelves(hub)
     return chunks_of(storage.drafts, f"{storage.drafts_prefix}/{object_id}/{part.id}/upload")
@@ -129,13 +148,15 @@ def _carry_out(
     if upload:
         plan.parts.append(Part(uuid4().hex, upload.name, upload.packaging, upload.path.stat().st_size))
         at_hand[plan.parts[-1]] = upload.path
-    if len(plan.parts) > MAX_PARTS or sum(part.size for part in plan.parts) > hub.settings.vault_max_bytes:
+    if len(plan.parts) > MAX_PARTS or plan.size > hub.settings.vault_max_bytes:
         raise TooLarge(f"A deposit takes at most {MAX_PARTS} uploads and {hub.settings.vault_max_bytes} bytes.")
     if in_progress:
+        quota.require_room(hub, user, target.id, plan.size)
         _save_draft(hub, user, target.id, plan, at_hand)
     else:
         uploads = {part: at_hand.get(part) or _fetched(target, part) for part in plan.parts}
         built = building.build(hub.settings, plan, uploads, target.newest, target.folder)
+        quota.require_room(hub, user, target.id, sum(built.sizes.values()) if plan.changes_files else 0)
         inherited = target.newest.record.terms if target.newest and not plan.is_one_bag else None
         terms = inherited if plan.terms is None else plan.terms
         target.commit(user, built, terms, "Deposited over SWORD", key=key, ends_draft=True)

@@ -48,6 +48,10 @@ class Plan(msgspec.Struct, omit_defaults=True, rename="camel"):
     stated_access: list[str] = []
 
     @property
+    def size(self) -> int:
+        return sum(part.size for part in self.parts)
+
+    @property
     def changes_files(self) -> bool:
         return bool(self.parts or self.removed or not self.keeps_files)
 

@@ -3,7 +3,7 @@ from pathlib import Path
 from sqlmodel import select
 
 from app.errors import ConfigurationError, DomainError
-from app.preservation.vault import fixity, index, replica
+from app.preservation.vault import deposits, fixity, index, replica
 from app.preservation.vault.shelves import shelves
 from app.preservation.vault.tables import VaultObject
 from app.store import jobs, schedules
@@ -22,6 +22,7 @@ def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(replica.ReplicateBlobs, replica.replicate_blobs, at_once=1))
     hub.jobs.register(JobKind(fixity.StartFixityAudit, _start_audit))
     hub.jobs.register(JobKind(fixity.RunFixityAudit, fixity.run, _FOR_HOURS, give_up=fixity.finish, at_once=1))
+    hub.jobs.register(JobKind(deposits.ExpireDrafts, deposits.expire_drafts, at_once=1))
     hub.on_start.append(_prepare)
 
 
@@ -42,6 +43,7 @@ def _prepare(hub: Hub) -> None:
         except DomainError as error:
             raise ConfigurationError(f"FIXITY_SCHEDULE: {error}") from error
         schedules.put(tx, "blob replica", _EVERY_FIVE_MINUTES if storage.replica else None, replica.ReplicateBlobs())
+        schedules.put(tx, "vault drafts", "daily", deposits.ExpireDrafts())
         if holds_objects and not tx.first(select(VaultObject)):
             jobs.enqueue(tx, index.IndexVault(), once=True)
 

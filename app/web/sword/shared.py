@@ -8,7 +8,7 @@ from urllib.parse import quote
 from litestar import Response
 
 from app.errors import NotFound
-from app.preservation.vault import deposits, objects
+from app.preservation.vault import deposits, objects, quota
 from app.preservation.vault.deposits import Container
 from app.preservation.vault.plans import Change
 from app.web.sword import uploads
@@ -63,7 +63,7 @@ def no_content() -> Answer:
 
 
 def body(call: Call) -> Iterator[bytes]:
-    return call.body(call.hub.settings.vault_max_bytes)
+    return call.body(quota.max_upload(call.hub, call.user))
 
 
 def metadata_body(call: Call) -> bytes:
