@@ -23,7 +23,7 @@ def stored_names(
     names: Sequence[str], clean: Callable[[str], str] = portable, fold: Callable[[str], str] = _folded
 ) -> list[str]:
     """Clean every name and number those that clash, also by letter case or Unicode form, or with a folder."""
-    cleaned = [clean(name) for name in names]
+    cleaned = [name if (tidy := clean(name)) == name else tidy for name in names]
     taken = {fold(folder) for name in cleaned for folder in folders_of(name)}
     next_number: dict[str, int] = {}
     # Names that needed no cleaning choose first.

@@ -49,9 +49,9 @@ def write_info(fields: Iterable[tuple[str, str | None]]) -> bytes:
     return "".join(lines).encode(errors="replace")
 
 
-def write_manifest(checksums: Iterable[tuple[str, str]]) -> bytes:
+def manifest_line(path: str, checksum: str) -> bytes:
     """Paths are portable names, which hold nothing that needs escaping."""
-    return "".join(f"{checksum}  {path}\n" for path, checksum in checksums).encode()
+    return f"{checksum}  {path}\n".encode()
 
 
 def read_declaration(content: bytes) -> Declaration:

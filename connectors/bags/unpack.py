@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Collection
 from pathlib import Path
 
-from connectors.bags.sources import FolderSource, Source
+from connectors.bags.sources import DigestTable, FolderSource, Source
 from connectors.errors import FormatError
 
 
@@ -28,11 +28,11 @@ def unpack(source: Source, folder: Path, *, algorithms: Collection[str], max_byt
         (folder / parent).mkdir(parents=True, exist_ok=True)
     if source.has_payload_folder:
         (folder / "data").mkdir(exist_ok=True)
-    known = {}
+    known = DigestTable(algorithms)
     for path in source.sizes:
         try:
             with (folder / path).open("xb") as copy:
                 known[path] = source.digests(path, algorithms, copy_to=copy)
         except FileExistsError as error:
             raise FormatError(f"{path} has the same name as another file on this file system.") from error
-    return FolderSource(folder, known)
+    return FolderSource(folder, (source.sizes, known))

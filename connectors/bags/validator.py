@@ -75,7 +75,7 @@ def _algorithm_of(path: str) -> str | None:
 class _Validation:
     def __init__(self, source: Source, declaration: Declaration, report: Report) -> None:
         self.source, self.declaration, self.report = source, declaration, report
-        self.payload = {path for path in source.sizes if path.startswith("data/")}
+        self.payload = [path for path in source.sizes if path.startswith("data/")]
         self.by_normal_form = {normal: path for path in source.sizes if (normal := normalised(path)) != path}
         self.expected: dict[str, dict[str, str]] = defaultdict(dict)  # by algorithm, then by path
         self.fetched: set[str] = set()
@@ -106,13 +106,17 @@ class _Validation:
             listed = self._read_manifest(name, algorithm)
             if not name.startswith("tag"):
                 payload_manifests += 1
-                listed_anywhere |= listed
                 if self.declaration.is_strict:
-                    self.report.errors += (f"{path} is not in {name}." for path in sorted(self.payload - listed))
+                    self.report.errors += (f"{path} is not in {name}." for path in self._payload_outside(listed))
+                else:
+                    listed_anywhere |= listed
         if not payload_manifests:
             self.report.errors.append("There is no payload manifest, such as manifest-sha256.txt.")
         elif not self.declaration.is_strict:
-            self.report.errors += (f"{path} is in no manifest." for path in sorted(self.payload - listed_anywhere))
+            self.report.errors += (f"{path} is in no manifest." for path in self._payload_outside(listed_anywhere))
+
+    def _payload_outside(self, listed: set[str]) -> list[str]:
+        return sorted(path for path in self.payload if path not in listed)
 
     def _read_manifest(self, name: str, algorithm: str) -> set[str]:
         listed: set[str] = set()

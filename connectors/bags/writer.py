@@ -1,9 +1,10 @@
 """A zipped bag in one pass: each payload file is read once, and the tag files follow it."""
 
 import hashlib
+import io
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +17,7 @@ from connectors.bags.profiles import Profile, check_options, profile_named
 from connectors.bags.sources import CHUNK
 from connectors.bags.zips import Member, save, zip_chunks
 from connectors.errors import FormatError
+from connectors.memory import Computed
 
 _MAX_DESCRIPTION = 2000
 
@@ -51,17 +53,17 @@ def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] 
     yield from map(written_payload.add, payload)
     info += [("Payload-Oxum", f"{written_payload.size}.{len(payload)}"), ("Bag-Size", _readable(written_payload.size))]
     tags.append(PayloadFile.of(tagfiles.write_info(info), "bag-info.txt"))
-    manifest = tagfiles.write_manifest(written_payload.checksums)
+    manifest = written_payload.manifest.getvalue()
     tags += [PayloadFile.of(manifest, f"manifest-{spelling}.txt") for spelling in chosen.layout.sha256_spellings]
     yield from map(written_tags.add, tags)
-    tag_manifest = tagfiles.write_manifest(written_tags.checksums)
+    tag_manifest = written_tags.manifest.getvalue()
     for spelling in chosen.layout.sha256_spellings:
         yield Member(f"tagmanifest-{spelling}.txt", (tag_manifest,), len(tag_manifest))
 
 
 class _Written:
     def __init__(self) -> None:
-        self.checksums: list[tuple[str, str]] = []
+        self.manifest = io.BytesIO()
         self.size = 0
 
     def add(self, file: PayloadFile) -> Member:
@@ -79,17 +81,25 @@ class _Written:
             raise FormatError(f"{file.name} does not hold the {file.size} bytes expected. Did it change meanwhile?")
         if file.sha256 and file.sha256.lower() != sha256.hexdigest():
             raise FormatError(f"{file.name} does not have the expected SHA-256 checksum {file.sha256}.")
-        self.checksums.append((file.name, sha256.hexdigest()))
+        self.manifest.write(tagfiles.manifest_line(file.name, sha256.hexdigest()))
         self.size += size
 
 
-def _arranged(contents: BagContents, profile: Profile) -> tuple[list[PayloadFile], list[PayloadFile], str | None]:
+def _arranged(contents: BagContents, profile: Profile) -> tuple[Sequence[PayloadFile], list[PayloadFile], str | None]:
     """Give every file its path in the bag. Returns the payload, the tag files, and where the sources went."""
     layout = profile.layout
     stored = names.stored_names([each.name for each in contents.files], layout.clean_name)
-    pairs = list(zip(stored, contents.files, strict=True))
-    payload = [PayloadFile(f"data/{name}", each.open, each.size, each.sha256, each.media_type) for name, each in pairs]
-    renamed = {f"data/{name}": each.name for name, each in pairs if name != each.name}
+    renamed = {
+        f"data/{name}": each.name for name, each in zip(stored, contents.files, strict=True) if name != each.name
+    }
+
+    def in_bag(index: int) -> PayloadFile:
+        if index >= len(stored):
+            return placed[index - len(stored)]
+        file = contents.files[index]
+        return PayloadFile(f"data/{stored[index]}", file.open, file.size, file.sha256, file.media_type)
+
+    payload = Computed(len(stored), in_bag)
     if not renamed and not contents.sources:
         return payload, [], None
     sources = [PayloadFile.of(json.dumps(renamed, indent=1).encode(), tagfiles.ORIGINAL_NAMES), *contents.sources]
@@ -100,7 +110,9 @@ def _arranged(contents: BagContents, profile: Profile) -> tuple[list[PayloadFile
     placed = [replace(each, name=f"{folder}/{name}") for name, each in zip(source_names, sources, strict=True)]
     if not renamed:
         del placed[0]  # it was listed only to keep its name reserved
-    return (payload + placed, [], folder) if layout.sources_in_payload else (payload, placed, folder)
+    if layout.sources_in_payload:
+        return Computed(len(stored) + len(placed), in_bag), [], folder
+    return payload, placed, folder
 
 
 def _common_info(draft: Draft) -> list[tuple[str, str | None]]:

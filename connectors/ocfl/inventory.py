@@ -57,11 +57,12 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True):
         head = f"v{self.number + 1}"
         manifest, state = dict(self.manifest), PathsByDigest()
         sha256 = dict(self.fixity.get("sha256", {}))
-        for path, digests in sorted(files.items()):
-            state.setdefault(digests["sha512"], []).append(path)
+        for path in sorted(files):
+            digests = files[path]
+            _list_under(state, digests["sha512"], path)
             if digests["sha512"] not in self.manifest:
-                manifest.setdefault(digests["sha512"], []).append(stored := f"{head}/content/{path}")
-                sha256.setdefault(digests["sha256"], []).append(stored)
+                _list_under(manifest, digests["sha512"], stored := f"{head}/content/{path}")
+                _list_under(sha256, digests["sha256"], stored)
         version = Version(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"), message, user, state)
         versions = {**self.versions, head: version}
         return msgspec.structs.replace(self, head=head, manifest=manifest, versions=versions, fixity={"sha256": sha256})
@@ -98,6 +99,14 @@ def vouches_for(sidecar: bytes | None, inventory: bytes | None) -> bool:
 
 def read_inventory(content: bytes) -> Inventory:
     return _decoded(content, Inventory)
+
+
+def _list_under(paths: PathsByDigest, digest: str, path: str) -> None:
+    """Most digests have one path, and appending to an empty list makes room for four."""
+    if digest in paths:
+        paths[digest].append(path)
+    else:
+        paths[digest] = [path]
 
 
 def _decoded(content: bytes, kind: type[T]) -> T:

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
@@ -17,6 +18,7 @@ from connectors.bags.names import stays_inside
 from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy
 
 _SYNC_THREADS = 16  # the file system merges flushes that arrive together
+_SYNC_BATCH = 2000
 
 
 class LocalStorage:
@@ -106,14 +108,18 @@ class LocalStorage:
 
 
 def _sync_tree(top: Path) -> None:
-    paths = [f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, ".")] or [str(top)]
-
-    def sync_share(start: int) -> None:
-        for path in paths[start::_SYNC_THREADS]:
-            _sync(path)
-
+    if not top.is_dir():
+        _sync(top)
+        return
+    paths = (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, "."))
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
-        list(pool.map(sync_share, range(min(_SYNC_THREADS, len(paths)))))
+        while batch := list(islice(paths, _SYNC_BATCH)):
+            list(pool.map(_sync_each, (batch[start::_SYNC_THREADS] for start in range(min(_SYNC_THREADS, len(batch))))))
+
+
+def _sync_each(paths: list[str]) -> None:
+    for path in paths:
+        _sync(path)
 
 
 def _sync(path: Path | str) -> None:

@@ -90,12 +90,13 @@ class StorageRoot:
         The version is built beside `folder` and moved in whole; only then does the object's inventory name it.
         """
         _require_logical_paths(files)
-        path, inventory = layout.object_path(current.id), current.with_version(files, message=message, user=user)
-        if inventory.number in self._version_numbers(path):
-            raise Damaged(f"{current.id} has a folder {inventory.head} that its inventory does not account for.")
+        path = layout.object_path(current.id)
+        if (number := current.number + 1) in self._version_numbers(path):
+            raise Damaged(f"{current.id} has a folder v{number} that its inventory does not account for.")
+        _keep_only(folder, {name for name, digests in files.items() if digests["sha512"] not in current.manifest})
+        inventory = current.with_version(files, message=message, user=user)
         staged = folder.with_name(f"{folder.name}.object")
         (version := staged / inventory.head).mkdir(parents=True)
-        _keep_only(folder, {name for name, digests in files.items() if digests["sha512"] not in current.manifest})
         if folder.exists():
             folder.rename(version / "content")
         sidecar = _write_inventory(inventory, version)

@@ -1,5 +1,6 @@
 """From a landing page to its links: header, HTML and link set, merged."""
 
+import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from urllib.parse import unquote
@@ -120,10 +121,11 @@ def _comparable(url: str) -> str:
 
 def _merged(links: list[FoundLink]) -> list[FoundLink]:
     """Each link once. One URL may describe the dataset in several formats, told apart by type alone."""
-    distinct: dict[tuple[str, str, str], FoundLink] = {}
+    distinct: dict[bytes, FoundLink] = {}
     for link in links:
         if link.rel in _RELATIONS:
-            key = (link.rel, unquote(link.href), bare_type(link.media_type) if link.rel == "describedby" else "")
+            same = (link.rel, unquote(link.href), bare_type(link.media_type) if link.rel == "describedby" else "")
+            key = hashlib.blake2b(repr(same).encode(), digest_size=15).digest()  # a fifth of the memory
             first = distinct.setdefault(key, link)
             if first is not link:
                 distinct[key] = first._replace(

@@ -8,6 +8,7 @@ from pathlib import Path
 from connectors.dataset import Dataset
 from connectors.errors import RemoteError
 from connectors.http import Outbound
+from connectors.memory import release_freed
 from connectors.signposting.description import Description, describe
 from connectors.signposting.discovery import Document, Signposts, discover
 from connectors.signposting.items import Progress, Saved, download
@@ -40,6 +41,7 @@ def fetch_described(
 ) -> Fetched:
     sources = save_documents([*signposts.link_sets, *description.documents], folder / "sources")
     signposts.link_sets.clear()  # they are on disk now, and may be tens of megabytes
+    release_freed()
     files = download(visit, signposts.all("item"), description.files, folder / "files", progress)
     return Fetched(description.dataset, files, sources, description.notes)
 

@@ -18,6 +18,7 @@ _PARAMETER = re.compile(r'\s*+;[\s;]*+([\w*.-]++)\s*+(?:=\s*+(?:"((?:[^"\\]|\\.)
 _REST_OF_LINK = re.compile(r'(?:[^,"]|"(?:[^"\\]|\\.)*+"?)*+,?')
 _LONE_PERCENT = re.compile("%(?![0-9A-Fa-f]{2})")
 _HASH_IN_NAME = re.compile(r"#(?=[^#=]*\.\w{1,8}$)")
+_LARGE_CONTEXT_BYTES = 10_000
 _MISSPELT_TYPES = {"application/json+ld": "application/ld+json"}
 
 
@@ -79,16 +80,29 @@ def in_link_set(document: bytes, base: str) -> Iterator[FoundLink]:
         contexts = (outer.data if outer.linkset is None and outer.data else outer).linkset
         if contexts is None:
             raise FormatError("It has no key linkset.")
-        for context in [contexts] if isinstance(contexts, dict) else map(msgspec.json.decode, contexts):
-            if isinstance(context, dict):
-                yield from _in_context(context, base)
+        for context in [contexts] if isinstance(contexts, dict) else map(_context, contexts):
+            yield from _in_context(context, base)
     except (msgspec.MsgspecError, ValueError, RecursionError) as error:
         raise FormatError(f"It is not valid JSON of that kind: {error}") from error
 
 
+def _context(raw: msgspec.Raw) -> dict[str, Any]:
+    """The targets of a large context are decoded one at a time too."""
+    if memoryview(raw)[:1] != b"{":
+        return {}
+    if len(raw) < _LARGE_CONTEXT_BYTES:
+        return msgspec.json.decode(raw, type=dict[str, Any])
+    return {
+        key: map(msgspec.json.decode, msgspec.json.decode(value, type=list[msgspec.Raw]))
+        if memoryview(value)[:1] == b"[" and key != "anchor"
+        else msgspec.json.decode(value)
+        for key, value in msgspec.json.decode(raw, type=dict[str, msgspec.Raw]).items()
+    }
+
+
 def _in_context(context: dict[str, Any], base: str) -> Iterator[FoundLink]:
     for rel, targets in context.items():
-        for target in targets if isinstance(targets, list) else [targets]:
+        for target in targets if isinstance(targets, list | map) else [targets]:
             if isinstance(target, dict):
                 given = (_text(target.get("type")), _text(target.get("title") or target.get("title*")))
                 yield from _links(rel, _text(target.get("href")), base, *given, _text(context.get("anchor")))

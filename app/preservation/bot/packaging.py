@@ -20,6 +20,7 @@ from app.preservation.tables import DepositRow, DepositStatus, Offer, OfferState
 from app.store.columns import new_id
 from app.store.transaction import Reader
 from connectors import bags
+from connectors.memory import Computed, release_freed
 from connectors.signposting.fetching import Fetched, fetch_described
 from connectors.signposting.items import Saved
 from connectors.sword import Deposit
@@ -51,6 +52,7 @@ def prepare(run: Run, source: Source, deposits: list[DepositRow]) -> None:
             with _failing(run, [deposit]):
                 _package(run, fetched, deposit, is_last=deposit is deposits[-1])
     run.remove_scratch(_DOWNLOADS)
+    release_freed()
 
 
 @contextmanager
@@ -82,6 +84,7 @@ def _harvest(run: Run, source: Source) -> Fetched:
     with run.write() as (_, offer):
         offer.dataset, offer.restricted = fetched.dataset.to_json(), offer.restricted or source.says_restricted
     source.forget()
+    release_freed()
     return fetched
 
 
@@ -92,7 +95,7 @@ def _package(run: Run, fetched: Fetched, deposit: DepositRow, *, is_last: bool) 
             previous = deposit.previous if deposit.committed else _previous_state(db, offer, deposit)
         contents = bags.BagContents(
             fetched.dataset,
-            [_payload(run, each) for each in fetched.files],
+            Computed(len(fetched.files), lambda index: _payload(run, fetched.files[index])),
             [bags.PayloadFile.of(run.notification, "offer.jsonld"), *(_payload(run, x) for x in fetched.sources)],
             restricted=offer.restricted,
             is_version_of=Deposit.from_json(previous).token if previous else None,
@@ -107,9 +110,9 @@ def _package(run: Run, fetched: Fetched, deposit: DepositRow, *, is_last: bool) 
             folder / "bag.zip", contents, destination.bag_profile, {**defaults, **destination.archive.options}
         )
         # Validating many files takes as much memory as listing them does.
-        del contents
         if is_last:
             fetched.files.clear()
+        release_freed()
         bags.validate_bag(Path(package.path), destination.bag_profile).require_valid()
         outcome.note = f"A valid {destination.bag_profile} bag of {package.size} bytes, with SHA-256 {package.sha256}."
     # Parts of two zips do not make one, so a draft starts again. What may have arrived whole must not.

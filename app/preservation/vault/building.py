@@ -15,7 +15,7 @@ from app.preservation.vault.stored import StoredVersion
 from app.settings import Settings
 from connectors.bags import BagContents, PayloadFile
 from connectors.bags.description import describe
-from connectors.bags.sources import Digests, Source, open_zip
+from connectors.bags.sources import Digests, DigestTable, FolderSource, Source, open_zip
 from connectors.bags.tagfiles import ACCESS_LABEL
 from connectors.bags.terms import dataset_of
 from connectors.bags.unpack import require_room, unpack
@@ -29,7 +29,7 @@ _WORDS_FOR_OPEN = ("open", "open access", "openaccess", "open_access", "public")
 
 @dataclass(frozen=True)
 class Built:
-    digests: dict[str, Digests]
+    digests: Mapping[str, Digests]
     sizes: dict[str, int]
     dataset: Dataset
     access: Access
@@ -78,22 +78,21 @@ def write_file(folder: Path, path: str, chunks: Iterable[bytes]) -> Digests:
     return {name: each.hexdigest() for name, each in hashes.items()}
 
 
-def _unpacked(settings: Settings, zipped: Path, folder: Path) -> Source:
+def _unpacked(settings: Settings, zipped: Path, folder: Path) -> FolderSource:
     with open_zip(zipped, max_files=settings.vault_max_files) as source:
         if any(path.partition("/")[0].lower() == RECORD_FOLDER for path in source.sizes):
             raise DomainError(f"The name {RECORD_FOLDER} at the top of a bag is the vault's own. Leave it out.")
         return unpack(source, folder, algorithms={*DIGESTS, *algorithms_in(source)}, max_bytes=settings.vault_max_bytes)
 
 
-def _from_bag(plan: Plan, bag: Source) -> Built:
+def _from_bag(plan: Plan, bag: FolderSource) -> Built:
     (report := validate_source(bag)).require_valid()
     stated = [
         *plan.stated_access,
         *(value for label, value in report.info.fields if label.lower() == ACCESS_LABEL.lower()),
     ]
-    digests = {path: bag.digests(path, DIGESTS) for path in bag.sizes}
     dataset = _dataset(plan, describe(bag, report.info))
-    return Built(digests, dict(sorted(bag.sizes.items())), dataset, _access(stated, None))
+    return Built(bag.known, {path: bag.sizes[path] for path in sorted(bag.sizes)}, dataset, _access(stated, None))
 
 
 def _bagged(
@@ -105,7 +104,10 @@ def _bagged(
     # OCFL keeps no empty folders, and a bag must have data/.
     files = files or [PayloadFile.of(json.dumps(plan.terms or {}, indent=1).encode(), "metadata.json")]
     members = bag_members(BagContents(dataset, files, restricted=access is not Access.OPEN), "bagit")
-    digests = {each.name: write_file(folder, each.name, each.chunks) for each in members if each.name != "data/"}
+    digests = DigestTable(DIGESTS)
+    for each in members:
+        if each.name != "data/":
+            digests[each.name] = write_file(folder, each.name, each.chunks)
     return Built(digests, {path: (folder / path).stat().st_size for path in sorted(digests)}, dataset, access)
 
 

@@ -9,6 +9,7 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from app.errors import Conflict, TooLarge, Unavailable
+from app.preservation.vault.records import Record
 from app.preservation.vault.stored import StoredVersion
 from app.settings import Settings
 from app.store.blobs import reporting_full_disk
@@ -52,9 +53,12 @@ class Shelves:
         self._last = mark, (version := self.version(inventory, inventory.number))
         return version
 
-    def just_committed(self, inventory: Inventory) -> StoredVersion:
+    def just_committed(self, inventory: Inventory, record: Record) -> StoredVersion:
         """Call it before the object's lock is let go."""
-        self._last = self._mark(inventory.id), (version := self.version(inventory, inventory.number))
+        self._last = (
+            self._mark(inventory.id),
+            (version := StoredVersion(self.root, inventory, inventory.number, record)),
+        )
         return version
 
     def version(self, inventory: Inventory, number: int) -> StoredVersion:

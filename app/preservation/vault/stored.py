@@ -21,13 +21,13 @@ from connectors.ocfl import Damaged, Inventory, StorageRoot
 class StoredVersion(Source):
     has_payload_folder = True
 
-    def __init__(self, root: StorageRoot, inventory: Inventory, number: int) -> None:
+    def __init__(self, root: StorageRoot, inventory: Inventory, number: int, record: Record | None = None) -> None:
         self._root, self.inventory, self.number = root, inventory, number
         self.state = inventory.state(number)
         version = inventory.versions[f"v{number}"]
         self.created_at, self.message = datetime.fromisoformat(version.created), version.message
         try:
-            self.record = msgspec.json.decode(b"".join(self.chunks(RECORD_PATH)), type=Record)
+            self.record = record or msgspec.json.decode(b"".join(self.chunks(RECORD_PATH)), type=Record)
         except (KeyError, msgspec.DecodeError) as error:
             raise Damaged(f"Version {number} of {inventory.id} has no readable {RECORD_PATH}.") from error
         self.sizes = self.record.sizes

@@ -1,9 +1,11 @@
 """Adding a version: first to the storage, under the object's lock, and then to the index."""
 
+from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from app.accounts import users
 from app.accounts.user import User
@@ -18,7 +20,9 @@ from app.preservation.vault.tables import VaultDraft
 from app.store import jobs
 from app.store.hub import Hub
 from connectors import ocfl
+from connectors.bags.sources import Digests
 from connectors.bags.terms import Terms
+from connectors.memory import release_freed
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,13 @@ class Locked:
     ) -> None:
         depositor = self.newest.record.depositor_id if self.newest else user.id
         record = Record(depositor, built.access, built.dataset, built.sizes, terms, key)
-        files = {**built.digests, RECORD_PATH: building.write_file(self.folder, RECORD_PATH, [record.to_json()])}
+        own = {RECORD_PATH: building.write_file(self.folder, RECORD_PATH, [record.to_json()])}
+        files = ChainMap(own, cast(dict[str, Digests], built.digests))  # only read
+        release_freed()
         storage, author = shelves(self.hub), ocfl.User(user.name, users.iri(self.hub, user.id))
         current = self.newest.inventory if self.newest else ocfl.Inventory(id=ocfl_id(self.id))
         inventory = storage.root.commit(current, self.folder, files, message=message, user=author)
-        version = storage.just_committed(inventory)
+        version = storage.just_committed(inventory, record)
         with self.hub.write(user) as tx:
             index.add_version(tx, self.id, version)
             if ends_draft and (draft := tx.get(VaultDraft, self.id)):
