@@ -25,8 +25,9 @@ class Unacceptable(FormatError):
     """`violations` pairs the name of each broken constraint with what is wrong."""
 
     def __init__(self, *violations: tuple[str, str]) -> None:
-        super().__init__(" ".join(message for _, message in violations))
-        self.violations = violations
+        # A message may quote the sender, and JSON can spell half a character.
+        self.violations = tuple((name, message.encode(errors="replace").decode()) for name, message in violations)
+        super().__init__(" ".join(message for _, message in self.violations))
 
 
 @dataclass(frozen=True)

@@ -135,6 +135,7 @@ def test_addresses_narrow_a_token_or_stand_in_for_it(hub, sender, note):
 
 
 BROKEN = [
+    ("json-ld", {"@context": "\ud800"}),
     ("json", b"{"),
     ("json", b'"text"'),
     ("json", b"\xff\xfe{"),
