@@ -5,12 +5,11 @@ from typing import Annotated
 from litestar import Router, get, patch, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
-from app.accounts.user import User, require_admin
-from app.preservation.vault import fixity, index, objects, restoring, versions
+from app.accounts.user import User
+from app.preservation.vault import fixity, objects, reindexing, restoring, versions
 from app.preservation.vault.records import Access
 from app.preservation.vault.tables import FixityAudit, FixityFinding
 from app.repository import paths
-from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
@@ -118,9 +117,8 @@ async def restore_archived_object(
 @post("/reindex", status_code=202, sync_to_thread=True)
 def reindex_vault(hub: TheHub, user: SignedIn) -> dict[str, str]:
     """Add the objects and versions that the storage holds and the database does not know."""
-    require_admin(user)
     with hub.write(user) as tx:
-        jobs.enqueue(tx, index.IndexVault(), once=True)
+        reindexing.start(tx, user)
     return {"status": "queued"}
 
 
