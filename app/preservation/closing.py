@@ -50,5 +50,5 @@ def _open_copies(db: Reader, record_ids: Sequence[str]) -> set[tuple[str, str]]:
         DepositRow.offer_id == Offer.id,
         DepositRow.archive_id == archives.VAULT,
     )
-    copies = {(record_id, url.rpartition("/")[2]) for record_id, url in db.execute(query) if url}
+    copies = {(row.record_id, row.archive_url.rpartition("/")[2]) for row in db.execute(query) if row.archive_url}
     return {copy for copy in copies if (row := db.get(VaultObject, copy[1])) and row.access == Access.OPEN}

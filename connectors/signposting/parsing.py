@@ -88,13 +88,13 @@ def in_link_set(document: bytes, base: str) -> Iterator[FoundLink]:
 
 def _context(raw: msgspec.Raw) -> dict[str, Any]:
     """The targets of a large context are decoded one at a time too."""
-    if memoryview(raw)[:1] != b"{":
+    if memoryview(raw)[0] != ord("{"):
         return {}
     if len(raw) < _LARGE_CONTEXT_BYTES:
         return msgspec.json.decode(raw, type=dict[str, Any])
     return {
         key: map(msgspec.json.decode, msgspec.json.decode(value, type=list[msgspec.Raw]))
-        if memoryview(value)[:1] == b"[" and key != "anchor"
+        if memoryview(value)[0] == ord("[") and key != "anchor"
         else msgspec.json.decode(value)
         for key, value in msgspec.json.decode(raw, type=dict[str, msgspec.Raw]).items()
     }

@@ -134,3 +134,14 @@ def test_host_patterns(pattern, url, allowed):
 def test_what_is_no_host_is_refused(text):
     with pytest.raises(FormatError):
         host_pattern(text)
+
+
+def test_a_large_context_is_read_like_a_small_one():
+    items = [{"href": f"https://example.org/files/{number}"} for number in range(500)]
+    context = {"anchor": "https://example.org/1", "item": [*items, 7], "license": {"href": "https://example.org/l"}}
+    document = json.dumps({"linkset": ["odd", context]}, indent=1).encode()
+
+    found = list(parsing.in_link_set(document, "https://example.org/"))
+
+    assert [link.href for link in found] == [*(each["href"] for each in items), "https://example.org/l"]
+    assert {link.anchor for link in found} == {"https://example.org/1"}
