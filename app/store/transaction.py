@@ -31,6 +31,7 @@ class Reader:
     def __init__(self, hub: "Hub", connection: Connection) -> None:
         self.hub = hub
         self.connection = connection
+        self.on_sqlite = connection.dialect.name == "sqlite"
         self.now = datetime.now(UTC)
         self._session: Session | None = None
 
@@ -40,10 +41,6 @@ class Reader:
         if self._session is None:
             self._session = Session(self.connection, expire_on_commit=False, join_transaction_mode="rollback_only")
         return self._session
-
-    @property
-    def on_sqlite(self) -> bool:
-        return self.connection.dialect.name == "sqlite"
 
     def execute(self, statement: Executable, parameters: Any = None) -> CursorResult[Any]:
         """Run a Core statement. It sees changes made to loaded objects, but they do not see its changes."""
@@ -69,6 +66,9 @@ class Reader:
     def release(self) -> None:
         if self._session is not None:
             self._session.close()
+            self._session = None
+        # It goes on to serve others, so a late use must fail.
+        del self.connection
 
 
 class Transaction(Reader):
