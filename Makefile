@@ -25,8 +25,8 @@ bench: $(VENV)/.develop
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Other people's clients and servers that the tests use as judges, each in an environment of its own.
-tools: $(BIN)/python
-	for script in .ci/tools/*.sh; do TOOLS="$${TEST_TOOLS_DIR:-$(CURDIR)/.tools}" bash "$$script" || exit 1; done
+tools: $(VENV)/.develop
+	UV=$(BIN)/uv .ci/install-tools
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fairhaven needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -21,7 +21,7 @@ def sample(relative):
 
 
 def tool(name, *, folder=None):
-    """A program on PATH, or in `.tools/<folder>/bin` when `.ci/tools/<folder>.sh` installs it."""
+    """A program on PATH, or in `.tools/<folder>/bin` when `make tools` installs it."""
     found = shutil.which(name, path=TOOLS / folder / "bin") if folder else shutil.which(name)
     if found:
         return found
