@@ -56,19 +56,20 @@ def user_for(hub: Hub, claims: Claims) -> User:
     user_id = quote(str(claims["sub"]), safe="@:")
     profile = _profile(claims)
     with hub.read() as db:
-        account = _vouched_account(db, user_id)
+        account = _vouched_account(db, user_id, claims)
     if account is None or any(getattr(account, name) != value for name, value in profile.items()):
         with hub.write(None) as tx:
-            account = _vouched_account(tx, user_id) or _register(tx, user_id, claims)
+            account = _vouched_account(tx, user_id, claims) or _register(tx, user_id, claims)
             account.sqlmodel_update(profile)
             tx.emit(UserChanged(account.id))
     return User.of(account)
 
 
-def _vouched_account(db: Reader, user_id: str) -> Account | None:
+def _vouched_account(db: Reader, user_id: str, claims: Claims) -> Account | None:
     account = db.get(Account, user_id)
-    # A provider must not be able to name a built-in account and so become it.
-    if account and (account.disabled or not account.issuer):
+    # A provider must not be able to name a built-in account, or another provider's, and so become it.
+    vouching = (claims["iss"], *db.hub.settings.oidc_former_issuers)
+    if account and (account.disabled or account.issuer not in vouching):
         raise Unauthenticated("This account cannot sign in. Ask an administrator.")
     return account
 

@@ -18,6 +18,7 @@ class AccountSettings(Section):
         None, description="The hub's client secret, unless it is a public client."
     )
     oidc_audiences: Words = Field([], description="Audiences accepted in bearer tokens, beside the client id.")
+    oidc_former_issuers: Words = Field([], description="Earlier issuer URLs of the same provider.")
     oidc_superadmin: str | None = Field(None, description="The provider's username that starts as a superadmin.")
 
     @model_validator(mode="after")

@@ -14,6 +14,8 @@ import pytest
 from joserfc import jwt
 from joserfc.jwk import KeySet, OctKey, RSAKey
 
+from app.accounts import openid
+from app.errors import Unauthenticated
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.loopback import Reply, free_port, serve
 
@@ -176,3 +178,14 @@ def test_code_flow_proves_its_verifier_and_checks_the_nonce(bearer_hub, provider
         answer = {"state": asked["state"], "code": asked["nonce"] if right_nonce else "other"}
 
         ok(browser.get(asked["redirect_uri"], params=answer), status)
+
+
+def test_account_belongs_to_its_issuer_and_follows_a_declared_move(site, open_site):
+    made = openid.user_for(site, {"iss": "https://old.example", "sub": "1"})
+    newcomer = {"iss": "https://new.example", "sub": "1"}
+
+    with pytest.raises(Unauthenticated):
+        openid.user_for(site, newcomer)
+
+    same_site = {"data": site.settings.data, "database_url": site.settings.database_url}
+    assert openid.user_for(open_site(**same_site, oidc_former_issuers="https://old.example"), newcomer) == made
