@@ -68,7 +68,7 @@ def user_for(hub: Hub, claims: Claims) -> User:
 def _vouched_account(db: Reader, user_id: str, claims: Claims) -> Account | None:
     account = db.get(Account, user_id)
     # A provider must not be able to name a built-in account, or another provider's, and so become it.
-    vouching = (claims["iss"], *db.hub.settings.oidc_former_issuers)
+    vouching = (claims["iss"], db.hub.settings.oidc_issuer or claims["iss"], *db.hub.settings.oidc_former_issuers)
     if account and (account.disabled or account.issuer not in vouching):
         raise Unauthenticated("This account cannot sign in. Ask an administrator.")
     return account
