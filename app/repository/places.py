@@ -45,7 +45,7 @@ class Place(NamedTuple):
 
 
 def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Place:
-    """The place at a path below a collection, if the user may write there and no lock is in the way."""
+    """The place at a path below a collection, if the user may write there and no lock covers it."""
     if "/" not in path:
         raise Forbidden("Only collections stand at the top. Put files and directories inside one.")
     try:
@@ -54,7 +54,7 @@ def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Pl
         raise Conflict(f"{error} Create it first.") from error
     place = survey(db, collection_id, path)
     # Where directories are missing too, the highest of them is the name that gets added.
-    locks.require_unlocked(db, user, _missing(db, place)[-1].path, tokens, changes_parent=not place.taken)
+    locks.require_unlocked(db, user, _missing(db, place)[-1].path, tokens, changes_parent=not place.taken, deep=False)
     return place
 
 

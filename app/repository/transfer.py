@@ -105,6 +105,7 @@ def _clear_target(
     occupant = place.occupant and tree.get(tx, place.occupant.id)
     if not occupant or (occupant.is_file and source.is_file):
         return place, place.taken
+    locks.require_unlocked(tx, user, destination, tokens)
     locks.drop_within(tx, destination, itself=False)
     rows.set_aside(tx, occupant)
     return place._replace(occupant=None), place.taken
@@ -112,7 +113,7 @@ def _clear_target(
 
 def _move_to(tx: Transaction, source: Entry, place: Place) -> None:
     size = files.blob_of(source).size if place.occupant else rows.stored_bytes(tx, source)
-    if not quotas.share_owner(tx, source.collection_id, place.collection_id):
+    if place.occupant or not quotas.share_owner(tx, source.collection_id, place.collection_id):
         quotas.require_room(tx, place.collection_id, size)
     if place.occupant is None:
         rows.touch_above(tx, source.path, -size)

@@ -99,6 +99,8 @@ def _complete(hub: Hub, user: User, upload: Upload, last: Blob) -> Upload:
     """The last part counts only together with the version, so a client never sees an upload complete without it."""
     its_parts = col(UploadPart.upload_id) == upload.id
     with hub.read() as db:
+        # A part that another request added meanwhile must not be joined in: the mismatch would end the upload.
+        check_part(db, user, upload.id, upload.received)
         earlier = db.all(select(UploadPart.sha256).where(its_parts).order_by(col(UploadPart.start)))
     whole = hub.blobs.put(chain.from_iterable(map(hub.blobs.chunks, [*earlier, last.sha256]))) if earlier else last
     if whole.size != upload.length or upload.sha256 not in (None, whole.sha256):

@@ -27,6 +27,7 @@ def test_every_way_in_is_held_to_the_quota(hub, user, workspace, collection):
     assert names(user, collection) == ["directory"]
     assert not is_stored(hub, content)
     put(user, f"{collection}/a", content[:40])
+    move(user, f"{collection}/a", f"{collection}/directory/file", 507, overwrite=True)
     move(user, f"{collection}/directory", f"{new_collection(user, workspace)}/moved", 201)
 
 
