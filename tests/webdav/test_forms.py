@@ -69,3 +69,8 @@ def test_broken_form_is_refused(user, collection, content_type, body):
     ok(user.post(collection, content=body, headers={"Content-Type": content_type}), 400)
 
     assert names(user, collection) == []
+
+
+def test_content_sent_as_a_plain_field_is_refused_not_dropped(user, collection):
+    upload(user, collection, {"a.txt": (None, b"content")}, 400)
+    upload(user, collection, {}, 200)

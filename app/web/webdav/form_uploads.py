@@ -21,6 +21,8 @@ def admit(request: Request) -> int | None:
 
 
 def upload_files(request: Request, form: Form) -> None:
+    if not form.files and form.fields.keys() - {"action"}:
+        raise DomainError("The form has fields but no file. Send each file as a multipart part with a filename.")
     arrivals = [arrival(request, part) for part in form.files]
     with request.hub.read() as db:
         request.check_conditions(db)
