@@ -72,6 +72,7 @@ def describe(db: Reader, sha256: str, problem: str) -> str:
     versions = db.execute(select(_versions).where(_versions.c.sha256 == sha256).limit(_PATHS_NAMED + 1)).all()
     entries = tree.get_many(db, [each.node_id for each in versions])
     names = [f"{entries[each.node_id].path!r} (version {each.number})" for each in versions if each.node_id in entries]
+    names += _other_users(db, sha256)
     users = ", ".join(names[:_PATHS_NAMED]) + (" and more" if len(names) > _PATHS_NAMED else "")
     return f"The blob {sha256} is {problem}" + (f": the content of {users}." if names else ".")
 
@@ -102,6 +103,13 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[tuple[T,
     with ThreadPoolExecutor(_THREADS) as pool:
         while batch := list(islice(remaining, _BATCH)):
             yield from zip(batch, pool.map(work, batch), strict=True)
+
+
+def _other_users(db: Reader, sha256: str) -> Iterator[str]:
+    """The rows of other features that need the blob, each by its table and key."""
+    for column in (each for each in references(db.hub) if each.table is not _versions):
+        for key in db.execute(select(*column.table.primary_key).where(column == sha256).limit(_PATHS_NAMED + 1)):
+            yield f"the {column.table.name.replace('_', ' ')} {'/'.join(map(str, key))!r}"
 
 
 def _copy_blob(source: BlobStore, target: BlobStore, rehash: bool, sha256: str) -> int | str | None:

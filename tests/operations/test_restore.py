@@ -123,3 +123,13 @@ def test_unusable_moment_changes_nothing(copy, command, until, status, said):
 
     assert (copy.data / "fairhaven.sqlite").read_bytes() == before
     assert not (copy.data / "rewound").exists()
+
+
+def test_missing_content_of_the_extra_storage_is_named(copy, command):
+    behind_the_log(
+        copy.data,
+        "INSERT INTO extra_item (owner_id, parent, name, sha256, size, written_at)"
+        f" SELECT id, 'exports', 'a.csv', '{'0' * 64}', 1, '2020-01-01' FROM account WHERE username = 'admin'",
+    )
+
+    assert re.search("the extra item '.+/exports/a.csv'", command(copy, "restore", "--external", status=1))
