@@ -72,11 +72,12 @@ def _published(hub, owner, names):
     dataset, stored = names["dataset"], names["archived"]
     record = ok(hub.anonymous.get(f"/fdp/dataset/{dataset}", headers={"Accept": "application/n-triples"}))
     searches = (_json(hub.anonymous, f"/api/datasets?q={each}")["results"] for each in ("fryslan+count", "survey"))
+    said_of_it = (line for line in record.text.splitlines() if line.startswith(f"<{record.url}>") and "_:" not in line)
+    # A hub that starts at another address redates its records, so that harvesters fetch the new links.
+    del (publication := _json(owner, f"/api/publications/{dataset}"))["dateModified"]
     return {
-        "publication": _json(owner, f"/api/publications/{dataset}"),
-        "record": sorted(
-            line for line in record.text.splitlines() if line.startswith(f"<{record.url}>") and "_:" not in line
-        ),
+        "publication": publication,
+        "record": sorted(line for line in said_of_it if "#metadataModified>" not in line),
         "download": ok(hub.anonymous.get(f"/datasets/{dataset}/files/counts.csv")).text,
         "dataset search": [sorted(each["title"] for each in results) for results in searches],
         "oai": sorted(oai.ask(hub, "ListIdentifiers", metadataPrefix="oai_dc").identifiers),
