@@ -11,11 +11,12 @@ from app.metadata.names import Names
 from app.metadata.register import Register
 from app.metadata.rows import batches
 from app.metadata.tables import entities
-from app.metadata.terms import BLANK, LITERAL, NODE, USER, WORKSPACE, Description, Term
+from app.metadata.terms import BLANK, COMMENT, LABEL, LITERAL, NODE, TYPE, USER, WORKSPACE, Description, Term
 from app.repository import tree
 from app.store.transaction import Reader
 
 NOTHING: Description = {}
+_SYSTEM_PREDICATES = system_triples.PROTECTED | {TYPE, LABEL, COMMENT, system_triples.WORKSPACE_DESCRIPTION}
 
 
 class Graph:
@@ -51,6 +52,12 @@ class Graph:
         said = stored.subjects(self.register, predicate, values)
         return list(dict.fromkeys(said + system_links.subjects(self.db, predicate, values)))
 
+    def pairs(self, predicate: str) -> Iterator[tuple[Term, Term]]:
+        """Each subject and value of the predicate. For one that system triples use, that reads everything."""
+        for batch in batches(self.everything() if predicate in _SYSTEM_PREDICATES else self._using(predicate)):
+            self.load(batch)
+            yield from ((subject, value) for subject in batch for value in self.values(subject, predicate))
+
     def referrers(self, values: Collection[Term]) -> list[Term]:
         """Whose statements point at one of these."""
         return stored.referrers(self.register, values)
@@ -73,6 +80,9 @@ class Graph:
         ids, others = select(tree.nodes.c.id).order_by(tree.nodes.c.id), select(entities.c.term).order_by(entities.c.id)
         yield from map(terms.of_node, self.db.execute(ids.execution_options(yield_per=5000)).scalars())
         yield from self.db.execute(others.execution_options(yield_per=5000)).scalars()
+
+    def _using(self, predicate: str) -> Iterable[Term]:
+        return stored.subjects(self.register, predicate, None)
 
     def _system_triples(self, subjects: list[Term]) -> dict[Term, system_triples.Facts]:
         def marked(mark: str) -> list[str]:
@@ -116,6 +126,9 @@ class Draft(Graph):
     def everything(self) -> Iterator[Term]:
         yield from (subject for subject in self.base.everything() if subject not in self.replaced)
         yield from self.replaced
+
+    def _using(self, predicate: str) -> Iterable[Term]:
+        return dict.fromkeys([*self.base._using(predicate), *self.replaced])
 
     @cached_property
     def _links(self) -> dict[Term, list[Term]]:

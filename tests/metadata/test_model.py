@@ -113,7 +113,25 @@ def test_a_sparql_constraint_sees_stored_metadata(open_site, tmp_path):
     with pytest.raises(Invalid) as refusal:
         apply(site, PREFIXES + "ex:c a ex:T ; ex:code 1 .")
 
-    assert [(each["subject"], each["message"]) for each in refusal.value.details] == [(EX + "c", "Taken")]
+    blamed = [(each["subject"], each["message"]) for each in refusal.value.details]
+    assert blamed == [(EX + "c", "Taken"), (EX + "a", "Taken")]
+
+
+def test_a_sparql_constraint_refuses_what_a_change_newly_breaks_elsewhere(open_site, site, tmp_path):
+    add_files(site, "c/a.txt")
+    apply(site, PREFIXES + "ex:Sub rdfs:subClassOf ex:T . ex:new a ex:Sub ; ex:p ex:list . ex:list ex:names 'a.txt' .")
+    apply(site, PREFIXES + "ex:old a ex:T ; ex:p [ ex:names 'gone.txt' ] .")
+    unknown = f"FILTER NOT EXISTS {{ ?file <{rdflib.RDFS.label}> ?name }}"
+    query = f"SELECT $this {{ $this <{EX}p>/<{EX}names> ?name {unknown} }}"
+    file = tmp_path / "site.ttl"
+    file.write_text(f"{PREFIXES} ex:T a rdfs:Class, sh:NodeShape ; sh:sparql [ sh:select '{query}' ] .")
+    stricter = open_site(data=site.settings.data, vocabulary=file)
+
+    apply(stricter, PREFIXES + "ex:unrelated ex:names 'b.txt' .")
+    with pytest.raises(Invalid) as refusal:
+        apply(stricter, PREFIXES + "ex:list ex:names 'b.txt' .")
+
+    assert [each["subject"] for each in refusal.value.details] == [EX + "new"]
 
 
 def test_a_new_public_url_changes_iris_and_no_rows(open_site, site):

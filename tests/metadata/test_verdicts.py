@@ -33,6 +33,16 @@ ex:Small sh:property [ sh:path ex:n ; sh:maxCount 1 ] .
 ex:S sh:targetObjectsOf ex:q ; sh:or ( [ sh:class ex:B ] [ sh:property [ sh:path ex:n ; sh:minCount 1 ] ] ) .
 ex:U sh:targetSubjectsOf ex:q ; sh:property [ sh:path ex:q ; sh:disjoint ex:p ] .
 """
+QUERYING = """
+ex:A a rdfs:Class, sh:NodeShape ;
+    sh:sparql [ sh:select "SELECT $this { $this <@p>/<@n> ?n FILTER (isNumeric(?n) && ?n < 1) }" ] .
+ex:S sh:targetObjectsOf ex:q ; sh:node [ sh:sparql [ sh:select "SELECT $this { ?other <@n> 'x' }" ] ] .
+ex:U sh:targetSubjectsOf ex:q ; ex:without 1.5 .
+ex:V sh:targetNode ex:e3 ; sh:sparql [ sh:select "SELECT $this { ?other a <@D> }" ] .
+ex:W sh:targetClass ex:C ; sh:property [ sh:path ex:n ; sh:minCount 1 ] .
+ex:Without a sh:ConstraintComponent ; sh:parameter [ sh:path ex:without ] ;
+    sh:validator [ a sh:SPARQLAskValidator ; sh:ask "ASK { FILTER NOT EXISTS { ?other <@n> $without } }" ] .
+""".replace("@", EX)
 THINGS = [f"ex:e{number}" for number in range(5)]
 # Sent now and then, so that there are always links to break.
 LINKED = """
@@ -91,8 +101,12 @@ def random_change(chance, graph):
     return Method.PATCH if "[" in turtle else Method.PUT if method is Method.DELETE else method, turtle
 
 
-@pytest.mark.parametrize("shapes", [COMMON, FAR_REACHING], ids=["common", "far-reaching"])
-def test_our_verdict_is_that_of_pyshacl_on_the_whole_graph(open_site, tmp_path, shapes, steps=120, seed=4):
+@pytest.mark.parametrize(
+    ("shapes", "steps"),
+    [(COMMON, 120), (FAR_REACHING, 120), (QUERYING, 40)],
+    ids=["common", "far-reaching", "querying"],
+)
+def test_our_verdict_is_that_of_pyshacl_on_the_whole_graph(open_site, tmp_path, shapes, steps, seed=4):
     (tmp_path / "site.ttl").write_text(PREFIXES + shapes)
     site, chance, outcomes = open_site(vocabulary=tmp_path / "site.ttl"), random.Random(seed), Counter()
     shapes_graph, graph = graph_of(shapes), rdflib.Graph()

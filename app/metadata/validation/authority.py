@@ -3,6 +3,7 @@
 import logging
 import threading
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -13,12 +14,11 @@ from pyshacl.shapes_graph import ShapesGraph
 from rdflib.store import Store
 
 from app.errors import DomainError
-from app.metadata import stored, terms
-from app.metadata.graph import Draft, Graph
+from app.metadata import terms
+from app.metadata.graph import Graph
 from app.metadata.model import Model
 from app.metadata.rows import batches
-from app.metadata.system_triples import PROTECTED
-from app.metadata.terms import COMMENT, LABEL, TYPE, Term
+from app.metadata.terms import LITERAL, Term
 from app.metadata.violations import Violation
 from connectors import rdf
 
@@ -36,6 +36,8 @@ class _LazyStore(Store):
         self._prefixes = {prefix: rdflib.URIRef(iri) for prefix, iri in prefixes.items()}
         self._nodes: dict[Term, Any] = {}
         self._terms: dict[Any, Term] = {}
+        # By predicate and value; under None, those with any value.
+        self._holders: dict[str, dict[Term | None, dict[Term, None]]] = {}
 
     def node(self, term: Term) -> Any:
         if term not in self._nodes:
@@ -63,12 +65,16 @@ class _LazyStore(Store):
                         yield (self.node(each), rdflib.URIRef(p), self.node(o)), iter(())
 
     def _subjects(self, predicate: str | None, value: Term | None) -> Iterable[Term]:
-        if predicate and value:
+        if not predicate:
+            return self.graph.everything()
+        if value and value[0] != LITERAL:
             return self.graph.subjects(predicate, [value])
-        if predicate and predicate not in PROTECTED and predicate not in (TYPE, LABEL, COMMENT):
-            changed = self.graph.replaced if isinstance(self.graph, Draft) else ()
-            return dict.fromkeys([*stored.subjects(self.graph.register, predicate, None), *changed])
-        return self.graph.everything()
+        # The database has no index of literals, and a query asks again for each focus node.
+        if predicate not in self._holders:
+            holders = self._holders[predicate] = defaultdict(dict)
+            for subject, held in self.graph.pairs(predicate):
+                holders[held][subject] = holders[None][subject] = None
+        return self._holders[predicate].get(value, ())
 
     def namespaces(self) -> Iterator[tuple[str, rdflib.URIRef]]:
         return iter(self._prefixes.items())

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from app.metadata.change import Change
 from app.metadata.model import Model
 from app.metadata.terms import BLANK, LITERAL, SH, SUBCLASS_OF, TYPE, Term
+from app.metadata.validation.querying import QueryingShapes
 
 # A predicate, and whether it is followed from object to subject.
 Step = tuple[str, bool]
@@ -20,6 +21,7 @@ _COMPARING = tuple(SH + name for name in ("equals", "disjoint", "lessThan", "les
 class Reach:
     def __init__(self, model: Model) -> None:
         self._shapes = shapes = model.shapes
+        self._querying = QueryingShapes(model)
         # For each step, the steps that some shape takes just before it.
         self._before: dict[Step, set[Step]] = defaultdict(set, {_SUPERCLASS: {_TYPE, _SUPERCLASS}})
         self._starts: dict[Term, set[Step]] = defaultdict(set)
@@ -44,7 +46,8 @@ class Reach:
                     arrivals[earlier] |= ends
             found = {step: self._origins(change, step, ends) - visited[step] for step, ends in arrivals.items()}
             level = {step: origins for step, origins in found.items() if origins}
-        return sorted(set().union(*visited.values()) - change.touched.keys())
+        queried = self._querying.targets(change.after) if change.touched else set()
+        return sorted(queried.union(*visited.values()) - change.touched.keys())
 
     def _changed_steps(self, change: Change) -> Mapping[Step, set[Term]]:
         """Only what was stored before can be pointed at by an untouched subject, unless the way there is inverse."""
