@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from connectors.errors import FormatError
+from connectors.spreadsheets import spelling
 
 # The letters beyond ASCII of each language: the usual ones, then the rare ones.
 _WESTERN = (
@@ -40,6 +41,10 @@ _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SAMPLE = 20_000
 # A reading that scores this much worse than the best is dropped.
 _MARGIN = 1.0
+# In a word or two, one odd pair of letters is chance.
+_FEW_WORDS, _FEW_WORDS_MARGIN = 2, 1.5
+# About what the other code pages lack from the start, so that a misplaced letter makes them rivals.
+_MISPLACED = 2.0
 # These code pages share most of their byte pairs, so two odd characters prove nothing.
 _IDEOGRAPHIC_MARGIN = 9.0
 
@@ -51,8 +56,7 @@ def likely(content: bytes) -> list[str]:
     for name in (*_ALPHABETIC, *_IDEOGRAPHIC):
         with suppress(UnicodeDecodeError):
             text = b"\n".join(lines).decode(name)
-            words = [word for word in dict.fromkeys(_WORD.findall(text[: _SAMPLE * 10])) if not word.isascii()]
-            sample = " ".join(words)[:_SAMPLE]
+            sample = " ".join(_words(text))[:_SAMPLE]
             score = _alphabetic(sample, *_ALPHABETIC[name]) if name in _ALPHABETIC else _ideographic(sample, name)
             scores[text] = min((score, name), scores.get(text, (score, name)))
     if not scores:
@@ -60,7 +64,8 @@ def likely(content: bytes) -> list[str]:
     ranked = sorted(scores.values())
     least, best = ranked[0]
     rivals = _IDEOGRAPHIC if best in _IDEOGRAPHIC else ()
-    return [name for score, name in ranked if score < least + (_IDEOGRAPHIC_MARGIN if name in rivals else _MARGIN)]
+    margin = _FEW_WORDS_MARGIN if len(_words(b"\n".join(lines).decode(best))) <= _FEW_WORDS else _MARGIN
+    return [name for score, name in ranked if score < least + (_IDEOGRAPHIC_MARGIN if name in rivals else margin)]
 
 
 def is_damaged_utf8(content: bytes) -> bool:
@@ -70,6 +75,10 @@ def is_damaged_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
 
 
+def _words(text: str) -> list[str]:
+    return [word for word in dict.fromkeys(_WORD.findall(text[: _SAMPLE * 10])) if not word.isascii()]
+
+
 def _alphabetic(words: str, languages: str, handicap: float) -> float:
     letters = [each if each == "İ" else each.lower() for each in words if _is_letter(each) and not each.isascii()]
     alphabets = (language.split("|") for language in languages.split())
@@ -77,7 +86,8 @@ def _alphabetic(words: str, languages: str, handicap: float) -> float:
     signs = sum(1 if each in _SIGNS else 5 for each in set(words) if not (each.isascii() or _is_letter(each)))
     pairs = sum(_oddness(*pair) for pair in pairwise(words) if not "".join(pair).isascii())
     inside = sum(3 for sign in re.findall(r"(?<=[^\W\d])[^ ](?=[^\W\d])", words) if _breaks_a_word(sign))
-    return handicap + foreign + signs + pairs + inside
+    misplaced = spelling.misplaced_in_the_west(words) if languages == _WESTERN else spelling.is_unspellable(words)
+    return handicap + foreign + signs + pairs + inside + _MISPLACED * misplaced
 
 
 def _is_letter(character: str) -> bool:

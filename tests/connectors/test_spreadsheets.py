@@ -38,6 +38,32 @@ def test_a_code_page_is_told_from_a_few_words(encoding, text):
     assert texts(f"Path;Note\na;{text}".encode(encoding)) == [text]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [
+        ("cp1252", "crème Genève Liège forêt crêpe déjà à août Zoë naïve cœur Müller Straße España São lições você"),
+        ("cp1252", "città così Niccolò più Søren Tromsø Århus blåbær Malmö m³ 20°C €5"),
+        ("cp1250", "Łódź Kraków část Příbram žluťoučký"),
+        ("cp1251", "Москва почва образец вода следующие зразок"),
+    ],
+)
+def test_an_ordinary_lone_word_is_read(encoding, words):
+    assert [texts(f"Path;Note\na;{word}".encode(encoding)) for word in words.split()] == [[w] for w in words.split()]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"),
+    [
+        ("cp1250", "město Plzeň Kč prvků značky řeka kuře więcej usunięty Győr tűnik točki među Bacău situaţia"),
+        ("cp1254", "vardır şimdi dağ"),
+        ("cp1257", "režimas failą upė"),
+        ("cp1252", "València Þingvellir Jõgeva fjörður"),
+    ],
+)
+def test_a_doubtful_lone_word_is_never_read_as_another_only(encoding, words):
+    assert [word for word in words.split() if word not in texts(f"Path;Note\na;{word}".encode(encoding))] == []
+
+
 def test_half_utf8_is_refused_at_the_line_that_is_not():
     with pytest.raises(FormatError, match="Line 3"):
         texts("Path,Note\na,café\n".encode() + "b,café".encode("cp1252"))

@@ -94,11 +94,11 @@ def test_one_clear_value_settles_the_others(steward, collection):
 
 
 def test_a_file_name_settles_the_code_page(steward):
-    collection = new_collection(steward, steward.workspace, {"čaj.txt": b""})
+    collection = new_collection(steward, steward.workspace, {"město.txt": b""})
 
-    ok(upload(steward, collection, "Path,Description\nčaj.txt,čaj".encode("cp1250")))
+    ok(upload(steward, collection, "Path,Description\nměsto.txt,město".encode("cp1250")))
 
-    assert said(steward, below(collection, "čaj.txt"))["comment"] == ["čaj"]
+    assert said(steward, below(collection, "město.txt"))["comment"] == ["město"]
 
 
 @pytest.mark.parametrize(
@@ -113,11 +113,10 @@ def test_a_file_name_settles_the_code_page(steward):
         ('Path,Description\na.txt,"open\n', "Line 2. The file is not valid CSV"),
         ("Path,Measured on\na.txt,01/02/2024", "Line 2. Column 'Measured on': '01/02/2024' could be 2024-02-01 or"),
         ('Path,Temperature\na.txt,"1,234"', "Line 2. Column 'Temperature': '1,234' could be 1234 or 1.234"),
-        ("Path,Description\na.txt,čaj".encode("cp1250"), "Line 2. Column 'Description' could be 'èaj' or 'čaj'"),
         ("Path,Description,Replicates\na.txt,x,0", "Validation of the uploaded metadata failed.\na.txt: Replicates: "),
         (b"PK\x03\x04 cut short", "The file is not a readable .xlsx workbook"),
     ],
-    ids=range(12),
+    ids=range(11),
 )
 def test_a_refusal_names_line_column_and_cause_and_changes_nothing(steward, collection, content, start):
     ok(steward.put(below(collection, "gone.txt"), content=b""))
@@ -125,6 +124,15 @@ def test_a_refusal_names_line_column_and_cause_and_changes_nothing(steward, coll
 
     assert ok(upload(steward, collection, content), 400).text.startswith(start)
     assert "comment" not in said(steward, below(collection, "a.txt"))
+
+
+def test_a_lone_word_that_two_code_pages_fit_is_refused_with_the_fix(steward, collection):
+    refusal = ok(upload(steward, collection, "Path,Description\n./,town\na.txt,město".encode("cp1250")), 400)
+
+    assert refusal.text.strip() == (
+        "Line 3. Column 'Description' could be 'město' or 'mìsto'. "
+        "The file is not in UTF-8, and its encoding is not clear. Save it as CSV UTF-8 or .xlsx."
+    )
 
 
 def test_only_five_violations_are_spelt_out(steward, collection):
