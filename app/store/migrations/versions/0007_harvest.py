@@ -5,8 +5,8 @@ from alembic import op
 
 from app.store.columns import Serial, SortableText
 
-revision = "0008"
-down_revision = "0007"
+revision = "0007"
+down_revision = "0006"
 
 
 def upgrade() -> None:

@@ -5,8 +5,8 @@ from alembic import op
 
 from app.store.columns import Serial, SortableText
 
-revision = "0009"
-down_revision = "0008"
+revision = "0008"
+down_revision = "0007"
 
 
 def upgrade() -> None:
