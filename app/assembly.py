@@ -6,6 +6,7 @@ from pathlib import Path
 from app.settings import Settings
 from app.store.hub import Hub
 from app.store.opening import prepare
+from connectors.memory import keep_heap_small
 
 # Lowest first, which is also the order of their subscribers and start-up steps.
 FEATURES = (
@@ -23,6 +24,7 @@ FEATURES = (
 
 def assemble(settings: Settings) -> Hub:
     """A hub with every subscriber and job kind in place, over a database that `open_hub` has already prepared."""
+    keep_heap_small()
     hub = Hub(settings)
     if settings.offline:
         hub.outbound.go_offline()

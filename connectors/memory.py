@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_LARGE_BYTES = 4 * 1024 * 1024
 
 
 class Computed(Sequence[T]):
@@ -26,9 +27,12 @@ class Computed(Sequence[T]):
         return [self._item_at(each) for each in chosen] if isinstance(chosen, range) else self._item_at(chosen)
 
 
-def share_one_heap() -> None:
-    """glibc keeps what a thread has freed for that thread, so work that moves between threads adds up."""
+def keep_heap_small() -> None:
+    # glibc keeps what a thread has freed for that thread, so work that moves between threads adds up.
     _call_glibc("mallopt", _M_ARENA_MAX, 1)
+    # Left alone, it raises these after one password hash, and from then on keeps blocks of that size when freed.
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, _LARGE_BYTES)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 2 * _LARGE_BYTES)
 
 
 def release_freed() -> None:

@@ -32,12 +32,10 @@ def serve(
     # In a stream of JSON lines, a plain one would trip the collector.
     say = logs.notice if settings.log_format == "json" else click.echo
     server.require_free_port(settings)
-    if any("s3://" in (url or "") for url in (settings.blob_url, settings.vault_url, settings.replica_url)):
-        # The S3 client's threads do not survive a fork, so the process that forks the servers must never use it.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as apart:
-            apart.submit(_prepare, settings, demo, say).result()
-    else:
-        _prepare(settings, demo, say)
+    # This process lives on to supervise, so it should not keep what preparing loads. It must also never use the S3
+    # client, whose threads do not survive a fork.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as apart:
+        apart.submit(_prepare, settings, demo, say).result()
     server.serve(settings, lambda: say(f"Fairhaven is running at {settings.public_url}"))
 
 

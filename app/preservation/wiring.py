@@ -7,11 +7,9 @@ from app.preservation.node import automatic, requests
 from app.store import schedules
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
-from connectors.memory import share_one_heap
 
 
 def wire(hub: Hub) -> None:
-    share_one_heap()  # an Offer passes through a dozen threads
     hub.on_start += [peers.create_own, _schedule, work.clear_scratch]
     at_once = hub.settings.preservation_jobs
     for kind in (
