@@ -31,7 +31,7 @@ def test_a_site_with_its_own_look_below_a_prefix_and_under_another_name(start_hu
     tab.get_by_role("button", name="Make your first collection").click()
     tab.keyboard.type("Pilot\n")
     expect(tab.get_by_text("Drop files or folders here")).to_be_visible()
-    tab.locator("#choose-files").set_input_files(logo)
+    tab.choose_files(logo)
     tab.get_by_role("link", name="logo.svg").click()
     tab.get_by_role("button", name="Preview").click()
     expect(tab.get_by_role("dialog").get_by_role("img")).to_have_js_property("naturalWidth", 56)

@@ -57,7 +57,7 @@ def test_from_a_new_collection_to_shared_files(tab, hub, user, workspace, tmp_pa
     assert ok(user.get(below(collection, "run 1/50% #1 é.txt"))).text == "awkward"
 
     counts.write_text("site,count\nA,8\n")
-    tab.locator("#choose-files").set_input_files(counts)
+    tab.choose_files(counts)
     expect(tab.get_by_role("dialog")).to_contain_text("“counts.csv” is here already")
     in_dialog(tab, "Upload")
     expect(tab.locator("#uploads")).to_contain_text("1 of 1 file uploaded")
@@ -158,13 +158,13 @@ def test_a_large_upload_goes_on_after_a_pause_and_a_reload(tab, user, workspace,
     tab.route("**/api/uploads/*", hold_the_second_part_once)
     tab.on("dialog", lambda question: question.accept())
     with tab.expect_request(lambda request: request.headers.get("upload-offset") == str(8 * MIB)):
-        tab.locator("#choose-files").set_input_files(large_file)
+        tab.choose_files(large_file)
     tab.get_by_role("button", name="Pause").click()
     expect(tab.locator("#uploads")).to_contain_text("8.4 MB of 17.8 MB")
     assert not names(user, collection)
 
     tab.reload()
-    tab.locator("#choose-files").set_input_files(large_file)
+    tab.choose_files(large_file)
     expect(row(tab, "scan.bin")).to_be_visible()
 
     assert offsets == [0, 8 * MIB, 8 * MIB, 16 * MIB]
@@ -184,7 +184,7 @@ def test_a_chosen_folder_arrives_and_a_cancelled_upload_leaves_nothing(tab, user
 
     tab.route("**/api/uploads/*", lambda route: None if route.request.method == "PATCH" else route.continue_())
     with tab.expect_request(lambda request: request.method == "PATCH"):
-        tab.locator("#choose-files").set_input_files(large_file)
+        tab.choose_files(large_file)
     tab.locator("#uploads").get_by_role("button", name="Cancel").click()
     with tab.expect_response(lambda answer: answer.request.method == "DELETE") as given_up:
         in_dialog(tab, "Cancel the uploads")
@@ -202,7 +202,7 @@ def test_a_lost_connection_is_retried_and_a_refusal_is_explained(tab, hub, user,
 
     sizes = {"fits.txt": 5, "too large.txt": 50}
     chosen = [{"name": name, "mimeType": "text/plain", "buffer": b"x" * size} for name, size in sizes.items()]
-    tab.locator("#choose-files").set_input_files(chosen)
+    tab.choose_files(chosen)
     expect(tab.locator("#uploads")).to_contain_text("1 of 2 files uploaded · 1 failed")
     expect(tab.locator("#uploads .error")).to_contain_text("quota")
 

@@ -59,12 +59,22 @@ def text_of(element):
     return " ".join(element.text_content().split())
 
 
+# A test clicks sooner than any person, and could do so before a page's modules listen.
+NO_CLICKS_WHILE_LOADING = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("html { pointer-events: none }");
+  document.adoptedStyleSheets = [sheet];
+  addEventListener("DOMContentLoaded", () => sheet.replaceSync(""));
+}"""
+
+
 class Tab:
     """A Playwright page, with a few more verbs. It collects the console's errors in `errors`."""
 
     def __init__(self, browser, url):
         self.page = browser.new_context(viewport=DESKTOP, reduced_motion="reduce").new_page()
         self.page.set_default_timeout(60_000)
+        self.page.add_init_script(NO_CLICKS_WHILE_LOADING)
         self.site = url
         self.errors = []
         self._expected = []
@@ -76,6 +86,12 @@ class Tab:
 
     def visit(self, route):
         return self.page.goto(route if route.startswith("http") else self.site + route)
+
+    def choose_files(self, files):
+        field = self.page.locator("#choose-files")
+        field.wait_for(state="attached")
+        self.page.wait_for_load_state()
+        field.set_input_files(files)
 
     def sign_in(self, person):
         with closing(Session(self.site, person)) as session:
