@@ -58,6 +58,10 @@ def test_acceptance_opens_one_dataset_to_one_person(stage, steward, team, reader
         reader.get(url)
         assert "patients.csv" not in stage.anonymous.get(url).text
 
+    reads = stage.audit_log().count("DATASET_DOWNLOAD")
+    ok(reader.get(dataset.url("preview/patients.csv")))
+    assert stage.audit_log().count("DATASET_DOWNLOAD") > reads
+
     ok(steward.post(f"{request}/revoke", json={"note": "The study has ended."}))
     ok(download(reader, dataset), 403)
     events = [line for line in stage.audit_log().splitlines() if dataset.id in line]

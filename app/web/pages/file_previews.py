@@ -35,6 +35,7 @@ def show_preview(
         file = files.at_path(db, record, paths.from_encoded(encoded))
     if file is None:
         raise NotFound("The dataset has no such file.")
+    files.note_download(hub, visitor, record, file.path)
     content, described = downloads.content_of(file.entry), files.as_distribution(hub, record, file)
     kind = previews.kind_of(file.path, file.media_type, content.size)
     if part == "image" and kind == "image":
