@@ -70,6 +70,7 @@ def test_a_researcher_narrows_a_view_and_exports_it(hub, tab, samples):
     expect(tab.locator(".result")).to_have_count(2)
     tab.check("text-search")
     tab.get_by_role("link", name="SPARQL").click()
+    tab.get_by_label("Query", exact=True).click()  # unlike a key, a click waits for the modules
     tab.get_by_label("Query", exact=True).press("Control+Enter")
     expect(tab.get_by_label("Results")).to_contain_text("model#Sample")
     tab.check("sparql")

@@ -15,6 +15,8 @@ from tests.support.loopback import free_port
 from tests.support.outside import ROOT
 
 ADMIN_PASSWORD = "admin: test password"
+# A reused connection can be one that the server is just closing, and httpx does not send again.
+UNSHARED = httpx.Limits(max_keepalive_connections=0)
 # TEST_COMMAND points the tests at an installed `fairhaven` in place of this checkout.
 COMMAND = [os.environ["TEST_COMMAND"]] if "TEST_COMMAND" in os.environ else [sys.executable, "-m", "app"]
 
@@ -60,7 +62,7 @@ class Person(httpx.Client):
     """A signed-in client that knows who it is."""
 
     def __init__(self, url, username, password):
-        super().__init__(base_url=url, auth=(username, password), timeout=90, verify=False)
+        super().__init__(base_url=url, auth=(username, password), timeout=90, verify=False, limits=UNSHARED)
         self.username, self.password = username, password
         profile = ok(self.get("/api/users/current")).json()
         self.id, self.iri = profile["id"], profile["iri"]
@@ -78,7 +80,7 @@ class HubProcess:
             defaults["database_url"] = postgres.database_for(self.data)
         self.settings = defaults | settings
         # Without `verify=False` each client would load the certificate bundle, for nothing.
-        self.anonymous = httpx.Client(base_url=self.url, timeout=90, verify=False)
+        self.anonymous = httpx.Client(base_url=self.url, timeout=90, verify=False, limits=UNSHARED)
         self.process = None
         self._admin = None
 
