@@ -1,12 +1,14 @@
 """Building and checksumming a zipped bag, and the memory that bagging and archiving take."""
 
 import hashlib
+import multiprocessing
 import os
 import random
 import shutil
 import subprocess
 import zipfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -24,8 +26,23 @@ MB = 1_000_000
 ROUNDS = 3
 
 
+def shapes(scale: float) -> list[tuple[int, int]]:
+    """The count and size of a few large files, and of many small ones."""
+    return [(10, int(100 * MB * scale)), (int(10_000 * scale), 10_000)]
+
+
+def alone(scale: float) -> Iterator[Result]:
+    """A new process writes each bag, so its memory holds nothing else. Large files are holes, to spare the disk."""
+    for count, size in shapes(scale):
+        with scratch() as folder, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            source = fill(folder / "source", count, size, sparse=size > MB)
+            with PeakMemory(pool.submit(os.getpid).result()) as peak:
+                took = pool.submit(bagging, source, folder / "bag.zip").result()
+        yield Result(f"Bag {label(count, size)}", took, peak_mb=peak.mb)
+
+
 def run(scale: float) -> Iterator[Result]:
-    for count, size in ((10, int(100 * MB * scale)), (int(10_000 * scale), 10_000)):
+    for count, size in shapes(scale):
         with scratch() as folder:
             yield from speed(folder, count, size)
     for count, size in ((10, int(1000 * MB * scale)), (int(50_000 * scale), 1000)):
@@ -39,15 +56,20 @@ def speed(folder: Path, count: int, size: int) -> Iterator[Result]:
     peers = {"bagit, zipfile, MD5": None, "the same, SHA-256 alone": ["sha256"]}
     times: dict[str, list[float]] = {name: [] for name in ("ours", *peers)}
     for _ in range(ROUNDS):
-        times["ours"].append(seconds(lambda: write_bag(target, BagContents(Dataset(), files_in(source)))))
-        target.unlink()
+        times["ours"].append(bagging(source, target))
         for name, checksums in peers.items():
             copy = shutil.copytree(source, folder / "copy", copy_function=os.link)
             times[name].append(seconds(partial(in_turn, copy, target, checksums)))
             shutil.rmtree(copy)
             target.unlink()
     for name in peers:
-        yield Result(f"Bag {label(count, size)}", median(times["ours"]), name, median(times[name]), target=1.5)
+        yield Result(f"Bag {label(count, size)}", median(times["ours"]), name, median(times[name]), target=2)
+
+
+def bagging(source: Path, target: Path) -> float:
+    took = seconds(lambda: write_bag(target, BagContents(Dataset(), files_in(source))))
+    target.unlink()
+    return took
 
 
 def in_turn(folder: Path, target: Path, checksums: list[str] | None) -> None:

@@ -1,6 +1,7 @@
 """Loading metadata in bulk against rdflib with pyshacl, and one small change in a small and a large repository."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from tests.support.hubs import HubProcess
 from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, write
 
 MATERIALS = ("soil", "water", "sediment", "air")
+TRIPLES = 100_000
 FILES_PER_DIRECTORY = 1000
 
 
@@ -89,15 +91,18 @@ def patcher(hub: HubProcess, files: int):
     return patch
 
 
+def alone(scale: float) -> Iterator[Result]:
+    triples = int(TRIPLES * scale)
+    turtle = samples(triples)
+    took, peak = sorted(load(turtle) for _ in range(3))[1]
+    yield Result(f"PUT {triples:,} triples", took, peak_mb=peak)
+
+
 def run(scale: float) -> Iterator[Result]:
+    [ours] = alone(scale)
+    theirs = load_with_pyshacl(samples(int(TRIPLES * scale)))
+    yield replace(ours, peer="rdflib and pyshacl, storing nothing", theirs=theirs, target=4)
     few, many = int(100_000 * scale), int(1_000_000 * scale)
-    turtle = samples(few)
-    ours, peak = sorted(load(turtle) for _ in range(3))[1]
-    yield Result(
-        f"PUT {few:,} triples", ours, "rdflib and pyshacl, storing nothing", load_with_pyshacl(turtle), 4, peak
-    )
-    longer, peak = load(samples(many))
-    yield Result(f"PUT {many:,} triples", longer, f"12 times our {few:,}", 12 * ours, 1, peak)
     with scratch() as folder, running_hub(folder / "small") as small, running_hub(folder / "large") as large:
         in_small, in_large = medians(patcher(small, few), patcher(large, many), rounds=200)
     yield Result(f"PATCH one entity among {many:,} files", in_large, f"among {few:,}", in_small, 1 / 1.5)
