@@ -1,17 +1,17 @@
 """The ASGI application: every door behind one front."""
 
 import pkgutil
+from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
-from typing import cast
 from urllib.parse import unquote, urlsplit
 
-from litestar import Litestar
+from litestar import Litestar, Router
 from litestar.datastructures import State
 
 from app import web
 from app.store.hub import Hub
-from app.web import api, openapi
+from app.web import api, openapi, routing
 from app.web.asgi import App, Receive, Scope, Send
 from app.web.dependencies import providers
 from app.web.errors import json_error
@@ -30,8 +30,17 @@ def doors() -> list[ModuleType]:
 
 
 def routed_app(hub: Hub) -> Litestar:
+    """With every route prepared, for whoever wants to list them."""
+    return _litestar(hub, _routers())
+
+
+def _routers() -> list[Router]:
+    return [door.router for door in doors() if hasattr(door, "router")]
+
+
+def _litestar(hub: Hub, routers: Sequence[Router] = ()) -> Litestar:
     return Litestar(
-        [door.router for door in doors() if hasattr(door, "router")],
+        routers,
         dependencies=providers(hub),
         state=State({"hub": hub}),
         exception_handlers={Exception: json_error},
@@ -43,7 +52,7 @@ def routed_app(hub: Hub) -> Litestar:
 
 def create_app(hub: Hub) -> App:
     """Build the application, and let the hub's outbound client reach it without the network."""
-    application = cast(App, routed_app(hub))
+    application = routing.on_demand(_litestar(hub), _routers())
     for door in doors():
         if hasattr(door, "intercept"):
             application = door.intercept(hub, application)

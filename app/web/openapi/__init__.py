@@ -10,6 +10,7 @@ from litestar.openapi.spec import Server
 from app.store.hub import Hub
 from connectors import __version__
 
+PATH = "/api/schema"
 _DESCRIPTION = (
     "Every route for programs. The HTML pages are left out, and so is WebDAV at `/api/webdav/`, "
     "whose methods OpenAPI cannot name."
@@ -22,7 +23,7 @@ def config(hub: Hub) -> OpenAPIConfig:
         __version__,
         description=_DESCRIPTION,
         servers=[Server(hub.url())],
-        path="/api/schema",
+        path=PATH,
         render_plugins=[_Completed()],
         use_handler_docstrings=True,
     )

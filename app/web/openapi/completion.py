@@ -29,6 +29,8 @@ _REFUSAL = {
 
 def completed(app: Litestar, generated: Json) -> Json:
     document = copy.deepcopy(generated)
+    # Litestar lists them in the order in which their doors were first asked for.
+    document["paths"] = dict(sorted(document["paths"].items()))
     schemas = document["components"]["schemas"]
     schemas["Refusal"] = _REFUSAL
     document["components"]["securitySchemes"] = {
