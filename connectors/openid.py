@@ -5,16 +5,16 @@ import hashlib
 import threading
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote_plus
 
 import httpx
-from joserfc import jwt
-from joserfc.errors import JoseError
-from joserfc.jwk import KeySet
 
 from connectors.errors import ConnectorError, RemoteError
 from connectors.http import Outbound, require_success
+
+if TYPE_CHECKING:
+    from joserfc.jwk import KeySet
 
 Claims = dict[str, Any]
 
@@ -61,6 +61,9 @@ class Provider:
 
     def verify(self, token: str, audiences: Sequence[str] = ()) -> Claims:
         """Check signature, issuer, audience (our client id or one of `audiences`) and expiry."""
+        from joserfc import jwt
+        from joserfc.errors import JoseError
+
         checks = jwt.JWTClaimsRegistry(
             leeway=CLOCK_SKEW_SECONDS,
             iss={"essential": True, "value": self._setting("issuer")},
@@ -104,7 +107,10 @@ class Provider:
             return {}
         return profile if profile.get("sub") == subject else {}
 
-    def _key_set(self, max_age: float) -> KeySet:
+    def _key_set(self, max_age: float) -> "KeySet":
+        from joserfc.errors import JoseError
+        from joserfc.jwk import KeySet
+
         with self._keys_lock:
             if self._keys is None or time.monotonic() - self._keys[1] > max_age:
                 published: Any = _json(self._outbound.request("GET", self._setting("jwks_uri")))

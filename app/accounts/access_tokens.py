@@ -3,16 +3,15 @@
 They carry no roles, so a change of roles holds at once; a new password or disabling the user ends them.
 """
 
-from typing import Any, Literal
-
-from joserfc import jwt
-from joserfc.errors import JoseError
-from joserfc.jwk import OctKey
+from typing import TYPE_CHECKING, Any, Literal
 
 from app.accounts.tables import Account
 from app.accounts.user import User
 from app.store.keys import signing_key
 from app.store.transaction import Reader
+
+if TYPE_CHECKING:
+    from joserfc.jwk import OctKey
 
 Use = Literal["access", "refresh"]
 
@@ -40,11 +39,16 @@ def bearer(db: Reader, token: str, use: Use = "access") -> User | None:
 
 def sign(db: Reader, purpose: str, claims: dict[str, Any], seconds: int) -> str:
     """A JWT that only `verify` with the same purpose accepts."""
+    from joserfc import jwt
+
     now = int(db.now.timestamp())
     return jwt.encode({"alg": "HS256"}, {**claims, "iat": now, "exp": now + seconds}, _key(db, purpose))
 
 
 def verify(db: Reader, purpose: str, token: str) -> dict[str, Any] | None:
+    from joserfc import jwt
+    from joserfc.errors import JoseError
+
     try:
         claims = jwt.decode(token, _key(db, purpose), algorithms=["HS256"]).claims
     except (JoseError, ValueError, TypeError, RecursionError):
@@ -52,5 +56,7 @@ def verify(db: Reader, purpose: str, token: str) -> dict[str, Any] | None:
     return claims if claims["exp"] > db.now.timestamp() else None
 
 
-def _key(db: Reader, purpose: str) -> OctKey:
+def _key(db: Reader, purpose: str) -> "OctKey":
+    from joserfc.jwk import OctKey
+
     return OctKey.import_key(signing_key(db, f"token:{purpose}"))

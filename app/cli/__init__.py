@@ -5,8 +5,10 @@ Modules import the hub inside their functions, which keeps `--help` quick.
 
 import gc
 import pkgutil
+import sys
 from importlib import import_module
-from typing import Any
+from types import ModuleType
+from typing import Any, cast
 
 import click
 
@@ -42,3 +44,5 @@ def main() -> None:
     """Keep, publish and preserve research data."""
     # At the default of 700 allocations, the cycle collector takes a fifth of the time of imports and of bulk work.
     gc.set_threshold(50_000, 20, 20)
+    # Wherever rich is installed, httpx imports it for a command line of its own, unless that module is marked absent.
+    sys.modules.setdefault("httpx._main", cast(ModuleType, None))

@@ -2,12 +2,15 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 from pydantic_settings import NoDecode
 
 
 class Section(BaseModel):
     """A group of settings. All groups share one flat set of names."""
+
+    # Only `Settings`, which joins them all, validates anything.
+    model_config = ConfigDict(defer_build=True)
 
 
 def _split(value: object) -> object:

@@ -12,6 +12,8 @@ SQLModel.metadata.naming_convention = {
     "fk": "fk_%(table_name)s_%(column_0_N_name)s",
     "pk": "pk_%(table_name)s",
 }
+# Rows are never validated, so Pydantic need not prepare that for each table at every start.
+SQLModel.model_config["defer_build"] = True
 
 # A 64-bit key. SQLite numbers rows by itself only when the column says INTEGER.
 Serial: Any = BigInteger().with_variant(Integer(), "sqlite")

@@ -11,11 +11,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 from urllib.parse import quote
 
 from litestar import Response
-from stream_zip import NO_COMPRESSION_32, ZIP_AUTO, MemberFile, stream_zip
 
 from app.errors import Unavailable
 from app.repository import files, tree
@@ -24,6 +23,9 @@ from app.store.hub import Hub
 from app.web import conditional
 from app.web.asgi import Receive, Scope, Send
 from app.web.streams import Reply, headers_of
+
+if TYPE_CHECKING:
+    from stream_zip import MemberFile
 
 # Reading this much at once is cheaper than handing the file to the server.
 _SMALL_BYTES = 256 * 1024
@@ -125,6 +127,8 @@ def zip_download(
     hub: Hub, name: str, members: Iterable[Member], *, headers: Mapping[str, str] | None = None
 ) -> Download:
     """A ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
+    from stream_zip import stream_zip
+
     chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=_PIECE_BYTES)
     return Download(Reply(200, iter(chunks), download_headers(name, "application/zip", True, headers)))
 
@@ -182,7 +186,9 @@ def _read(opened: BinaryIO, part: range) -> Iterator[bytes]:
             yield chunk
 
 
-def _zipped(hub: Hub, member: Member) -> MemberFile:
+def _zipped(hub: Hub, member: Member) -> "MemberFile":
+    from stream_zip import NO_COMPRESSION_32, ZIP_AUTO
+
     if member.sha256 is None:
         return f"{member.path}/", member.modified, stat.S_IFDIR | 0o755, NO_COMPRESSION_32, ()
     # Research data that is not text is mostly compressed already, and trying again would be the bottleneck.

@@ -5,10 +5,8 @@ import json
 import threading
 import time
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from joserfc import jwe
-from joserfc.jwk import OctKey
 from sqlalchemy import delete
 from sqlmodel import col
 
@@ -18,6 +16,9 @@ from app.errors import Forbidden
 from app.exchange.federation.tables import ProviderTokens
 from app.store.hub import Hub, per_hub
 from connectors.openid import SCOPE, Rejected
+
+if TYPE_CHECKING:
+    from joserfc.jwk import OctKey
 
 Tokens = dict[str, Any]
 
@@ -32,6 +33,8 @@ def keep(hub: Hub, session: str, granted: Tokens) -> None:
     remotes = [*hub.settings.storages, *(each for each in hub.settings.metadata_sources if each.url)]
     if not any(each.credentials == "provider" for each in remotes):
         return
+    from joserfc import jwe
+
     sealed = jwe.encrypt_compact({"alg": "dir", "enc": "A256GCM"}, json.dumps(_dated(granted)), _key(session))
     with hub.write(None) as tx:
         ended = (col(ProviderTokens.expires_at) <= tx.now) | (col(ProviderTokens.digest) == digest(session))
@@ -88,11 +91,15 @@ def _holds(tokens: Tokens) -> bool:
 
 
 def _kept(hub: Hub, session: str) -> Tokens:
+    from joserfc import jwe
+
     with hub.read() as db:
         row = db.get(ProviderTokens, digest(session))
     tokens: Tokens = json.loads(jwe.decrypt_compact(row.sealed, _key(session)).plaintext or "{}") if row else {}
     return tokens
 
 
-def _key(session: str) -> OctKey:
+def _key(session: str) -> "OctKey":
+    from joserfc.jwk import OctKey
+
     return OctKey.import_key(hashlib.sha256(b"provider tokens:" + session.encode()).digest())
