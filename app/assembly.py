@@ -1,7 +1,9 @@
 """Putting a hub together from its features."""
 
+from functools import cache
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from app.settings import Settings
 from app.store.hub import Hub
@@ -22,16 +24,25 @@ FEATURES = (
 )
 
 
+@cache
+def wirings() -> list[ModuleType]:
+    """Imports every feature."""
+    package = Path(__file__).parent
+    return [
+        import_module(".".join(file.relative_to(package.parent).with_suffix("").parts))
+        for feature in FEATURES
+        for file in sorted((package / feature).rglob("wiring.py"), key=lambda path: (len(path.parts), path))
+    ]
+
+
 def assemble(settings: Settings) -> Hub:
     """A hub with every subscriber and job kind in place, over a database that `open_hub` has already prepared."""
     keep_heap_small()
     hub = Hub(settings)
     if settings.offline:
         hub.outbound.go_offline()
-    package = Path(__file__).parent
-    for feature in FEATURES:
-        for wiring in sorted((package / feature).rglob("wiring.py"), key=lambda path: (len(path.parts), path)):
-            import_module(".".join(wiring.relative_to(package.parent).with_suffix("").parts)).wire(hub)
+    for wiring in wirings():
+        wiring.wire(hub)
     return hub
 
 

@@ -1,4 +1,7 @@
-from collections.abc import Callable
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,30 +23,52 @@ def serve(
     data: Path | None, config: Path | None, host: str | None, port: int | None, workers: int | None, demo: bool
 ) -> None:
     """Run the hub."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+    # Everything is imported once, here, and the other processes are forked from this one.
+    with _importing():
+        from app.settings import load_settings
+        from app.web import processes
+        from app.web.edge import logs
 
-    from app.settings import load_settings
-    from app.web import server
-    from app.web.edge import logs
-
-    settings = load_settings(config, data=data, host=host, port=port, workers=workers)
-    logs.configure(settings)
-    # In a stream of JSON lines, a plain one would trip the collector.
-    say = logs.notice if settings.log_format == "json" else click.echo
-    server.require_free_port(settings)
+        settings = load_settings(config, data=data, host=host, port=port, workers=workers)
+        logs.configure(settings)
+        processes.require_free_port(settings)
+        _import_features()
     # This process lives on to supervise, so it should not keep what preparing loads. It must also never use the S3
     # client, whose threads do not survive a fork.
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as apart:
-        apart.submit(_prepare, settings, demo, say).result()
-    server.serve(settings, lambda: say(f"Fairhaven is running at {settings.public_url}"))
+    with processes.meanwhile(_prepare, settings, demo), _importing():
+        from app.web import application, server
+
+        application.doors()
+    server.serve(settings, lambda: logs.say(settings, f"Fairhaven is running at {settings.public_url}"))
 
 
-def _prepare(settings: "Settings", demo: bool, say: Callable[[str], None]) -> None:
+@contextmanager
+def _importing() -> Iterator[None]:
+    """What is imported stays. The cycle collector would find nothing in it, and would end its sharing with forks."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _import_features() -> None:
+    from sqlalchemy.orm import configure_mappers
+
+    from app.assembly import wirings
+
+    wirings()
+    configure_mappers()
+
+
+def _prepare(settings: "Settings", demo: bool) -> None:
     from app.accounts import superadmin
     from app.assembly import open_hub
     from app.catalog import example
+    from app.web.edge import logs
 
+    say = partial(logs.say, settings)
     with open_hub(settings) as hub:
         # Shown before anything else can fail, because it is never shown again.
         if password := superadmin.create_if_missing(hub):

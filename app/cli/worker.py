@@ -25,6 +25,6 @@ def worker(data: Path | None, config: Path | None) -> None:
             signal.signal(stop, lambda *_: hub.stopping.set())
         jobs = Worker(hub)
         jobs.start()
-        (logs.notice if settings.log_format == "json" else click.echo)("The worker is running.")
+        logs.say(settings, "The worker is running.")
         hub.stopping.wait()
         jobs.stop()

@@ -15,9 +15,9 @@ from granian.http import HTTP1Settings, HTTP2Settings
 from granian.log import LogLevels
 
 from app.assembly import assemble
-from app.errors import ConfigurationError
 from app.settings import Settings
 from app.store.worker import Worker
+from app.web import processes
 from app.web.application import create_app
 from app.web.asgi import App, Receive, Scope, Send
 from app.web.edge import logs
@@ -28,16 +28,6 @@ from app.web.edge.tally import Tally
 MAX_HEAD_BYTES = 400 * 1024
 HEAD_SECONDS = 30
 MAX_CONNECTIONS = 1024
-
-
-def require_free_port(settings: Settings) -> None:
-    """Granian binds with SO_REUSEPORT, so a second hub would silently share the first one's requests."""
-    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
-    try:
-        socket.create_server((settings.host, settings.port), family=family).close()
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
-        raise ConfigurationError(f"Cannot listen on {settings.host}:{settings.port}: {reason}. Try --port.") from error
 
 
 def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
@@ -58,8 +48,7 @@ def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
         workers_kill_timeout=2 * settings.drain_seconds,
     )
     threading.Thread(target=_when_listening, args=[settings, on_listening], daemon=True).start()
-    gc.freeze()  # so that the server processes keep sharing what is imported by now
-    server.serve(target_loader=partial(_load, settings, Tally(settings.workers)), wrap_loader=False)
+    server.serve(target_loader=partial(_load, settings, Tally(settings.workers), os.getpid()), wrap_loader=False)
 
 
 def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
@@ -72,10 +61,10 @@ def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
         return action()
 
 
-def _load(settings: Settings, tally: Tally) -> App:
+def _load(settings: Settings, tally: Tally, supervisor: int) -> App:
     """Runs in each server process."""
     logs.configure(settings)
-    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
+    processes.end_with(supervisor)
     hub = assemble(settings)
     application = Front(hub, tally, create_app(hub))
     gc.freeze()
@@ -96,10 +85,3 @@ def _load(settings: Settings, tally: Tally) -> App:
         return lifespan(receive, send) if scope["type"] == "lifespan" else application.answer(scope, receive, send)
 
     return with_lifespan
-
-
-def _end_with_parent(parent: int) -> None:
-    """A killed `serve` must not leave a process behind that holds the port."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)

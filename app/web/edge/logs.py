@@ -32,9 +32,12 @@ def configure(settings: Settings) -> None:
     logging.captureWarnings(True)
 
 
-def notice(message: str) -> None:
-    """What a command tells its operator, as a JSON line. It is not redacted: the first password must be readable."""
-    sys.stdout.write(json.dumps({"time": _time(datetime.now(UTC)), "level": "info", "message": message}) + "\n")
+def say(settings: Settings, message: str) -> None:
+    """What a command tells its operator. It is not redacted: the first password must be readable."""
+    # In a stream of JSON lines, a plain one would trip the collector.
+    if settings.log_format == "json":
+        message = json.dumps({"time": _time(datetime.now(UTC)), "level": "info", "message": message})
+    sys.stdout.write(message + "\n")
     sys.stdout.flush()
 
 
