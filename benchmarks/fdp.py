@@ -1,117 +1,104 @@
-"""The FAIR Data Point: reads against a bare handler, writes against pyshacl, and a very large catalog."""
+"""The FAIR Data Point: reads and writes beside their peers, and a very large catalog."""
 
-import http.client
-import json
-import os
 import re
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import httpx
-import pyshacl
-import rdflib
-from litestar import Litestar, Response, get
 
 from app.assembly import assemble
 from app.catalog import records, saving, urls
 from app.catalog.record import Layer, Origin, State
 from app.settings import Settings
-from app.shipped import PROFILES
+from benchmarks import fdp_peers
+from benchmarks.fdp_client import Client, Publisher
 from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, scratch, seconds
 from connectors.dataset import Dataset, Text
-from tests.support.fdp import document, write
-from tests.support.hubs import ADMIN_PASSWORD, HubProcess, ok, wait_for
-from tests.support.loopback import free_port
+from tests.support.fdp import write
+from tests.support.hubs import ADMIN_PASSWORD, HubProcess, ok
 
-DETAILS = """dct:description "Hourly water levels at three stations." ; dcat:keyword "water", "rivers" ;
-    dct:license <https://creativecommons.org/licenses/by/4.0/> ;
-    dct:creator [ a foaf:Agent ; foaf:name "Example Researcher" ]"""
 REQUESTS = 10_000
 WRITES = 50
+# fdpneo rewrites a catalog for each dataset added to it, so a larger catalog would flatter us.
+PER_CATALOG = 10
+GETS, PUBLISHING = "{:,} dataset GETs", "Create and publish {:,} datasets"
+
+SignIn = Callable[[], Publisher]
 
 
-def bare_app() -> Litestar:
-    body = Path(os.environ["BODY_FILE"]).read_bytes()
-
-    @get("/")
-    async def same_bytes() -> Response[bytes]:
-        return Response(body, media_type="text/turtle")
-
-    return Litestar([same_bytes], logging_config=None)
-
-
-@contextmanager
-def bare_server(body_file: Path) -> Iterator[str]:
-    port = free_port()
-    options = ["--interface", "asgi", "--factory", "--host", "127.0.0.1", "--port", str(port), "--no-log", "--no-ws"]
-    command = [sys.executable, "-m", "granian", *options, "benchmarks.fdp:bare_app"]
-    with subprocess.Popen(command, env=os.environ | {"BODY_FILE": str(body_file)}) as server:
-        try:
-            wait_for(partial(answers, url := f"http://127.0.0.1:{port}/"), "the bare server")
-            yield url
-        finally:
-            server.terminate()
-
-
-def answers(url: str) -> bool:
-    try:
-        return httpx.get(url).is_success
-    except httpx.TransportError:
-        return False
-
-
-def rate(url: str) -> float:
-    report = subprocess.run(["wrk", "-t1", "-c16", "-d3s", url], capture_output=True, text=True, check=True).stdout
-    assert "Non-2xx" not in report, report
-    return float(re.findall(r"Requests/sec:\s*([0-9.]+)", report)[0])
-
-
-def reads(hub: HubProcess, dataset: str) -> Result:
-    body_file = hub.folder / "body.ttl"
-    body_file.write_bytes(ok(hub.anonymous.get(dataset)).content)
-    with bare_server(body_file) as bare:
-        ours, theirs = (sorted(each)[1] for each in zip(*[(rate(dataset), rate(bare)) for _ in range(3)], strict=True))
-    return Result(f"{REQUESTS:,} dataset GETs (wrk)", REQUESTS / ours, "bare Litestar", REQUESTS / theirs, 0.5)
-
-
-def publisher(hub: HubProcess, catalog: str) -> Callable[[], None]:
-    """Makes and publishes datasets one after another, with a client that costs next to nothing."""
+def signed_in(hub: HubProcess) -> SignIn:
     token = ok(hub.anonymous.post("/fdp/tokens", json={"email": "admin", "password": ADMIN_PASSWORD})).json()["token"]
-    headers, body = {"Authorization": f"Bearer {token}"}, document("dataset", catalog, more=DETAILS)
-
-    def publish_some() -> None:
-        connection = http.client.HTTPConnection("127.0.0.1", hub.port)
-
-        def call(*request: Any) -> http.client.HTTPResponse:
-            connection.request(*request, headers)
-            response = connection.getresponse()
-            assert response.read() and response.status < 300
-            return response
-
-        for _ in range(WRITES):
-            iri = call("POST", "/fdp/dataset", body.encode()).headers["location"]
-            call("PUT", f"{iri.removeprefix(hub.url)}/meta/state", json.dumps({"current": "PUBLISHED"}).encode())
-        connection.close()
-
-    return publish_some
+    return partial(Publisher, f"{hub.url}/fdp", token)
 
 
-def writes(hub: HubProcess, catalog: str, dataset: str) -> Result:
-    stored, shapes = ok(hub.anonymous.get(dataset)).text, rdflib.Graph()
-    for file in sorted((PROFILES / "fdp").glob("*.ttl")):
-        shapes.parse(file)
+def new_catalog(sign_in: SignIn) -> str:
+    with closing(sign_in()) as publisher:
+        return publisher.add("catalog", publisher.root)
 
-    def validate_some() -> None:
-        for _ in range(WRITES):
-            assert pyshacl.validate(rdflib.Graph().parse(data=stored), shacl_graph=shapes)[0]
 
-    ours, theirs = medians(publisher(hub, catalog), validate_some)
-    return Result(f"Create and publish {WRITES} datasets", ours, "pyshacl, validation alone", theirs, 10)
+def publish(sign_in: SignIn, count: int, *catalogs: str) -> list[str]:
+    """So many datasets in each catalog."""
+    with closing(sign_in()) as publisher:
+        return [publisher.add("dataset", catalog) for catalog in catalogs for _ in range(count)]
+
+
+def first_dataset(sign_in: SignIn) -> str:
+    [dataset] = publish(sign_in, 1, new_catalog(sign_in))
+    assert "Hourly water levels" in ok(httpx.get(dataset, headers={"Accept": "text/turtle"})).text
+    return dataset
+
+
+def time_publishing(sign_in: SignIn) -> float:
+    catalogs = [new_catalog(sign_in) for _ in range(WRITES // PER_CATALOG)]
+    return seconds(partial(publish, sign_in, PER_CATALOG, *catalogs))
+
+
+def time_gets(url: str) -> float:
+    """For REQUESTS of them, at the rate that 16 connections reach in three seconds."""
+    command = ["wrk", "-t1", "-c16", "-d3s", "--timeout", "10s", "-H", "Accept: text/turtle", url]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "Non-2xx" not in report, report
+    # The server is still busy with what wrk left unanswered, and would slow whatever is timed next.
+    ok(httpx.get(url, timeout=60))
+    return REQUESTS / float(re.findall(r"Requests/sec:\s*([0-9.]+)", report)[0])
+
+
+def time_validating(url: str, body: bytes) -> float:
+    with closing(Client(url)) as client:
+        return seconds(lambda: [client.call("POST", url, body, "text/turtle") for _ in range(WRITES)])
+
+
+def compared(workload: str, peer: str, target: float, *timed: Callable[[], float]) -> Result:
+    """The medians of three rounds, in which we and the peer take turns."""
+    ours, theirs = map(statistics.median, zip(*[[each() for each in timed] for _ in range(3)], strict=True))
+    return Result(workload, ours, peer, theirs, target)
+
+
+def beside_peers(hub: HubProcess) -> Iterator[Result]:
+    dataset = first_dataset(sign_in := signed_in(hub))
+    body, our_gets = ok(hub.anonymous.get(dataset)).content, partial(time_gets, dataset)
+
+    def reads(peer: str, url: str, target: float = 10) -> Result:
+        return compared(f"{GETS.format(REQUESTS)} (wrk)", peer, target, our_gets, partial(time_gets, url))
+
+    def writes(peer: str, theirs: Callable[[], float]) -> Result:
+        return compared(PUBLISHING.format(WRITES), peer, 10, partial(time_publishing, sign_in), theirs)
+
+    missing = fdp_peers.missing_for_fdpneo()
+    with fdp_peers.handlers(hub.folder, body) as url:
+        yield reads("bare Litestar", url, 0.5)
+        if missing:
+            print(f"rdflib and pyshacl stand in for fdpneo, which {missing}.", file=sys.stderr)
+            yield reads("rdflib serialising, for want of fdpneo", f"{url}/rdflib")
+            yield writes("pyshacl validating, for want of fdpneo", partial(time_validating, f"{url}/pyshacl", body))
+            return
+    with fdp_peers.fdpneo(hub.folder) as at_neo:
+        yield reads("fdpneo", first_dataset(at_neo))
+        yield writes("fdpneo", partial(time_publishing, at_neo))
 
 
 def filled_catalog(hub: HubProcess, size: int) -> str:
@@ -142,17 +129,35 @@ def large_catalog(hub: HubProcess, size: int) -> Iterator[Result]:
     yield Result(
         f"Serve a catalog of {size:,} whole", whole, f"10 times one of {size // 10:,}", 10 * part, 0.8, memory.mb
     )
-    to_large, to_small = medians(publisher(hub, large), publisher(hub, small))
+    to_large, to_small = medians(*(partial(publish, signed_in(hub), WRITES, each) for each in (large, small)))
     yield Result(f"Add {WRITES} datasets to a catalog of {size:,}", to_large, "to one of 100", to_small, 0.8)
 
 
 def run(scale: float) -> Iterator[Result]:
     with scratch() as folder, running_hub(folder) as hub:
-        catalog = write(hub.admin, "catalog", f"{hub.url}/fdp")
-        dataset = write(hub.admin, "dataset", catalog, more=DETAILS)
-        yield reads(hub, dataset)
-        yield writes(hub, catalog, dataset)
+        yield from beside_peers(hub)
         yield from large_catalog(hub, max(1000, int(100_000 * scale)))
+
+
+def read_in_turn(datasets: list[str], count: int) -> None:
+    with closing(Client(datasets[0])) as client:
+        for number in range(count):
+            client.call("GET", datasets[number % len(datasets)])
+
+
+def alone(scale: float) -> Iterator[Result]:
+    """The datasets all go into one catalog, and the GETs are spread over them."""
+    writes, reads = max(1, round(WRITES * scale)), max(1, round(REQUESTS * scale))
+    with scratch() as folder, running_hub(folder) as hub:
+        first_dataset(sign_in := signed_in(hub))
+        catalog, datasets = new_catalog(sign_in), list[str]()
+        for workload, work in (
+            (PUBLISHING.format(writes), lambda: datasets.extend(publish(sign_in, writes, catalog))),
+            (GETS.format(reads), partial(read_in_turn, datasets, reads)),
+        ):
+            with PeakMemory(hub.process.pid) as memory:
+                took = seconds(work)
+            yield Result(workload, took, peak_mb=memory.mb)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def _execute(statement):
         connection.execute(statement)
 
 
-def _program(name):
+def program(name):
     """Debian keeps the server's programs off the PATH."""
     installed = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[-3]))
     return installed[-1] if installed else tool(name)
@@ -56,7 +56,7 @@ def _program(name):
 
 @cache
 def _cluster():
-    initdb, postgres, ready = map(_program, ("initdb", "postgres", "pg_isready"))
+    initdb, postgres, ready = map(program, ("initdb", "postgres", "pg_isready"))
     folder, port = Path(tempfile.mkdtemp(prefix="postgres-")), str(free_port())
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     options = {"cwd": folder, "stdout": subprocess.DEVNULL}
