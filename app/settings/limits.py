@@ -12,3 +12,6 @@ class LimitSettings(Section):
         ["127.0.0.0/8", "::1"], description="The addresses and ranges that may send any number, or `none`."
     )
     body_idle_seconds: float = Field(300, gt=0, description="How long a request's body may stall before it is refused.")
+    write_wait_seconds: float = Field(
+        120, gt=0, le=86_400, description="How long a change waits for other writers before it is refused."
+    )

@@ -1,6 +1,7 @@
 """Connections to SQLite or PostgreSQL: many snapshot readers, and one writer at a time."""
 
 import logging
+import math
 import sqlite3
 import threading
 import time
@@ -19,7 +20,6 @@ from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
 from app.store.presence import Presence
 
-WRITE_WAIT_SECONDS = 120
 _IDLE_READERS = 8
 _WRITE_LOCK_KEY = 0x46414952
 _BUSY = "The database is busy. Try again in a moment."
@@ -42,6 +42,7 @@ class Database:
         self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.log = LogFolder(settings.transaction_log or settings.data / "log")
         self._presence = Presence((self.file or settings.data / "fairhaven").with_suffix(".use-lock"))
+        self._wait_seconds = settings.write_wait_seconds
         self.readers = self._engine(read_only=True)
         self.writers = self._engine(read_only=False)
         for engine in (self.readers, self.writers):
@@ -119,7 +120,8 @@ class Database:
             if self.file:
                 driver_of(connection).execute("BEGIN IMMEDIATE")
             else:
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
+                patience = f"set_config('lock_timeout', '{math.ceil(self._wait_seconds * 1000)}', true)"
+                connection.exec_driver_sql(f"SELECT {patience}, pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
             yield connection
 
     def _withdraw(self, entry: PendingEntry) -> None:
@@ -144,7 +146,7 @@ class Database:
         """Queue this process's writers here: SQLite's own waiting sleeps and polls."""
         if self._writing_thread == threading.get_ident():
             raise RuntimeError("A write transaction is already open in this thread; pass it on.")
-        if not self._write_lock.acquire(timeout=WRITE_WAIT_SECONDS):
+        if not self._write_lock.acquire(timeout=self._wait_seconds):
             raise Unavailable(_BUSY)
         self._writing_thread = threading.get_ident()
         try:
@@ -160,7 +162,7 @@ class Database:
             engine = create_engine(
                 self.url,
                 connect_args={
-                    "timeout": WRITE_WAIT_SECONDS,
+                    "timeout": self._wait_seconds,
                     "factory": sqlite3.Connection if read_only else RecordingConnection,
                 },
                 **pool,
@@ -208,7 +210,7 @@ def _translated_errors() -> Iterator[None]:
         code = str(getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None))
         if code in ("SQLITE_FULL", "53100"):
             raise StorageFull("The database's disk is full. Nothing was changed.") from error
-        if code.startswith("SQLITE_BUSY"):
+        if code.startswith(("SQLITE_BUSY", "55P03")):
             raise Unavailable(_BUSY) from error
         if code == "None" or code.startswith(("08", "57P", "SQLITE_IOERR")):
             raise Unavailable("The database cannot be reached. Try again in a moment.") from error

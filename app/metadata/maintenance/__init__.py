@@ -12,7 +12,6 @@ from app.metadata.search import following, fulltext
 from app.metadata.sparql import registry
 from app.metadata.tables import FIRST_ENTITY_ID
 from app.store import jobs
-from app.store.database import WRITE_WAIT_SECONDS
 from app.store.hub import Hub
 from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
@@ -67,7 +66,8 @@ def compact(hub: Hub, _: Compact) -> None:
 
 def _vacuum_sqlite(hub: Hub) -> None:
     """It changes no row and cannot run inside a transaction, so it has a connection of its own."""
-    with closing(sqlite3.connect(str(hub.database.file), WRITE_WAIT_SECONDS, isolation_level=None)) as connection:
+    wait = hub.settings.write_wait_seconds
+    with closing(sqlite3.connect(str(hub.database.file), wait, isolation_level=None)) as connection:
         connection.execute("VACUUM")
         # Writers wait while this waits for readers, so it gives up soon.
         connection.execute("PRAGMA busy_timeout = 2000")
