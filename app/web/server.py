@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import os
+import resource
 import socket
 import threading
 import time
@@ -32,6 +33,7 @@ MAX_CONNECTIONS = 1024
 
 def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
     """Serve until told to stop. The database must have been prepared by `open_hub`."""
+    _allow_open_files()
     server = Granian(
         "fairhaven",
         address=settings.host if ":" in settings.host else socket.gethostbyname(settings.host),
@@ -49,6 +51,14 @@ def serve(settings: Settings, on_listening: Callable[[], None]) -> None:
     )
     threading.Thread(target=_when_listening, args=[settings, on_listening], daemon=True).start()
     server.serve(target_loader=partial(_load, settings, Tally(settings.workers), os.getpid()), wrap_loader=False)
+
+
+def _allow_open_files() -> None:
+    """Many systems start a process with room for 1,024, which the connections alone could take."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 8 * MAX_CONNECTIONS
+    if 0 <= soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard if 0 <= hard < wanted else wanted, hard))
 
 
 def _when_listening(settings: Settings, action: Callable[[], None]) -> None:
