@@ -9,7 +9,7 @@ import pyoxigraph
 from lxml import etree
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, Triple
 
-from connectors import rdf_limits, text, xml
+from connectors import json_ld_limits, rdf_limits, text, xml
 from connectors.errors import FormatError
 
 if TYPE_CHECKING:
@@ -155,4 +155,6 @@ def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:
     except (ValueError, RecursionError) as error:
         raise FormatError(f"The document is not valid JSON: {error}") from error
     rdf_limits.check_json_ld(value, len(document))
-    return json.dumps(value).encode()
+    inline = json.dumps(value).encode()
+    json_ld_limits.check(value, inline.count(b'"@context"'))
+    return inline
