@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from connectors.errors import FormatError
-from connectors.spreadsheets.table import MAX_ROWS_ABOVE_HEADER, Row, Table, has_heading, no_header
+from connectors.spreadsheets.table import MAX_ROWS_ABOVE_HEADER, Row, Table, has_heading, no_header, require_within
 
 _SEPARATORS = ",;\t|"
 _MAX_CELL = 1024 * 1024
@@ -15,6 +15,8 @@ csv.field_size_limit(max(csv.field_size_limit(), _MAX_CELL))
 
 
 def read(content: str, key_column: str) -> Table:
+    height = max(content.count(end) + (not content.endswith(("\n", "\r"))) for end in "\n\r")
+    require_within(height, max(map(content.count, _SEPARATORS)) + height)
     # str.splitlines would also break at characters that a cell may hold.
     lines = re.split(r"\r*\n|\r", content)
     start, separator = _header(lines, key_column)

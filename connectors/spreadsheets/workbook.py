@@ -1,7 +1,6 @@
 """The sheet of an .xlsx workbook that holds the table."""
 
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -9,13 +8,9 @@ from datetime import date, time
 from decimal import Decimal
 
 from connectors.errors import FormatError
+from connectors.spreadsheets import workbook_size
 from connectors.spreadsheets.table import MAX_ROWS_ABOVE_HEADER, Exact, Row, Table, has_heading, no_header
 
-MAX_UNPACKED_BYTES = 512 * 1024 * 1024
-MAX_CELLS = 20_000_000
-
-# A cell that is not empty.
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>""")
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, ValueError, OverflowError)
 
 
@@ -23,7 +18,7 @@ def read(content: bytes, key_column: str) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        _require_modest_size(content)
+        workbook_size.require_modest(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = ((name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names)
         tables = {name: table for name, cells in sheets if (table := _table(cells, key_column))}
@@ -34,23 +29,6 @@ def read(content: bytes, key_column: str) -> Table:
     if not tables:
         raise no_header(key_column)
     return tables.popitem()[1]
-
-
-def _require_modest_size(content: bytes) -> None:
-    """The reader makes room for the whole rectangle, so one far cell would cost gigabytes."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise FormatError("This is not an .xlsx workbook. Save the table as .xlsx or CSV.")
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise FormatError(f"A workbook has at most {MAX_UNPACKED_BYTES // 2**20} MiB unpacked. Split it.")
-        for member in archive.infolist():
-            last_row, last_column = 0, b""
-            for cell in _CELL.finditer(archive.read(member)):
-                last_row = max(last_row, int(cell[2]))
-                last_column = max(last_column, cell[1].upper().rjust(8))
-            width = sum(26**place * (letter - 64) for place, letter in enumerate(reversed(last_column.strip())))
-            if width * last_row > MAX_CELLS:
-                raise FormatError(f"A sheet spans at most {MAX_CELLS:,} cells. Clear those far from the table.")
 
 
 def _table(values: Iterable[Iterable[object]], key_column: str) -> Table | None:
