@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 
 import httpx
 
-from connectors.http import Outbound, limited_body, require_success
+from connectors.http import DOCUMENT_SECONDS, Outbound, limited_body, require_success
 from connectors.signposting.hosts import Hosts
 
 HTML_TYPES = ("text/html", "application/xhtml+xml")
-_DOCUMENT_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Visit:
     def document(self, url: str, accept: str, max_bytes: int, *, public: bool = False) -> tuple[bytes, httpx.Response]:
         with self.open(url, accept, public=public) as response:
             content = io.BytesIO()
-            content.writelines(limited_body(response, max_bytes=max_bytes, seconds=_DOCUMENT_SECONDS))
+            content.writelines(limited_body(response, max_bytes=max_bytes, seconds=DOCUMENT_SECONDS))
             return content.getvalue(), response
 
 

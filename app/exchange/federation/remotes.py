@@ -17,7 +17,7 @@ from app.settings.federation import Remote
 from app.store.hub import Hub, per_hub
 from connectors import webdav
 from connectors.errors import RemoteError, RemoteUnavailable
-from connectors.http import limited_body
+from connectors.http import DOCUMENT_SECONDS, limited_body
 
 MAX_DOCUMENT_BYTES = 64 * 1024 * 1024
 # Fewer than the threads that send files, so that a stalled remote cannot hold up the hub's own.
@@ -72,7 +72,7 @@ def document(remote: Remote, response: httpx.Response) -> bytes:
     """The body of a success. A refusal is worded here: the remote's own page is not ours to show."""
     require_success(remote, response)
     try:
-        return b"".join(limited_body(response, max_bytes=MAX_DOCUMENT_BYTES, seconds=300))
+        return b"".join(limited_body(response, max_bytes=MAX_DOCUMENT_BYTES, seconds=DOCUMENT_SECONDS))
     except httpx.RequestError as error:
         raise RemoteUnavailable(f"The answer of {remote.label} broke off: {error}") from error
 
