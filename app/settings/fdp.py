@@ -1,6 +1,6 @@
 from pydantic import Field
 
-from app.settings.section import Section, Words
+from app.settings.section import Bytes, Section, Words
 
 _IRI = r"^[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"{}|\\^`]+$"
 
@@ -35,10 +35,10 @@ class FdpSettings(Section):
     )
     fdp_index_urls: Words = Field([], description="The FAIR Data Point indexes to ping. With none, nobody is told.")
     fdp_index_schedule: str = Field("daily", description="When to ping them, besides at each start: a word or cron.")
-    fdp_cache_bytes: int = Field(
+    fdp_cache_bytes: Bytes = Field(
         128 * 1024 * 1024, ge=0, description="How much memory each process may spend on rendered FDP documents."
     )
     fdp_fragment_size: int = Field(500, ge=1, le=10_000, description="Triples on one page of a fragment.")
-    fdp_fragment_file_bytes: int = Field(
+    fdp_fragment_file_bytes: Bytes = Field(
         100 * 1024 * 1024, ge=0, description="The largest RDF file that is offered as Triple Pattern Fragments."
     )

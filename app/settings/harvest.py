@@ -1,6 +1,6 @@
 from pydantic import Field
 
-from app.settings.section import Section
+from app.settings.section import Bytes, Section
 
 
 class HarvestSettings(Section):
@@ -13,7 +13,7 @@ class HarvestSettings(Section):
     harvest_attempts: int = Field(5, ge=1, description="How often a request to a source is tried during an outage.")
     harvest_timeout_seconds: float = Field(60, gt=0, description="How long a source may stay silent.")
     harvest_longest_wait_seconds: float = Field(300, ge=0, description="The longest `Retry-After` that is obeyed.")
-    harvest_max_document_bytes: int = Field(
+    harvest_max_document_bytes: Bytes = Field(
         100 * 1024 * 1024, ge=1, description="The largest page or RDF document taken from a source, uncompressed."
     )
     harvest_max_documents: int = Field(

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ByteSize, ConfigDict, TypeAdapter
 from pydantic_settings import NoDecode
 
 
@@ -19,3 +19,11 @@ def _split(value: object) -> object:
 
 # A YAML list, or comma-separated text.
 Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+
+
+def _count_bytes(value: object) -> object:
+    return int(TypeAdapter(ByteSize).validate_python(value)) if isinstance(value, str) else value
+
+
+# A number, or a size such as `2GiB`.
+Bytes = Annotated[int, BeforeValidator(_count_bytes)]

@@ -1,6 +1,6 @@
 from pydantic import Field
 
-from app.settings.section import Section
+from app.settings.section import Bytes, Section
 
 _URL = r"^https?://[^\s/]+\S*$"
 
@@ -16,8 +16,8 @@ class SparqlSettings(Section):
         description="That store's update URL. Default: the query URL, with a final `/query` changed to `/update`.",
     )
     sparql_seconds: float = Field(30, gt=0, description="How long a SPARQL query may run.")
-    sparql_memory_bytes: int = Field(1024**3, ge=64 * 1024**2, description="How much memory a SPARQL query may take.")
-    sparql_result_bytes: int = Field(256 * 1024**2, ge=4096, description="The largest answer to a SPARQL query.")
+    sparql_memory_bytes: Bytes = Field(1024**3, ge=64 * 1024**2, description="How much memory a SPARQL query may take.")
+    sparql_result_bytes: Bytes = Field(256 * 1024**2, ge=4096, description="The largest answer to a SPARQL query.")
     sparql_queries_at_once: int = Field(4, ge=1, description="SPARQL queries run at once, per endpoint and process.")
     sparql_wait_seconds: float = Field(
         60, gt=0, description="How long a SPARQL query waits for the index to catch up, and for its turn."

@@ -1,6 +1,6 @@
 from pydantic import ByteSize, Field
 
-from app.settings.section import Section, Words
+from app.settings.section import Bytes, Section, Words
 
 
 class VaultSettings(Section):
@@ -8,7 +8,7 @@ class VaultSettings(Section):
     vault_depositors: Words = Field(
         [], description="The usernames that may deposit over SWORD, beside administrators. Default: every account."
     )
-    vault_max_bytes: int = Field(1024**4, gt=0, description="The most that one deposit may hold, sent or unpacked.")
+    vault_max_bytes: Bytes = Field(1024**4, gt=0, description="The most that one deposit may hold, sent or unpacked.")
     vault_max_files: int = Field(200_000, gt=0, description="The most files that one deposit may hold.")
     vault_quota: ByteSize = Field(
         ByteSize(100 * 1000**3), description="What one account may keep in the vault, such as `2TB`."
