@@ -51,7 +51,7 @@ http.server.HTTPServer(("127.0.0.1", port), http.server.SimpleHTTPRequestHandler
 def jupyter(front, tmp_path):
     program, port, secret = tool("jupyterhub", folder="jupyterhub"), free_port(), secrets.token_hex()
     tool("rclone")
-    examples = (ROOT / "docs" / "notebooks.md").read_text().partition("## In a notebook")[2]
+    examples = (ROOT / "docs" / "integrations.md").read_text().partition("## In a notebook")[2]
     python, shell = ("\n".join(re.findall(f"```{kind}\n(.*?)```", examples, re.S)) for kind in ("python", "sh"))
     (tmp_path / "server.py").write_text(SERVER.format(python=python, shell=shell))
     recipe, interpreter = ROOT / "deploy/jupyterhub/jupyterhub_config.py", tool("python", folder="jupyterhub")

@@ -68,6 +68,6 @@ def test_a_refusal_is_one_message(arguments, message):
 
 def test_every_format_is_listed_and_documented():
     listed = [each.split()[0] for each in convert("--list").stdout.splitlines()]
-    manual = (ROOT / "docs" / "formats.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "harvesting.md").read_text("utf-8")
     assert set(formats.FORMATS) < set(listed)
     assert [name for name in listed if f"`{name}`" not in manual] == []
