@@ -70,10 +70,13 @@ def _prepare(settings: "Settings", demo: bool) -> None:
 
     say = partial(logs.say, settings)
     with open_hub(settings) as hub:
-        # Shown before anything else can fail, because it is never shown again.
-        if password := superadmin.create_if_missing(hub):
-            say(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
-        else:
-            say(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
-        if demo and (dataset := example.publish_once(hub)):
-            say(f"Example dataset: {dataset}")
+        password = superadmin.create_if_missing(hub)
+        try:
+            if demo and (dataset := example.publish_once(hub)):
+                say(f"Example dataset: {dataset}")
+        finally:
+            # After the example's audit records, which fill a screen, and whatever fails: it is never shown again.
+            if password:
+                say(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
+            else:
+                say(f"Sign in as {superadmin.USERNAME}. To set a new password: fairhaven user password admin")
