@@ -83,6 +83,8 @@ class Record(NamedTuple):
     # The two texts that a tombstone may show.
     withdrawal_reason: str | None = None
     kept_citation: str | None = None
+    # Of a tombstone: `citing.as_last_public`, set before its description can change. None until then.
+    cited_as: str | None = None
     # Notes of whatever keeps it up to date: where a harvester got it, or the title that a workspace gave it.
     provenance: str | None = None
     description: str = "{}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, bindparam, case, delete, func, select, true, update
 
-from app.catalog import records, settling, versions
+from app.catalog import citing, records, settling, versions
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
 from app.catalog.records import table
 from app.catalog.search import index
@@ -21,7 +21,13 @@ from connectors.dataset import Dataset
 # A record as it is stored, if it is, and as it should be.
 Change = tuple[Record | None, Record]
 
-_ERASED: dict[str, Any] = {"description": "{}", "source": None, "source_hash": None, "state": State.WITHDRAWN.value}
+_ERASED: dict[str, Any] = {
+    "description": "{}",
+    "source": None,
+    "source_hash": None,
+    "cited_as": "",
+    "state": State.WITHDRAWN.value,
+}
 _PARENT_LAYER = {**PARENT_LAYER, INSTRUMENT: Layer.REPOSITORY}
 _HAS_SOMETHING_TO_ERASE = (table.c.description != _ERASED["description"]) | (table.c.state != _ERASED["state"])
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
@@ -140,8 +146,16 @@ def _settle(
         withdrawn_at=None if public else tx.now if was_public else new.withdrawn_at,
         withdrawal_reason=None if public else new.withdrawal_reason,
         kept_citation=None if public else new.kept_citation,
+        cited_as=None if public else _cited_as(old, new),
         sort_title=sort_title,
     )
+
+
+def _cited_as(old: Record | None, new: Record) -> str | None:
+    """What is written into a record as it leaves the public, or afterwards, must not reach its tombstone."""
+    if old is None or old.published_at is None:
+        return None
+    return citing.as_last_public(old) if new.cited_as is None else new.cited_as
 
 
 def _changeable(record: Record) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from app.catalog import exports, files, outward, urls
-from app.catalog.record import Layer, Origin, Record, State
+from app.catalog import citing, exports, files, outward, urls
+from app.catalog.record import Layer, Origin, Record
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors.dataset import Dataset
@@ -36,18 +36,17 @@ def header(db: Reader, record: Record, *, landing: bool = True) -> str:
 def of_landing_page(db: Reader, record: Record) -> list[Link]:
     """Level 1: what fits in a header, files and authors giving way first."""
     if record.is_tombstone:
-        # What was written into it as a draft, after it had left the public, is not to be told.
-        is_as_it_was = record.modified_at == record.withdrawn_at or (
-            record.collection_id and record.state == State.WITHDRAWN
-        )
-        cited = _cite_as(db.hub, record) if is_as_it_was else urls.iri_of(db.hub, record)
-        return [Link(cited, "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
+        return of_tombstone(db.hub, record)
     if record.layer != Layer.DATASET:
         return [Link(urls.iri_of(db.hub, record), "cite-as"), *_described_by(db.hub, record)]
     dataset = record.dataset
     authors, items = _authors(dataset), list(_items(db, None, record, _CANDIDATES))
     essential = [*_link_sets(db.hub, record), *_about(db, record, dataset)]
     return fitting([*essential, *authors[:5], *items, *authors[5:_CANDIDATES]], MAX_HEADER_BYTES)
+
+
+def of_tombstone(hub: Hub, record: Record) -> list[Link]:
+    return [Link(citing.last_public_address(hub, record), "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
 
 
 def of_metadata(hub: Hub, record: Record) -> list[Link]:
@@ -76,7 +75,7 @@ def _about(db: Reader, record: Record, dataset: Dataset) -> list[Link]:
     licence = next(filter(None, map(identifiers.uri, licences)), None)
     source_page = identifiers.url(dataset.landing_page) if record.origin == Origin.HARVESTED else None
     return [
-        Link(_cite_as(db.hub, record), "cite-as"),
+        Link(citing.address(db.hub, record), "cite-as"),
         Link(_SCHEMA + kind, "type"),
         Link(f"{_SCHEMA}AboutPage", "type"),
         *([Link(licence, "license")] if licence else []),
@@ -84,11 +83,6 @@ def _about(db: Reader, record: Record, dataset: Dataset) -> list[Link]:
         *([Link(source_page, "via")] if source_page else []),
         *(link for more in further_links(db.hub) for link in more(db, record)),
     ]
-
-
-def _cite_as(hub: Hub, record: Record) -> str:
-    persistent = (identifiers.link(each) for each in record.dataset.identifiers if each.scheme != "URL")
-    return next(filter(None, persistent), urls.iri_of(hub, record))
 
 
 def _described_by(hub: Hub, record: Record) -> list[Link]:

@@ -40,6 +40,7 @@ class RecordRow(SQLModel, table=True):
     source_format: str | None
     withdrawal_reason: str | None
     kept_citation: str | None
+    cited_as: str | None
     provenance: str | None
     description: str
     # Last, so that SQLite need not read it to reach the others.

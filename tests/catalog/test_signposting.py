@@ -63,6 +63,28 @@ def test_a_tombstone_does_not_tell_what_was_written_into_the_draft_afterwards(an
     assert ok(anyone.head(dataset.iri), 410).links["cite-as"]["url"] == dataset.iri
 
 
+@pytest.mark.parametrize("public_doi", [None, "10.5555/known"])
+@pytest.mark.parametrize("in_one_change", [False, True])
+def test_a_withdrawn_draft_is_cited_as_it_was_when_last_public(anyone, steward, team, public_doi, in_one_change):
+    dataset = publish(steward, team, identifiers=[f"doi:{public_doi}"] if public_doi else [])
+    cited = f"https://doi.org/{public_doi}" if public_doi else dataset.iri
+
+    def check_tombstone():
+        page = ok(anyone.get(dataset.iri, headers={"Accept": "text/html"}), 410)
+        assert page.links["cite-as"]["url"] == cited and cited in page.text and "secret" not in page.text
+
+    if not in_one_change:
+        ok(steward.patch(dataset.api, json={"state": "draft"}))
+    ok(steward.patch(dataset.api, json={"state": "draft", "identifiers": ["doi:10.5555/secret"]}))
+    check_tombstone()
+    ok(steward.delete(dataset.api))
+    check_tombstone()
+
+    ok(steward.patch(dataset.api, json={"state": "published"}))
+    ok(steward.delete(dataset.api))
+    assert ok(anyone.head(dataset.iri), 410).links["cite-as"]["url"] == "https://doi.org/10.5555/secret"
+
+
 def test_a_tombstone_still_says_how_it_was_cited(anyone, steward, team):
     dataset = publish(steward, team, identifiers=["doi:10.5555/gone"])
     ok(steward.delete(dataset.api))

@@ -162,3 +162,12 @@ def test_shapes_that_apply_to_nothing_stop_the_start(open_site, tmp_path):
     (tmp_path / "shapes.ttl").write_text("<urn:a> a <http://www.w3.org/ns/shacl#NodeShape> .")
     with pytest.raises(ConfigurationError, match="targetClass"):
         open_site(instrument_shapes=[str(tmp_path / "shapes.ttl")])
+
+
+def test_a_tombstone_does_not_tell_a_doi_that_only_the_draft_had(stage, steward):
+    made, secret = register(steward), {"identifier": "10.5555/secret", "identifierType": "DOI"}
+    assert "10.5555/secret" in ok(steward.patch(made["api"], json={"state": "draft", "identifier": secret})).text
+    ok(steward.delete(made["api"]))
+
+    page = ok(stage.anonymous.get(made["iri"], headers={"Accept": "text/html"}), 410).text
+    assert f"<code>{made['iri']}</code>" in page and "secret" not in page

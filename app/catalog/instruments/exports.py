@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.catalog import outward, urls
+from app.catalog import citing, outward, urls
 from app.catalog.instruments import description, extensions
 from app.catalog.instruments.extensions import SCHEMA
 from app.catalog.record import Record
@@ -64,13 +64,9 @@ def url(hub: Hub, record: Record, name: str) -> str:
     return hub.url(f"/api/instruments/{record.id}/export/{name}")
 
 
-def cite_as(hub: Hub, record: Record) -> str:
-    return identifiers.cite_as(record.dataset) or urls.iri_of(hub, record)
-
-
 def signposts(hub: Hub, record: Record) -> list[Link]:
     return [
-        Link(cite_as(hub, record), "cite-as"),
+        Link(citing.address(hub, record), "cite-as"),
         Link(extensions.CLASS.value, "type"),
         Link(SCHEMA.AboutPage.value, "type"),
         *(Link(url(hub, record, name), "describedby", each.media_type) for name, each in BY_NAME.items()),

@@ -35,6 +35,7 @@ def upgrade() -> None:
         sa.Column("source_format", sa.String(), nullable=True),
         sa.Column("withdrawal_reason", sa.String(), nullable=True),
         sa.Column("kept_citation", sa.String(), nullable=True),
+        sa.Column("cited_as", sa.String(), nullable=True),
         sa.Column("provenance", sa.String(), nullable=True),
         sa.Column("description", sa.String(), nullable=False),
         sa.Column("source", sa.String(), nullable=True),

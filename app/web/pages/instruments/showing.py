@@ -5,7 +5,7 @@ from litestar import Request, Response, get, route
 from litestar.params import FromPath, FromQuery
 
 from app.accounts.user import User
-from app.catalog import outward, urls, visibility
+from app.catalog import citing, outward, signposts, urls, visibility
 from app.catalog.instruments import description, exports, extensions, registry, uses
 from app.catalog.record import Record
 from app.store.transaction import Reader
@@ -64,7 +64,7 @@ def _landing_page(db: Reader, visitor: User | None, record: Record, page: int) -
         record=record,
         about=about,
         own_fields=list(extensions.values_of(hub, about)),
-        cite_as=exports.cite_as(hub, record),
+        cite_as=citing.address(hub, record),
         links=exports.signposts(hub, record),
         exports={each.label: exports.url(hub, record, name) for name, each in exports.BY_NAME.items()},
         datasets=uses.public_datasets(db, record, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE),
@@ -76,7 +76,7 @@ def _landing_page(db: Reader, visitor: User | None, record: Record, page: int) -
 
 
 def _tombstone(db: Reader, visitor: User | None, record: Record) -> Response[bytes]:
-    tombstone, links = outward.tombstone(db.hub, record), exports.signposts(db.hub, record)[:1]
+    tombstone, links = outward.tombstone(db.hub, record), signposts.of_tombstone(db.hub, record)[:1]
     return rendering.page(
         db.hub, "tombstone.html", status=410, user=visitor, tombstone=tombstone, links=links, newer=None
     )
