@@ -1,7 +1,6 @@
 """What one more file, version, statement or record costs. docs/scaling.md is worked out from this."""
 
 import argparse
-import base64
 import io
 import random
 import time
@@ -21,6 +20,7 @@ from app.store.worker import Worker
 from app.web.application import create_app
 from benchmarks.harness import scratch
 from connectors import formats
+from connectors.headers import basic_authorization
 from tests.support import postgres
 
 PASSWORD = "measuring costs"
@@ -44,7 +44,7 @@ class Site:
         self._writing, self.hub.database.writing = self.hub.database.writing, self._timed_writing
 
     def ask(self, method: str, path: str, headers: dict[str, str] | None = None, **options: Any) -> httpx.Response:
-        signed = {"Authorization": f"Basic {base64.b64encode(f'admin:{PASSWORD}'.encode()).decode()}"}
+        signed = {"Authorization": basic_authorization("admin", PASSWORD)}
         url = self.hub.url(path)
         return self.hub.outbound.request(method, url, headers=signed | (headers or {}), **options).raise_for_status()
 

@@ -17,6 +17,7 @@ from app.settings import Settings
 from benchmarks import fdp_peers
 from benchmarks.fdp_client import Client, Publisher
 from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, scratch, seconds
+from connectors.batching import batches
 from connectors.dataset import Dataset, Text
 from tests.support.fdp import write
 from tests.support.hubs import ADMIN_PASSWORD, HubProcess, ok
@@ -104,7 +105,7 @@ def beside_peers(hub: HubProcess) -> Iterator[Result]:
 def filled_catalog(hub: HubProcess, size: int) -> str:
     catalog = write(hub.admin, "catalog", f"{hub.url}/fdp")
     with assemble(Settings(data=hub.data, port=hub.port)) as site:
-        for numbers in records.batches(range(size)):
+        for numbers in batches(range(size)):
             with site.write(None) as tx:
                 blank = partial(saving.blank, tx, Layer.DATASET, Origin.WRITTEN)
                 described = (Dataset(titles=[Text(f"Dataset {number}")]).to_json() for number in numbers)

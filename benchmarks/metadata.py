@@ -9,11 +9,12 @@ from sqlalchemy import insert, select
 
 from app.assembly import assemble
 from app.metadata import model, register, saving
-from app.metadata.rows import batches, insert_many
+from app.metadata.rows import insert_many
 from app.metadata.tables import statements
 from app.repository import tree
 from app.settings import Settings
 from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, scratch, seconds
+from connectors.batching import batches
 from tests.support.files import new_collection
 from tests.support.hubs import HubProcess
 from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, write

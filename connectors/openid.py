@@ -11,6 +11,7 @@ from urllib.parse import quote_plus
 import httpx
 
 from connectors.errors import ConnectorError, RemoteError
+from connectors.headers import basic_authorization
 from connectors.http import Outbound, require_success
 
 if TYPE_CHECKING:
@@ -87,8 +88,9 @@ class Provider:
         if self._client_secret:
             methods = self._discovered().get("token_endpoint_auth_methods_supported") or ["client_secret_basic"]
             if "client_secret_basic" in methods:
-                pair = f"{quote_plus(self._client_id)}:{quote_plus(self._client_secret)}"
-                headers["Authorization"] = f"Basic {base64.b64encode(pair.encode()).decode()}"
+                headers["Authorization"] = basic_authorization(
+                    quote_plus(self._client_id), quote_plus(self._client_secret)
+                )
             else:
                 form["client_secret"] = self._client_secret
         response = self._outbound.request("POST", self._setting("token_endpoint"), data=form, headers=headers)

@@ -1,11 +1,11 @@
 """Reading another WebDAV server's listings."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from email.utils import parsedate_to_datetime
 from urllib.parse import quote, unquote, urlsplit
 
-from connectors import xml
+from connectors import times, xml
 from connectors.errors import FormatError, RemoteError
 
 ALLPROP = b'<?xml version="1.0" encoding="utf-8"?><propfind xmlns="DAV:"><allprop/></propfind>'
@@ -39,7 +39,7 @@ class Item:
             moment = parsedate_to_datetime(self.properties.get("getlastmodified", ""))
         except (ValueError, OverflowError):
             return None
-        return moment.replace(tzinfo=moment.tzinfo or UTC)
+        return times.zoned(moment)
 
     def number(self, name: str) -> int | None:
         text = self.properties.get(name, "")

@@ -10,6 +10,7 @@ from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.store import jobs
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 from connectors.dataset import Dataset
 
 _LIVE = table.c.state != State.WITHDRAWN.value
@@ -54,7 +55,7 @@ def drop_catalog(tx: Transaction, catalog_id: str) -> None:
 def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | None]:
     """The source hashes of the live records among `keys`, so that an unchanged one need not even be mapped."""
     known = select(table.c.source_key, table.c.source_hash).where(table.c.catalog_id == catalog_id, _LIVE)
-    rows = (row for batch in records.batches(keys) for row in db.execute(known.where(table.c.source_key.in_(batch))))
+    rows = (row for batch in batches(keys) for row in db.execute(known.where(table.c.source_key.in_(batch))))
     return {row.source_key: row.source_hash for row in rows}
 
 
@@ -84,7 +85,7 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
         )
         changes.append((old, new))
     catalog = records.get(tx, catalog_id)
-    written = [each for batch in records.batches(changes) for each in saving.write(tx, catalog, batch)]
+    written = [each for batch in batches(changes) for each in saving.write(tx, catalog, batch)]
     added = sum(old is None or old.state == State.WITHDRAWN for old, _ in changes)
     return Saved(added, len(changes) - added, len(page) - len(changes), written)
 
@@ -92,7 +93,7 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
 def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:
     """Remove the records that the source no longer has, and say how many there were."""
     count = 0
-    for batch in records.batches(keys):
+    for batch in batches(keys):
         doomed = [each for each in _by_keys(tx, catalog_id, batch) if each.state != State.WITHDRAWN]
         saving.remove_siblings(tx, records.get(tx, catalog_id), doomed)
         count += len(doomed)
@@ -100,5 +101,5 @@ def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:
 
 
 def _by_keys(db: Reader, catalog_id: str, keys: Iterable[str]) -> Iterable[Record]:
-    for batch in records.batches(keys):
+    for batch in batches(keys):
         yield from records.fetch(db, RECORDS.where(table.c.catalog_id == catalog_id, table.c.source_key.in_(batch)))

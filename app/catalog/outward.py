@@ -10,6 +10,7 @@ from app.catalog.record import INSTRUMENT, Layer, Origin, Record
 from app.catalog.records import RECORDS, table
 from app.store.hub import Hub
 from app.store.transaction import Reader
+from connectors.batching import batches
 from connectors.dataset import Dataset, Distribution, Identifier, Organisation, Related
 
 
@@ -58,7 +59,7 @@ def _described(db: Reader, record: Record, written: list[Distribution]) -> Datas
 def _written_distributions(db: Reader, dataset_ids: list[str]) -> dict[str | None, list[Distribution]]:
     found: dict[str | None, list[Distribution]] = defaultdict(list)
     public = RECORDS.where(table.c.layer == Layer.DISTRIBUTION.value, table.c.public).order_by(table.c.number)
-    for batch in records.batches(dataset_ids):
+    for batch in batches(dataset_ids):
         for child in records.fetch(db, public.where(table.c.parent_id.in_(batch))):
             found[child.parent_id] += child.dataset.distributions
     return found

@@ -1,8 +1,7 @@
 """Reading stored records. Nothing here checks access: `app.catalog.visibility` does."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import ColumnElement, Select, bindparam, select
 
@@ -10,8 +9,7 @@ from app.catalog.record import ROOT_ID, Record
 from app.catalog.tables import RecordRow
 from app.store.columns import table_of
 from app.store.transaction import Reader
-
-T = TypeVar("T")
+from connectors.batching import batches
 
 table = table_of(RecordRow)
 # Narrow it down and hand it to `fetch`.
@@ -56,9 +54,3 @@ def scan(db: Reader, *conditions: ColumnElement[bool], size: int = 500) -> Itera
     numbers = db.execute(select(table.c.number).where(*conditions)).scalars().all()
     for batch in batches(sorted(numbers), size):
         yield fetch(db, RECORDS.where(table.c.number.in_(batch)).order_by(table.c.number))
-
-
-def batches(items: Iterable[T], size: int = 2000) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, size)):
-        yield batch

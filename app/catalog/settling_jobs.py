@@ -6,6 +6,7 @@ from app.catalog import records, saving, settling
 from app.catalog.settling import EraseCatalog, ShowRecords
 from app.store import jobs
 from app.store.hub import Hub
+from connectors.batching import batches
 
 
 def show_records(hub: Hub, task: ShowRecords) -> None:
@@ -30,7 +31,7 @@ def erase_catalog(hub: Hub, task: EraseCatalog) -> None:
 
 
 def _until_stopped(hub: Hub, numbers: list[int]) -> Iterator[list[int]]:
-    for batch in records.batches(numbers, settling.BATCH):
+    for batch in batches(numbers, settling.BATCH):
         # The pause lets a waiting writer have its turn.
         if hub.stopping.wait(0.01):
             raise jobs.Later()

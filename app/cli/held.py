@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options
+from app.cli.local import existing_hub, site_options, superadmin_of
 
 if TYPE_CHECKING:
     from app.accounts.user import User
@@ -60,11 +60,5 @@ def drop(job_id: int, data: Path | None, config: Path | None) -> None:
 
 @contextmanager
 def _as_admin(data: Path | None, config: Path | None) -> Iterator[tuple["Hub", "User"]]:
-    from app.accounts import superadmin
-
     with existing_hub(data, config) as hub:
-        with hub.read() as db:
-            admin = superadmin.find(db)
-        if not admin:
-            raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")
-        yield hub, admin
+        yield hub, superadmin_of(hub)

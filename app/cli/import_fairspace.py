@@ -1,4 +1,3 @@
-import base64
 import os
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -7,6 +6,7 @@ from urllib.parse import urlsplit
 import click
 
 from app.cli.local import existing_hub, site_options
+from connectors.headers import basic_authorization
 
 
 @click.command("import-fairspace")
@@ -67,7 +67,7 @@ def _authorization(user: str | None, password: str | None, token: str | None) ->
     if not user:
         raise click.UsageError("Give an administrator of the source with --user, or their token with --token.")
     password = password or click.prompt(f"Password for {user}", hide_input=True, err=True)
-    return f"Basic {base64.b64encode(f'{user}:{password}'.encode()).decode()}"
+    return basic_authorization(user, password)
 
 
 def _summary(counts: dict[str, int]) -> str:

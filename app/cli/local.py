@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
+    from app.accounts.user import User
     from app.store.hub import Hub
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,3 +36,13 @@ def existing_hub(data: Path | None, config: Path | None) -> "Hub":
     if not settings.database_url and not settings.data.is_dir():
         raise click.ClickException(f"There is no hub in {settings.data}. Give its folder with --data.")
     return open_hub(settings)
+
+
+def superadmin_of(hub: "Hub") -> "User":
+    """Whom a command acts as."""
+    from app.accounts import superadmin
+
+    with hub.read() as db:
+        if admin := superadmin.find(db):
+            return admin
+    raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")

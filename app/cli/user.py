@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options
+from app.cli.local import existing_hub, site_options, superadmin_of
 
 if TYPE_CHECKING:
     from app.accounts.user import User
@@ -96,13 +96,8 @@ def _set_disabled(data: Path | None, config: Path | None, username: str, disable
 
 @contextmanager
 def _as_superadmin(data: Path | None, config: Path | None) -> Iterator[tuple["Transaction", "User"]]:
-    from app.accounts import superadmin
-
     with existing_hub(data, config) as hub:
-        with hub.read() as db:
-            actor = superadmin.find(db)
-        if not actor:
-            raise click.ClickException("This hub has never run. Start it once with `fairhaven serve`.")
+        actor = superadmin_of(hub)
         with hub.write(actor) as tx:
             yield tx, actor
 

@@ -3,12 +3,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options
+from app.cli.local import existing_hub, site_options, superadmin_of
 
 if TYPE_CHECKING:
-    from app.accounts.user import User
     from app.preservation.vault.shelves import Shelves
-    from app.store.hub import Hub
 
 _version = click.option("--version", "number", type=click.IntRange(min=1), help="[default: the newest]")
 
@@ -76,7 +74,7 @@ def restore(
         existing_hub(data, config) as hub,
         Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
     ):
-        admin, task = _superadmin(hub), bar.add_task("Restoring")
+        admin, task = superadmin_of(hub), bar.add_task("Restoring")
         with hub.read() as db:
             known = {each.code: workspaces.iri(hub, each.id) for each in workspaces.visible(db, admin)}
         if (iri := known.get(workspace, workspace)) not in known.values():
@@ -114,7 +112,7 @@ def audit(data: Path | None, config: Path | None) -> None:
     from app.store.jobs import Later
 
     with existing_hub(data, config) as hub:
-        admin = _superadmin(hub)
+        admin = superadmin_of(hub)
         with hub.write(admin) as tx:
             audit_id = fixity.start(tx, admin, queued=False).id
         try:
@@ -139,12 +137,3 @@ def _shelves(data: Path | None, config: Path | None) -> "Shelves":
     if not storage.root.storage.folders(""):
         raise click.ClickException("There is no vault here. Give the data folder with --data, or set VAULT_URL.")
     return storage
-
-
-def _superadmin(hub: "Hub") -> "User":
-    from app.accounts import superadmin
-
-    with hub.read() as db:
-        if admin := superadmin.find(db):
-            return admin
-    raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import delete, insert, select
 
-from app.catalog import harvested, records
+from app.catalog import harvested
 from app.catalog.harvested import Harvested
 from app.catalog.record import Record
 from app.harvest.provider import payloads
@@ -14,6 +14,7 @@ from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.transaction import Transaction
 from connectors import xml
+from connectors.batching import batches
 
 MAX_LISTED_FAILURES = 10_000
 MAX_KEY_BYTES = 2000
@@ -66,7 +67,7 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
 
 
 def _update_set_aside(tx: Transaction, run: Run, batch: Batch, settled: list[str]) -> None:
-    for keys in records.batches(settled):
+    for keys in batches(settled):
         tx.execute(delete(set_aside).where(set_aside.c.source_id == run.source_id, set_aside.c.key.in_(keys)))
     _put_aside(tx, run, {each.key: each.document for each in batch.lost}, wanted=True)
     _put_aside(tx, run, dict.fromkeys(batch.returned), wanted=False)
@@ -76,7 +77,7 @@ def meet(tx: Transaction, run: Run, keys: list[str]) -> set[str]:
     """Note that the source has these records. Returns those that the run had not met before."""
     new = set(filter(is_usable_key, keys))
     known = select(seen.c.key).where(seen.c.source_id == run.source_id)
-    for batch in records.batches(sorted(new)):
+    for batch in batches(sorted(new)):
         new.difference_update(tx.execute(known.where(seen.c.key.in_(batch))).scalars())
     insert_rows(tx, seen, ("source_id", "key"), [(run.source_id, key) for key in sorted(new)])
     return new

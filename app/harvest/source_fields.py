@@ -1,6 +1,5 @@
 """What an administrator says about a source, checked and put in the form that is stored."""
 
-import base64
 import re
 from enum import StrEnum
 from typing import Any
@@ -12,6 +11,7 @@ from msgspec import UNSET, UnsetType
 from app.errors import DomainError
 from connectors.formats.values import identifiers, terms
 from connectors.formats.values.text import line
+from connectors.headers import basic_authorization
 from connectors.oai.protocol import METADATA_PREFIX, SET_SPEC
 
 MAX_TEXT = 2000
@@ -106,7 +106,7 @@ def _authorization(username: str | None = None, password: str | None = None, tok
         return None
     if not username or password is None or ":" in username:
         raise DomainError("Give username and password together. The username may not hold a colon.")
-    return "Basic " + base64.b64encode(f"{username}:{password}".encode(errors="replace")).decode()
+    return basic_authorization(username, password)
 
 
 def _sets(given: list[str | None]) -> str:

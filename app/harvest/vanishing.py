@@ -2,13 +2,14 @@
 
 from sqlalchemy import ColumnElement, delete, exists, select
 
-from app.catalog import harvested, records
+from app.catalog import harvested
 from app.catalog.record import State
 from app.catalog.records import table
 from app.harvest import sources
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import seen, set_aside
 from app.harvest.tables import Source
+from connectors.batching import batches
 
 # So few may always go, or a small source could never shrink.
 FEW = 5
@@ -29,7 +30,7 @@ def remove_unseen(active: ActiveRun) -> None:
                 "To remove them, ask for a full run with force."
             )
         return
-    for keys in records.batches(vanished, _BATCH):
+    for keys in batches(vanished, _BATCH):
         with active.step() as (tx, run):
             run.deleted += harvested.delete(tx, source_id, keys)
     with active.step() as (tx, _):

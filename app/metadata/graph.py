@@ -9,11 +9,11 @@ from sqlalchemy import select
 from app.metadata import stored, system_links, system_triples, terms
 from app.metadata.names import Names
 from app.metadata.register import Register
-from app.metadata.rows import batches
 from app.metadata.tables import entities
 from app.metadata.terms import BLANK, COMMENT, LABEL, LITERAL, NODE, TYPE, USER, WORKSPACE, Description, Term
 from app.repository import tree
 from app.store.transaction import Reader
+from connectors.batching import batches
 
 NOTHING: Description = {}
 _SYSTEM_PREDICATES = system_triples.PROTECTED | {TYPE, LABEL, COMMENT, system_triples.WORKSPACE_DESCRIPTION}

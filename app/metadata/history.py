@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import null, select
+from sqlalchemy import null
 
 from app.accounts.user import User
 from app.metadata import stored
 from app.metadata.graph import Graph
 from app.metadata.permissions import Permissions
 from app.metadata.reading import subject_term
-from app.metadata.rows import MANY, select_many
-from app.metadata.tables import past_statements, revisions, statements
+from app.metadata.rows import select_many
+from app.metadata.system_triples import REVISIONS
+from app.metadata.tables import past_statements, statements
 from app.metadata.terms import BLANK, VACANT, Term
 from app.store.transaction import Reader
 from connectors import rdf
@@ -22,7 +23,6 @@ _QUERIES = (
     stored.spelled_out(past_statements, past_statements.c.added_in, past_statements.c.removed_in),
     stored.spelled_out(statements, statements.c.added_in, null()).order_by(*statements.primary_key),
 )
-_REVISIONS = select(revisions).where(revisions.c.id.in_(MANY))
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def of(db: Reader, user: User, iri: str) -> list[Edit]:
         for part, revision in ((added, added_in), (removed, removed_in)):
             if revision:
                 part[revision] += graph.names.triples(each, {predicate: (value,)})
-    rows = select_many(db, _REVISIONS, added.keys() | removed.keys())
+    rows = select_many(db, REVISIONS, added.keys() | removed.keys())
     edits = [Edit(row.id, row.at, row.user_id, added[row.id], removed[row.id]) for row in rows]
     return sorted(edits, key=lambda edit: -edit.revision)
 

@@ -1,7 +1,9 @@
 """The number by which a literal compares: a number's value, a boolean's 0 or 1, a date's seconds since 1970."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
+
+from connectors import times
 
 INTEGERS = frozenset(
     {"integer", "long", "int", "short", "byte"}
@@ -28,7 +30,7 @@ def magnitude(tag: str, text: str) -> float | None:
         if tag in _DATES:
             length, rest = _DATES[tag]
             moment = datetime.fromisoformat(text[:length] + rest + text[length:])
-            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+            return times.zoned(moment).timestamp()
     except (ValueError, OverflowError):
         return None
     return _BOOLEANS.get(text) if tag == "boolean" else None

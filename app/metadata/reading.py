@@ -11,13 +11,13 @@ from app.metadata.graph import Graph
 from app.metadata.names import node_ids
 from app.metadata.permissions import Permissions
 from app.metadata.register import terms_of
-from app.metadata.rows import batches
 from app.metadata.system_triples import DELETED, GRANTS
 from app.metadata.tables import entities, statements
 from app.metadata.terms import BLANK, LITERAL, MOVED_TO, TYPE, VACANT, Description, Term
 from app.repository import access, tree
 from app.store.transaction import Reader
 from connectors import rdf
+from connectors.batching import batches
 
 # One more than a page shows, so that it can say that there are more.
 MAX_INCOMING = 101

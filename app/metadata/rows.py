@@ -1,23 +1,15 @@
 """Reading and writing many rows at once."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from sqlalchemy import BindParameter, Executable, Table, bindparam
 
 from app.store.transaction import Reader, Transaction
-
-T = TypeVar("T")
+from connectors.batching import batches
 
 # Stands for a list in `column.in_(MANY)`.
 MANY: BindParameter[Any] = bindparam("many", expanding=True)
-
-
-def batches(items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, size)):
-        yield batch
 
 
 def select_many(db: Reader, query: Executable, values: Iterable[object], **parameters: object) -> Iterator[Any]:

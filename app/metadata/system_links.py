@@ -8,12 +8,10 @@ from sqlalchemy import ColumnElement, String, cast, select
 from app.metadata.rows import MANY, select_many
 from app.metadata.system_triples import (
     BELONGS_TO,
-    CREATED,
-    DELETED,
     GRANTS,
     MEMBERSHIPS,
-    MODIFIED,
     OWNED_BY,
+    STAMPED_BY,
     account_rows,
     collection_rows,
     grant_rows,
@@ -25,7 +23,6 @@ from app.metadata.terms import FS, NODE, TYPE, USER, WORKSPACE, Term
 from app.repository.tree import nodes
 from app.store.transaction import Reader
 
-_STAMPS = {CREATED[1]: "created", MODIFIED[1]: "modified", DELETED[1]: "deleted"}
 _LEVELS = {predicate: level for level, predicate in GRANTS.items()}
 _ROLES = {predicate: role for role, predicate in MEMBERSHIPS.items()}
 
@@ -58,7 +55,7 @@ def _queries(predicate: str, values: Collection[Term]) -> Iterator[tuple[Any, li
         for mark, table in ((USER, account_rows), (WORKSPACE, workspace_rows)):
             granted = (grant_rows.c.principal_id == table.c.id, grant_rows.c.level == _LEVELS[predicate])
             yield _terms(mark, table.c.id, grant_rows.c.collection_id).where(*granted), list(map(int, marked(NODE)))
-    if verb := _STAMPS.get(predicate):
+    if verb := STAMPED_BY.get(predicate):
         for mark, table in ((NODE, nodes), (WORKSPACE, workspace_rows)):
             if f"{verb}_by" in table.c:
                 yield _terms(mark, table.c.id, table.c[f"{verb}_by"]), marked(USER)

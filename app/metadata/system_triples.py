@@ -42,7 +42,9 @@ _WORKSPACES = select(workspace_rows).where(workspace_rows.c.id.in_(MANY))
 _COLLECTIONS = select(collection_rows).where(collection_rows.c.id.in_(MANY))
 _GRANTS = select(grant_rows).where(grant_rows.c.principal_id.in_(MANY))
 _MEMBERSHIPS = select(membership_rows).where(membership_rows.c.user_id.in_(MANY))
-_REVISIONS = select(revisions).where(revisions.c.id.in_(MANY))
+# The verb in the column that each of these predicates is read from, such as `created_by`.
+STAMPED_BY = {CREATED[1]: "created", MODIFIED[1]: "modified", DELETED[1]: "deleted"}
+REVISIONS = select(revisions).where(revisions.c.id.in_(MANY))
 _VERSIONS = select(_versions).where(_versions.c.node_id.in_(MANY)).order_by(_versions.c.node_id, _versions.c.number)
 
 
@@ -112,7 +114,7 @@ def of_workspaces(db: Reader, workspace_ids: Iterable[str]) -> dict[Term, Facts]
 def of_entities(db: Reader, rows: Collection[EntityRow]) -> dict[Term, Facts]:
     """Who made, changed and deleted them, and when."""
     states = {(row.created_in, row.modified_in, row.deleted_in) for row in rows}
-    known = {row.id: row for row in select_many(db, _REVISIONS, {each for state in states for each in state if each})}
+    known = {row.id: row for row in select_many(db, REVISIONS, {each for state in states for each in state if each})}
     facts: dict[object, Facts] = {state: {} for state in states}
     for state in states:
         for predicates, revision in zip((CREATED, MODIFIED, DELETED), state, strict=True):

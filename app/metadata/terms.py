@@ -11,9 +11,9 @@
 """
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 
-from connectors import rdf
+from connectors import rdf, times
 from connectors.errors import FormatError
 
 Term = str
@@ -45,7 +45,7 @@ def literal(text: str, tag: str = "") -> Term:
 
 
 def instant(moment: datetime) -> Term:
-    return literal(moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"), "dateTime")
+    return literal(times.to_the_millisecond(moment), "dateTime")
 
 
 def split(term: Term) -> tuple[str, str]:

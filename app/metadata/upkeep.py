@@ -8,13 +8,14 @@ from app.metadata import blank_nodes, history, register, saving, terms
 from app.metadata.events import MetadataChanged
 from app.metadata.graph import Graph
 from app.metadata.names import node_ids
-from app.metadata.rows import MANY, batches, change_many
+from app.metadata.rows import MANY, change_many
 from app.metadata.tables import entities, past_statements, statements
 from app.metadata.terms import BLANK, MOVED_TO, VACANT, WORKSPACE, Term
 from app.repository import tree
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceDeleted
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
+from connectors.batching import batches
 
 _VACANT_IN_RANGE = select(entities.c.id, entities.c.term).where(
     entities.c.term >= bindparam("low"), entities.c.term < bindparam("high")

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from typing import TypeVar
 
 from sqlalchemy import select, union
@@ -16,6 +15,7 @@ from app.store.blobs import BlobStore
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.transaction import Reader
+from connectors.batching import batches
 from connectors.ocfl import Damaged
 from connectors.ocfl.audit import problem_with
 from connectors.ocfl.root import verified
@@ -99,9 +99,8 @@ def copy_blobs(
 
 def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[tuple[T, R]]:
     """`items` is read in this thread, a batch at a time."""
-    remaining = iter(items)
     with ThreadPoolExecutor(_THREADS) as pool:
-        while batch := list(islice(remaining, _BATCH)):
+        for batch in batches(items, _BATCH):
             yield from zip(batch, pool.map(work, batch), strict=True)
 
 

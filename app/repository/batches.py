@@ -8,6 +8,7 @@ from app.errors import Conflict, DomainError
 from app.repository import files, lookup, paths, quotas
 from app.repository.rule import Access
 from app.store.blobs import Blob
+from app.store.hub import require_writing_credential
 from app.store.transaction import Reader, Transaction
 
 
@@ -20,7 +21,7 @@ class Arrival(NamedTuple):
 
 def check_directory(db: Reader, user: User, directory: str) -> int | None:
     """Whether the user may send files there at all. Gives the room left by the quota, if any."""
-    lookup.require_writing_credential(user)
+    require_writing_credential(user)
     entry, _ = lookup.locate(db, user, directory, Access.WRITE)
     if entry.is_file:
         raise DomainError(f"/{directory} is a file. Send files to a directory or collection.")

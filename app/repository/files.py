@@ -17,7 +17,7 @@ from app.repository.rule import Access
 from app.repository.tables import FileVersion
 from app.repository.tree import Entry, Kind
 from app.store.blobs import Blob
-from app.store.hub import Hub
+from app.store.hub import Hub, require_writing_credential
 from app.store.transaction import Reader, Transaction
 
 _MEDIA_TYPE = re.compile(r"[\w.+-]{1,127}/[\w.+-]{1,127}( *;[ -~]{0,200})?", re.ASCII)
@@ -60,7 +60,7 @@ def check_write(
     db: Reader, user: User, path: str, size: int = 0, *, revive: bool = True, tokens: Collection[str] = ()
 ) -> int | None:
     """Refuse what `write` would refuse, before any byte is stored. Gives the room left by the quota, if any."""
-    lookup.require_writing_credential(user)
+    require_writing_credential(user)
     place = _claim(db, user, path, size, revive, tokens)
     places.require_fit(place, Kind.FILE)
     places.require_parents_fit(db, place)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from app.accounts.user import User
-from app.errors import Forbidden, NotFound
+from app.errors import NotFound
 from app.repository import access, tree
 from app.repository.rule import Access, Rights, Status
 from app.repository.tree import Entry
@@ -32,9 +32,3 @@ def locate(db: Reader, user: User, path: str, needed: Access = Access.LIST, *, s
     if entry is None or (entry.deleted_at and not show_deleted):
         raise NotFound(f"There is nothing at /{path}.")
     return Located(entry, access.require_level(rights, needed))
-
-
-def require_writing_credential(user: User) -> None:
-    """For checks made before a transaction, which would refuse only after the bytes had been stored."""
-    if user.read_only:
-        raise Forbidden("This token is read-only. Use one that may write.")

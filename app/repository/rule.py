@@ -36,6 +36,11 @@ class Role(StrEnum):
     MANAGER = "Manager"
 
 
+# By the names that clients send. Older ones say Closed.
+LEVELS = {level.label: level for level in Access}
+STATUSES = {status.value: status for status in Status} | {"Closed": Status.ARCHIVED}
+MODES = {mode.value: mode for mode in Mode}
+
 _CEILING = {
     Status.ACTIVE: Access.MANAGE,
     Status.READ_ONLY: Access.READ,

@@ -1,6 +1,5 @@
 """Share links: a secret URL that gives anyone one file, or one directory as a ZIP, for a while."""
 
-import hashlib
 import secrets
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import delete, exists
 from sqlmodel import col, select
 
-from app.accounts import users
+from app.accounts import tokens, users
 from app.accounts.user import User
 from app.errors import DomainError, Forbidden, Gone, NotFound
 from app.repository import access, files, lookup, tree
@@ -43,7 +42,7 @@ def create(
         raise DomainError(f"A link must expire in the future, and within {tx.hub.settings.share_link_max_days:g} days.")
     token = secrets.token_urlsafe(24)
     made: dict[str, Any] = {"created_at": tx.now, "created_by": user.id, "expires_at": expires_at}
-    link = tx.add(ShareLink(token_hash=_hashed(token), node_id=entry.id, version=version, **made))
+    link = tx.add(ShareLink(token_hash=tokens.digest(token), node_id=entry.id, version=version, **made))
     tx.audit("SHARE_CREATE", path=f"/{path}", share=link.id, expires_at=expires_at.isoformat())
     return Share(link, entry), token
 
@@ -76,7 +75,7 @@ def revoke(tx: Transaction, user: User, link_id: str) -> None:
 
 def open_link(db: Reader, token: str) -> Share:
     """What the token gives. A link never gives more than its maker could share now."""
-    link = db.first(select(ShareLink).where(ShareLink.token_hash == _hashed(token)))
+    link = db.first(select(ShareLink).where(ShareLink.token_hash == tokens.digest(token)))
     entry = link and tree.get(db, link.node_id)
     if not (link and entry) or entry.deleted_at:
         raise NotFound("This link does not exist, or was revoked. Ask its sender for a new one.")
@@ -93,7 +92,3 @@ def end_with_deletion(tx: Transaction, _: NodeDeleted) -> None:
     """A later write to the same path revives the node, and must not revive its links."""
     if _ANY_TO_DELETED.first(tx):
         tx.execute(delete(ShareLink).where(_TO_DELETED))
-
-
-def _hashed(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

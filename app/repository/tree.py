@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from enum import StrEnum
-from itertools import islice
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, and_, bindparam, func, or_, select
@@ -14,6 +13,7 @@ from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.prepared import Prepared
 from app.store.transaction import Reader
+from connectors.batching import batches
 
 
 class Kind(StrEnum):
@@ -91,8 +91,7 @@ def get(db: Reader, node_id: int) -> Entry | None:
 
 def get_many(db: Reader, node_ids: Iterable[int]) -> dict[int, Entry]:
     found: dict[int, Entry] = {}
-    remaining = iter(node_ids)
-    while batch := list(islice(remaining, 5000)):
+    for batch in batches(node_ids):
         found.update((row.id, Entry._make(row)) for row in db.execute(ENTRIES.where(nodes.c.id.in_(batch))))
     return found
 
@@ -108,13 +107,6 @@ def children(
 def at_or_below(column: ColumnElement[Any], path: str) -> ColumnElement[bool]:
     """Match that path and all below it, as an index range: `0` is the character after `/`."""
     return or_(column == path, and_(column > f"{path}/", column < f"{path}0"))
-
-
-def descendants(db: Reader, path: str, *, show_deleted: bool = False) -> Iterator[Entry]:
-    """Everything below a directory, each directory before its content. Read it while `db` is open."""
-    query = ENTRIES.where(at_or_below(parents.c.path, path)).order_by(parents.c.path, nodes.c.name)
-    rows = db.execute((query if show_deleted else query.where(LIVE)).execution_options(yield_per=2000))
-    return map(Entry._make, rows)
 
 
 def walk(hub: Hub, directory_id: int) -> Iterator[tuple[str, Entry]]:

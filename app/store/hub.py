@@ -54,8 +54,7 @@ class Hub:
     @contextmanager
     def write(self, actor: Actor | None) -> Iterator[Transaction]:
         """Open the transaction. `actor` is None when the hub acts by itself."""
-        if actor and actor.read_only:
-            raise Forbidden("This token is read-only. Use one that may write.")
+        require_writing_credential(actor)
         with self.database.writing() as connection:
             tx = Transaction(self, connection, actor)
             try:
@@ -78,6 +77,12 @@ class Hub:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def require_writing_credential(actor: Actor | None) -> None:
+    """`Hub.write` checks this. Call it first where work comes before the transaction, such as storing bytes."""
+    if actor and actor.read_only:
+        raise Forbidden("This token is read-only. Use one that may write.")
 
 
 def per_hub(build: Callable[[Hub], T]) -> Callable[[Hub], T]:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from email.utils import format_datetime, parsedate_to_datetime
 
 from app.errors import PreconditionFailed
+from connectors import times
 
 _ONE_RANGE = re.compile(r"bytes\s*+=\s*+([0-9]{0,30})\s*+-\s*+([0-9]{0,30})", re.IGNORECASE)
 
@@ -58,4 +59,4 @@ def _changed_since(modified: datetime | None, date: str | None) -> bool | None:
         since = parsedate_to_datetime(date)
     except (ValueError, OverflowError):
         return None
-    return modified.replace(microsecond=0) > since.replace(tzinfo=since.tzinfo or UTC)
+    return modified.replace(microsecond=0) > times.zoned(since)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from app.errors import NotAcceptable
+from connectors.headers import bare_type
 
 
 def negotiate(accept: str | None, offered: Sequence[str]) -> str:
@@ -17,11 +18,6 @@ def negotiate(accept: str | None, offered: Sequence[str]) -> str:
 def best_match(accept: str | None, offered: Sequence[str]) -> str | None:
     """At equal quality a type that is named beats one matched by a wildcard; then the order of `offered` decides."""
     return _best_match(accept or "", tuple(offered))
-
-
-def bare_type(content_type: str | None) -> str:
-    """The media type without its parameters, in lower case."""
-    return (content_type or "").partition(";")[0].strip().lower()
 
 
 def etag_matches(header: str | None, etag: str) -> bool:

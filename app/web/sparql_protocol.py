@@ -7,7 +7,8 @@ from urllib.parse import parse_qs
 from litestar import Request, Response
 
 from app.errors import DomainError, UnsupportedMediaType
-from app.web.negotiation import bare_type, negotiate
+from app.web.negotiation import negotiate
+from connectors.headers import bare_type
 from connectors.sparql import queries
 from connectors.sparql.store import GRAPH_TYPES, RESULT_TYPES
 

@@ -10,6 +10,7 @@ import httpx
 from connectors import rdf
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.formats.dcat.graph import Graph
+from connectors.headers import bare_type
 from connectors.http import Outbound, require_success
 from connectors.patience import Patience
 
@@ -86,7 +87,7 @@ def _site(url: str) -> str:
 
 def _syntax(response: httpx.Response) -> str:
     """Static servers label RDF files as text or bytes, so the content decides unless the label is an RDF type."""
-    declared: str = response.headers.get("content-type", "").partition(";")[0].strip().lower()
+    declared = bare_type(response.headers.get("content-type"))
     if declared in _SYNTAXES:
         return declared
     start = response.content[:2000].lstrip(b"\xef\xbb\xbf \t\r\n").lower()

@@ -4,6 +4,7 @@ import re
 from datetime import UTC, datetime
 from urllib.parse import quote
 
+from connectors import times
 from connectors.errors import ConnectorError
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
@@ -36,14 +37,14 @@ class OaiError(ConnectorError):
 
 
 def datestamp(moment: datetime) -> str:
-    return moment.astimezone(UTC).isoformat(timespec="seconds")[:19] + "Z"
+    return times.to_the_second(moment)
 
 
 def read_datestamp(text: str | None) -> datetime | None:
     """Read what sources send: a day, or a time with or without fraction and offset. None if it is neither."""
     try:
         moment = datetime.fromisoformat((text or "").strip().upper())
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return times.zoned(moment).astimezone(UTC)
     except (ValueError, OverflowError):
         return None
 

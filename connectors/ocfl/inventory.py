@@ -7,6 +7,7 @@ from typing import Self, TypeVar
 
 import msgspec
 
+from connectors import times
 from connectors.bags.sources import Digests
 from connectors.errors import ConnectorError
 
@@ -63,7 +64,7 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True):
             if digests["sha512"] not in self.manifest:
                 _list_under(manifest, digests["sha512"], stored := f"{head}/content/{path}")
                 _list_under(sha256, digests["sha256"], stored)
-        version = Version(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"), message, user, state)
+        version = Version(times.to_the_second(datetime.now(UTC)), message, user, state)
         versions = {**self.versions, head: version}
         return msgspec.structs.replace(self, head=head, manifest=manifest, versions=versions, fixity={"sha256": sha256})
 

@@ -7,7 +7,6 @@ import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
@@ -15,6 +14,7 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from connectors.bags.names import stays_inside
+from connectors.batching import batches
 from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy
 
 _SYNC_THREADS = 16  # the file system merges flushes that arrive together
@@ -113,7 +113,7 @@ def _sync_tree(top: Path) -> None:
         return
     paths = (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, "."))
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
-        while batch := list(islice(paths, _SYNC_BATCH)):
+        for batch in batches(paths, _SYNC_BATCH):
             list(pool.map(_sync_each, (batch[start::_SYNC_THREADS] for start in range(min(_SYNC_THREADS, len(batch))))))
 
 

@@ -8,8 +8,9 @@ from urllib.parse import quote
 import httpx
 
 from connectors.errors import RemoteError
+from connectors.headers import basic_authorization
 from connectors.http import Outbound
-from connectors.pids.registrar import LIMITS, Entry, basic, document, require_ours
+from connectors.pids.registrar import LIMITS, Entry, document, require_ours
 
 _JSON_API = "application/vnd.api+json"
 
@@ -17,7 +18,11 @@ _JSON_API = "application/vnd.api+json"
 class DataCite:
     def __init__(self, outbound: Outbound, url: str, username: str, password: str) -> None:
         self._outbound, self._url = outbound, url.rstrip("/")
-        self._headers = {"Accept": _JSON_API, "Content-Type": _JSON_API, **basic(username, password)}
+        self._headers = {
+            "Accept": _JSON_API,
+            "Content-Type": _JSON_API,
+            "Authorization": basic_authorization(username, password),
+        }
 
     def put(self, entry: Entry) -> bool:
         path = f"/dois/{quote(entry.identifier)}"

@@ -6,8 +6,9 @@ from urllib.parse import quote
 import httpx
 
 from connectors.errors import RemoteError
+from connectors.headers import basic_authorization
 from connectors.http import Outbound
-from connectors.pids.registrar import LIMITS, Entry, basic, document, require_ours
+from connectors.pids.registrar import LIMITS, Entry, document, require_ours
 
 _SERVICE = "The Handle server"
 _URL_INDEX, _STATUS_INDEX, _ADMIN_INDEX = 1, 2, 100
@@ -18,7 +19,7 @@ class HandleServer:
         """`username` is `index:prefix/suffix`."""
         self._outbound, self._url = outbound, url.rstrip("/").removesuffix("/api/handles")
         # Basic authentication would take the colon in the name for its own.
-        self._headers = {"Accept": "application/json", **basic(quote(username), password)}
+        self._headers = {"Accept": "application/json", "Authorization": basic_authorization(quote(username), password)}
 
     def put(self, entry: Entry) -> bool:
         values: list[dict[str, Any]] = [

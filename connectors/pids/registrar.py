@@ -1,6 +1,5 @@
 """What DataCite and Handle servers have in common."""
 
-import base64
 import hashlib
 from typing import Any, NamedTuple, Protocol
 
@@ -36,10 +35,6 @@ def suffix_for(key: str) -> str:
     """Always the same for one key, so that even a database restored from an old backup asks for the same name."""
     letters = "".join(_ALPHABET[byte % 32] for byte in hashlib.sha256(key.encode()).digest()[:12])
     return f"{letters[:4]}-{letters[4:8]}-{letters[8:]}"
-
-
-def basic(username: str, password: str) -> dict[str, str]:
-    return {"Authorization": "Basic " + base64.b64encode(f"{username}:{password}".encode()).decode()}
 
 
 def require_ours(entry: Entry, registered_url: object) -> None:

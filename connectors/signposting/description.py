@@ -10,9 +10,10 @@ from connectors.dataset import Agent, Dataset, Distribution, License
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.formats.tidy import tidy
 from connectors.formats.values import identifiers
+from connectors.headers import bare_type
 from connectors.signposting.discovery import Document, Signposts
 from connectors.signposting.parsing import FoundLink
-from connectors.signposting.visit import HTML_TYPES, Visit, bare_type, served_type
+from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 
 MAX_DOCUMENTS = 30
 MAX_DOCUMENT_BYTES = 50 * 1024 * 1024

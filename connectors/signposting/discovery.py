@@ -8,10 +8,11 @@ from urllib.parse import unquote
 import httpx
 
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
+from connectors.headers import bare_type
 from connectors.signposting import parsing
 from connectors.signposting.links import LINKSET_JSON, LINKSET_TEXT
 from connectors.signposting.parsing import FoundLink
-from connectors.signposting.visit import HTML_TYPES, Visit, bare_type, served_type
+from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 
 MAX_PAGE_BYTES = 4 * 1024 * 1024
 MAX_LINK_SET_BYTES = 200 * 1024 * 1024

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from connectors.dataset import Dataset
 from connectors.errors import RemoteError
+from connectors.headers import bare_type
 from connectors.http import Outbound
 from connectors.memory import release_freed
 from connectors.signposting.description import Description, describe
 from connectors.signposting.discovery import Document, Signposts, discover
 from connectors.signposting.items import Progress, Saved, download
-from connectors.signposting.visit import Visit, bare_type
+from connectors.signposting.visit import Visit
 
 
 @dataclass

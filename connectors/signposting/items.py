@@ -18,10 +18,11 @@ import msgspec
 
 from connectors.dataset import Distribution
 from connectors.errors import RemoteError, RemoteUnavailable
+from connectors.headers import bare_type
 from connectors.http import limited_body
 from connectors.signposting.naming import file_name
 from connectors.signposting.parsing import FoundLink
-from connectors.signposting.visit import HTML_TYPES, Visit, bare_type, served_type
+from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 
 PARALLEL = 4
 _SHA256_HEADER = re.compile(r"sha-256=:?([A-Za-z0-9+/]{43}=)", re.I)

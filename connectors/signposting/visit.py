@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import httpx
 
+from connectors.headers import bare_type
 from connectors.http import DOCUMENT_SECONDS, Outbound, limited_body, require_success
 from connectors.signposting.hosts import Hosts
 
@@ -35,10 +36,6 @@ class Visit:
             content = io.BytesIO()
             content.writelines(limited_body(response, max_bytes=max_bytes, seconds=DOCUMENT_SECONDS))
             return content.getvalue(), response
-
-
-def bare_type(media_type: str | None) -> str:
-    return (media_type or "").partition(";")[0].strip().lower()
 
 
 def served_type(response: httpx.Response) -> str:

@@ -1,6 +1,5 @@
 """A store of someone else's making, spoken to over the SPARQL 1.1 protocol."""
 
-import base64
 import json
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +10,7 @@ import httpx
 from pyoxigraph import Literal
 
 from connectors.errors import FormatError, RemoteError
+from connectors.headers import basic_authorization
 from connectors.http import Outbound
 from connectors.sparql.queries import Query
 from connectors.sparql.store import RESULT_TYPES, Limits, Names, Step, StoreFailed
@@ -116,7 +116,7 @@ class ExternalStore:
     def _post(self, url: httpx.URL, form: dict[str, Any], accept: str, seconds: float) -> tuple[int, bytes]:
         headers = {"Accept": accept}
         if url.username:
-            headers["Authorization"] = "Basic " + base64.b64encode(f"{url.username}:{url.password}".encode()).decode()
+            headers["Authorization"] = basic_authorization(url.username, url.password)
         deadline, body = time.monotonic() + seconds, bytearray()
         address = str(url.copy_with(userinfo=b""))
         try:

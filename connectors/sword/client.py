@@ -1,6 +1,5 @@
 """What every dialect shares: running a step, and telling a safe retry from an unknown outcome."""
 
-import base64
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +12,7 @@ import httpx
 from connectors.bags.sources import CHUNK, open_zip
 from connectors.bags.tagfiles import ACCESS_LABEL, Declaration, read_info
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
+from connectors.headers import basic_authorization
 from connectors.http import TRANSIENT_STATUSES, Outbound, retry_after
 from connectors.sword.deposit import Archive, Deposit, DepositUnknown, Status, Submission
 from connectors.sword.responses import Collection, Service, error_text
@@ -86,7 +86,7 @@ class Client(ABC):
     def login(self) -> dict[str, str]:
         headers = {"On-Behalf-Of": self.options["on_behalf_of"]} if "on_behalf_of" in self.options else {}
         if self.archive.username:
-            return headers | basic_login(self.archive.username, self.archive.password)
+            return headers | {"Authorization": basic_authorization(self.archive.username, self.archive.password)}
         return headers | ({"Authorization": f"Bearer {self.archive.password}"} if self.archive.password else {})
 
     def get(self, url: str | None, accept: str) -> httpx.Response:
@@ -164,10 +164,6 @@ class Refusal(RemoteError):
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)
         self.status = status
-
-
-def basic_login(username: str, password: str) -> dict[str, str]:
-    return {"Authorization": f"Basic {base64.b64encode(f'{username}:{password}'.encode()).decode()}"}
 
 
 def require_size(service: Service, size: int) -> None:

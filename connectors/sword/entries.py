@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from lxml import etree
 
-from connectors import xml
+from connectors import times, xml
 from connectors.bags.terms import Terms
 from connectors.errors import FormatError
 from connectors.sword.vocabulary import ATOM, DCTERMS
@@ -16,7 +16,7 @@ _ATOM_FALLBACKS = {"title": "title", "description": "summary", "creator": f"auth
 
 def write_entry(entry_id: str, terms: Mapping[str, Sequence[str]]) -> bytes:
     title = next(iter(terms.get("title", ())), "")
-    updated = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    updated = times.to_the_second(datetime.now(UTC))
     head = f"<id>{xml.escape(entry_id)}</id><title>{xml.escape(title)}</title><updated>{updated}</updated>"
     return f'<entry xmlns="{ATOM}" xmlns:dcterms="{DCTERMS}">{head}{term_elements(terms)}</entry>'.encode()
 

@@ -1,7 +1,7 @@
 """A record as one document that satisfies the specification of 2016, version 1.2 and DCAT-AP 3."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cached_property
 
 from app.accounts.user import User
@@ -13,6 +13,7 @@ from app.catalog.fdp.vocabulary import DATACITE, FDP, OLD, R3D
 from app.catalog.record import PARENT_LAYER, Layer, Record
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
+from connectors import times
 from connectors.rdf import DCT, FOAF, LDP, RDF, XSD, Literal, NamedNode, Triple
 
 
@@ -141,4 +142,4 @@ def _add_containers(graph: Graph, layer: str, subject: NamedNode) -> None:
 
 
 def _moment(at: datetime) -> Literal:
-    return Literal(f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}"[:-3] + "Z", datatype=XSD.dateTime)
+    return Literal(times.to_the_millisecond(at), datatype=XSD.dateTime)

@@ -18,6 +18,7 @@ from app.settings.fdp import FdpSettings
 from app.store import journal
 from app.store.transaction import Reader
 from connectors import __version__
+from connectors.batching import batches
 from connectors.rdf import NamedNode, Triple
 
 _RECORDS_PER_STEP = 200
@@ -93,7 +94,7 @@ def _follow_journal(db: Reader, reached: _Position) -> dict[str, Record | None]:
     reached.at = _time_of(db, reached.sequence)
     # Hiding a catalog names all its records in one commit, and none of those need be read.
     visible = RECORDS.where(visibility.visible(db, None))
-    found = (records.fetch(db, visible.where(table.c.id.in_(batch))) for batch in records.batches(changed))
+    found = (records.fetch(db, visible.where(table.c.id.in_(batch))) for batch in batches(changed))
     public = {each.id: each for batch in found for each in batch}
     return {key: public.get(key) for key in sorted(changed)}
 

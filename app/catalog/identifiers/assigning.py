@@ -11,6 +11,7 @@ from app.catalog.records import RECORDS, table
 from app.store import jobs
 from app.store.events import Event
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 from connectors.dataset import Dataset, Identifier
 from connectors.formats.values.identifiers import best_first
 from connectors.pids.registrar import suffix_for
@@ -45,7 +46,7 @@ def add_registered(db: Reader, record: Record, dataset: Dataset) -> None:
 def follow_records(tx: Transaction, changed: RecordChanged) -> None:
     if not registrars.configured(tx.hub):
         return
-    for batch in records.batches(changed.record_ids):
+    for batch in batches(changed.record_ids):
         for record in records.fetch(tx, RECORDS.where(table.c.id.in_(batch), ELIGIBLE)):
             schedule(tx, record)
 

@@ -11,7 +11,7 @@ from app.catalog import browsing, records, saving, visibility
 from app.catalog.identifiers import assigning
 from app.catalog.instruments import description, extensions
 from app.catalog.instruments.description import Description
-from app.catalog.publishing.publications import MAX_REASON
+from app.catalog.publishing.publications import require_short_reason
 from app.catalog.record import INSTRUMENT, ROOT_ID, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.search import fulltext
@@ -99,8 +99,7 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
 def withdraw(tx: Transaction, user: User, instrument_id: str, reason: str | None = None) -> None:
     """For a mistake. An instrument that is out of service stays, with a DeCommissioned date."""
     record = editable(tx, user, instrument_id)
-    if len(reason or "") > MAX_REASON:
-        raise DomainError(f"A reason has at most {MAX_REASON} characters.")
+    require_short_reason(reason)
     tx.audit("INSTRUMENT_WITHDRAW", record=record.id, because=reason)
     if record.published_at is None:
         saving.remove(tx, record)

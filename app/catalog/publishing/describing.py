@@ -17,6 +17,7 @@ from app.catalog.publishing.fields import (
     Term,
 )
 from app.errors import DomainError
+from connectors import times
 from connectors.dataset import (
     Agent,
     Dataset,
@@ -72,7 +73,7 @@ def embargo_end(fields: Fields) -> datetime | None:
     def moment(text: str) -> datetime | None:
         try:
             parsed = datetime.fromisoformat(text)
-            return parsed.astimezone(UTC) if parsed.tzinfo else parsed.replace(tzinfo=UTC)
+            return times.zoned(parsed).astimezone(UTC)
         except (ValueError, OverflowError):
             return None
 

@@ -21,6 +21,7 @@ from app.repository.tables import Collection
 from app.store import jobs
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 from connectors.dataset import Access, Dataset, Date
 
 FOLLOWED = ("title", "description", "keywords")
@@ -103,7 +104,7 @@ def follow(tx: Transaction, collection_id: int) -> None:
 
 
 def follow_metadata(tx: Transaction, changed: MetadataChanged) -> None:
-    for node_ids in records.batches(changed.node_ids):
+    for node_ids in batches(changed.node_ids):
         for record in records.fetch(tx, _LIVE.where(records.table.c.collection_id.in_(node_ids))):
             refresh(tx, record)
 

@@ -127,8 +127,7 @@ def withdraw(
 ) -> None:
     """A draft that was never public goes without a trace. A tombstone shows the citation only if asked to."""
     visibility.require_editor(tx, user, record)
-    if len(reason or "") > MAX_REASON:
-        raise DomainError(f"A reason has at most {MAX_REASON} characters.")
+    require_short_reason(reason)
     tx.audit("PUBLICATION_WITHDRAW", record=record.id, because=reason)
     if record.published_at is None:
         saving.remove(tx, record)
@@ -140,6 +139,11 @@ def withdraw(
         citation = record.kept_citation
     stated = line(reason) or record.withdrawal_reason
     saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=stated, kept_citation=citation)
+
+
+def require_short_reason(reason: str | None) -> None:
+    if len(reason or "") > MAX_REASON:
+        raise DomainError(f"A reason has at most {MAX_REASON} characters.")
 
 
 def _require_only_one(db: Reader, collection_id: int) -> None:

@@ -4,7 +4,7 @@ from sqlalchemy import select as select_columns
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import records, visibility
+from app.catalog import visibility
 from app.catalog.record import Record, RecordChanged, State
 from app.catalog.records import table
 from app.catalog.sharing import deciders, notices
@@ -12,6 +12,7 @@ from app.catalog.sharing.tables import Review, ReviewedCatalog, Status
 from app.errors import Conflict
 from app.store.events import Event
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 
 
 class ReviewDecided(Event, frozen=True):
@@ -61,7 +62,7 @@ def drop_overtaken(tx: Transaction, changed: RecordChanged) -> None:
     still_there = select_columns(table.c.id).where(
         table.c.id == Review.record_id, table.c.parent_id == Review.catalog_id, table.c.state == State.DRAFT.value
     )
-    for batch in records.batches(changed.record_ids):
+    for batch in batches(changed.record_ids):
         waiting = select(Review).where(Review.status == Status.PENDING.value, col(Review.record_id).in_(batch))
         for review in tx.all(waiting.where(~still_there.exists())):
             close(tx, review, Status.CANCELLED)

@@ -17,6 +17,7 @@ from app.repository.tables import Collection
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors import times
 
 
 class ExpireAccess(jobs.Task, frozen=True):
@@ -51,7 +52,7 @@ def end_named(db: Reader, text: str) -> datetime | None:
         return None
     try:
         moment = datetime.fromisoformat(text.strip())
-        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        moment = times.zoned(moment).astimezone(UTC)
         moment += timedelta(days=1, seconds=-1) if len(text.strip()) <= len("2030-01-31") else timedelta()
     except (ValueError, OverflowError) as error:
         raise DomainError(f"expires: {text!r} is not a date such as 2030-01-31, or never.") from error

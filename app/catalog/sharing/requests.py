@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, func, or_
+from sqlalchemy import ColumnElement, or_
 from sqlmodel import col, select
 
 from app.accounts.user import User
@@ -10,6 +10,7 @@ from app.catalog import files, records
 from app.catalog.record import Record
 from app.catalog.records import table
 from app.catalog.sharing import deciders, grants, notices, policies
+from app.catalog.sharing.listing import waiting_first
 from app.catalog.sharing.tables import AccessRequest, Status
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.repository import access
@@ -72,16 +73,12 @@ def listed(
     offset: int = 0,
     limit: int = 100,
 ) -> tuple[int, list[AccessRequest]]:
-    """The total and a page, waiting ones first and then the newest: the user's own, those for them, or both."""
+    """The total and a page of the user's own, those for them, or both."""
     mine = col(AccessRequest.user_id) == user.id
     wanted = [mine if own else or_(mine, _overseen(db, user)), *([~mine] if own is False else [])]
     if dataset_id:
         wanted.append(col(AccessRequest.record_id) == dataset_id)
-    if status:
-        wanted.append(col(AccessRequest.status) == status.value)
-    order = col(AccessRequest.status) != Status.PENDING.value, col(AccessRequest.created_at).desc()
-    page = select(AccessRequest).where(*wanted).order_by(*order).offset(offset).limit(limit)
-    return db.scalar(select(func.count()).select_from(AccessRequest).where(*wanted)), db.all(page)
+    return waiting_first(db, AccessRequest, wanted, status, offset, limit)
 
 
 def dataset_of(db: Reader, request: AccessRequest) -> Record:

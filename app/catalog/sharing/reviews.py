@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sqlalchemy import func, or_
+from sqlalchemy import or_
 from sqlmodel import col, select
 
 from app.accounts.user import User
@@ -11,6 +11,7 @@ from app.catalog.publishing import publications
 from app.catalog.record import ROOT_ID, Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.sharing import deciders, gate, grants, notices
+from app.catalog.sharing.listing import waiting_first
 from app.catalog.sharing.tables import Review, ReviewedCatalog, Status
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.store.transaction import Reader, Transaction
@@ -52,15 +53,11 @@ def find(db: Reader, user: User, review_id: str) -> Review:
 def listed(
     db: Reader, user: User, *, status: Status | None = None, offset: int = 0, limit: int = 100
 ) -> tuple[int, list[Review]]:
-    """The total and a page, waiting ones first and then the newest."""
+    """The total and a page: of the user's records, and of the catalogs that they review."""
     theirs = select(table.c.id).where(or_(visibility.owned(db, user), deciders.named_for(user)))
     own = select(table.c.id).where(visibility.owned(db, user))
     wanted = [or_(col(Review.record_id).in_(own), col(Review.catalog_id).in_(theirs))]
-    if status:
-        wanted.append(col(Review.status) == status.value)
-    order = col(Review.status) != Status.PENDING.value, col(Review.created_at).desc()
-    page = select(Review).where(*wanted).order_by(*order).offset(offset).limit(limit)
-    return db.scalar(select(func.count()).select_from(Review).where(*wanted)), db.all(page)
+    return waiting_first(db, Review, wanted, status, offset, limit)
 
 
 def record_of(db: Reader, review: Review) -> Record:

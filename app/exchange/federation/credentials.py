@@ -1,6 +1,5 @@
 """What a remote is told about the caller. A password or a cookie never leaves the hub."""
 
-import base64
 from dataclasses import dataclass, field
 
 from app.accounts import access_tokens, tokens
@@ -9,6 +8,7 @@ from app.accounts.user import User
 from app.exchange.federation import provider_tokens
 from app.settings.federation import Remote
 from app.store.hub import Hub
+from connectors.headers import basic_authorization
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,7 @@ class Caller:
 
 def authorization(hub: Hub, caller: Caller, remote: Remote) -> str | None:
     if remote.username and remote.password:
-        pair = f"{remote.username}:{remote.password.get_secret_value()}"
-        return f"Basic {base64.b64encode(pair.encode()).decode()}"
+        return basic_authorization(remote.username, remote.password.get_secret_value())
     token = remote.token.get_secret_value() if remote.token else None
     if remote.credentials == "provider":
         token = _provider_token(hub, caller)

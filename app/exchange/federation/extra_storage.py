@@ -11,10 +11,10 @@ from sqlmodel import col, select
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, Forbidden, NotFound, PreconditionFailed, StorageFull, Unavailable
 from app.exchange.federation.tables import ExtraItem
-from app.repository import files, lookup, paths, reclaim, tree
+from app.repository import files, paths, reclaim, tree
 from app.settings.federation import EXTRA_STORAGE
 from app.store.blobs import Blob
-from app.store.hub import Hub
+from app.store.hub import Hub, require_writing_credential
 from app.store.transaction import Reader, Transaction
 
 ROOT = "/api/extra-storage"
@@ -60,7 +60,7 @@ def everything_in(db: Reader, user: User, path: str) -> list[ExtraItem]:
 
 def room_for(db: Reader, user: User, path: str) -> int:
     """The largest file that the user may write at the path. Refuses what `write` would."""
-    lookup.require_writing_credential(user)
+    require_writing_credential(user)
     _require_below_top(db, path)
     old = find(db, user, path)
     if old and not old.sha256:
@@ -137,7 +137,7 @@ def export(hub: Hub, user: User, table: Iterable[bytes]) -> str:
     require_on(hub)
     directory = hub.settings.extra_storage_directories[0]
     path = f"{directory}/fairspace_export_{time.time_ns() // 10**6}.csv"
-    lookup.require_writing_credential(user)
+    require_writing_credential(user)
     with hub.blobs.begin() as writer:
         for chunk in table:
             writer.write(chunk)

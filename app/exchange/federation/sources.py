@@ -10,9 +10,8 @@ import httpx
 from app.errors import Forbidden, NotFound
 from app.exchange.federation import remotes
 from app.exchange.federation.credentials import Caller
-from app.repository import lookup
 from app.settings.federation import MetadataSource
-from app.store.hub import Hub
+from app.store.hub import Hub, require_writing_credential
 from connectors import webdav
 
 PARTS = ("views", "vocabulary", "metadata")
@@ -50,6 +49,6 @@ def fetch_json(hub: Hub, caller: Caller, source: MetadataSource, path: str, body
 
 
 def _require_own_name(caller: Caller, source: MetadataSource) -> None:
-    lookup.require_writing_credential(caller.user)
+    require_writing_credential(caller.user)
     if source.credentials == "none":
         raise Forbidden(f"{source.label} does not learn who you are, so it can only be read from here.")

@@ -9,15 +9,11 @@ from app.exchange.moving.move import Move
 from app.exchange.moving.tables import MovedThing
 from app.repository import collections, tree, workspaces
 from app.repository.events import CollectionChanged
-from app.repository.rule import Access, Mode, Status
+from app.repository.rule import LEVELS, MODES, STATUSES, Access, Mode, Status
 from app.repository.tables import Collection, Grant
 from app.store.transaction import Reader, Transaction
 from connectors import fairspace
 from connectors.webdav import Item
-
-_LEVELS = {level.label: level for level in Access}
-_STATUSES = {status.value: status for status in Status} | {"Closed": Status.ARCHIVED}
-_MODES = {mode.value: mode for mode in Mode}
 
 
 @dataclass
@@ -62,7 +58,7 @@ def require_open(db: Reader, copy: Copy) -> None:
 
 def settle(move: Move, copy: Copy) -> None:
     said = copy.source.properties
-    status, mode = _STATUSES.get(said.get("status", "")), _MODES.get(said.get("accessMode", ""))
+    status, mode = STATUSES.get(said.get("status", "")), MODES.get(said.get("accessMode", ""))
     if status is None or mode is None:
         raise DomainError("The source gives no status and access mode that are known here, so it stays closed.")
     grants = _grants(move, copy)
@@ -87,7 +83,7 @@ def _require_readable(source: Item) -> None:
     if "dateDeleted" in said or said.get("status") == Status.DELETED.value:
         raise Forbidden("It is deleted, and Fairspace gives nobody the content of a deleted collection.")
     if said.get("canRead") != "TRUE":
-        if _STATUSES.get(said.get("status", "")) is Status.ARCHIVED:
+        if STATUSES.get(said.get("status", "")) is Status.ARCHIVED:
             raise Forbidden("It is archived, so nobody can read it. Make it ReadOnly at the source for the move.")
         raise Forbidden("The account may not read it. At the source, make the account a manager of its workspace.")
 
@@ -96,10 +92,10 @@ def _grants(move: Move, copy: Copy) -> dict[str, Access]:
     found = {}
     for iri, level in fairspace.grants(copy.source).items():
         principal_id = move.users.get(iri) or move.workspaces.get(iri)
-        if principal_id is None or level not in _LEVELS:
+        if principal_id is None or level not in LEVELS:
             move.miss(copy.iri, f"The grant of {level} to {iri} is left out: there is no such user or workspace here.")
-        elif _LEVELS[level]:
-            found[principal_id] = _LEVELS[level]
+        elif LEVELS[level]:
+            found[principal_id] = LEVELS[level]
     return found
 
 

@@ -13,6 +13,7 @@ from app.repository import files, paths, places, quotas, reclaim, rows, tree
 from app.repository.tables import FileVersion
 from app.store.blobs import Blob
 from app.store.transaction import Transaction
+from connectors import times
 from connectors.errors import RemoteError
 from connectors.fairspace import Stamp
 from connectors.webdav import Item
@@ -155,4 +156,4 @@ def _instant(text: str) -> datetime | None:
         moment = datetime.fromisoformat(text)
     except ValueError:
         return None
-    return moment.replace(tzinfo=moment.tzinfo or UTC)
+    return times.zoned(moment)

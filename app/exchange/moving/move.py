@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from app.accounts.user import User
 from app.errors import DomainError, StorageFull
 from app.store.hub import Hub
+from connectors.batching import batches
 from connectors.errors import ConnectorError, RemoteUnavailable
 from connectors.fairspace import Fairspace
 
@@ -67,10 +67,9 @@ def reason_of(error: Exception) -> str:
 
 
 def in_parallel(work: Callable[[T], None], things: Iterable[T]) -> None:
-    waiting = iter(things)
     pool = ThreadPoolExecutor(PARALLEL)
     try:
-        while batch := list(islice(waiting, 1000)):
+        for batch in batches(things, 1000):
             list(pool.map(work, batch))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy import delete, select
 
-from app.catalog import outward, records
+from app.catalog import outward
 from app.catalog.record import Origin, Record, RecordChanged
 from app.catalog.records import table
 from app.errors import StorageFull, Unavailable
@@ -18,6 +18,7 @@ from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 from connectors import __version__, formats
+from connectors.batching import batches
 from connectors.dataset import Dataset
 
 PREFIXES = ("oai_dc", "datacite", "oai_datacite", "eudatcore", "eudatextended")
@@ -89,7 +90,7 @@ def keep(hub: Hub, new_rows: list[Row]) -> None:
 
 def discard(tx: Transaction, event: RecordChanged) -> None:
     """An outdated payload is never served, but what was withdrawn should not linger either."""
-    for batch in records.batches([*event.record_ids, *event.ancestor_ids]):
+    for batch in batches([*event.record_ids, *event.ancestor_ids]):
         tx.execute(delete(stored).where(stored.c.number.in_(select(table.c.number).where(table.c.id.in_(batch)))))
 
 

@@ -14,6 +14,7 @@ from app.harvest.tables import PayloadEdition
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Transaction
+from connectors.batching import batches
 
 _BATCH = 200
 
@@ -61,7 +62,7 @@ def _redate_all(hub: Hub, *conditions: ColumnElement[bool]) -> None:
     with hub.read() as db:
         public = select(table.c.number).where(*conditions, table.c.public)
         numbers = list(db.execute(public).scalars())
-    for batch in records.batches(numbers, _BATCH):
+    for batch in batches(numbers, _BATCH):
         if hub.stopping.is_set():
             raise jobs.Later()
         with hub.write(None) as tx:

@@ -14,6 +14,7 @@ from app.metadata.system_triples import (
     MODIFIED,
     OWNED_BY,
     PROTECTED,
+    STAMPED_BY,
     WORKSPACE_DESCRIPTION,
     account_rows,
     collection_rows,
@@ -24,14 +25,22 @@ from app.metadata.terms import COMMENT, FS, LABEL, USER, WORKSPACE
 from app.repository.tree import nodes
 
 _WHEN = {CREATED[0]: "created", MODIFIED[0]: "modified", DELETED[0]: "deleted"}
-_WHO = {CREATED[1]: "created", MODIFIED[1]: "modified", DELETED[1]: "deleted"}
 _OF_NODES = {LABEL: "name", FS + "contentType": "content_type"}
 _OF_COLLECTIONS = {FS + "status": "status", FS + "accessMode": "access_mode"}
 _OF_USERS = {LABEL: "name", FS + "email": "email", FS + "username": "username", FS + "id": "id"}
 _OF_WORKSPACES = {LABEL: "code", COMMENT: "title", WORKSPACE_DESCRIPTION: "description"}
 _VERSION = FS + "currentVersion"
 # Roles, grants and the list of versions.
-UNSUPPORTED = PROTECTED - {*_WHEN, *_WHO, *_OF_NODES, *_OF_COLLECTIONS, *_OF_USERS, _VERSION, BELONGS_TO, OWNED_BY}
+UNSUPPORTED = PROTECTED - {
+    *_WHEN,
+    *STAMPED_BY,
+    *_OF_NODES,
+    *_OF_COLLECTIONS,
+    *_OF_USERS,
+    _VERSION,
+    BELONGS_TO,
+    OWNED_BY,
+}
 
 
 @dataclass(frozen=True)
@@ -98,8 +107,8 @@ def _of_nodes(predicate: str) -> Iterator[Facts]:
         yield plain(collection_rows, lambda row, facts: replace(facts, text=row.c[_OF_COLLECTIONS[predicate]]))
     if predicate in _WHEN:
         yield plain(nodes, lambda row, facts: replace(facts, moment=row.c[f"{_WHEN[predicate]}_at"]))
-    if predicate in _WHO:
-        yield plain(nodes, lambda row, facts: _pointing(facts, USER + row.c[f"{_WHO[predicate]}_by"]))
+    if predicate in STAMPED_BY:
+        yield plain(nodes, lambda row, facts: _pointing(facts, USER + row.c[f"{STAMPED_BY[predicate]}_by"]))
     if predicate == _VERSION:
         yield plain(nodes, lambda row, facts: replace(facts, number=func.nullif(row.c.version, 0)))
     if predicate == BELONGS_TO:
@@ -109,7 +118,7 @@ def _of_nodes(predicate: str) -> Iterator[Facts]:
 
 
 def _of_entities(predicate: str) -> Iterator[Facts]:
-    if verb := _WHEN.get(predicate) or _WHO.get(predicate):
+    if verb := _WHEN.get(predicate) or STAMPED_BY.get(predicate):
         entity, revision = entities.alias(), revisions.alias()
         facts = Facts((entity, revision), (revision.c.id == entity.c[f"{verb}_in"],), entity.c.id)
         yield (

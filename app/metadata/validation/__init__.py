@@ -6,12 +6,12 @@ from app.metadata import blank_nodes, model
 from app.metadata.change import Change
 from app.metadata.graph import Graph
 from app.metadata.permissions import Permissions
-from app.metadata.rows import batches
 from app.metadata.terms import LITERAL
 from app.metadata.validation.validator import Validator
 from app.metadata.violations import Violation
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
+from connectors.batching import batches
 
 _HIDDEN = Violation("The change would make metadata invalid that you may not read.", None)
 

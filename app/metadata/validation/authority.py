@@ -17,10 +17,10 @@ from app.errors import DomainError
 from app.metadata import terms
 from app.metadata.graph import Graph
 from app.metadata.model import Model
-from app.metadata.rows import batches
 from app.metadata.terms import LITERAL, Term
 from app.metadata.violations import Violation
 from connectors import rdf
+from connectors.batching import batches
 
 _SH = rdflib.SH
 

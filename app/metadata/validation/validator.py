@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from app.metadata.graph import Graph
 from app.metadata.model import Model
-from app.metadata.rows import batches
 from app.metadata.terms import LITERAL, SH, SUBCLASS_OF, TYPE, Description, Term
 from app.metadata.validation.compiled import compile_shape
 from app.metadata.validation.reach import Reach
 from app.metadata.violations import Violation
+from connectors.batching import batches
 
 if TYPE_CHECKING:
     from app.metadata.validation.authority import Authority

@@ -19,6 +19,7 @@ from app.metadata.terms import LABEL, LITERAL, Term
 from app.metadata.views import filtering, layout
 from app.metadata.views.definitions import Column, ColumnType, Join, View
 from app.repository.tree import nodes
+from connectors import times
 
 MAX_LINKED = 50
 
@@ -58,7 +59,7 @@ def instant(seconds: float) -> str | None:
         moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
     except OverflowError:
         return None
-    return moment.isoformat(timespec="milliseconds").removesuffix("+00:00").removesuffix(".000") + "Z"
+    return times.to_the_millisecond(moment).replace(".000Z", "Z")
 
 
 def number(size: float) -> int | float:

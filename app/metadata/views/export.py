@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from app.accounts.user import User
 from app.errors import DomainError, Unavailable
-from app.metadata.rows import batches
 from app.metadata.search.searches import select_of
 from app.metadata.search.timing import TimedOut, limited
 from app.metadata.search.viewer import Viewer
@@ -16,6 +15,7 @@ from app.metadata.views import cells, filtering, layout, pages
 from app.metadata.views.conditions import Filter
 from app.metadata.views.definitions import Heading, View, headings
 from app.store.hub import Hub
+from connectors.batching import batches
 
 DELIMITERS = (",", ";", "\t")
 _ROWS_PER_STEP = 1000

@@ -16,6 +16,7 @@ from app.preservation.tables import OPEN_REQUEST, Choice, Policy, Request, Reque
 from app.store import jobs, schedules
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 
 RETRY_AFTER = timedelta(days=7)
 MAX_GRACE_DAYS = 3650
@@ -106,7 +107,7 @@ def choose(tx: Transaction, user: User, dataset: str, wanted: bool) -> None:
 def notice_changes(tx: Transaction, event: RecordChanged) -> None:
     if not tx.first(select(Policy).where(col(Policy.catalog_id).in_(event.ancestor_ids))):
         return
-    for batch in records.batches(event.record_ids):
+    for batch in batches(event.record_ids):
         changed = records.RECORDS.where(records.table.c.id.in_(batch), *_IS_PUBLISHED_COLLECTION)
         for record in records.fetch(tx, changed):
             if not tx.first(select(Request).where(Request.record_id == record.id)):
@@ -122,7 +123,7 @@ def archive_catalog(hub: Hub, task: ArchiveCatalog) -> None:
     in_catalog = select_columns(records.table.c.id).where(records.table.c.catalog_id == task.catalog_id)
     with hub.read() as db:
         record_ids = db.execute(in_catalog.where(*_IS_PUBLISHED_COLLECTION)).scalars().all()
-    for batch in records.batches(record_ids, _BATCH):
+    for batch in batches(record_ids, _BATCH):
         with hub.write(None) as tx:
             _archive(tx, batch, insist=False)
 

@@ -21,6 +21,7 @@ from app.store.columns import new_id
 from app.store.events import Event
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors.batching import batches
 from connectors.formats.values import identifiers
 from connectors.ldn import writing
 from connectors.ldn.reading import Notification, Party
@@ -175,7 +176,7 @@ def open_for(db: Reader, record_id: str) -> list[Request]:
 
 def cancel_withdrawn(tx: Transaction, event: RecordChanged) -> None:
     """What is no longer public must not go on to an archive as if it were."""
-    for batch in records.batches(event.record_ids):
+    for batch in batches(event.record_ids):
         for request in tx.all(select(Request).where(col(Request.record_id).in_(batch), _IS_OPEN)):
             record = records.get(tx, request.record_id)
             closed = not record or not record.public or (is_restricted(tx, record) and not request.restricted)

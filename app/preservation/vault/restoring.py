@@ -13,8 +13,8 @@ from app.metadata.terms import COMMENT, KEYWORD
 from app.preservation.vault import objects
 from app.preservation.vault.shelves import storage_errors
 from app.preservation.vault.stored import StoredVersion
-from app.repository import collections, files, lookup, paths, quotas, workspaces
-from app.store.hub import Hub
+from app.repository import collections, files, paths, quotas, workspaces
+from app.store.hub import Hub, require_writing_credential
 from connectors.bags.names import portable, stored_names
 from connectors.dataset import Dataset
 
@@ -35,7 +35,7 @@ def restore(
     progress: Progress = lambda *_: None,
 ) -> tuple[str, int]:
     """Returns the new collection's name and its number of files. It is made once all content has been verified."""
-    lookup.require_writing_credential(user)
+    require_writing_credential(user)
     archived = objects.find(hub, user, object_id, number)
     version = archived.version
     name = collections.checked_name(name or _name_from(version.record.dataset.title or archived.row.id))

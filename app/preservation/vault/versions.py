@@ -18,7 +18,7 @@ from app.preservation.vault.shelves import ocfl_id, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultDraft
 from app.store import jobs
-from app.store.hub import Hub
+from app.store.hub import Hub, require_writing_credential
 from connectors import ocfl
 from connectors.bags.sources import Digests
 from connectors.bags.terms import Terms
@@ -70,8 +70,7 @@ def locked(hub: Hub, object_id: str) -> Iterator[Locked]:
 
 def set_access(hub: Hub, user: User, object_id: str, access: Access) -> None:
     """The change is a version with the same files, so that it holds without the database too."""
-    if user.read_only:
-        raise Forbidden("This token is read-only. Use one that may write.")
+    require_writing_credential(user)
     with locked(hub, id_from(object_id)) as target:
         if not target.newest:
             raise NotFound(f"There is no archived object {object_id}.")

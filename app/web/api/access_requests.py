@@ -12,9 +12,9 @@ from app.catalog.sharing import deciders, grants, policies, requests
 from app.catalog.sharing.tables import AccessRequest, Status
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.api.people import PersonBody, person_body
 from app.web.dependencies import SignedIn, TheHub, Visitor
+from app.web.paging import PageNumber, PageSize
 
 
 class PolicyBody(Body):

@@ -5,8 +5,8 @@ from litestar import Router, get
 from litestar.params import FromQuery, QueryParameter
 
 from app.operations import audit_log
-from app.web.api.preservation.paging import Limit
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import PageSize
 
 
 @get("/", sync_to_thread=True)
@@ -19,7 +19,7 @@ def read_audit_log(
     since: FromQuery[date | None] = None,
     until: FromQuery[date | None] = None,
     before: FromQuery[str | None] = None,
-    limit: Limit = 100,
+    limit: PageSize = 100,
 ) -> audit_log.Page:
     """Admin. Newest first. Give `next` as `before` until it is null: a short page need not be the last."""
     return audit_log.read(hub, user, audit_log.Filter(event, who, text, since, until), before=before, limit=limit)

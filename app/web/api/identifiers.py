@@ -7,8 +7,8 @@ from app.catalog import urls
 from app.catalog.identifiers import overview
 from app.catalog.identifiers.tables import Pid, PidStatus
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import PageNumber, PageSize
 from connectors.dataset import Identifier
 from connectors.formats.values.identifiers import link
 

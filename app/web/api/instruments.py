@@ -14,11 +14,11 @@ from app.catalog.visibility import MemberRole
 from app.errors import DomainError
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.api.publications import state_named
 from app.web.dependencies import SignedIn, TheHub, Visitor
-from app.web.negotiation import bare_type
+from app.web.paging import PageNumber, PageSize
 from connectors import text
+from connectors.headers import bare_type
 from connectors.pids import instrument_xml
 
 

@@ -10,8 +10,8 @@ from app.operations.job_queue import JobState
 from app.store.tables import Job
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.preservation.paging import Limit, Offset
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import Offset, PageSize
 
 
 class JobBody(Body):
@@ -37,7 +37,7 @@ def list_jobs(
     user: SignedIn,
     wanted: Annotated[JobState | None, QueryParameter(name="state")] = None,
     offset: Offset = 0,
-    limit: Limit = 100,
+    limit: PageSize = 100,
 ) -> list[JobBody]:
     """Admin. A job that has finished is not kept."""
     with hub.read() as db:

@@ -15,8 +15,8 @@ from app.metadata.terms import BLANK
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
-from app.web.negotiation import bare_type
 from connectors import rdf
+from connectors.headers import bare_type
 
 MAX_BODY_BYTES = 256 * 1024 * 1024
 

@@ -5,8 +5,8 @@ from litestar.params import FromPath, FromQuery
 
 from app.catalog.sharing import notices
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import PageNumber, PageSize
 
 
 class NoticeBody(Body):

@@ -17,9 +17,9 @@ from app.repository import access, paths, tree
 from app.repository.rule import Access as Level
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.api.reviews import ReviewBody, review_body
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import PageNumber, PageSize
 from connectors.dataset import Access
 
 

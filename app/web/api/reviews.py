@@ -11,9 +11,9 @@ from app.catalog.sharing import deciders, gate, reviews
 from app.catalog.sharing.tables import Review, Status
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.paging import PageNumber, PageSize
 from app.web.api.people import PersonBody, person_body
 from app.web.dependencies import SignedIn, TheHub, Visitor
+from app.web.paging import PageNumber, PageSize
 
 
 class ReviewPolicy(Entered, omit_defaults=False):

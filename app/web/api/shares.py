@@ -13,6 +13,7 @@ from app.repository.shares import Share
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
+from connectors import times
 
 
 class NewShare(Body):
@@ -28,7 +29,7 @@ class NewShare(Body):
             raise DomainError("Give expiresAt or expiresIn, not both.")
         if self.expires_in:
             return datetime.now(UTC) + timedelta(seconds=self.expires_in)
-        return self.expires_at and self.expires_at.replace(tzinfo=self.expires_at.tzinfo or UTC)
+        return self.expires_at and times.zoned(self.expires_at)
 
 
 class ShareBody(Body):

@@ -14,10 +14,9 @@ from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub, Visitor
+from app.web.paging import PageSize
 from app.web.sword.calls import long_work
 from app.web.vault.bodies import ObjectBody, SummaryBody, object_body, summary_body
-
-Limit = Annotated[int, QueryParameter(ge=1, le=1000)]
 
 
 class AccessChange(Body):
@@ -76,7 +75,7 @@ def _finding_body(db: Reader, user: User, row: FixityFinding) -> FindingBody:
 
 @get("/objects", sync_to_thread=True)
 def list_archived_objects(
-    hub: TheHub, user: SignedIn, after: FromQuery[str] = "", limit: Limit = 100
+    hub: TheHub, user: SignedIn, after: FromQuery[str] = "", limit: PageSize = 100
 ) -> list[SummaryBody]:
     """Your own deposits, or all for an administrator. For the next page, give the last id as `after`."""
     with hub.read() as db:
@@ -129,7 +128,7 @@ def start_fixity_audit(hub: TheHub, user: SignedIn) -> AuditBody:
 
 
 @get("/audits", sync_to_thread=True)
-def list_fixity_audits(hub: TheHub, user: SignedIn, limit: Limit = 50) -> list[AuditBody]:
+def list_fixity_audits(hub: TheHub, user: SignedIn, limit: PageSize = 50) -> list[AuditBody]:
     with hub.read() as db:
         return [_audit_body(each) for each in fixity.audits(db, user, limit=limit)]
 
@@ -146,7 +145,7 @@ def list_fixity_findings(
     user: SignedIn,
     repaired: FromQuery[bool] = False,
     after: Annotated[int, QueryParameter(ge=0, lt=2**63 - 1)] = 0,
-    limit: Limit = 100,
+    limit: PageSize = 100,
 ) -> list[FindingBody]:
     """What is damaged and has no good copy; with `repaired`, what has been put right."""
     with hub.read() as db:

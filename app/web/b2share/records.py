@@ -15,8 +15,8 @@ from app.store.transaction import Reader
 from app.web.b2share import answers
 from app.web.b2share.answers import Json
 from app.web.dependencies import SignedIn, TheHub, Visitor
-from app.web.negotiation import bare_type
 from connectors import text
+from connectors.headers import bare_type
 
 AnyRequest = Request[Any, Any, Any]
 

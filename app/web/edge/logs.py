@@ -13,6 +13,7 @@ from pydantic import BaseModel, SecretStr
 from app.settings import Settings
 from app.web.asgi import Scope
 from app.web.edge.redaction import HIDDEN, redacted
+from connectors import times
 
 request_id: ContextVar[bytes] = ContextVar("request_id", default=b"")
 
@@ -89,4 +90,4 @@ def _as_text(entry: dict[str, Any]) -> str:
 
 
 def _time(moment: datetime) -> str:
-    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return times.to_the_millisecond(moment)

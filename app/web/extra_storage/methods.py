@@ -5,8 +5,9 @@ from urllib.parse import quote, urlsplit
 from app.errors import DomainError, UnsupportedMediaType
 from app.exchange.federation import extra_storage
 from app.exchange.federation.tables import ExtraItem
-from app.repository import lookup, paths
+from app.repository import paths
 from app.store.blobs import BlobWriter
+from app.store.hub import require_writing_credential
 from app.web import conditional, digests, downloads, intake
 from app.web.streams import Reply, in_thread
 from app.web.webdav import form_uploads, multistatus, namespace
@@ -83,7 +84,7 @@ def _commit(request: Request, writer: BlobWriter) -> Reply:
 
 
 async def _post(request: Request) -> Reply:
-    lookup.require_writing_credential(request.user)
+    require_writing_credential(request.user)
     form = Form(request.hub, request.headers.get("content-type", ""), lambda: request.hub.settings.extra_storage_quota)
     try:
         async for batch in request.incoming.batches():

@@ -18,10 +18,10 @@ from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor
 from app.web.fdp.answers import AnyRequest, rdf_response
 from app.web.fdp.members import Member, member_body
+from app.web.paging import PageSize
 from connectors.rdf import Triple
 
 PageNumber = Annotated[int, QueryParameter(ge=0, le=10**9)]
-PageSize = Annotated[int, QueryParameter(ge=1, le=1000)]
 
 
 class StateBody(Body):

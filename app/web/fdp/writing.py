@@ -16,8 +16,8 @@ from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub
 from app.web.fdp.answers import AnyRequest, json_body, respond, syntax_or_turtle, writer
-from app.web.negotiation import bare_type
 from connectors import rdf
+from connectors.headers import bare_type
 
 
 class StateChange(Body):

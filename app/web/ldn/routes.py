@@ -12,8 +12,9 @@ from app.store.hub import Hub
 from app.web import auth
 from app.web.dependencies import TheHub
 from app.web.ldn.problems import ACCEPTED_TYPES, constraints_url, container_headers, inbox_headers, problem_details
-from app.web.negotiation import bare_type, best_match
+from app.web.negotiation import best_match
 from connectors import rdf
+from connectors.headers import bare_type
 from connectors.ldn.contexts import CONTEXTS
 from connectors.rdf import JSON_LD, LDP, TURTLE
 

@@ -12,7 +12,8 @@ from app.catalog.record import Layer, Record
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.pages import file_previews, rendering
-from app.web.pages.paging import PageNumber, Pager
+from app.web.pages.paging import Pager
+from app.web.paging import PageNumber
 from connectors.dataset import Distribution
 from connectors.formats.tidy import tidy_distribution
 

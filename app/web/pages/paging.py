@@ -2,13 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, TypeVar
-
-from litestar.params import QueryParameter
+from typing import TypeVar
 
 T = TypeVar("T")
-
-PageNumber = Annotated[int, QueryParameter(ge=1, le=1_000_000)]
 
 
 @dataclass(frozen=True)

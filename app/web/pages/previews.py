@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from app.errors import Unavailable
 from app.store.hub import Hub
-from app.web.negotiation import bare_type
 from connectors import text as texts
+from connectors.headers import bare_type
 from connectors.spreadsheets import code_pages
 
 Kind = Literal["image", "table", "markdown", "text"]

@@ -14,6 +14,7 @@ from app.preservation.vault.plans import Change
 from app.web.sword import uploads
 from app.web.sword.calls import Answer, Call
 from app.web.vault.downloads import BYTES, attachment, bag_download, file_download
+from connectors import times
 
 TREATMENT = (
     "A bag is validated and stored unpacked, as a version of an OCFL object; anything else is bagged first. "
@@ -24,7 +25,7 @@ LISTED_FILES = 1000
 
 
 def timestamp(moment: datetime | None = None) -> str:
-    return (moment or datetime.now(UTC)).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return times.to_the_second(moment or datetime.now(UTC))
 
 
 def found(call: Call) -> Container:

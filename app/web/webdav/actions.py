@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from app.errors import DomainError
 from app.repository import collections, files, removal
-from app.repository.rule import Access, Mode, Status
+from app.repository.rule import LEVELS, MODES, STATUSES
 from app.store.transaction import Transaction
 from app.web.streams import Reply, in_thread
 from app.web.webdav import form_uploads
@@ -18,9 +18,6 @@ T = TypeVar("T")
 Fields = Mapping[str, str]
 
 _AUDITED_FIELDS = ("action", "mode", "status", "access", "principal", "owner")
-_STATUSES = {status.value: status for status in Status} | {"Closed": Status.ARCHIVED}
-_MODES = {mode.value: mode for mode in Mode}
-_LEVELS = {level.label: level for level in Access}
 
 
 async def post(request: Request) -> Reply:
@@ -79,15 +76,15 @@ def _undelete(tx: Transaction, request: Request, _: Fields) -> None:
 
 
 def _set_status(tx: Transaction, request: Request, fields: Fields) -> None:
-    collections.set_status(tx, request.user, request.path, _choice(fields, "status", _STATUSES))
+    collections.set_status(tx, request.user, request.path, _choice(fields, "status", STATUSES))
 
 
 def _set_access_mode(tx: Transaction, request: Request, fields: Fields) -> None:
-    collections.set_access_mode(tx, request.user, request.path, _choice(fields, "mode", _MODES))
+    collections.set_access_mode(tx, request.user, request.path, _choice(fields, "mode", MODES))
 
 
 def _set_permission(tx: Transaction, request: Request, fields: Fields) -> None:
-    level = _choice(fields, "access", _LEVELS)
+    level = _choice(fields, "access", LEVELS)
     collections.set_permission(tx, request.user, request.path, _field(fields, "principal"), level)
 
 

@@ -17,9 +17,6 @@ class Selection:
     named: tuple[str, ...] | None = None
     names_only: bool = False
 
-    def wants(self, name: str) -> bool:
-        return self.named is None or name in self.named
-
     def render(self, href: str, own: Mapping[str, str], kept_for_clients: Mapping[str, str]) -> str:
         """`own` holds the content of elements, `kept_for_clients` whole elements."""
         if self.names_only:

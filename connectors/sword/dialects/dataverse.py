@@ -6,7 +6,8 @@ from pathlib import Path
 from connectors.bags.terms import Terms, terms_of
 from connectors.bags.zips import Member, save, zip_chunks
 from connectors.errors import RemoteError, RemoteUnavailable
-from connectors.sword.client import Step, Upload, basic_login, name_for, require_size
+from connectors.headers import basic_authorization
+from connectors.sword.client import Step, Upload, name_for, require_size
 from connectors.sword.deposit import Deposit, Submission
 from connectors.sword.responses import Statement
 from connectors.sword.version2 import Version2
@@ -31,7 +32,7 @@ class Dataverse(Version2):
         return False
 
     def login(self) -> dict[str, str]:
-        return basic_login(self.archive.username or self.archive.password, "")
+        return {"Authorization": basic_authorization(self.archive.username or self.archive.password, "")}
 
     def abandon(self, state: Deposit) -> None:
         # Before the revision there is no draft, only the published dataset.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyoxigraph
 
-from app.catalog import browsing, records, urls
+from app.catalog import browsing, urls
 from app.catalog.fdp import public_graph, renditions, services
 from app.catalog.fdp.fragments import index, terms
 from app.catalog.fdp.fragments.index import Matches, TripleIndex
@@ -19,6 +19,7 @@ from app.catalog.record import Layer
 from app.errors import Conflict, NotFound, Unavailable
 from app.store.hub import Hub, per_hub
 from connectors import rdf, rdf_limits
+from connectors.batching import batches
 from connectors.dataset import Distribution
 from connectors.errors import FormatError
 from connectors.rdf import NamedNode, Triple
@@ -106,7 +107,7 @@ def _index_file(hub: Hub, path: Path, file: Distribution, syntax: str, iri: str)
             return
         named = relabelled(_read(hub, file, syntax), lambda number: NamedNode(f"{iri}#blank-{number}"))
         try:
-            for batch in records.batches(named, 20_000):
+            for batch in batches(named, 20_000):
                 _require_running(hub)
                 triples.add(map(terms.as_row, batch))
         except (SyntaxError, FormatError) as error:

@@ -9,8 +9,8 @@ from app.preservation.bot import offers, stewardship
 from app.preservation.tables import Delivery, DepositRow, Offer, OfferState, Outgoing, Step
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.preservation.paging import Limit, Offset
 from app.web.dependencies import SignedIn, TheHub
+from app.web.paging import Offset, PageSize
 from connectors.sword import Deposit
 
 
@@ -109,7 +109,7 @@ def list_offers(
     user: SignedIn,
     wanted: Annotated[OfferState | None, QueryParameter(name="state")] = None,
     offset: Offset = 0,
-    limit: Limit = 100,
+    limit: PageSize = 100,
 ) -> list[OfferBody]:
     """The bot's work, newest first. The state `held` is what waits for a steward."""
     with hub.read() as db:
@@ -139,7 +139,7 @@ def settle_deposit(
 
 @get("/outbox", sync_to_thread=True)
 def list_outbox(
-    hub: TheHub, user: SignedIn, status: FromQuery[Delivery | None] = None, offset: Offset = 0, limit: Limit = 100
+    hub: TheHub, user: SignedIn, status: FromQuery[Delivery | None] = None, offset: Offset = 0, limit: PageSize = 100
 ) -> list[OutgoingBody]:
     with hub.read() as db:
         return [_outgoing_body(db, each) for each in outbox.list_all(db, user, status, offset, limit)]

@@ -12,9 +12,9 @@ from app.preservation.status import LABELS
 from app.preservation.tables import Request, RequestStatus
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
-from app.web.api.preservation.paging import Limit, Offset
 from app.web.dependencies import SignedIn, TheHub
 from app.web.ldn.routes import AnyRequest, bearer_token
+from app.web.paging import Offset, PageSize
 
 
 class NewRequest(Body):
@@ -81,7 +81,7 @@ def list_requests(
     dataset: FromQuery[str | None] = None,
     status: FromQuery[RequestStatus | None] = None,
     offset: Offset = 0,
-    limit: Limit = 100,
+    limit: PageSize = 100,
 ) -> list[RequestBody]:
     """For the datasets that you own, newest first."""
     with hub.read() as db:

@@ -20,8 +20,9 @@ from app.store.transaction import Reader, Transaction
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, people, rendering
 from app.web.pages.collections.context import route_of
-from app.web.pages.paging import PageNumber, Pager
+from app.web.pages.paging import Pager
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 50
 

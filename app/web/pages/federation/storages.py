@@ -14,7 +14,8 @@ from app.settings.federation import Storage
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import rendering
-from app.web.pages.paging import PageNumber, Pager
+from app.web.pages.paging import Pager
+from app.web.paging import PageNumber
 from app.web.remotes.callers import caller_of
 from connectors.webdav import Item, Names
 

@@ -6,11 +6,11 @@ from litestar.params import FromQuery
 from app.catalog import records, urls
 from app.catalog.identifiers import overview, registrars
 from app.catalog.identifiers.tables import PidStatus
-from app.web.api.paging import PageNumber
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Posted
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 50
 

@@ -9,11 +9,11 @@ from app.catalog import citing, outward, signposts, urls, visibility
 from app.catalog.instruments import description, exports, extensions, registry, uses
 from app.catalog.record import Record
 from app.store.transaction import Reader
-from app.web.api.paging import PageNumber
 from app.web.dependencies import TheHub, Visitor
 from app.web.negotiation import negotiate
 from app.web.pages import rendering
 from app.web.pages.paging import Pager
+from app.web.paging import PageNumber
 from connectors.dataset import Identifier
 from connectors.signposting.links import write_header
 

@@ -19,8 +19,9 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import catalog_form, inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import PageNumber, numbered
+from app.web.pages.manage.listing import numbered
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 
 @get("/manage/catalogs", sync_to_thread=True)

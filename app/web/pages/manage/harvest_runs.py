@@ -8,8 +8,9 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import PageNumber, numbered
+from app.web.pages.manage.listing import numbered
 from app.web.pages.posted import Posted
+from app.web.paging import PageNumber
 
 
 @post("/manage/harvest/{source_id:str}/runs", sync_to_thread=True)

@@ -2,16 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Generic, TypeVar
+from typing import Generic, TypeVar
 from urllib.parse import urlencode
-
-from litestar.params import QueryParameter
 
 SIZE = 50
 
 T = TypeVar("T")
-
-PageNumber = Annotated[int, QueryParameter(ge=1, le=10**7)]
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import PageNumber, numbered, query
+from app.web.pages.manage.listing import numbered, query
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 
 @get("/manage/users", sync_to_thread=True)

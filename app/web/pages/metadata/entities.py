@@ -24,6 +24,7 @@ from app.web.pages import flash, rendering
 from app.web.pages.metadata import inputs
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 _EDITS_PER_PAGE = 25
 
@@ -41,9 +42,7 @@ def show_entity(hub: TheHub, user: SignedIn, iri: FromQuery[str] = "") -> Respon
 
 
 @get("/metadata/history", sync_to_thread=True)
-def show_entity_history(
-    hub: TheHub, user: SignedIn, iri: FromQuery[str], page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1
-) -> Response[bytes]:
+def show_entity_history(hub: TheHub, user: SignedIn, iri: FromQuery[str], page: PageNumber = 1) -> Response[bytes]:
     with hub.read() as db:
         subject, edits = profile.of(db, user, iri), history.of(db, user, iri)
         moments = timeline.labelled(db, user, edits[(page - 1) * _EDITS_PER_PAGE : page * _EDITS_PER_PAGE])

@@ -1,9 +1,6 @@
 """One's publications, and the collections that could become one."""
 
-from typing import Annotated
-
 from litestar import Response, get
-from litestar.params import QueryParameter
 
 from app.accounts.user import User
 from app.catalog import records
@@ -14,14 +11,13 @@ from app.repository import access, tree
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import rendering
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 25
 
 
 @get("/publications", sync_to_thread=True)
-def list_own_publications(
-    hub: TheHub, user: SignedIn, page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1
-) -> Response[bytes]:
+def list_own_publications(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[bytes]:
     with hub.read() as db:
         found = publications.owned_by(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE + 1)
         shown = [(each, archive_status(db, each.id)) for each in found[:PAGE_SIZE]]

@@ -3,11 +3,11 @@ from typing import Any
 from litestar import Request, Response, get, post
 
 from app.catalog.sharing import notices
-from app.web.api.paging import PageNumber
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Posted
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 50
 

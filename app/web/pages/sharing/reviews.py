@@ -11,11 +11,11 @@ from app.catalog.sharing import deciders, gate, reviews, submitting
 from app.errors import DomainError
 from app.store.hub import Hub
 from app.store.transaction import Transaction
-from app.web.api.paging import PageNumber
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 50
 

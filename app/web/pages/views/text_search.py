@@ -1,11 +1,10 @@
 """Searching files by name and description, and entities by label."""
 
 import re
-from typing import Annotated
 from urllib.parse import urlencode
 
 from litestar import Response, get
-from litestar.params import FromQuery, QueryParameter
+from litestar.params import FromQuery
 from markupsafe import Markup
 
 from app.metadata import model
@@ -15,6 +14,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import rendering
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Form
+from app.web.paging import PageNumber
 
 PAGE_SIZE = 25
 _CLASSES_SEARCHED = 30
@@ -26,7 +26,7 @@ def search_text(
     user: SignedIn,
     q: FromQuery[str] = "",
     directory: FromQuery[str] = "",
-    page: Annotated[int, QueryParameter(ge=1, le=1_000_000)] = 1,
+    page: PageNumber = 1,
 ) -> Response[bytes]:
     text, within, outcome = q.replace("\0", "").strip(), paths.from_text(directory), Form()
     found: list[searches.Found] = []

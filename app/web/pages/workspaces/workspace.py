@@ -16,8 +16,8 @@ from app.store.transaction import Reader
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, people, rendering
 from app.web.pages.collections import overview
-from app.web.pages.paging import PageNumber
 from app.web.pages.posted import Form, Posted
+from app.web.paging import PageNumber
 
 _MAX_QUOTA = 2**62
 
