@@ -3,10 +3,11 @@
 import errno
 import hashlib
 import os
+import secrets
 import time
-import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,10 +15,10 @@ from typing import BinaryIO, Protocol, Self
 
 from app.errors import ConfigurationError, StorageFull
 from app.store import threads
+from app.store.staged_file import StagedFile
 
 CHUNK_BYTES = 1024 * 1024
 _LARGE_CHUNK_BYTES = 128 * 1024
-_WRITE_AHEAD_BYTES = 8 * 1024 * 1024
 _STAGING_IDLE_SECONDS = 6 * 3600
 
 
@@ -39,8 +40,8 @@ class BlobBackend(Protocol):
     def require_usable(self) -> None:
         """Raise ConfigurationError if the place cannot be used."""
 
-    def adopt(self, staged: Path, sha256: str) -> None:
-        """Durably take over a finished file. It replaces any older copy, which renews `written_at` and heals it."""
+    def adopt(self, sha256_of: Mapping[Path, str]) -> None:
+        """Durably take over finished files. Each replaces any older copy, which renews `written_at` and heals it."""
 
     def open(self, sha256: str) -> BinaryIO:
         """A seekable reader. Raises FileNotFoundError."""
@@ -68,6 +69,23 @@ class BlobStore:
                 writer.write(chunk)
             return writer.finish()
 
+    @contextmanager
+    def begin_several(self, count: int) -> Iterator[list["BlobWriter"]]:
+        with ExitStack() as writers:
+            yield [writers.enter_context(self.begin()) for _ in range(count)]
+
+    def finish_all(self, writers: Sequence["BlobWriter"]) -> list[Blob]:
+        """Each step is taken for all before the next, so that the disk can serve them together."""
+        for writer in writers:
+            if writer.file.closed:
+                os.utime(writer.seal())  # the grace period starts now, however long ago it was sealed
+            elif len(writers) > 1:
+                writer.file.start_writing_out()
+        blobs = {writer.seal(): writer.blob for writer in writers}
+        with reporting_full_disk():
+            self.backend.adopt({staged: blob.sha256 for staged, blob in blobs.items()})
+        return list(blobs.values())
+
     def open(self, sha256: str) -> BinaryIO:
         return self.backend.open(sha256)
 
@@ -90,61 +108,46 @@ class BlobWriter:
     """Hashes while it stages. Leaving the `with` block without `finish` leaves nothing behind."""
 
     def __init__(self, store: BlobStore) -> None:
-        self._backend = store.backend
-        self._path = store.staging / uuid.uuid4().hex
+        self._store = store
+        self._path = store.staging / secrets.token_hex(16)
         self._sha256 = hashlib.sha256()
         self._md5 = hashlib.md5(usedforsecurity=False)
-        self.size = self._on_its_way = 0
+        self._md5_on_the_side: Future[None] | None = None
+        self.size = 0
         with reporting_full_disk():
-            self._file = self._path.open("xb")
+            self.file = StagedFile(self._path)
 
     def write(self, chunk: bytes) -> None:
-        # MD5 takes as long as all the rest together, so a large chunk gets it done on the side.
-        large = len(chunk) >= _LARGE_CHUNK_BYTES
-        md5 = threads.pool("md5", 8).submit(self._md5.update, chunk) if large else None
-        self._sha256.update(chunk)
-        with reporting_full_disk():
-            self._file.write(chunk)
-        self.size += len(chunk)
-        if self.size - self._on_its_way >= _WRITE_AHEAD_BYTES:
-            self._start_writing_out()
-        if md5:
-            md5.result()
+        # MD5 takes longer than all the rest together, so a large chunk gets it done on the side.
+        self._await_md5()
+        if len(chunk) >= _LARGE_CHUNK_BYTES:
+            self._md5_on_the_side = threads.pool("md5", 8).submit(self._md5.update, bytes(chunk))
         else:
             self._md5.update(chunk)
+        self._sha256.update(chunk)
+        with reporting_full_disk():
+            self.file.write(chunk)
+        self.size += len(chunk)
 
     @property
     def blob(self) -> Blob:
         """What has been written so far, to check against a sender's digest before `finish`."""
+        self._await_md5()
         return Blob(self._sha256.hexdigest(), self._md5.hexdigest(), self.size)
 
     def seal(self) -> Path:
         """Stop writing and give up the descriptor. The staged file can still be read, finished or discarded."""
-        if not self._file.closed:
+        if not self.file.closed:
             with reporting_full_disk():
-                self._file.flush()
-                os.fsync(self._file.fileno())
-                self._file.close()
+                self.file.sync_and_close()
         return self._path
 
     def finish(self) -> Blob:
-        blob = self.blob
-        if self._file.closed:
-            os.utime(self._path)  # the grace period starts now, however long ago it was sealed
-        self.seal()
-        with reporting_full_disk():
-            self._backend.adopt(self._path, blob.sha256)
-        return blob
-
-    def _start_writing_out(self) -> None:
-        """Have the disk work while more arrives, so that the final fsync has little left to wait for."""
-        if hasattr(os, "posix_fadvise"):
-            os.posix_fadvise(self._file.fileno(), self._on_its_way, 0, os.POSIX_FADV_DONTNEED)
-        self._on_its_way = self.size
+        return self._store.finish_all([self])[0]
 
     def discard(self) -> None:
         with suppress(OSError):
-            self._file.close()
+            self.file.close()
         self._path.unlink(missing_ok=True)
 
     def __enter__(self) -> Self:
@@ -152,6 +155,10 @@ class BlobWriter:
 
     def __exit__(self, *_: object) -> None:
         self.discard()
+
+    def _await_md5(self) -> None:
+        if self._md5_on_the_side:
+            self._md5_on_the_side.result()
 
 
 class LocalBlobs:
@@ -164,21 +171,22 @@ class LocalBlobs:
         if not os.access(self.root, os.R_OK | os.W_OK | os.X_OK):
             raise ConfigurationError(f"The blobs' folder {self.root} cannot be read and written.")
 
-    def adopt(self, staged: Path, sha256: str) -> None:
-        target = self.local_path(sha256)
-        try:
-            staged.replace(target)
-        except FileNotFoundError:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            sync_folder(self.root)
-            staged.replace(target)
-        sync_folder(target.parent)
+    def adopt(self, sha256_of: Mapping[Path, str]) -> None:
+        for staged, sha256 in sha256_of.items():
+            try:
+                os.replace(staged, self._name(sha256))  # noqa: PTH105
+            except FileNotFoundError:
+                self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
+                sync_folder(self.root)
+                staged.replace(self._name(sha256))
+        for prefix in {sha256[:2] for sha256 in sha256_of.values()}:
+            sync_folder(f"{self.root}/{prefix}")
 
     def open(self, sha256: str) -> BinaryIO:
-        return self.local_path(sha256).open("rb")
+        return open(self._name(sha256), "rb")  # noqa: PTH123
 
     def local_path(self, sha256: str) -> Path:
-        return self.root / f"{sha256[:2]}/{sha256}"
+        return Path(self._name(sha256))
 
     def stat(self, sha256: str) -> StoredBlob | None:
         try:
@@ -193,6 +201,10 @@ class LocalBlobs:
     def scan(self) -> Iterator[StoredBlob]:
         for folder in sorted(self.root.glob("[0-9a-f]" * 2)):
             yield from filter(None, (self.stat(path.name) for path in sorted(folder.iterdir())))
+
+    def _name(self, sha256: str) -> str:
+        """Text, because making a Path takes longer than opening the file."""
+        return f"{self.root}/{sha256[:2]}/{sha256}"
 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
@@ -209,7 +221,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     sync_folder(path.parent)
 
 
-def sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path | str) -> None:
     """Make a rename into the folder survive a power cut."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:

@@ -3,13 +3,14 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Self, TypeVar
 
 from app.errors import Forbidden
 from app.settings import Settings
 from app.store.audit import Actor, Audited, AuditLog
 from app.store.blob_location import open_blobs
+from app.store.blobs import LocalBlobs
 from app.store.database import Database
 from app.store.events import Subscribers
 from app.store.jobs import JobKinds
@@ -41,6 +42,15 @@ class Hub:
     def url(self, path: str = "") -> str:
         """The public URL of one of our routes. It never depends on the request's Host."""
         return self.settings.public_url + path
+
+    @cached_property
+    def on_one_disk(self) -> bool:
+        """Whether blobs and audit log lie on the disk of an SQLite database, which has to be this machine's own."""
+        if not self.database.file or not isinstance(self.blobs.backend, LocalBlobs):
+            return False
+        places = (self.database.file, self.blobs.backend.root, self.audit.folder)
+        existing = (next(each for each in (place, *place.parents) if each.exists()) for place in places)
+        return len({place.stat().st_dev for place in existing}) == 1
 
     @contextmanager
     def read(self) -> Iterator[Reader]:

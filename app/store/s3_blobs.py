@@ -3,7 +3,7 @@
 import io
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -40,13 +40,14 @@ class S3Blobs:
         except (BaseError, OSError) as error:
             raise ConfigurationError(f"The bucket of BLOB_URL cannot be listed: {_summary(error)}") from error
 
-    def adopt(self, staged: Path, sha256: str) -> None:
-        size = staged.stat().st_size
-        content = staged.read_bytes() if size <= _PART_BYTES else staged
-        with _outages(FileNotFoundError):
-            part = max(_PART_BYTES, size // _MAX_PARTS)
-            obstore.put(self._store, _key(sha256), content, chunk_size=part, max_concurrency=4)
-        staged.unlink()
+    def adopt(self, sha256_of: Mapping[Path, str]) -> None:
+        for staged, sha256 in sha256_of.items():
+            size = staged.stat().st_size
+            content = staged.read_bytes() if size <= _PART_BYTES else staged
+            with _outages(FileNotFoundError):
+                part = max(_PART_BYTES, size // _MAX_PARTS)
+                obstore.put(self._store, _key(sha256), content, chunk_size=part, max_concurrency=4)
+            staged.unlink()
 
     def open(self, sha256: str) -> BinaryIO:
         with _outages():

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -17,6 +17,7 @@ from app.store.hub import Hub
 AnyScope = Mapping[str, Any]
 
 _SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS", "PROPFIND"})
+_IDENTIFYING = frozenset({b"authorization", b"cookie", b"origin", b"sec-fetch-site"})
 
 
 def identify(hub: Hub, scope: AnyScope) -> User | None:
@@ -38,6 +39,11 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
     if user and scope["method"] not in _SAFE_METHODS:
         require_same_origin(hub, scope)
     return user
+
+
+def shown(scope: AnyScope) -> Hashable:
+    """All that `identify` looks at besides the method: requests that agree in it have the same caller."""
+    return address(scope), *(pair for pair in scope["headers"] if pair[0] in _IDENTIFYING)
 
 
 def signed_in(hub: Hub, scope: AnyScope) -> User:

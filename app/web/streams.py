@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,8 +21,27 @@ class Disconnected(DomainError):
         super().__init__("The request's body ended early, so nothing was stored. Send it again.")
 
 
+def file_threads() -> Executor:
+    return threads.pool("files", 32)
+
+
 def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
-    return asyncio.get_running_loop().run_in_executor(threads.pool("files", 32), work, *arguments)
+    return asyncio.get_running_loop().run_in_executor(file_threads(), work, *arguments)
+
+
+def settle(future: "asyncio.Future[T]", outcome: T | Exception) -> None:
+    """From a thread, give a result or an error to the request that waits for it, if it still does."""
+
+    def report() -> None:
+        if future.cancelled():
+            return
+        if isinstance(outcome, Exception):
+            future.set_exception(outcome)
+        else:
+            future.set_result(outcome)
+
+    with suppress(RuntimeError):  # its event loop has ended
+        future.get_loop().call_soon_threadsafe(report)
 
 
 def headers_of(scope: Mapping[str, Any]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Signing in once for a burst of reads: a WebDAV client sends its password with each of thousands of requests."""
 
 import time
+from collections.abc import Hashable
 
 from app.accounts.user import User
 from app.store.hub import Hub, per_hub
@@ -15,7 +16,7 @@ _READS = frozenset({"GET", "HEAD", "PROPFIND"})
 class _Recent:
     def __init__(self, generation: int | None = None) -> None:
         self.generation, self.until = generation, time.monotonic() + _SECONDS
-        self.users: dict[tuple[str, str], User] = {}
+        self.users: dict[Hashable, User] = {}
 
 
 class _Memory:
@@ -29,15 +30,23 @@ def _memory(_: Hub) -> _Memory:
 
 
 def signed_in(hub: Hub, scope: Scope) -> User:
-    credentials = auth.header(scope, b"authorization")
-    generation = hub.database.generation() if credentials and scope["method"] in _READS else None
-    if generation is None:
+    if (users := _recent_users(hub, scope)) is None:
         return auth.signed_in(hub, scope)
+    if (shown := auth.shown(scope)) not in users:
+        users[shown] = auth.signed_in(hub, scope)
+    return users[shown]
+
+
+def remembered(hub: Hub, scope: Scope) -> User | None:
+    """Never blocks."""
+    return (_recent_users(hub, scope) or {}).get(auth.shown(scope))
+
+
+def _recent_users(hub: Hub, scope: Scope) -> dict[Hashable, User] | None:
+    if scope["method"] not in _READS or (generation := hub.database.generation()) is None:
+        return None
     memory = _memory(hub)
     recent = memory.recent
     if recent.generation != generation or recent.until < time.monotonic():
         recent = memory.recent = _Recent(generation)
-    key = credentials, auth.address(scope)
-    if key not in recent.users:
-        recent.users[key] = auth.signed_in(hub, scope)
-    return recent.users[key]
+    return recent.users

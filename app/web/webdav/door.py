@@ -31,8 +31,8 @@ def in_one_hop(handle: Callable[[Request], Reply]) -> Handler:
 
 # Each method, with the audit event of its failure.
 METHODS: dict[str, tuple[Handler, str | None]] = {
-    "GET": (in_one_hop(get.get), "FS_READ"),
-    "HEAD": (in_one_hop(get.get), None),
+    "GET": (get.get, "FS_READ"),
+    "HEAD": (get.get, None),
     "PROPFIND": (in_one_hop(propfind.propfind), None),
     "PUT": (put.put, "FS_WRITE"),
     "POST": (actions.post, "FS_ACTION"),

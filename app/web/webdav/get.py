@@ -1,17 +1,50 @@
 """GET and HEAD."""
 
+from dataclasses import dataclass
+from time import monotonic
+
 from app.errors import DomainError
 from app.repository import access, files, lookup
 from app.repository.rule import Access
+from app.store.hub import Hub, per_hub
 from app.web import downloads
-from app.web.streams import Reply
+from app.web.streams import Reply, in_thread
+from app.web.webdav import callers
 from app.web.webdav.request import Request
 
+# A read that took this long on the event loop sends the next ones to threads for a while.
+_SLOW_SECONDS = 0.02
+_PAUSE_SECONDS = 2
 
-def get(request: Request) -> Reply:
+
+@dataclass
+class _Pace:
+    slow_until: float = 0
+
+
+@per_hub
+def _pace(_: Hub) -> _Pace:
+    return _Pace()
+
+
+async def get(request: Request) -> Reply:
+    """The trip to a thread costs more than the read, so a burst of reads from a quick local disk is spared it."""
+    hub, started = request.hub, monotonic()
+    if hub.on_one_disk and started >= _pace(hub).slow_until:
+        request.known_user = callers.remembered(hub, request.scope)
+    if not request.known_user:
+        return await in_thread(_get, request)
+    try:
+        return _get(request)
+    finally:
+        if (ended := monotonic()) - started > _SLOW_SECONDS:
+            _pace(hub).slow_until = ended + _PAUSE_SECONDS
+
+
+def _get(request: Request) -> Reply:
+    hub, user = request.hub, request.user
     if not request.path:
         return _directory()
-    hub, user = request.hub, request.user
     request.audited["version"] = version = request.version
     with hub.read() as db:
         entry, rights = lookup.locate(db, user, request.path, show_deleted=request.show_deleted)

@@ -1,60 +1,118 @@
 """PUT."""
 
-from app.errors import DomainError, UnsupportedMediaType
+import asyncio
+from typing import NamedTuple
+
+from app.errors import DomainError, Unauthenticated, Unavailable, UnsupportedMediaType
 from app.repository import files, quotas
-from app.store.blobs import BlobWriter
-from app.web import digests, intake
+from app.store.blobs import Blob, BlobWriter
+from app.store.transaction import Reader, Transaction
+from app.web import auth, digests, intake
 from app.web.downloads import file_etag, repr_digest
-from app.web.streams import Disconnected, Reply, in_thread
+from app.web.streams import Disconnected, Reply, file_threads, in_thread, settle
+from app.web.webdav.bursts import Bursts
 from app.web.webdav.request import Request
 
 # A body up to this size is read first, so that the whole request takes one trip to a thread.
 _SMALL_BYTES = 256 * 1024
 
 
+class _Waiting(NamedTuple):
+    request: Request
+    reply: "asyncio.Future[Reply]"
+
+
 async def put(request: Request) -> Reply:
     length = request.incoming.length
-    if length is not None and length <= _SMALL_BYTES:
-        return await in_thread(_put_whole, request, await request.incoming.read(length + 1))
-    room, claimed = await in_thread(_admit, request)
+    if length is None or length > _SMALL_BYTES:
+        return await _put_streamed(request)
+    request.body = await request.incoming.read(length + 1)
+    waiting = _Waiting(request, asyncio.get_running_loop().create_future())
+    # Where each step waits for a network, threads side by side do better than one commit for all.
+    if request.hub.on_one_disk:
+        _bursts.add((request.hub, auth.shown(request.scope)), waiting)
+    else:
+        file_threads().submit(_answer, [waiting])
+    return await waiting.reply
+
+
+async def _put_streamed(request: Request) -> Reply:
+    def admit() -> tuple[int | None, digests.Digests]:
+        _ = request.user
+        with request.hub.read() as db:
+            return _admit(db, request)
 
     def check_size(size: int) -> None:
         files.require_size(request.hub, size)
         quotas.require_fits(size, room)
 
+    def commit(writer: BlobWriter) -> Reply:
+        _verify(request, claimed, writer.blob)
+        blob = writer.finish()
+        with request.hub.write(request.user) as tx:
+            return _write(tx, request, blob)
+
+    room, claimed = await in_thread(admit)
     async with intake.staging(request.hub) as writer:
         await intake.pour(request.incoming.batches(), writer, claimed, check_size)
-        return await in_thread(_commit, request, writer, claimed)
+        return await in_thread(commit, writer)
 
 
-def _put_whole(request: Request, body: bytes) -> Reply:
-    _, claimed = _admit(request)
-    with request.hub.blobs.begin() as writer:
-        writer.write(body)
-        claimed.update(body)
-        return _commit(request, writer, claimed)
+def _answer(burst: list[_Waiting]) -> None:
+    """If one of several is refused, nothing has been committed, and each goes again by itself."""
+    try:
+        replies = _put_together([each.request for each in burst])
+    except Exception as error:
+        for each in burst:
+            if len(burst) == 1 or isinstance(error, Unauthenticated | Unavailable):
+                settle(each.reply, error)
+            else:
+                file_threads().submit(_answer, [each])
+    else:
+        for each, reply in zip(burst, replies, strict=True):
+            settle(each.reply, reply)
 
 
-def _admit(request: Request) -> tuple[int | None, digests.Digests]:
-    user = request.user
+_bursts = Bursts(_answer, at_most=16)
+
+
+def _put_together(requests: list[Request]) -> list[Reply]:
+    """Small files of one caller, in one commit."""
+    hub, user = requests[0].hub, requests[0].user
+    for request in requests:
+        request.known_user = user
+    with hub.read() as db:
+        claims = [_admit(db, request)[1] for request in requests]
+    with hub.blobs.begin_several(len(requests)) as writers:
+        for request, claimed, writer in zip(requests, claims, writers, strict=True):
+            writer.write(request.body)
+            claimed.update(request.body)
+            _verify(request, claimed, writer.blob)
+        blobs = hub.blobs.finish_all(writers)
+    with hub.write(user) as tx:
+        return [_write(tx, request, blob) for request, blob in zip(requests, blobs, strict=True)]
+
+
+def _admit(db: Reader, request: Request) -> tuple[int | None, digests.Digests]:
     if "content-range" in request.headers:
         raise DomainError("A PUT replaces the whole file. To send it in parts, use a resumable upload.")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise UnsupportedMediaType("A file is stored as it is sent. Send it without a Content-Encoding.")
-    with request.hub.read() as db:
-        request.check_conditions(db)
-        room = files.check_write(db, user, request.path, request.incoming.length or 0, tokens=request.tokens)
+    request.check_conditions(db)
+    room = files.check_write(db, request.user, request.path, request.incoming.length or 0, tokens=request.tokens)
     return room, digests.claimed_in(request.headers)
 
 
-def _commit(request: Request, writer: BlobWriter, claimed: digests.Digests) -> Reply:
-    claimed.verify(writer.blob)
+def _verify(request: Request, claimed: digests.Digests, blob: Blob) -> None:
+    claimed.verify(blob)
     # Finder sends chunks, and says in this header how much it means to send.
-    if request.headers.get("x-expected-entity-length", str(writer.size)) != str(writer.size):
+    if request.headers.get("x-expected-entity-length", str(blob.size)) != str(blob.size):
         raise Disconnected
-    blob = writer.finish()
+
+
+def _write(tx: Transaction, request: Request, blob: Blob) -> Reply:
+    request.check_conditions(tx)
     content_type = request.headers.get("content-type")
-    with request.writing() as tx:
-        written = files.write(tx, request.user, request.path, blob, content_type, tokens=request.tokens)
+    written = files.write(tx, request.user, request.path, blob, content_type, tokens=request.tokens)
     headers = {"etag": file_etag(written.node_id, written.version), "repr-digest": repr_digest(blob.sha256)}
     return Reply(201 if written.created else 204, headers=headers)
