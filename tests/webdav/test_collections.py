@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import pytest
 
 from tests.support.files import (
@@ -235,3 +237,19 @@ def test_revoked_token_stops_reading_at_once(hub, user, collection):
     ok(user.delete(f"/api/tokens/{token['id']}"))
 
     ok(hub.anonymous.get(collection, headers=bearer), 401)
+
+
+def test_the_roots_dates_and_etag_follow_only_what_the_caller_may_list(hub, user, workspace):
+    with closing(hub.new_user(canViewPublicMetadata=False, canViewPublicData=False)) as person:
+        empty = properties(person, ROOT)
+        collection = new_collection(user, workspace)
+        assert properties(person, ROOT) == empty
+
+        grant(user, collection, person.iri, "List")
+        shown, inner = properties(person, ROOT), properties(person, collection)
+        put(user, f"{collection}/a")
+
+        assert [shown[name] for name in ("creationdate", "getlastmodified")] == [
+            inner[name] for name in ("creationdate", "getlastmodified")
+        ]
+        assert len({empty["getetag"], shown["getetag"], properties(person, ROOT)["getetag"]}) == 3

@@ -1,7 +1,8 @@
 """The properties that the hub itself gives an item: XML content, by `{namespace}name`."""
 
+import hashlib
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from email.utils import formatdate
 from functools import lru_cache
@@ -49,8 +50,15 @@ def http_date(epoch_seconds: int) -> str:
     return formatdate(epoch_seconds, usegmt=True)
 
 
-def of_root() -> Properties:
+def of_root(listed: Sequence[Entry]) -> Properties:
+    """The root is stored nowhere, so its dates and ETag come from the collections that the caller may list."""
+    created = iso_date(min((_seconds(each.created_at) for each in listed), default=0))
+    state = hashlib.sha256(repr([(each.name, etag_of(each)) for each in listed]).encode())
     return {
+        f"{DAV}creationdate": created,
+        f"{DAV}getcreated": created,
+        f"{DAV}getlastmodified": http_date(max((_seconds(each.modified_at) for each in listed), default=0)),
+        f"{DAV}getetag": f'"{state.hexdigest()[:16]}"',
         f"{DAV}displayname": "",
         f"{DAV}name": "",
         f"{DAV}resourcetype": "<d:collection/>",

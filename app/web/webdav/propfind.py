@@ -56,10 +56,11 @@ class _Lister:
         self._with_links = request.headers.get("with-metadata-links", "").lower() == "true"
 
     def root(self, db: Reader, *, with_collections: bool) -> str:
-        own = self._selection.render(multistatus.href(self._hub, "", directory=True), properties.of_root(), {})
+        found = listing.collections(db, self._user, show_deleted=self._show_deleted)
+        of_root = properties.of_root([entry for entry, _ in found])
+        own = self._selection.render(multistatus.href(self._hub, "", directory=True), of_root, {})
         if not with_collections:
             return own
-        found = listing.collections(db, self._user, show_deleted=self._show_deleted)
         held = locks.on_collections(db)
         pages = (self.described(db, found[start : start + PAGE], held) for start in range(0, len(found), PAGE))
         return own + "".join(chain.from_iterable(pages))
