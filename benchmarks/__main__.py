@@ -1,18 +1,10 @@
 """All benchmarks, or those named, as one table."""
 
 import argparse
-import pkgutil
-from importlib import import_module
 
-import benchmarks
-from benchmarks.harness import report
+from benchmarks.harness import offering, report
 
-modules = (
-    import_module(f"benchmarks.{each.name}")
-    for each in pkgutil.iter_modules(benchmarks.__path__)
-    if each.name != "__main__"
-)
-runs = {module.__name__.rpartition(".")[2]: module.run for module in modules if hasattr(module, "run")}
+runs = offering("run")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(runs)}")

@@ -1,6 +1,11 @@
-"""What all benchmarks share. A benchmark module has `run(scale)`, which yields `Result`s, and ends with `main(run)`."""
+"""What all benchmarks share.
+
+A benchmark module has `run(scale)`, which yields `Result`s, and ends with `main(run)`. If it also has `alone(scale)`,
+which runs our side without the peers, `growth` compares that at two sizes.
+"""
 
 import argparse
+import pkgutil
 import statistics
 import tempfile
 import threading
@@ -8,6 +13,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
@@ -26,6 +32,8 @@ class Result:
     theirs: float | None = None
     target: float | None = None
     peak_mb: float | None = None
+    # Our peak memory on the smaller job that this one is compared with.
+    smaller_mb: float | None = None
 
     @property
     def speed(self) -> float | None:
@@ -40,7 +48,7 @@ class Result:
             self.theirs and f"{self.theirs:.3g} s",
             self.speed and f"{self.speed:.2f}x",
             self.target and f"{self.target:.2g}x{' (missed)' if missed else ''}",
-            self.peak_mb and f"{self.peak_mb:.0f} MB",
+            self.peak_mb and f"{self.peak_mb:.0f} MB{f', from {self.smaller_mb:.0f}' if self.smaller_mb else ''}",
         )
         return f"| {' | '.join(cell or '' for cell in cells)} |"
 
@@ -80,13 +88,16 @@ class PeakMemory:
     def __exit__(self, *_: object) -> None:
         self._done.set()
         self._sampler.join()
+        self._look()
 
     def _sample(self) -> None:
-        while True:
-            with suppress(psutil.Error):
-                self.mb = max(self.mb, self.now_mb())
-            if self._done.wait(0.25):
-                return
+        self._look()
+        while not self._done.wait(0.25):
+            self._look()
+
+    def _look(self) -> None:
+        with suppress(psutil.Error):
+            self.mb = max(self.mb, self.now_mb())
 
 
 @contextmanager
@@ -102,6 +113,13 @@ def running_hub(folder: Path, *flags: str, **settings: Any) -> Iterator[HubProce
         yield hub.start()
     finally:
         hub.stop()
+
+
+def offering(function: str) -> dict[str, Callable[[float], Iterable[Result]]]:
+    """That function of each benchmark module that has it, by the module's name."""
+    names = (each.name for each in pkgutil.iter_modules([str(Path(__file__).parent)]) if each.name != "__main__")
+    modules = {name: import_module(f"benchmarks.{name}") for name in names}
+    return {name: getattr(module, function) for name, module in modules.items() if hasattr(module, function)}
 
 
 def report(results: Iterable[Result]) -> None:

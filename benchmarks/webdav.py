@@ -4,10 +4,11 @@ import base64
 import http.client
 import multiprocessing
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import count
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from benchmarks import webdav_peers
@@ -17,6 +18,7 @@ from tests.support.files import ALLPROP, new_collection
 from tests.support.hubs import HubProcess, Person
 
 CLIENTS = 4
+MANY = 100_000
 MB = 2**20
 _BLOCK = os.urandom(MB)
 _BUFFER = bytearray(MB)
@@ -54,49 +56,80 @@ class Client:
         return size
 
 
-Peers = dict[str, Client]
+class Workload(NamedTuple):
+    name: str
+    target: float
+    work: Callable[[Client], None]
 
 
 def run(scale: float) -> Iterator[Result]:
-    with scratch() as folder, running_hub(folder) as hub:
-        person = hub.new_user()
-        ours = Client(new_collection(person, hub.new_workspace(person), name="data"), person)
+    with _our_server() as (hub, person, ours):
         # First, while no long listing has yet grown the server's caches.
         yield from _huge_file(hub, ours, round(5120 * scale))
-        many = round(100_000 * scale)
+        many = round(MANY * scale)
         with ExitStack() as servers:
             peers = {
                 name: Client(servers.enter_context(webdav_peers.serving(setup, person, {"many": many})), person)
                 for name, setup in webdav_peers.installed().items()
             }
-            yield from _small_files(ours, peers, round(2000 * scale))
-            yield from _large_file(ours, peers, round(256 * scale))
-            fill(hub, person.username, {"data/many": many, "data/few": 10})
-            yield from _beside(f"PROPFIND of {many:,} entries", 5, partial(_list, directory="many"), ours, peers, 1)
+            for workload in _workloads(hub, person, scale):
+                yield from _timed(workload, hub, ours, peers)
         with ours.connected():
             large, small = medians(*(partial(_move_and_back, ours, name) for name in ("many", "few")), rounds=21)
         yield Result(f"MOVE of {many:,} files, there and back", large, "the same with 10 files", small, 0.5)
 
 
-def _small_files(ours: Client, peers: Peers, number: int) -> Iterator[Result]:
-    rounds = {client: count() for client in (ours, *peers.values())}
-    names = file_names(number)
+def alone(scale: float) -> Iterator[Result]:
+    with _our_server() as (hub, person, ours):
+        for workload in _workloads(hub, person, scale):
+            yield from _timed(workload, hub, ours, {})
+
+
+@contextmanager
+def _our_server() -> Iterator[tuple[HubProcess, Person, Client]]:
+    with scratch() as folder, running_hub(folder) as hub:
+        person = hub.new_user()
+        yield hub, person, Client(new_collection(person, hub.new_workspace(person), name="data"), person)
+
+
+def _workloads(hub: HubProcess, person: Person, scale: float) -> Iterator[Workload]:
+    """Each builds on what the earlier ones stored."""
+    number, megabytes, many = (round(size * scale) for size in (2000, 256, MANY))
+    rounds: Counter[Client] = Counter()
     # Processes, because threads would wait for each other and not for the server.
     with multiprocessing.get_context("fork").Pool(CLIENTS) as pool:
 
         def shared_out(work: Callable[[Client, list[str]], None], client: Client, directory: str) -> None:
-            paths = [f"{directory}/{name}" for name in names]
+            paths = [f"{directory}/{name}" for name in file_names(number)]
             pool.starmap(work, [(client, paths[each::CLIENTS]) for each in range(CLIENTS)], chunksize=1)
 
         def put(client: Client) -> None:
-            directory = f"small{next(rounds[client])}"
-            client.send("MKCOL", directory)
+            rounds[client] += 1
+            client.send("MKCOL", directory := f"small{rounds[client]}")
             shared_out(_put_each, client, directory)
 
-        get = partial(shared_out, _get_each, directory="small0")
-        yield from _beside(f"{number:,} PUTs of 4 KB, {CLIENTS} clients", 1, put, ours, peers)
-        yield from _beside(f"{number:,} GETs of 4 KB, {CLIENTS} clients", 1.2, get, ours, peers)
-    yield from _beside(f"PROPFIND of {number:,} entries", 5, partial(_list, directory="small0"), ours, peers)
+        get = partial(shared_out, _get_each, directory="small1")
+        yield Workload(f"{number:,} PUTs of 4 KB, {CLIENTS} clients", 1, put)
+        yield Workload(f"{number:,} GETs of 4 KB, {CLIENTS} clients", 1.2, get)
+    yield Workload(f"PROPFIND of {number:,} entries", 5, partial(_list, directory="small1"))
+    yield Workload(f"PUT of {megabytes:,} MB", 1, partial(_upload, megabytes=megabytes))
+    yield Workload(f"GET of {megabytes:,} MB", 3, partial(_download, megabytes=megabytes))
+    fill(hub, person.username, {"data/many": many, "data/few": 10})
+    yield Workload(f"PROPFIND of {many:,} entries", 5, partial(_list, directory="many"))
+
+
+def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, Client]) -> Iterator[Result]:
+    def on(client: Client) -> None:
+        with client.connected():
+            workload.work(client)
+
+    with PeakMemory(hub.process.pid) as memory:
+        our_time, *their_times = medians(*(partial(on, client) for client in (ours, *peers.values())))
+    if not peers:
+        yield Result(workload.name, our_time, peak_mb=memory.mb)
+    for name, their_time in zip(peers, their_times, strict=True):
+        target = workload.target if name == webdav_peers.WSGIDAV else None
+        yield Result(workload.name, our_time, name, their_time, target, memory.mb)
 
 
 def _put_each(client: Client, paths: list[str]) -> None:
@@ -111,28 +144,11 @@ def _get_each(client: Client, paths: list[str]) -> None:
             assert client.send("GET", path) == 4096
 
 
-def _large_file(ours: Client, peers: Peers, megabytes: int) -> Iterator[Result]:
-    yield from _beside(f"PUT of {megabytes} MB", 1, partial(_upload, megabytes=megabytes), ours, peers)
-    yield from _beside(f"GET of {megabytes} MB", 3, partial(_download, megabytes=megabytes), ours, peers)
-
-
 def _huge_file(hub: HubProcess, ours: Client, megabytes: int) -> Iterator[Result]:
     for verb, work in (("PUT", _upload), ("GET", _download)):
         with PeakMemory(hub.process.pid) as memory, ours.connected():
             taken = seconds(partial(work, ours, megabytes))
         yield Result(f"{verb} of {megabytes:,} MB, to stay under 250 MB", taken, peak_mb=memory.mb)
-
-
-def _beside(
-    workload: str, target: float, work: Callable[[Client], None], ours: Client, peers: Peers, rounds: int = 3
-) -> Iterator[Result]:
-    def on(client: Client) -> None:
-        with client.connected():
-            work(client)
-
-    our_time, *their_times = medians(*(partial(on, client) for client in (ours, *peers.values())), rounds=rounds)
-    for name, their_time in zip(peers, their_times, strict=True):
-        yield Result(workload, our_time, name, their_time, target if name == webdav_peers.WSGIDAV else None)
 
 
 def _upload(client: Client, megabytes: int) -> None:
