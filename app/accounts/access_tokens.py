@@ -5,15 +5,22 @@ They carry no roles, so a change of roles holds at once; a new password or disab
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from sqlalchemy import bindparam, select
+
 from app.accounts.tables import Account
 from app.accounts.user import User
+from app.store.columns import table_of
 from app.store.keys import signing_key
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 if TYPE_CHECKING:
     from joserfc.jwk import OctKey
 
 Use = Literal["access", "refresh"]
+
+_accounts = table_of(Account)
+_ENABLED = Prepared(select(_accounts).where(_accounts.c.id == bindparam("id"), ~_accounts.c.disabled))
 
 
 def lifetime(db: Reader, use: Use = "access") -> int:
@@ -31,10 +38,10 @@ def issue(db: Reader, user: User, use: Use = "access") -> str:
 
 def bearer(db: Reader, token: str, use: Use = "access") -> User | None:
     claims = verify(db, use, token)
-    account = db.get(Account, claims["sub"]) if claims else None
-    if not claims or not account or account.disabled or account.sign_in_epoch != claims["epoch"]:
+    if not claims:
         return None
-    return User.of(account)
+    current = (each for each in _ENABLED.named(db, id=claims["sub"]) if each.sign_in_epoch == claims["epoch"])
+    return next(map(User.of, current), None)
 
 
 def sign(db: Reader, purpose: str, claims: dict[str, Any], seconds: int) -> str:

@@ -8,6 +8,8 @@ from sqlalchemy import ColumnElement, Select, bindparam, select
 from app.catalog.record import ROOT_ID, Record
 from app.catalog.tables import RecordRow
 from app.store.columns import table_of
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 from connectors.batching import batches
 
@@ -15,8 +17,9 @@ table = table_of(RecordRow)
 # Narrow it down and hand it to `fetch`.
 RECORDS = select(*(table.c[name] for name in Record._fields))
 
-_BY_ID = RECORDS.where(table.c.id == bindparam("id"))
-_REVISION = select(table.c.revision).where(table.c.id == bindparam("id"))
+_BY_ID = Prepared(RECORDS.where(table.c.id == bindparam("id")))
+_BY_IDS = Prepared(RECORDS.where(among(table.c.id, "ids")))
+_REVISION = Prepared(select(table.c.revision).where(table.c.id == bindparam("id")))
 
 
 def fetch(db: Reader, query: Select[Any]) -> list[Record]:
@@ -24,12 +27,12 @@ def fetch(db: Reader, query: Select[Any]) -> list[Record]:
 
 
 def get(db: Reader, record_id: str) -> Record | None:
-    row = db.execute(_BY_ID, {"id": record_id}).first()
+    row = _BY_ID.first(db, id=record_id)
     return Record._make(row) if row else None
 
 
 def get_many(db: Reader, record_ids: Iterable[str]) -> dict[str, Record]:
-    found = (each for batch in batches(record_ids) for each in fetch(db, RECORDS.where(table.c.id.in_(batch))))
+    found = map(Record._make, _BY_IDS.all(db, ids=list(record_ids)))
     return {record.id: record for record in found}
 
 
@@ -45,8 +48,8 @@ def parent(db: Reader, record: Record) -> Record | None:
 
 
 def revision(db: Reader, record_id: str = ROOT_ID) -> int | None:
-    found: int | None = db.scalar(_REVISION, {"id": record_id})
-    return found
+    row = _REVISION.first(db, id=record_id)
+    return row[0] if row else None
 
 
 def scan(db: Reader, *conditions: ColumnElement[bool], size: int = 500) -> Iterator[list[Record]]:

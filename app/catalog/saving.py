@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, case, delete, func, select, true, update
+from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
 
 from app.catalog import citing, records, settling, versions
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
@@ -13,8 +13,10 @@ from app.catalog.tables import RecordMember
 from app.errors import DomainError
 from app.store import jobs
 from app.store.bulk import insert_rows
-from app.store.columns import new_id
+from app.store.columns import new_id, table_of
 from app.store.hub import Hub
+from app.store.lists import among
+from app.store.prepared import Prepared, PreparedChange
 from app.store.transaction import Transaction
 from connectors.dataset import Dataset
 
@@ -31,6 +33,16 @@ _ERASED: dict[str, Any] = {
 _PARENT_LAYER = {**PARENT_LAYER, INSTRUMENT: Layer.REPOSITORY}
 _HAS_SOMETHING_TO_ERASE = (table.c.description != _ERASED["description"]) | (table.c.state != _ERASED["state"])
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
+_UPDATE_ONE = PreparedChange(_UPDATE)
+_ADD_MEMBER = PreparedChange(insert(table_of(RecordMember)))
+_LAST_NUMBER = Prepared(select(func.coalesce(func.max(table.c.number), 0)))
+_child = table.alias("child")
+_HAVING_CHILDREN = Prepared(
+    select(table.c.id).where(among(table.c.id, "ids"), select(_child).where(_child.c.parent_id == table.c.id).exists())
+)
+_LISTED = update(table).where(among(table.c.id, "ids"))
+_RENEW = PreparedChange(_LISTED.values(revision=table.c.revision + 1))
+_REDATE_DATASETS = PreparedChange(_LISTED.where(table.c.layer == Layer.DATASET.value, table.c.public))
 
 
 def create(
@@ -48,7 +60,7 @@ def create(
     new = blank(tx, layer, origin)._replace(state=state.value, description=dataset.to_json(), **fields)
     [record] = write(tx, parent, [(None, new)])
     if owner_id:
-        tx.add(RecordMember(record_id=record.id, user_id=owner_id, role="owner"))
+        _ADD_MEMBER.run(tx, record_id=record.id, user_id=owner_id, role="owner")
     return record
 
 
@@ -99,14 +111,17 @@ def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> 
     if not changes:
         return []
     parent = parent and records.get(tx, parent.id)
-    first_free = (tx.scalar(select(func.max(table.c.number))) or 0) + 1
+    first_free = _LAST_NUMBER.all(tx)[0][0] + 1
     datasets = [new.dataset for _, new in changes]
     settled = [
         (old, _settle(tx, parent, old, new, first_free + at, index.sort_title(datasets[at])))
         for at, (old, new) in enumerate(changes)
     ]
     insert_rows(tx, table, Record._fields, [new for old, new in settled if old is None])
-    if replaced := [_changeable(new) for old, new in settled if old]:
+    replaced = [_changeable(new) for old, new in settled if old]
+    if len(replaced) == 1:
+        _UPDATE_ONE.run(tx, **replaced[0])
+    elif replaced:
         tx.execute(_UPDATE, replaced)
     index.update(tx, settled, datasets)
     ancestor_ids = _renew_ancestors(tx, settled)
@@ -211,8 +226,7 @@ def _seconds(tx: Transaction) -> int:
 def _with_children(tx: Transaction, candidates: Collection[Record]) -> list[Record]:
     if not candidates:
         return []
-    parents = select(table.c.parent_id).where(table.c.parent_id.in_([each.id for each in candidates])).distinct()
-    found = set(tx.execute(parents).scalars())
+    found = {record_id for (record_id,) in _HAVING_CHILDREN.all(tx, ids=[each.id for each in candidates])}
     return [each for each in candidates if each.id in found]
 
 
@@ -221,13 +235,12 @@ def _renew_ancestors(tx: Transaction, changes: Sequence[Change]) -> tuple[str, .
     touched = [each for pair in changes for each in pair if each]
     above = {ancestor for each in touched for ancestor in (each.parent_id, each.catalog_id, ROOT_ID) if ancestor}
     ancestor_ids = sorted(above - {each.id for each in touched})
-    renewed = update(table).where(table.c.id.in_(ancestor_ids)).values(revision=table.c.revision + 1)
-    if any(each.public for each in touched):
-        renewed = renewed.values(modified_at=tx.now)
+    if not any(each.public for each in touched):
+        _RENEW.run(tx, ids=ancestor_ids)
+    else:
+        _RENEW.run(tx, ids=ancestor_ids, modified_at=tx.now)
         if touched[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
-            datasets = table.c.id.in_(ancestor_ids), table.c.layer == Layer.DATASET.value, table.c.public
-            tx.execute(update(table).where(*datasets).values(datestamp=_seconds(tx)))
-    tx.execute(renewed)
+            _REDATE_DATASETS.run(tx, ids=ancestor_ids, datestamp=_seconds(tx))
     return tuple(ancestor_ids)
 
 

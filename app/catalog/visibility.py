@@ -15,6 +15,7 @@ from app.repository import access
 from app.repository.rule import Role
 from app.repository.tables import Membership
 from app.store.columns import table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 _members, _workspace_members = table_of(RecordMember), table_of(Membership)
@@ -27,11 +28,13 @@ class MemberRole(StrEnum):
 
 
 # The commonest case of `owned`, which takes milliseconds to put together.
-_OWNS_AS_MEMBER = select(table.c.number).where(
-    table.c.id == bindparam("record_id"),
-    or_(*(_members.c.record_id == each for each in (table.c.id, table.c.parent_id, table.c.catalog_id))),
-    _members.c.user_id == bindparam("user_id"),
-    _members.c.role == MemberRole.OWNER.value,
+_OWNS_AS_MEMBER = Prepared(
+    select(table.c.number).where(
+        table.c.id == bindparam("record_id"),
+        or_(*(_members.c.record_id == each for each in (table.c.id, table.c.parent_id, table.c.catalog_id))),
+        _members.c.user_id == bindparam("user_id"),
+        _members.c.role == MemberRole.OWNER.value,
+    )
 )
 
 
@@ -107,7 +110,7 @@ def require_contributor(db: Reader, visitor: User | None, parent: Record) -> Non
 
 
 def _owns_as_member(db: Reader, user: User, record: Record) -> bool:
-    return db.scalar(_OWNS_AS_MEMBER, {"record_id": record.id, "user_id": user.id}) is not None
+    return bool(_OWNS_AS_MEMBER.all(db, record_id=record.id, user_id=user.id))
 
 
 def _holds(db: Reader, record: Record, condition: ColumnElement[bool]) -> bool:

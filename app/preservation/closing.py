@@ -26,7 +26,7 @@ class CloseVaultCopy(jobs.Task, frozen=True):
 
 def notice_changes(tx: Transaction, event: RecordChanged | requests.RequestArchived) -> None:
     """An Announce counts too: the deposit may have won its race with the withdrawal."""
-    for batch in batches(event.record_ids):
+    for batch in batches(requests.ever_requested(tx, event.record_ids)):
         for record_id in {record_id for record_id, _ in _open_copies(tx, batch)}:
             if origins.is_closed(tx, records.get(tx, record_id)):
                 jobs.enqueue(tx, CloseVaultCopy(record_id), once=True)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Dialect, Insert, Select, Update
+from sqlalchemy import Delete, Dialect, Insert, Select, Update
 
 from app.store.database import driver_of
 
@@ -20,7 +20,7 @@ Convert = Callable[[Any], Any] | None
 
 
 class Prepared:
-    """A SELECT of fixed shape (no list parameters), whose rows are plain tuples."""
+    """A SELECT of fixed shape (a list needs `lists.among`), whose rows are plain tuples."""
 
     def __init__(self, query: Select[*tuple[Any, ...]]) -> None:
         self._query = query
@@ -48,9 +48,9 @@ class Prepared:
 
 
 class PreparedChange:
-    """An INSERT of one row or an UPDATE, without list parameters, on a table whose defaults are constants."""
+    """An INSERT of one row, an UPDATE or a DELETE, of fixed shape, on a table whose defaults are constants."""
 
-    def __init__(self, statement: Insert | Update) -> None:
+    def __init__(self, statement: Insert | Update | Delete) -> None:
         self._statement = statement
         # The names of the values decide which columns are set.
         self._for_sqlite: dict[tuple[str, ...], _Compiled] = {}

@@ -3,6 +3,7 @@ from sqlalchemy import bindparam, func, insert, select, update
 
 from app.repository.tree import nodes
 from app.store.database import driver_of
+from app.store.lists import among
 from app.store.prepared import Prepared, PreparedChange
 
 NEW = insert(nodes)
@@ -36,4 +37,16 @@ def test_a_prepared_change_is_logged_just_as_a_plain_one(site):
         logged = [(sql, list(row)) for sql, [row] in driver_of(tx.connection).statements]
         assert len(logged) == 4
         assert logged[0::2] == logged[1::2]
+        raise Undo
+
+
+def test_a_list_of_any_length_is_one_parameter(site):
+    named = Prepared(select(nodes.c.id).where(among(nodes.c.name, "names")).order_by(nodes.c.id))
+    numbered = Prepared(select(nodes.c.name).where(among(nodes.c.id, "ids")).order_by(nodes.c.id))
+    names = ['a "quoted", {odd} \\ name', "Zoë", "12"]
+    with pytest.raises(Undo), site.write(None) as tx:
+        ids = [PreparedChange(NEW).new_id(tx, **directory(tx, name)) for name in names]
+        assert named.all(tx, names=names) == [(each,) for each in ids]
+        assert named.all(tx, names=[]) == numbered.all(tx, ids=()) == []
+        assert numbered.all(tx, ids=[*ids[1:], *range(2**62, 2**62 + 70_000)]) == [("Zoë",), ("12",)]
         raise Undo

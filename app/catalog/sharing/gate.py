@@ -1,5 +1,6 @@
 """Holding a record back for review. Whatever publishes a record in a catalog, or moves one there, asks `admit`."""
 
+from sqlalchemy import bindparam
 from sqlalchemy import select as select_columns
 from sqlmodel import col, select
 
@@ -11,8 +12,17 @@ from app.catalog.sharing import deciders, notices
 from app.catalog.sharing.tables import Review, ReviewedCatalog, Status
 from app.errors import Conflict
 from app.store.events import Event
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
-from connectors.batching import batches
+
+_PENDING_IDS = select_columns(col(Review.id)).where(col(Review.status) == Status.PENDING.value)
+_STILL_THERE = select_columns(table.c.id).where(
+    table.c.id == Review.record_id, table.c.parent_id == Review.catalog_id, table.c.state == State.DRAFT.value
+)
+_PENDING = Prepared(_PENDING_IDS.where(col(Review.record_id) == bindparam("record_id")))
+_OVERTAKEN = Prepared(_PENDING_IDS.where(among(Review.record_id, "record_ids"), ~_STILL_THERE.exists()))
+_REVIEWED = Prepared(select(col(ReviewedCatalog.catalog_id)).where(ReviewedCatalog.catalog_id == bindparam("id")))
 
 
 class ReviewDecided(Event, frozen=True):
@@ -23,7 +33,7 @@ class ReviewDecided(Event, frozen=True):
 
 
 def is_reviewed(db: Reader, catalog_id: str) -> bool:
-    return db.get(ReviewedCatalog, catalog_id) is not None
+    return _REVIEWED.first(db, id=catalog_id) is not None
 
 
 def latest(db: Reader, record: Record) -> Review | None:
@@ -31,7 +41,8 @@ def latest(db: Reader, record: Record) -> Review | None:
 
 
 def pending(db: Reader, record: Record) -> Review | None:
-    return db.first(select(Review).where(Review.record_id == record.id, Review.status == Status.PENDING.value))
+    found = _PENDING.first(db, record_id=record.id)
+    return db.get(Review, found[0]) if found else None
 
 
 def admit(tx: Transaction, user: User, record: Record, parent: Record, wanted: State) -> State:
@@ -59,12 +70,8 @@ def close(tx: Transaction, review: Review, status: Status, note: str | None = No
 
 def drop_overtaken(tx: Transaction, changed: RecordChanged) -> None:
     """A review ends when its record is withdrawn or leaves the catalog."""
-    still_there = select_columns(table.c.id).where(
-        table.c.id == Review.record_id, table.c.parent_id == Review.catalog_id, table.c.state == State.DRAFT.value
-    )
-    for batch in batches(changed.record_ids):
-        waiting = select(Review).where(Review.status == Status.PENDING.value, col(Review.record_id).in_(batch))
-        for review in tx.all(waiting.where(~still_there.exists())):
+    for (review_id,) in _OVERTAKEN.all(tx, record_ids=changed.record_ids):
+        if review := tx.get(Review, review_id):
             close(tx, review, Status.CANCELLED)
 
 

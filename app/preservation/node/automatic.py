@@ -15,6 +15,8 @@ from app.preservation.node import requests
 from app.preservation.tables import OPEN_REQUEST, Choice, Policy, Request, RequestStatus
 from app.store import jobs, schedules
 from app.store.hub import Hub
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
 
@@ -26,6 +28,7 @@ _IS_PUBLISHED_COLLECTION = (
     records.table.c.origin == Origin.PUBLICATION.value,
     records.table.c.public,
 )
+_POLICIES = Prepared(select_columns(col(Policy.catalog_id)).where(among(Policy.catalog_id, "ids")))
 
 
 class Mode(StrEnum):
@@ -105,7 +108,7 @@ def choose(tx: Transaction, user: User, dataset: str, wanted: bool) -> None:
 
 
 def notice_changes(tx: Transaction, event: RecordChanged) -> None:
-    if not tx.first(select(Policy).where(col(Policy.catalog_id).in_(event.ancestor_ids))):
+    if not _POLICIES.all(tx, ids=event.ancestor_ids):
         return
     for batch in batches(event.record_ids):
         changed = records.RECORDS.where(records.table.c.id.in_(batch), *_IS_PUBLISHED_COLLECTION)

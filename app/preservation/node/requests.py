@@ -1,6 +1,7 @@
 """Asking for a dataset to be archived, and taking that back."""
 
 import json
+from collections.abc import Sequence
 from datetime import timedelta
 
 from sqlalchemy import select as select_columns
@@ -20,6 +21,8 @@ from app.store import jobs
 from app.store.columns import new_id
 from app.store.events import Event
 from app.store.hub import Hub
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
 from connectors.formats.values import identifiers
@@ -29,6 +32,7 @@ from connectors.ldn.reading import Notification, Party
 WITHDRAWN = "The dataset was withdrawn or restricted."
 
 _IS_OPEN = col(Request.status).in_(OPEN_REQUEST)
+_EVER_REQUESTED = Prepared(select_columns(col(Request.record_id)).where(among(Request.record_id, "ids")).distinct())
 
 
 class RequestArchived(Event, frozen=True):
@@ -174,9 +178,14 @@ def open_for(db: Reader, record_id: str) -> list[Request]:
     return db.all(select(Request).where(Request.record_id == record_id, _IS_OPEN))
 
 
+def ever_requested(db: Reader, record_ids: Sequence[str]) -> list[str]:
+    """Those that have a request, open or not. Cheap enough to ask at every change of a record."""
+    return [record_id for (record_id,) in _EVER_REQUESTED.all(db, ids=record_ids)]
+
+
 def cancel_withdrawn(tx: Transaction, event: RecordChanged) -> None:
     """What is no longer public must not go on to an archive as if it were."""
-    for batch in batches(event.record_ids):
+    for batch in batches(ever_requested(tx, event.record_ids)):
         for request in tx.all(select(Request).where(col(Request.record_id).in_(batch), _IS_OPEN)):
             record = records.get(tx, request.record_id)
             closed = not record or not record.public or (is_restricted(tx, record) and not request.restricted)
