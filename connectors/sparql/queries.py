@@ -11,21 +11,19 @@ MAX_CHARACTERS = 1_000_000
 
 _CHARACTER = r"\w\u00b7\u00c0-\U000effff"
 _LOCAL = rf"(?:[{_CHARACTER}:%-]|\\.)"
-_TOKEN = re.compile(
-    "|".join(
-        [
-            r"(?P<skip>[ \t\r\n]+|#[^\r\n]*)",
-            *(rf"{q * 3}(?:[^{q}\\]|\\.|{q}(?!{q * 2}))*+{q * 3}" for q in "'\""),
-            *(rf"{q}(?:[^{q}\\\r\n]|\\.)*+{q}" for q in "'\""),
-            r"@[A-Za-z]+(?:--?[A-Za-z0-9]+)*",
-            r"(?P<iri><[^<>\"{}|^`\x00-\x20]*+>)",
-            rf"[?$][{_CHARACTER}]+|[0-9]+",
-            rf"(?P<name>(?:[{_CHARACTER}][{_CHARACTER}.-]{{0,255}}+)?:(?:(?![-]){_LOCAL}(?:\.*+{_LOCAL})*+)?)",
-            rf"(?P<word>[{_CHARACTER}]+)",
-            r"(?P<mark>.)",
-        ]
-    ),
-    re.DOTALL,
+# Left for `re` to compile when a query comes: its wide ranges of characters take long.
+_TOKEN = "|".join(
+    [
+        r"(?P<skip>[ \t\r\n]+|#[^\r\n]*)",
+        *(rf"{q * 3}(?:[^{q}\\]|\\.|{q}(?!{q * 2}))*+{q * 3}" for q in "'\""),
+        *(rf"{q}(?:[^{q}\\\r\n]|\\.)*+{q}" for q in "'\""),
+        r"@[A-Za-z]+(?:--?[A-Za-z0-9]+)*",
+        r"(?P<iri><[^<>\"{}|^`\x00-\x20]*+>)",
+        rf"[?$][{_CHARACTER}]+|[0-9]+",
+        rf"(?P<name>(?:[{_CHARACTER}][{_CHARACTER}.-]{{0,255}}+)?:(?:(?![-]){_LOCAL}(?:\.*+{_LOCAL})*+)?)",
+        rf"(?P<word>[{_CHARACTER}]+)",
+        r"(?P<mark>.)",
+    ]
 )
 _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(000[0-9A-Fa-f]{5}|0010[0-9A-Fa-f]{4})")
 _FORM = re.compile("select|ask|construct|describe")
@@ -66,7 +64,8 @@ def _tokens(text: str) -> Iterator[_Token]:
     brackets = ["clauses"]
     before = previous = _Token("mark", "", 0)
     position = 0
-    while found := _TOKEN.match(text, position):
+    pattern = re.compile(_TOKEN, re.DOTALL)
+    while found := pattern.match(text, position):
         token = _Token(found.lastgroup or "value", found[0].lower(), len(brackets) - 1)
         if token.kind == "iri" and brackets[-1] == "expression" and _ends_operand(previous):
             token = token._replace(kind="mark", text="<")
