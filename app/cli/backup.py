@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from app.cli.local import site_options
-from app.cli.reporting import amount, show_findings, unopened_hub
+from app.cli.local import site_options, unopened_hub
+from app.cli.reporting import amount, show_findings
 
 
 @click.command()

@@ -4,6 +4,9 @@ from urllib.parse import urlsplit
 
 import click
 
+from app.cli.reporting import progress_console
+from app.cli.sources import allow_option, outbound_to
+
 if TYPE_CHECKING:
     from connectors.bags import BagContents
     from connectors.dataset import Dataset
@@ -36,7 +39,7 @@ def _pairs(_context: click.Context, _parameter: click.Parameter, given: tuple[st
 @click.option("--restricted/--open", default=None, help="[default: restricted, unless the description says open]")
 @click.option("--option", "options", multiple=True, metavar="NAME=VALUE", callback=_pairs, help="For the profile.")
 @click.option("--compress", is_flag=True, help="Smaller for text, and slower.")
-@click.option("--allow", envvar="FAIRHAVEN_OUTBOUND_ALLOW", default="", help="Private hosts that links may lead to.")
+@allow_option
 def create(
     source: str,
     output: Path | None,
@@ -45,7 +48,7 @@ def create(
     restricted: bool | None,
     options: dict[str, str],
     compress: bool,
-    allow: str,
+    allow: list[str],
     **fields: Any,
 ) -> None:
     """Write a zipped bag of a folder, or of the dataset at a landing page with Signposting.
@@ -109,16 +112,12 @@ def _from_folder(folder: Path) -> "BagContents":
     return BagContents(Dataset(titles=[Text(folder.resolve().name)]), files_in(folder))
 
 
-def _from_url(url: str, scratch: Path, allow: str) -> "BagContents":
-    from rich.console import Console
+def _from_url(url: str, scratch: Path, allow: list[str]) -> "BagContents":
 
     from connectors.bags import BagContents, PayloadFile
-    from connectors.http import Outbound
     from connectors.signposting.fetching import fetch_dataset
 
-    # The user chose this host, so it may be a private one. Others that it links to may not.
-    allowed = [each.strip() for each in (urlsplit(url).hostname or "", *allow.split(",")) if each.strip()]
-    with Outbound(allowed) as outbound, Console(stderr=True).status("Finding the files") as status:
+    with outbound_to(url, allow) as outbound, progress_console().status("Finding the files") as status:
         got = fetch_dataset(outbound, url, scratch, lambda files, size: status.update(f"{files} files, {size:,} bytes"))
     for note in got.notes:
         click.echo(f"Note: {note}", err=True)

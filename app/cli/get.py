@@ -1,8 +1,10 @@
 from fnmatch import fnmatchcase
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import click
+
+from app.cli.reporting import progress_console
+from app.cli.sources import allow_option, outbound_to
 
 
 @click.command()
@@ -17,13 +19,7 @@ import click
     show_envvar=True,
     help="A bearer token for closed files. It goes to the host in URL only.",
 )
-@click.option(
-    "--allow",
-    envvar="FAIRHAVEN_OUTBOUND_ALLOW",
-    show_envvar=True,
-    default="",
-    help="Private hosts and ranges that links may lead to, beside the host in URL. Comma-separated.",
-)
+@allow_option
 def get(
     url: str,
     folder: Path | None,
@@ -31,22 +27,20 @@ def get(
     patterns: tuple[str, ...],
     overwrite: bool,
     token: str | None,
-    allow: str,
+    allow: list[str],
 ) -> None:
     """Download a dataset from its landing page or DOI. It needs no hub.
 
     FOLDER defaults to the dataset's title. Run it again after an interruption and it keeps the files that it has.
     """
-    from rich.console import Console
     from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
 
     from app.exchange.imports import found, to_folder
-    from connectors.http import Outbound
     from connectors.patience import Patience
     from connectors.signposting.visit import Visit
 
-    console, url = Console(stderr=True, markup=False, highlight=False), found.landing_page(url)
-    with Outbound([urlsplit(url).hostname or "", *allow.replace(",", " ").split()]) as outbound:
+    console, url = progress_console(), found.landing_page(url)
+    with outbound_to(url, allow) as outbound:
         visit = Visit(outbound, url, credentials=lambda: {"Authorization": f"Bearer {token}"} if token else {})
         offer = found.look(visit)
         files = [each for each in offer.files if any(fnmatchcase(each.name, x) for x in patterns or "*")]

@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 from app.cli.remote import Remote, hub_options
+from app.cli.reporting import printable, progress_console
 
 _SOURCES, _RUNS = "/api/harvest/sources", "/api/harvest/runs"
 _COUNTS = ("added", "updated", "unchanged", "deleted", "repaired", "skipped", "failed")
+_NO_SOURCES = "There are no sources yet. Add one with `fairhaven harvest add`."
 _SHOWN_FAILURES = 20
 _POLL_SECONDS = 0.3
 
@@ -72,7 +74,7 @@ def run(remote: Remote, names: tuple[str, ...], mode: str, force: bool) -> None:
     known = remote.request("GET", _SOURCES).json()
     chosen = [_named(known, name) for name in names] or known
     if not chosen:
-        raise click.ClickException("There are no sources yet. Add one with `fairhaven harvest add`.")
+        raise click.ClickException(_NO_SOURCES)
     succeeded = [_harvest(remote, source, {"mode": mode, "force": force}) for source in chosen]
     if not all(succeeded):
         raise SystemExit(1)
@@ -87,7 +89,7 @@ def list_sources(remote: Remote) -> None:
 
     sources = remote.request("GET", _SOURCES).json()
     if not sources:
-        click.echo("There are no sources yet. Add one with `fairhaven harvest add`.")
+        click.echo(_NO_SOURCES)
         return
     headings = ("Source", "Protocol", "Address", "Records", "Schedule", "Last run")
     table = Table(*(Column(each, overflow="fold") for each in headings), box=None, pad_edge=False)
@@ -112,19 +114,18 @@ def _harvest(remote: Remote, source: dict[str, Any], request: dict[str, Any]) ->
     state = _follow(remote, source, remote.request("POST", f"{_SOURCES}/{source['id']}/runs", json=request).json())
     click.echo(f"{source['name']}: {state['status']}. {_counts(state)}.")
     for note in filter(None, [state["message"], *state["warnings"]]):
-        click.echo(f"  {_printable(note)}")
+        click.echo(f"  {printable(note)}")
     for failure in state["failures"][:_SHOWN_FAILURES]:
-        click.echo(_printable(f"  {failure['identifier'] or '(no identifier)'}: {failure['reason']}"))
+        click.echo(printable(f"  {failure['identifier'] or '(no identifier)'}: {failure['reason']}"))
     if state["failed"] > _SHOWN_FAILURES:
         click.echo(f"  The others are listed at {remote.url}{_RUNS}/{state['id']}/failures")
     return bool(state["status"] == "succeeded")
 
 
 def _follow(remote: Remote, source: dict[str, Any], state: dict[str, Any]) -> dict[str, Any]:
-    from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    console = Console(stderr=True)
+    console = progress_console()
     name, counts = (TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[counts]}"))
     columns = name, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), counts
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -142,8 +143,3 @@ def _follow(remote: Remote, source: dict[str, Any], state: dict[str, Any]) -> di
 
 def _counts(state: dict[str, Any]) -> str:
     return ", ".join(f"{state[each]:,} {each}" for each in _COUNTS if state[each]) or "nothing new"
-
-
-def _printable(text: str) -> str:
-    """A source's words must not steer the terminal."""
-    return "".join(filter(str.isprintable, text))

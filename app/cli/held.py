@@ -1,15 +1,8 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options, superadmin_of
-
-if TYPE_CHECKING:
-    from app.accounts.user import User
-    from app.store.hub import Hub
+from app.cli.local import hub_and_admin, site_options
 
 
 @click.group()
@@ -24,7 +17,7 @@ def list_jobs(data: Path | None, config: Path | None) -> None:
     from app.operations import rewinding
     from app.store import holds
 
-    with _as_admin(data, config) as (hub, admin), hub.read() as db:
+    with hub_and_admin(data, config) as (hub, admin), hub.read() as db:
         in_force, waiting = holds.in_force(db), rewinding.held_jobs(db, admin)
     for hold in in_force:
         click.echo(f"{hold.kind}: until {hold.until.isoformat(timespec='seconds') if hold.until else 'released'}")
@@ -41,7 +34,7 @@ def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> N
     """Let jobs of these kinds run again. Without KIND: all that wait for a steward."""
     from app.operations import rewinding
 
-    with _as_admin(data, config) as (hub, admin), hub.write(admin) as tx:
+    with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
         released = rewinding.release(tx, admin, kinds)
     click.echo(f"Released {', '.join(released) or 'nothing'}.")
 
@@ -53,12 +46,6 @@ def drop(job_id: int, data: Path | None, config: Path | None) -> None:
     """End a held job without running it."""
     from app.operations import rewinding
 
-    with _as_admin(data, config) as (hub, admin), hub.write(admin) as tx:
+    with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
         rewinding.drop(tx, admin, job_id)
     click.echo(f"Dropped the job {job_id}.")
-
-
-@contextmanager
-def _as_admin(data: Path | None, config: Path | None) -> Iterator[tuple["Hub", "User"]]:
-    with existing_hub(data, config) as hub:
-        yield hub, superadmin_of(hub)

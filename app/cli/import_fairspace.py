@@ -1,11 +1,12 @@
 import os
 from contextlib import redirect_stdout
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import click
 
 from app.cli.local import existing_hub, site_options
+from app.cli.reporting import progress_console
+from app.cli.sources import outbound_to
 from connectors.headers import basic_authorization
 
 
@@ -30,15 +31,13 @@ def import_fairspace(
     It only reads the source. Run it again and it adds what is missing. It prints what it could not copy, and then
     exits with 1.
     """
-    from rich.console import Console
 
     from app.exchange.moving.run import move_in
     from connectors.fairspace import Fairspace
-    from connectors.http import Outbound
     from connectors.patience import Patience
 
-    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
-    with existing_hub(data, config) as hub, Outbound([_host(url), *hub.settings.outbound_allow]) as outbound:
+    console = progress_console(soft_wrap=True)
+    with existing_hub(data, config) as hub, outbound_to(url, hub.settings.outbound_allow) as outbound:
         patience = Patience(first_wait=hub.settings.job_retry_scale)
         source = Fairspace(outbound, url, _authorization(user, password, token), patience)
         # Standard output is for what was not copied. The audit records are in their file.
@@ -52,13 +51,6 @@ def import_fairspace(
     if move.problems:
         raise click.ClickException(f"Not everything was copied: see the {len(move.problems)} listed above.")
     console.print("Everything was copied.")
-
-
-def _host(url: str) -> str:
-    try:
-        return urlsplit(url).hostname or ""
-    except ValueError as error:
-        raise click.BadParameter(f"{url} is not a URL.") from error
 
 
 def _authorization(user: str | None, password: str | None, token: str | None) -> str:

@@ -1,6 +1,8 @@
 """For commands that work on the data folder itself."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -8,6 +10,7 @@ import click
 
 if TYPE_CHECKING:
     from app.accounts.user import User
+    from app.settings import Settings
     from app.store.hub import Hub
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,16 +36,36 @@ def existing_hub(data: Path | None, config: Path | None) -> "Hub":
     from app.settings import load_settings
 
     settings = load_settings(config, data=data)
-    if not settings.database_url and not settings.data.is_dir():
-        raise click.ClickException(f"There is no hub in {settings.data}. Give its folder with --data.")
+    _require_site(settings)
     return open_hub(settings)
 
 
-def superadmin_of(hub: "Hub") -> "User":
-    """Whom a command acts as."""
+@contextmanager
+def hub_and_admin(data: Path | None, config: Path | None) -> Iterator[tuple["Hub", "User"]]:
+    """Whoever can write the data folder acts as the account that the first start made."""
     from app.accounts import superadmin
 
-    with hub.read() as db:
-        if admin := superadmin.find(db):
-            return admin
-    raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")
+    with existing_hub(data, config) as hub:
+        with hub.read() as db:
+            admin = superadmin.find(db)
+        if not admin:
+            raise click.ClickException("This hub has no administrator yet. Run `fairhaven serve` once.")
+        yield hub, admin
+
+
+def unopened_hub(data: Path | None, config: Path | None, *, may_be_new: bool = False) -> "Hub":
+    """A hub whose database has been neither recovered nor migrated. Its progress goes to standard error."""
+    from app.assembly import assemble
+    from app.settings import load_settings
+
+    settings = load_settings(config, data=data)
+    if not (may_be_new or settings.transaction_log):
+        _require_site(settings)
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("app").setLevel(logging.INFO)
+    return assemble(settings)
+
+
+def _require_site(settings: "Settings") -> None:
+    if not settings.database_url and not settings.data.is_dir():
+        raise click.ClickException(f"There is no hub in {settings.data}. Give its folder with --data.")

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from app.cli.local import site_options
-from app.cli.reporting import amount, unopened_hub
+from app.cli.local import site_options, unopened_hub
+from app.cli.reporting import amount
 
 
 @click.command("migrate-store")

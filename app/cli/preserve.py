@@ -5,6 +5,7 @@ from urllib.parse import quote
 import click
 
 from app.cli.remote import Remote, hub_options
+from app.cli.reporting import printable
 
 _API = "/api/preservation"
 _OPEN = ("pending", "in_progress")
@@ -126,6 +127,4 @@ def _show_offer(offer: Any) -> None:
 
 
 def _line(*parts: object) -> None:
-    """Summaries are other services' text, which must not steer the terminal."""
-    text = "  ".join(str(part) for part in parts if part)
-    click.echo("".join(each if each.isprintable() else " " for each in text))
+    click.echo(printable("  ".join(str(part) for part in parts if part), instead=" "))

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from app.cli.remote import Remote, hub_options
+from app.cli.reporting import progress_console
 
 
 @click.command()
@@ -40,13 +41,12 @@ def publish(
 
     Run it again after an interruption and it picks up where it stopped.
     """
-    from rich.console import Console
 
     from app.cli.publishing import citation, steps
     from app.cli.publishing.collection import RemoteCollection
     from app.cli.publishing.folder import read_folder
 
-    console = Console(stderr=True, markup=False, highlight=False)
+    console = progress_console()
     # Everything that can be checked here is checked first: only an admin can take a publication back.
     fields = citation.fields(title, creators, license_)
     files, left_out = read_folder(folder, follow_links)

@@ -1,31 +1,25 @@
-"""What the commands for recovery have in common."""
+"""What several commands print alike."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from app.operations.contents import Tally
-    from app.store.hub import Hub
 
 
-@contextmanager
-def unopened_hub(data: Path | None, config: Path | None, *, may_be_new: bool = False) -> Iterator["Hub"]:
-    """A hub whose database has been neither recovered nor migrated. Its progress goes to standard error."""
-    from app.assembly import assemble
-    from app.settings import load_settings
+def progress_console(*, soft_wrap: bool = False) -> "Console":
+    """Standard error, so that standard output holds only the result. Brackets in a name are not markup."""
+    from rich.console import Console
 
-    settings = load_settings(config, data=data)
-    if not (may_be_new or settings.database_url or settings.transaction_log or settings.data.is_dir()):
-        raise click.ClickException(f"There is no hub in {settings.data}. Give its folder with --data.")
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("app").setLevel(logging.INFO)
-    with assemble(settings) as hub:
-        yield hub
+    return Console(stderr=True, markup=False, highlight=False, soft_wrap=soft_wrap)
+
+
+def printable(text: str, instead: str = "") -> str:
+    """A stranger's words must not steer the terminal."""
+    return "".join(each if each.isprintable() else instead for each in text)
 
 
 def show_findings(tally: "Tally") -> None:

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import click
 
-from app.cli.local import site_options
-from app.cli.reporting import amount, show_findings, unopened_hub
+from app.cli.local import site_options, unopened_hub
+from app.cli.reporting import amount, show_findings
 
 _WENT_BACK = (
     "Passwords, tokens and grants are as they were then: revoke again what was revoked since.\n"

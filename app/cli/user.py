@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options, superadmin_of
+from app.cli.local import existing_hub, hub_and_admin, site_options
 
 if TYPE_CHECKING:
     from app.accounts.user import User
@@ -96,10 +96,8 @@ def _set_disabled(data: Path | None, config: Path | None, username: str, disable
 
 @contextmanager
 def _as_superadmin(data: Path | None, config: Path | None) -> Iterator[tuple["Transaction", "User"]]:
-    with existing_hub(data, config) as hub:
-        actor = superadmin_of(hub)
-        with hub.write(actor) as tx:
-            yield tx, actor
+    with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
+        yield tx, admin
 
 
 def _id_of(tx: "Transaction", username: str) -> str:

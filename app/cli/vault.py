@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.local import existing_hub, site_options, superadmin_of
+from app.cli.local import existing_hub, hub_and_admin, site_options
+from app.cli.reporting import printable, progress_console
 
 if TYPE_CHECKING:
     from app.preservation.vault.shelves import Shelves
@@ -26,7 +27,7 @@ def list_objects(data: Path | None, config: Path | None) -> None:
     for object_id in storage.object_ids():
         try:
             if newest := storage.newest(object_id):
-                title = "".join(filter(str.isprintable, newest.record.dataset.title or ""))
+                title = printable(newest.record.dataset.title or "")
                 click.echo(f"{object_id}\tv{newest.number}\t{newest.record.access}\t{title}")
         except Damaged as error:
             click.echo(f"{object_id}\t\tdamaged\t{error}")
@@ -63,18 +64,17 @@ def restore(
     reference: str, workspace: str, name: str | None, number: int | None, data: Path | None, config: Path | None
 ) -> None:
     """Make a new collection of an archived object. The hub may be running."""
-    from rich.console import Console
     from rich.progress import Progress
 
     from app.preservation.vault import restoring
     from app.repository import paths, workspaces
 
-    console = Console(stderr=True)
+    console = progress_console()
     with (
-        existing_hub(data, config) as hub,
+        hub_and_admin(data, config) as (hub, admin),
         Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
     ):
-        admin, task = superadmin_of(hub), bar.add_task("Restoring")
+        task = bar.add_task("Restoring")
         with hub.read() as db:
             known = {each.code: workspaces.iri(hub, each.id) for each in workspaces.visible(db, admin)}
         if (iri := known.get(workspace, workspace)) not in known.values():
@@ -111,8 +111,7 @@ def audit(data: Path | None, config: Path | None) -> None:
     from app.preservation.vault import fixity
     from app.store.jobs import Later
 
-    with existing_hub(data, config) as hub:
-        admin = superadmin_of(hub)
+    with hub_and_admin(data, config) as (hub, admin):
         with hub.write(admin) as tx:
             audit_id = fixity.start(tx, admin, queued=False).id
         try:
