@@ -16,6 +16,7 @@ from typing import BinaryIO, Protocol, Self
 from app.errors import ConfigurationError, StorageFull
 from app.store import threads
 from app.store.staged_file import StagedFile
+from connectors import disk
 
 CHUNK_BYTES = 1024 * 1024
 _LARGE_CHUNK_BYTES = 128 * 1024
@@ -177,10 +178,10 @@ class LocalBlobs:
                 os.replace(staged, self._name(sha256))  # noqa: PTH105
             except FileNotFoundError:
                 self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
-                sync_folder(self.root)
+                disk.sync(self.root)
                 staged.replace(self._name(sha256))
         for prefix in {sha256[:2] for sha256 in sha256_of.values()}:
-            sync_folder(f"{self.root}/{prefix}")
+            disk.sync(f"{self.root}/{prefix}")
 
     def open(self, sha256: str) -> BinaryIO:
         return open(self._name(sha256), "rb")  # noqa: PTH123
@@ -218,16 +219,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
-    sync_folder(path.parent)
-
-
-def sync_folder(folder: Path | str) -> None:
-    """Make a rename into the folder survive a power cut."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+    disk.sync(path.parent)
 
 
 @contextmanager

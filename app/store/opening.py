@@ -12,11 +12,11 @@ from filelock import FileLock
 from sqlalchemy import exc
 
 from app.errors import ConfigurationError
-from app.store.blobs import sync_folder
 from app.store.database import Database, driver_of
 from app.store.log import bases, position, replay
 from app.store.log.files import LogDamaged, LogFolder, Position
 from app.store.migrations import REVISIONS, known_revision, migrate
+from connectors import disk
 
 # A larger database is not read through at every start; `fairhaven check` does that.
 CHECKED_AT_START_BYTES = 32 * 1024 * 1024
@@ -68,7 +68,7 @@ def restore(
             position.begin_anew(connection, folder, above=time.time_ns() // 1_000_000)
     aside = _set_aside(file)
     rebuilt.rename(file)
-    sync_folder(file.parent)
+    disk.sync(file.parent)
     return Restored(reached, went_back, aside)
 
 

@@ -1,6 +1,7 @@
 """Checking the copies of an object against its inventory, and mending each from whichever copy is good."""
 
 import errno
+import hashlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -10,7 +11,7 @@ from functools import partial
 from connectors.ocfl.inventory import INVENTORY, SIDECAR, Damaged, Inventory, by_path, head_of, sidecar_for
 from connectors.ocfl.layout import object_path
 from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, StorageRoot, verified
-from connectors.ocfl.storage import chunks_of, read_if_present
+from connectors.ocfl.storage import chunks_of, read_if_present, sha512_of
 
 # What a single bad file gives, as against storage that is out of reach.
 UNREADABLE = (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG)
@@ -86,7 +87,8 @@ class _Audit:
     def survey(self) -> None:
         """Take the newest intact inventory of any root."""
         primary_name, primary = next(iter(self.roots.items()))
-        if self._read(primary) or not any(map(self._read, self.roots.values())):
+        readable = self._read(primary)  # held, so that it is parsed only once
+        if readable or not any(map(self._read, self.roots.values())):
             self._recover(primary_name, primary)
         found = {name: self._read(root) for name, root in self.roots.items()}
         self._set_aside_diverged(found)
@@ -115,10 +117,9 @@ class _Audit:
     def check_structure(self, inventory: Inventory) -> None:
         folders = [f"v{number}/" for number in range(1, inventory.number + 1)]
         for folder in folders:
-            content = self._good_inventory(folder) or (self._good_inventory("") if folder == folders[-1] else None)
-            self._check_inventory(folder, content)
+            self._check_inventory(folder, (folder, "") if folder == folders[-1] else (folder,))
         self._check_file(DECLARATION, DECLARATION_TEXT)
-        self._check_inventory("", self._good_inventory(folders[-1]))
+        self._check_inventory("", (folders[-1],))
         expected = {DECLARATION, *by_path(inventory.manifest)}
         expected |= {folder + name for folder in ("", *folders) for name in (INVENTORY, SIDECAR)}
         for name, root in self.roots.items():
@@ -134,21 +135,23 @@ class _Audit:
                 del found[name], self.roots[name]
 
     def _recover(self, name: str, root: StorageRoot) -> None:
-        was_intact = root.vouched_inventory(self.path)
+        was_intact = root.has_intact_inventory(self.path)
         root.recover(self.id)
-        if not was_intact and root.vouched_inventory(self.path):
+        if not was_intact and root.has_intact_inventory(self.path):
             self.outcome.findings.append(Finding(name, INVENTORY, "corrupt", repaired=True))
 
-    def _check_inventory(self, folder: str, content: bytes | None) -> None:
-        if content:
+    def _check_inventory(self, folder: str, sources: Iterable[str]) -> None:
+        """Compare with the first good copy in the folders `sources`."""
+        if content := next(filter(None, map(self._good_inventory, sources)), None):
             self._check_file(folder + INVENTORY, content)
             self._check_file(folder + SIDECAR, sidecar_for(content))
         else:
             self.outcome.findings += (Finding(name, folder + INVENTORY, "corrupt", False) for name in self.roots)
 
     def _check_file(self, path: str, content: bytes) -> None:
+        expected = hashlib.sha512(content).hexdigest()
         for name, root in self.roots.items():
-            if (stored := read_if_present(root.storage, f"{self.path}/{path}")) != content:
+            if (stored := sha512_of(root.storage, f"{self.path}/{path}")) != expected:
                 root.storage.put(f"{self.path}/{path}", [content])
                 self._note(name, path, "missing" if stored is None else "corrupt", repaired=True)
 

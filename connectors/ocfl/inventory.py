@@ -33,7 +33,9 @@ class Version(msgspec.Struct):
     state: PathsByDigest
 
 
-class Inventory(msgspec.Struct, rename="camel", kw_only=True):
+class Inventory(msgspec.Struct, rename="camel", kw_only=True, weakref=True):
+    """Never changed once made, so that all who read the same one can share it."""
+
     id: str
     type: str = "https://ocfl.io/1.1/spec/#inventory"
     digest_algorithm: str = DIGESTS[0]

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from connectors.bags.names import stays_inside
 from connectors.batching import batches
+from connectors.disk import sync
 from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy
 
 _SYNC_THREADS = 16  # the file system merges flushes that arrive together
@@ -83,7 +84,7 @@ class LocalStorage:
             self._prune(target.parent)
             raise
         for parent in target.parents[: key.count("/") + 1]:
-            _sync(parent)
+            sync(parent)
 
     def _rename(self, source: Path, target: Path) -> None:
         try:
@@ -109,7 +110,7 @@ class LocalStorage:
 
 def _sync_tree(top: Path) -> None:
     if not top.is_dir():
-        _sync(top)
+        sync(top)
         return
     paths = (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, "."))
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
@@ -119,12 +120,4 @@ def _sync_tree(top: Path) -> None:
 
 def _sync_each(paths: list[str]) -> None:
     for path in paths:
-        _sync(path)
-
-
-def _sync(path: Path | str) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+        sync(path)

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from connectors.bags.names import folders_of, stays_inside
 from connectors.bags.sources import Digests
@@ -24,9 +25,12 @@ from connectors.ocfl.inventory import (
     sidecar_with,
     vouches_for,
 )
-from connectors.ocfl.storage import Storage, chunks_of, read_if_present
+from connectors.ocfl.storage import Storage, chunks_of, read_if_present, sha512_of
 
 DECLARATION, DECLARATION_TEXT = "0=ocfl_object_1.1", b"ocfl_object_1.1\n"
+
+# The inventories that anyone still holds, by their sidecar. That of a large object must not be in memory twice.
+_IN_USE: WeakValueDictionary[bytes, Inventory] = WeakValueDictionary()
 
 
 class StorageRoot:
@@ -57,12 +61,12 @@ class StorageRoot:
     def inventory(self, object_id: str) -> Inventory | None:
         """Needs no lock: while the object's inventory is being replaced, the newest version's copy is whole."""
         path = layout.object_path(object_id)
-        if content := self.vouched_inventory(path):
-            return read_inventory(content)
+        if inventory := self._inventory_in(path):
+            return inventory
         if not (numbers := self._version_numbers(path)):
             return None
-        if content := self.vouched_inventory(f"{path}/v{numbers[-1]}"):
-            return read_inventory(content)
+        if inventory := self._inventory_in(f"{path}/v{numbers[-1]}"):
+            return inventory
         if numbers == [1] and not self._ever_published(path):
             return None
         raise Damaged(f"{object_id} has no intact inventory.")
@@ -110,12 +114,15 @@ class StorageRoot:
                 shutil.copyfile(version / name, staged / name)
             (staged / DECLARATION).write_bytes(DECLARATION_TEXT)
             self.storage.adopt(staged, path)
+        _IN_USE[sidecar] = inventory
         return inventory
 
     def recover(self, object_id: str) -> None:
         """Under the lock: finish a commit whose version is whole, and remove one that never got its sidecar."""
         path = layout.object_path(object_id)
         if not (numbers := self._version_numbers(path)):
+            return
+        if (known := self._in_use(path)) and known.number >= numbers[-1]:
             return
         newest, published = f"{path}/v{numbers[-1]}", self.vouched_inventory(path)
         head = int(head_of(published)[1:]) if published else 0
@@ -133,6 +140,23 @@ class StorageRoot:
     def vouched_inventory(self, folder: str) -> bytes | None:
         content = read_if_present(self.storage, f"{folder}/{INVENTORY}")
         return content if vouches_for(read_if_present(self.storage, f"{folder}/{SIDECAR}"), content) else None
+
+    def has_intact_inventory(self, folder: str) -> bool:
+        return bool(self._in_use(folder) or self.vouched_inventory(folder))
+
+    def _inventory_in(self, folder: str) -> Inventory | None:
+        if known := self._in_use(folder):
+            return known
+        content = self.vouched_inventory(folder)
+        return _IN_USE.setdefault(sidecar_for(content), read_inventory(content)) if content else None
+
+    def _in_use(self, folder: str) -> Inventory | None:
+        """The folder's inventory, if it is in memory already. The stored file is verified all the same."""
+        sidecar = read_if_present(self.storage, f"{folder}/{SIDECAR}")
+        if not (known := _IN_USE.get(sidecar or b"")):
+            return None
+        sha512 = sha512_of(self.storage, f"{folder}/{INVENTORY}")
+        return known if sha512 and sidecar_with(sha512) == sidecar else None
 
     def _ever_published(self, path: str) -> bool:
         names = (DECLARATION, INVENTORY, SIDECAR)

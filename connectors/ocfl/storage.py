@@ -1,5 +1,6 @@
 """The few operations that OCFL needs of a place to keep files. Keys are paths with forward slashes."""
 
+import hashlib
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -69,3 +70,14 @@ def read_if_present(storage: Storage, key: str) -> bytes | None:
         return buffer.getvalue()
     except FileNotFoundError:
         return None
+
+
+def sha512_of(storage: Storage, key: str) -> str | None:
+    """None if there is no such file."""
+    running = hashlib.sha512()
+    try:
+        for chunk in chunks_of(storage, key):
+            running.update(chunk)
+    except FileNotFoundError:
+        return None
+    return running.hexdigest()

@@ -5,10 +5,11 @@ import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
-from app.store.blobs import reporting_full_disk, sync_folder
+from app.store.blobs import reporting_full_disk
 from app.store.database import Database, driver_of
 from app.store.log import position
 from app.store.log.files import CHAPTER_BYTES, LogFolder
+from connectors import disk
 
 
 def take_if_needed(database: Database, *, or_if_long: bool = False) -> None:
@@ -54,4 +55,4 @@ def take(source: sqlite3.Connection, folder: LogFolder) -> None:
         unfinished.rename(name)
     finally:
         unfinished.unlink(missing_ok=True)
-    sync_folder(folder.path)
+    disk.sync(folder.path)

@@ -10,9 +10,10 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self
 
-from app.store.blobs import reporting_full_disk, sync_folder
+from app.store.blobs import reporting_full_disk
 from app.store.log import files, position
 from app.store.log.files import LogFolder, Position, Statement
+from connectors import disk
 
 _READS = re.compile(r"\s*(SELECT|PRAGMA|BEGIN|EXPLAIN|WITH(?!.*\b(INSERT|UPDATE|DELETE|REPLACE)\b))", re.I | re.S)
 
@@ -134,5 +135,5 @@ class PendingEntry:
         if size > last.end:
             os.ftruncate(descriptor, last.end)  # left by a commit that failed
         if last.end == 0:
-            sync_folder(self._folder.path)
+            disk.sync(self._folder.path)
         return descriptor
