@@ -1,23 +1,27 @@
 """A SWORD client that moves a deposit forward one step at a time, so that its caller can save each step."""
 
+from pkgutil import resolve_name
+
 from connectors.errors import FormatError
 from connectors.http import Outbound
 from connectors.sword.client import Client
 from connectors.sword.deposit import Archive, Deposit, DepositUnknown, Status, Submission
-from connectors.sword.dialects.dans import Dans
-from connectors.sword.dialects.dataverse import Dataverse
-from connectors.sword.dialects.dspace import DSpace
-from connectors.sword.dialects.generic import Generic
-from connectors.sword.dialects.version3 import Version3
 
 __all__ = ["DIALECTS", "Archive", "Client", "Deposit", "DepositUnknown", "Status", "Submission", "connect"]
 
-DIALECTS: dict[tuple[str, str], type[Client]] = {
-    ("sword2", "generic"): Generic,
-    ("sword2", "dans"): Dans,
-    ("sword2", "dataverse"): Dataverse,
-    ("sword2", "dspace"): DSpace,
-    ("sword3", "generic"): Version3,
+
+def _client(name: str) -> type[Client]:
+    client: type[Client] = resolve_name(f"{__name__}.dialects.{name}")
+    return client
+
+
+# By protocol and dialect, as an archive is registered: the module in `dialects`, and its class.
+DIALECTS = {
+    ("sword2", "generic"): _client("generic:Generic"),
+    ("sword2", "dans"): _client("dans:Dans"),
+    ("sword2", "dataverse"): _client("dataverse:Dataverse"),
+    ("sword2", "dspace"): _client("dspace:DSpace"),
+    ("sword3", "generic"): _client("version3:Version3"),
 }
 
 

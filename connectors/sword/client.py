@@ -42,6 +42,8 @@ class Upload:
 
 
 class Client(ABC):
+    # As people write the dialect's name, where that is not the name it is registered under.
+    title: str | None = None
     bag_profile = "bagit"
 
     def __init__(self, outbound: Outbound, archive: Archive) -> None:

@@ -22,6 +22,7 @@ RESOLVER = "https://www.persistent-identifier.nl/"
 
 
 class Dans(Version2):
+    title = "DANS"
     bag_profile = "dans"
 
     def __init__(self, outbound: Outbound, archive: Archive) -> None:

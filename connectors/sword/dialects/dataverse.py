@@ -17,6 +17,8 @@ _CC0 = "creativecommons.org/publicdomain/zero/1.0"
 
 
 class Dataverse(Version2):
+    title = "Dataverse"
+
     def steps(self) -> Mapping[str, Step]:
         return {
             "start": self._start,

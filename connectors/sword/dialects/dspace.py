@@ -12,6 +12,8 @@ IN_PROGRESS = "http://dspace.org/state/inprogress"
 
 
 class DSpace(Version2):
+    title = "DSpace"
+
     def steps(self) -> Mapping[str, Step]:
         return {
             "start": self._start,

@@ -17,17 +17,13 @@ from app.web.pages.posted import Form, Posted
 from connectors import sword
 from connectors.bags.profiles import PROFILES
 
-_NAMES = {"sword2": "SWORD 2", "sword3": "SWORD 3", "dans": "DANS", "dataverse": "Dataverse", "dspace": "DSpace"}
 _PROFILES = {"": "What the protocol needs"} | {name: name for name in PROFILES}
-_KINDS = {
-    " ".join(kind): ", ".join(_NAMES.get(each, each) for each in kind if each != "generic") for kind in sword.DIALECTS
-}
 
 
 @get("/manage/archives", sync_to_thread=True)
 def archives_page(hub: TheHub, user: SignedIn) -> Answer:
     with hub.read() as db:
-        return show(hub, user, "archives", rows=archives.list_all(db, user), kinds=_KINDS)
+        return show(hub, user, "archives", rows=archives.list_all(db, user), kinds=_kinds())
 
 
 @get("/manage/archives/new", sync_to_thread=True)
@@ -92,6 +88,14 @@ def remove_archive(hub: TheHub, user: SignedIn, archive_id: FromPath[str]) -> An
     )
 
 
+def _kinds() -> dict[str, str]:
+    return {
+        f"{protocol} {dialect}": protocol.replace("sword", "SWORD ")
+        + ("" if dialect == "generic" else f", {client.title or dialect}")
+        for (protocol, dialect), client in sword.DIALECTS.items()
+    }
+
+
 def _find(hub: Hub, user: User, archive_id: str) -> Destination:
     with hub.read() as db:
         return archives.find(db, user, archive_id)
@@ -128,7 +132,7 @@ def _form_page(hub: Hub, user: User, stored: Destination | None, form: Form) -> 
     inputs.point_at(form, name="a name of|archive called", url="^url ", password="the password again")
     inputs.point_at(form, username="the username", options="option")
     inputs.ask_again(form, "password")
-    return show(hub, user, "archive", form, stored=stored, kinds=_KINDS, profiles=_PROFILES)
+    return show(hub, user, "archive", form, stored=stored, kinds=_kinds(), profiles=_PROFILES)
 
 
 HANDLERS = [
