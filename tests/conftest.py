@@ -4,7 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support import postgres
-from tests.support.hubs import ADMIN_PASSWORD, HubProcess
+from tests.support.hubs import ADMIN_PASSWORD, HubProcess, unique
+from tests.support.seaweed import BUCKET, running_seaweed
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -93,3 +94,17 @@ def user(hub):
 def workspace(hub, user):
     """The IRI of a new workspace in which `user` is a member."""
     return hub.new_workspace(user)
+
+
+@pytest.fixture(scope="session")
+def s3_server(tmp_path_factory):
+    with running_seaweed(tmp_path_factory.mktemp("s3")) as variables:
+        yield variables
+
+
+@pytest.fixture
+def s3(s3_server, monkeypatch):
+    """The URL of a place of the test's own. This process and those that it starts can reach it."""
+    for name, value in s3_server.items():
+        monkeypatch.setenv(name, value)
+    return f"s3://{BUCKET}/{unique('test')}"

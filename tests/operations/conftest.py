@@ -8,8 +8,7 @@ from click.testing import CliRunner
 
 from app.cli import main
 from tests.operations import example_site
-from tests.support.hubs import HubProcess, unique
-from tests.support.seaweed import BUCKET, running_seaweed
+from tests.support.hubs import HubProcess
 
 
 @dataclass
@@ -66,17 +65,3 @@ def command(caplog):
         return result.output
 
     return run
-
-
-@pytest.fixture(scope="session")
-def s3_server(tmp_path_factory):
-    with running_seaweed(tmp_path_factory.mktemp("s3")) as variables:
-        yield variables
-
-
-@pytest.fixture
-def s3(s3_server, monkeypatch):
-    """The URL of a place of the test's own. This process and those that it starts can reach it."""
-    for name, value in s3_server.items():
-        monkeypatch.setenv(name, value)
-    return f"s3://{BUCKET}/{unique('test')}"

@@ -21,7 +21,6 @@ from connectors.errors import FormatError
 from connectors.ocfl import local
 from connectors.ocfl.layout import object_path
 from tests.support.bags import FILES, files_below, require_valid_ocfl, unzip_bag
-from tests.support.s3 import running_s3
 
 
 def content(site, object_id, number=None, user=BOT):
@@ -68,7 +67,7 @@ def test_a_full_disk_is_named_and_leaves_the_object_whole(site, archive_in, monk
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch, pytest.raises(StorageFull):
-        patch.setattr(local, "_sync", full)
+        patch.setattr(local, "sync", full)
         archive_in(site, {"b": b"2"})
 
     assert content(site, object_id) == FILES
@@ -116,24 +115,21 @@ def test_a_wrong_setting_stops_the_start(setting, open_site, tmp_path):
         open_site(data=tmp_path, **{setting: value})
 
 
-def test_the_vault_on_s3_with_a_local_replica(open_site, archive_in, monkeypatch, tmp_path):
+def test_the_vault_on_s3_with_a_local_replica(open_site, archive_in, s3, tmp_path):
     files = {**FILES, "odd/a#b?c [1]~.txt": b"odd", "large": random.Random(1).randbytes(9 * 2**20)}
-    with running_s3("archive") as variables:
-        for name, value in variables.items():
-            monkeypatch.setenv(name, value)
-        site = open_site(vault_url="s3://archive/vault", replica_url=str(tmp_path / "replica"))
-        object_id = archive_in(site, files, in_progress=True)
-        deposits.change(site, BOT, object_id, Change(), in_progress=False)
-        archive_in(site, {"b": b"2"})
-        assert checks.check_object(site, object_id).findings == []
-        storage = shelves(site).root.storage
-        storage.put(f"{object_path(f'urn:uuid:{object_id}')}/v1/content/data/counts.csv", [b"rot"])
+    site = open_site(vault_url=s3, replica_url=str(tmp_path / "replica"))
+    object_id = archive_in(site, files, in_progress=True)
+    deposits.change(site, BOT, object_id, Change(), in_progress=False)
+    archive_in(site, {"b": b"2"})
+    assert checks.check_object(site, object_id).findings == []
+    storage = shelves(site).root.storage
+    storage.put(f"{object_path(f'urn:uuid:{object_id}')}/v1/content/data/counts.csv", [b"rot"])
 
-        assert [each.repaired for each in checks.check_object(site, object_id).findings] == [True]
+    assert [each.repaired for each in checks.check_object(site, object_id).findings] == [True]
 
-        zipped = io.BytesIO(b"".join(objects.bag_chunks(site, BOT, objects.find(site, BOT, object_id, 1))))
-        assert files_below(unzip_bag(zipped, tmp_path / "out") / "data") == files
-        assert list(shelves(site).object_ids()) == [object_id]
-        assert [each for each in storage.files("extensions") if "fairhaven" in each] == []
+    zipped = io.BytesIO(b"".join(objects.bag_chunks(site, BOT, objects.find(site, BOT, object_id, 1))))
+    assert files_below(unzip_bag(zipped, tmp_path / "out") / "data") == files
+    assert list(shelves(site).object_ids()) == [object_id]
+    assert [each for each in storage.files("extensions") if "fairhaven" in each] == []
     assert len(require_valid_ocfl(tmp_path / "replica/vault")) == 1
     assert not (site.settings.data / "vault").exists()
