@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
@@ -13,8 +13,11 @@ from typing import Protocol
 from filelock import FileLock
 
 from app.store.events import Event
+from connectors.batching import batches
 
 KEPT_DAYS = 50
+# Processes share standard output, and a longer write could be cut in two by another's.
+_WHOLE_IN_A_PIPE = 4096
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +49,7 @@ def audit_fields(fields: Mapping[str, object]) -> dict[str, str]:
 
 
 class AuditLog:
-    """Several processes may append at once: each line is one write to a file opened for appending."""
+    """Several processes may append at once: each write is of whole lines, to a file opened for appending."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -56,15 +59,27 @@ class AuditLog:
 
     def record(self, name: str, actor: Actor | None, /, **fields: object) -> None:
         """Log a read or a refusal. A change is logged through `Transaction.audit`."""
+        self._append(actor, [(name, audit_fields(fields))])
+
+    def record_committed(self, actor: Actor | None, events: Iterable[Event]) -> None:
+        """Many lines to a write: at each one the thread would give way to the jobs that the commit has begun."""
+        for batch in batches(((each.name, each.fields) for each in events if isinstance(each, Audited)), 1000):
+            self._append(actor, batch)
+
+    def _append(self, actor: Actor | None, entries: list[tuple[str, dict[str, str]]]) -> None:
         now = datetime.now(UTC)
-        who = {"user_id": actor.id, "user_name": actor.name, "user_email": actor.email} if actor else {}
+        who = audit_fields({"user_id": actor.id, "user_name": actor.name, "user_email": actor.email}) if actor else {}
         envelope = {"@timestamp": now.isoformat(timespec="milliseconds"), "@version": "1", "logger_name": "audit"}
-        line = json.dumps({**envelope, "level": "INFO", "message": name, "event": name, **audit_fields(who | fields)})
+        lines = [
+            json.dumps({**envelope, "level": "INFO", "message": name, "event": name, **who, **fields}) + "\n"
+            for name, fields in entries
+        ]
         try:
             with self._lock:
-                os.write(self._file_for(now.date()), f"{line}\n".encode())
-                sys.stdout.write(f"{line}\n")
-                sys.stdout.flush()
+                os.write(self._file_for(now.date()), "".join(lines).encode())
+                for some in batches(lines, _WHOLE_IN_A_PIPE // max(map(len, lines)) or 1):
+                    sys.stdout.write("".join(some))
+                    sys.stdout.flush()
         except OSError:
             # The change is committed and in the journal; failing the request now would misreport it.
             log.exception("The audit log cannot be written")

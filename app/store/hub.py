@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 
 from app.errors import Forbidden
 from app.settings import Settings
-from app.store.audit import Actor, Audited, AuditLog
+from app.store.audit import Actor, AuditLog
 from app.store.blob_location import open_blobs
 from app.store.blobs import LocalBlobs
 from app.store.database import Database
@@ -72,9 +72,7 @@ class Hub:
                 tx.finish()
             finally:
                 tx.release()
-        for event in tx.events:
-            if isinstance(event, Audited):
-                self.audit.record(event.name, actor, **event.fields)
+        self.audit.record_committed(actor, tx.events)
         for action in tx.follow_ups:
             action()
 
