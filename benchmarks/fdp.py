@@ -140,21 +140,20 @@ def run(scale: float) -> Iterator[Result]:
         yield from large_catalog(hub, max(1000, int(100_000 * scale)))
 
 
-def read_in_turn(datasets: list[str], count: int) -> None:
-    with closing(Client(datasets[0])) as client:
-        for number in range(count):
-            client.call("GET", datasets[number % len(datasets)])
+def read_in_turn(url: str, count: int) -> None:
+    with closing(Client(url)) as client:
+        for _ in range(count):
+            client.call("GET", url)
 
 
 def alone(scale: float) -> Iterator[Result]:
-    """The datasets all go into one catalog, and the GETs are spread over them."""
+    """The datasets all go into one catalog. The GETs come from one client."""
     writes, reads = max(1, round(WRITES * scale)), max(1, round(REQUESTS * scale))
     with scratch() as folder, running_hub(folder) as hub:
-        first_dataset(sign_in := signed_in(hub))
-        catalog, datasets = new_catalog(sign_in), list[str]()
+        dataset = first_dataset(sign_in := signed_in(hub))
         for workload, work in (
-            (PUBLISHING.format(writes), lambda: datasets.extend(publish(sign_in, writes, catalog))),
-            (GETS.format(reads), partial(read_in_turn, datasets, reads)),
+            (PUBLISHING.format(writes), partial(publish, sign_in, writes, new_catalog(sign_in))),
+            (GETS.format(reads), partial(read_in_turn, dataset, reads)),
         ):
             with PeakMemory(hub.process.pid) as memory:
                 took = seconds(work)
