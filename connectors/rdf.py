@@ -33,6 +33,8 @@ _FORMATS = {
     N3: RdfFormat.TURTLE,
     N_TRIPLES: RdfFormat.N_TRIPLES,
 }
+# In the order of preference.
+SYNTAXES = tuple(_FORMATS)
 
 
 class Namespace:

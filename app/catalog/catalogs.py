@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, records, saving, urls, visibility
+from app.catalog import browsing, records, saving, urls, visibility, withdrawing
 from app.catalog.publishing import describing, fields
 from app.catalog.publishing.fields import Entered, Institution, Line, Prose
 from app.catalog.record import Layer, Origin, Record, State
-from app.catalog.records import RECORDS, table
+from app.catalog.records import LIVE, RECORDS, table
 from app.errors import Conflict, DomainError, NotFound
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.repository.tables import Workspace
@@ -47,9 +47,8 @@ def create(tx: Transaction, user: User, given: Mapping[str, Any], state: State =
     root = records.root(tx)
     visibility.require_contributor(tx, user, root)
     description = _changed(Dataset(), given)
-    catalog = saving.create(
-        tx, Layer.CATALOG, root, description, origin=Origin.WRITTEN, state=_settable(state), owner_id=user.id
-    )
+    state = withdrawing.settable(state, "a catalog")
+    catalog = saving.create(tx, Layer.CATALOG, root, description, origin=Origin.WRITTEN, state=state, owner_id=user.id)
     tx.audit("CATALOG_CREATE", record=catalog.id, state=state)
     return catalog
 
@@ -59,16 +58,14 @@ def change(
 ) -> Record:
     """Making it a draft again hides all that it holds."""
     _require_manageable(tx, user, catalog)
-    state = _settable(state or State(catalog.state))
+    state = withdrawing.settable(state or State(catalog.state), "a catalog")
     tx.audit("CATALOG_UPDATE", record=catalog.id, fields=", ".join(changes), state=state)
     return saving.change(tx, catalog, dataset=_changed(catalog.dataset, changes), state=state.value)
 
 
 def delete(tx: Transaction, user: User, catalog: Record) -> None:
     _require_manageable(tx, user, catalog)
-    if tx.scalar(
-        select(table.c.id).where(table.c.parent_id == catalog.id, table.c.state != State.WITHDRAWN.value).limit(1)
-    ):
+    if tx.scalar(select(table.c.id).where(table.c.parent_id == catalog.id, LIVE).limit(1)):
         raise Conflict("The catalog still holds records. Move or withdraw them first.")
     saving.remove(tx, catalog)
     tx.audit("CATALOG_DELETE", record=catalog.id)
@@ -110,7 +107,7 @@ def leave_workspace(tx: Transaction, event: WorkspaceDeleted) -> None:
 
 
 def _of_workspace(db: Reader, workspace_id: str) -> Record | None:
-    query = RECORDS.where(table.c.workspace_id == workspace_id, table.c.state != State.WITHDRAWN.value)
+    query = RECORDS.where(table.c.workspace_id == workspace_id, LIVE)
     return next(iter(records.fetch(db, query)), None)
 
 
@@ -124,12 +121,6 @@ def _require_manageable(db: Reader, user: User, catalog: Record) -> None:
     visibility.require_editor(db, user, catalog)
     if catalog.origin == Origin.HARVESTED:
         raise Conflict("This catalog belongs to a harvest source. Change or delete the source instead.")
-
-
-def _settable(state: State) -> State:
-    if state == State.WITHDRAWN:
-        raise DomainError("state must be draft or published. To withdraw a catalog, delete it.")
-    return state
 
 
 def _changed(description: Dataset, changes: Mapping[str, Any]) -> Dataset:

@@ -8,19 +8,17 @@ from connectors.formats.format import Format
 from connectors.formats.registry import FORMATS
 from connectors.formats.writing import write
 
-Export = Format
-
 _NAMES = ("datacite", "datacite-json", "bibtex", "ris", "csl-json", "schema-org", "oai_dc")
-BY_NAME: dict[str, Export] = {name: FORMATS[name] for name in _NAMES}
+BY_NAME: dict[str, Format] = {name: FORMATS[name] for name in _NAMES}
 # Those that can be negotiated at a dataset's IRI. The others have media types that say too little, or mean RDF there.
-BY_MEDIA_TYPE: dict[str, Export] = {FORMATS[name].media_type: FORMATS[name] for name in _NAMES[:5]}
+BY_MEDIA_TYPE: dict[str, Format] = {FORMATS[name].media_type: FORMATS[name] for name in _NAMES[:5]}
 
 
-def named(name: str) -> Export:
+def named(name: str) -> Format:
     if name not in BY_NAME:
         raise NotFound(f"There is no such export format. Use one of {', '.join(BY_NAME)}.")
     return BY_NAME[name]
 
 
-def render(db: Reader, record: Record, export: Export) -> bytes:
+def render(db: Reader, record: Record, export: Format) -> bytes:
     return write(outward.describe(db, record), export.name)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Select, bindparam, select
 
-from app.catalog.record import ROOT_ID, Record
+from app.catalog.record import ROOT_ID, Record, State
 from app.catalog.tables import RecordRow
 from app.store.columns import table_of
 from app.store.lists import among
@@ -16,6 +16,7 @@ from connectors.batching import batches
 table = table_of(RecordRow)
 # Narrow it down and hand it to `fetch`.
 RECORDS = select(*(table.c[name] for name in Record._fields))
+LIVE = table.c.state != State.WITHDRAWN.value
 
 _BY_ID = Prepared(RECORDS.where(table.c.id == bindparam("id")))
 _BY_IDS = Prepared(RECORDS.where(among(table.c.id, "ids")))

@@ -201,7 +201,7 @@ def _follow_catalog(tx: Transaction, catalog: Record) -> None:
         _rewrite_children(tx, catalog, table.c.public == true())
         return
     waiting = settling.unshown(tx, catalog.id)
-    write(tx, catalog, [(each, each) for each in settling.among(tx, catalog.id, waiting[: settling.BATCH])])
+    write(tx, catalog, [(each, each) for each in settling.still_in(tx, catalog.id, waiting[: settling.BATCH])])
     if len(waiting) > settling.BATCH:
         jobs.enqueue(tx, settling.ShowRecords(catalog.id), once=True)
 

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, case, delete, select, update
 
 from app.catalog import records
 from app.catalog.record import ROOT_ID, Record, RecordChanged, State
-from app.catalog.records import RECORDS, table
+from app.catalog.records import LIVE, RECORDS, table
 from app.catalog.search import index
 from app.store import jobs
 from app.store.transaction import Reader, Transaction
@@ -44,11 +44,10 @@ def unshown(db: Reader, catalog_id: str) -> list[int]:
 
 
 def unerased(db: Reader, catalog_id: str) -> list[int]:
-    return _numbers(db, catalog_id, table.c.state != State.WITHDRAWN.value)
+    return _numbers(db, catalog_id, LIVE)
 
 
-def among(db: Reader, catalog_id: str, numbers: list[int]) -> list[Record]:
-    """Those that are still in the catalog."""
+def still_in(db: Reader, catalog_id: str, numbers: list[int]) -> list[Record]:
     found = records.fetch(db, RECORDS.where(table.c.number.in_(numbers)))
     return [each for each in found if each.parent_id == catalog_id]
 

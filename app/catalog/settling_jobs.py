@@ -16,7 +16,7 @@ def show_records(hub: Hub, task: ShowRecords) -> None:
         with hub.write(None) as tx:
             if not (catalog := records.get(tx, task.catalog_id)) or not catalog.public:
                 return
-            saving.write(tx, catalog, [(each, each) for each in settling.among(tx, catalog.id, batch)])
+            saving.write(tx, catalog, [(each, each) for each in settling.still_in(tx, catalog.id, batch)])
 
 
 def erase_catalog(hub: Hub, task: EraseCatalog) -> None:
@@ -24,7 +24,7 @@ def erase_catalog(hub: Hub, task: EraseCatalog) -> None:
         numbers = settling.unerased(db, task.catalog_id)
     for batch in _until_stopped(hub, numbers):
         with hub.write(None) as tx:
-            saving.remove_siblings(tx, records.get(tx, task.catalog_id), settling.among(tx, task.catalog_id, batch))
+            saving.remove_siblings(tx, records.get(tx, task.catalog_id), settling.still_in(tx, task.catalog_id, batch))
     with hub.write(None) as tx:
         if catalog := records.get(tx, task.catalog_id):
             saving.remove(tx, catalog)

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Select, and_, bindparam, or_, select, true
 
 from app.accounts.user import User
 from app.catalog.record import Layer, Origin, Record, State
-from app.catalog.records import table
+from app.catalog.records import LIVE, table
 from app.catalog.sharing.tables import Review, Reviewer, Status
 from app.catalog.tables import RecordMember
 from app.errors import Forbidden, Gone, NotFound
@@ -51,7 +51,7 @@ def visible(db: Reader, visitor: User | None) -> ColumnElement[bool]:
     if visitor is None:
         return table.c.public == true()
     tied = or_(owned(db, visitor), _contributed_to(visitor), _awaiting_review_by(visitor))
-    return or_(table.c.public, and_(table.c.state != State.WITHDRAWN.value, tied))
+    return or_(table.c.public, and_(LIVE, tied))
 
 
 def owned(db: Reader, user: User) -> ColumnElement[bool]:

@@ -15,7 +15,6 @@ from connectors.http import Outbound, require_success
 from connectors.patience import Patience
 
 _ACCEPT = f"{rdf.TURTLE}, {rdf.RDF_XML};q=0.8, {rdf.N_TRIPLES};q=0.7, {rdf.JSON_LD};q=0.6, */*;q=0.1"
-_SYNTAXES = (rdf.TURTLE, rdf.JSON_LD, rdf.RDF_XML, rdf.N3, rdf.N_TRIPLES)
 _OUTAGES_OF_A_DOWN_SITE = 3
 
 
@@ -88,7 +87,7 @@ def _site(url: str) -> str:
 def _syntax(response: httpx.Response) -> str:
     """Static servers label RDF files as text or bytes, so the content decides unless the label is an RDF type."""
     declared = bare_type(response.headers.get("content-type"))
-    if declared in _SYNTAXES:
+    if declared in rdf.SYNTAXES:
         return declared
     start = response.content[:2000].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
     if declared == "text/html" and b"<html" in start:

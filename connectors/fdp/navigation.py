@@ -2,17 +2,13 @@
 
 from collections.abc import Iterator
 
+from connectors.fdp.vocabulary import FDP, HYDRA, OLD, R3D
 from connectors.formats.dcat.graph import Graph, Resource
-from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, RDFS, NamedNode, Namespace
-
-FDP = Namespace("https://w3id.org/fdp/fdp-o#")
-FDP_2016 = Namespace("http://rdf.biosemantics.org/ontologies/fdp-o#")
-R3D = Namespace("http://www.re3data.org/schema/3-0#")
-HYDRA = Namespace("http://www.w3.org/ns/hydra/core#")
+from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, RDFS, NamedNode
 
 DATASETS = (DCAT.Dataset, DCAT.DatasetSeries)
 CATALOGS = (DCAT.Catalog, R3D.Repository, FDP.FAIRDataPoint, FDP.MetadataService)
-_TO_CATALOGS = (FDP.metadataCatalog, FDP_2016.metadataCatalog, R3D.dataCatalog, DCAT.catalog)
+_TO_CATALOGS = (FDP.metadataCatalog, OLD.metadataCatalog, R3D.dataCatalog, DCAT.catalog)
 _TO_DATASETS = (DCAT.dataset, DCAT.seriesMember)
 _NOT_FOLLOWED = (DCAT.distribution, DCAT.service)
 _MERE_MENTION = {RDF.type, DCT.title, RDFS.label}
@@ -36,7 +32,7 @@ def catalogs_in(graph: Graph) -> list[Resource]:
 
 def is_data_point_layer(node: Resource) -> bool:
     """In a FAIR Data Point each record has a document of its own, whatever its parent says about it."""
-    return bool(node.all(FDP.metadataIdentifier, FDP_2016.metadataIdentifier))
+    return bool(node.all(FDP.metadataIdentifier, OLD.metadataIdentifier))
 
 
 def children(parent: Resource) -> Iterator[tuple[Resource, bool]]:

@@ -9,11 +9,12 @@ from app.catalog import browsing, records, urls
 from app.catalog.fdp import defaults, layers, profiles, rights, services, statements
 from app.catalog.fdp.defaults import Heritage
 from app.catalog.fdp.graph import Graph
-from app.catalog.fdp.vocabulary import DATACITE, FDP, OLD, R3D
+from app.catalog.fdp.vocabulary import DATACITE
 from app.catalog.record import PARENT_LAYER, Layer, Record
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors import times
+from connectors.fdp.vocabulary import FDP, OLD, R3D
 from connectors.rdf import DCT, FOAF, LDP, RDF, XSD, Literal, NamedNode, Triple
 
 

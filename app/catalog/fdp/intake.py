@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from app.catalog import urls
 from app.catalog.fdp import layers, rights, services, spellings
 from app.catalog.fdp.graph import Graph, Node, renamed
-from app.catalog.fdp.vocabulary import ACL, FDP, OLD, R3D, short_name
+from app.catalog.fdp.vocabulary import ACL, short_name
 from app.catalog.record import Layer
 from app.errors import DomainError, TooLarge
 from app.store.hub import Hub
+from connectors.fdp.vocabulary import FDP, OLD, R3D
 from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, Literal, NamedNode, Term, Triple
 
 MAX_STATEMENTS = 20_000

@@ -1,9 +1,9 @@
 """How each layer of a FAIR Data Point is typed, and how its parent links to it."""
 
-from app.catalog.fdp.vocabulary import FDP, OLD, R3D
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, Layer
 from app.catalog.records import table
 from app.errors import NotFound
+from connectors.fdp.vocabulary import FDP, OLD, R3D
 from connectors.rdf import DCAT, DCT, NamedNode
 
 # The filter on records that are part of the FAIR Data Point.

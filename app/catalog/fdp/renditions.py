@@ -19,7 +19,6 @@ from connectors.rdf import Triple
 
 Form = TypeVar("Form", bound=Hashable)
 
-SYNTAXES = (rdf.TURTLE, rdf.JSON_LD, rdf.RDF_XML, rdf.N3, rdf.N_TRIPLES)
 # Roughly what an entry costs besides its body.
 _OVERHEAD_BYTES = 3000
 

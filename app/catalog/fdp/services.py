@@ -3,11 +3,11 @@
 from pathlib import PurePosixPath
 
 from app.catalog.fdp.graph import Graph
-from app.catalog.fdp.vocabulary import FDP, R3D
 from app.catalog.record import Layer, Origin, Record
 from app.store.hub import Hub
 from connectors import __version__, rdf
 from connectors.dataset import Access
+from connectors.fdp.vocabulary import FDP, R3D
 from connectors.formats.values.rights import EU_URIS
 from connectors.rdf import DCAT, DCT, RDF, Literal, NamedNode
 

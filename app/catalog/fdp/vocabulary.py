@@ -2,17 +2,13 @@
 
 from collections.abc import Sequence
 
+from connectors.fdp.vocabulary import FDP, HYDRA, OLD, R3D
 from connectors.formats.dcat import vocabulary as dcat
-from connectors.rdf import LDP, SH, NamedNode, Namespace, Triple
+from connectors.rdf import LDP, SH, Literal, NamedNode, Namespace, Triple
 
 ACL = Namespace("http://www.w3.org/ns/auth/acl#")
 DATACITE = Namespace("http://purl.org/spar/datacite/")
-FDP = Namespace("https://w3id.org/fdp/fdp-o#")
-HYDRA = Namespace("http://www.w3.org/ns/hydra/core#")
-# The namespace of the specification of 2016.
-OLD = Namespace("http://rdf.biosemantics.org/ontologies/fdp-o#")
 PROF = Namespace("http://www.w3.org/ns/dx/prof/")
-R3D = Namespace("http://www.re3data.org/schema/3-0#")
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 VOID = Namespace("http://rdfs.org/ns/void#")
 
@@ -42,7 +38,8 @@ def short_name(iri: str) -> str:
 def prefixes_in(triples: Sequence[Triple]) -> dict[str, str]:
     """The known prefixes that a document uses, going by its start and its end: the middle of a long one is links."""
     sample = triples if len(triples) < 2 * _SAMPLE else [*triples[:_SAMPLE], *triples[-_SAMPLE:]]
-    terms = {getattr(term, "datatype", term) for each in sample for term in (each.predicate, each.object)}
+    values = {each.object for each in sample}
+    terms = {each.predicate for each in sample} | {each.datatype if type(each) is Literal else each for each in values}
     iris = [term.value for term in terms if isinstance(term, NamedNode)]
     used = {iri[: max(iri.rfind("#"), iri.rfind("/")) + 1] for iri in iris}
     return {prefix: start for prefix, start in PREFIXES.items() if start in used}

@@ -14,7 +14,7 @@ from app.catalog.fdp import intake, layers, renditions, spellings, statements, v
 from app.catalog.fdp.documents import Documents
 from app.catalog.fdp.graph import Graph
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, State
-from app.catalog.records import table
+from app.catalog.records import LIVE, table
 from app.catalog.sharing import gate
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
 from app.store.columns import new_id
@@ -136,6 +136,6 @@ def _editable(db: Reader, user: User, layer: str, record_id: str, expected: Expe
 def _require_removable(db: Reader, record: Record) -> None:
     """Publications answer to their collections' managers, so a catalog's owner cannot erase them."""
     if record.layer == Layer.CATALOG:
-        live = table.c.origin == Origin.PUBLICATION.value, table.c.state != State.WITHDRAWN.value
+        live = table.c.origin == Origin.PUBLICATION.value, LIVE
         if db.scalar(select(table.c.id).where(table.c.parent_id == record.id, *live).limit(1)):
             raise Conflict("This catalog holds publications. Move or withdraw them first.")

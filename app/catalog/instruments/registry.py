@@ -7,11 +7,10 @@ import msgspec
 from sqlalchemy import func, select
 
 from app.accounts.user import User
-from app.catalog import browsing, records, saving, visibility
+from app.catalog import browsing, records, saving, visibility, withdrawing
 from app.catalog.identifiers import assigning
 from app.catalog.instruments import description, extensions
 from app.catalog.instruments.description import Description
-from app.catalog.publishing.publications import require_short_reason
 from app.catalog.record import INSTRUMENT, ROOT_ID, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.search import fulltext
@@ -19,7 +18,6 @@ from app.catalog.search.query import MAX_TEXT
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
-from connectors.formats.values.text import line
 from connectors.pids import instrument_xml
 
 
@@ -71,7 +69,7 @@ def create(hub: Hub, user: User, given: Mapping[str, Any], state: State = State.
             records.root(tx),
             dataset,
             origin=Origin.WRITTEN,
-            state=_settable(state),
+            state=withdrawing.settable(state, "an instrument"),
             owner_id=user.id,
             source=source,
         )
@@ -91,7 +89,7 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
             raise Conflict("Someone else changed the instrument just now. Repeat your change.")
         if record.state == State.WITHDRAWN and state is None:
             raise Conflict("The instrument is withdrawn. Set its state to published or draft to bring it back.")
-        state = _settable(state or State(record.state))
+        state = withdrawing.settable(state or State(record.state), "an instrument")
         tx.audit("INSTRUMENT_UPDATE", record=record.id, fields=", ".join(changes), state=state)
         return _save(tx, record, described, state)
 
@@ -99,21 +97,15 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
 def withdraw(tx: Transaction, user: User, instrument_id: str, reason: str | None = None) -> None:
     """For a mistake. An instrument that is out of service stays, with a DeCommissioned date."""
     record = editable(tx, user, instrument_id)
-    require_short_reason(reason)
+    stated = withdrawing.stated_reason(reason)
     tx.audit("INSTRUMENT_WITHDRAW", record=record.id, because=reason)
     if record.published_at is None:
         saving.remove(tx, record)
     else:
-        saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=line(reason))
+        saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=stated)
 
 
 def _save(tx: Transaction, record: Record, described: Description, state: State) -> Record:
     dataset = instrument_xml.as_dataset(described.pidinst)
     assigning.add_registered(tx, record, dataset)
     return saving.change(tx, record, dataset=dataset, source=msgspec.json.encode(described).decode(), state=state.value)
-
-
-def _settable(state: State) -> State:
-    if state == State.WITHDRAWN:
-        raise DomainError("state must be draft or published. To withdraw an instrument, delete it.")
-    return state

@@ -6,8 +6,8 @@ from app.catalog import records, urls
 from app.catalog.identifiers.tables import Pid
 from app.catalog.instruments.tables import InstrumentUse
 from app.catalog.publishing import following
-from app.catalog.record import INSTRUMENT, ROOT_ID, Record, RecordChanged, State
-from app.catalog.records import RECORDS, table
+from app.catalog.record import INSTRUMENT, ROOT_ID, Record, RecordChanged
+from app.catalog.records import LIVE, RECORDS, table
 from app.store.columns import table_of
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset, Identifier, Instrument
@@ -41,7 +41,7 @@ def follow_instruments(tx: Transaction, changed: RecordChanged) -> None:
     if changed.ancestor_ids != (ROOT_ID,):
         return
     for changed_id in changed.record_ids:
-        for batch in records.scan(tx, _using(changed_id), table.c.state != State.WITHDRAWN.value):
+        for batch in records.scan(tx, _using(changed_id), LIVE):
             for publication in batch:
                 following.refresh(tx, publication)
 

@@ -25,7 +25,7 @@ from connectors.batching import batches
 from connectors.dataset import Access, Dataset, Date
 
 FOLLOWED = ("title", "description", "keywords")
-_LIVE = records.RECORDS.where(records.table.c.state != State.WITHDRAWN.value)
+_LIVE = records.RECORDS.where(records.LIVE)
 
 
 class LiftEmbargo(jobs.Task, frozen=True):

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from app.accounts.user import User
-from app.catalog import catalogs, outward, records, saving, visibility
+from app.catalog import catalogs, outward, records, saving, visibility, withdrawing
 from app.catalog.publishing import fields, following, readiness
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import Layer, Origin, Record, State
@@ -18,9 +18,6 @@ from app.repository import access, lookup, paths
 from app.repository.tables import Collection
 from app.store.transaction import Reader, Transaction
 from connectors.formats.citation import cite
-from connectors.formats.values.text import line
-
-MAX_REASON = 1000
 
 
 def find(db: Reader, user: User, publication_id: str) -> Record:
@@ -127,7 +124,7 @@ def withdraw(
 ) -> None:
     """A draft that was never public goes without a trace. A tombstone shows the citation only if asked to."""
     visibility.require_editor(tx, user, record)
-    require_short_reason(reason)
+    stated = withdrawing.stated_reason(reason) or record.withdrawal_reason
     tx.audit("PUBLICATION_WITHDRAW", record=record.id, because=reason)
     if record.published_at is None:
         saving.remove(tx, record)
@@ -137,13 +134,7 @@ def withdraw(
         citation = cite(msgspec.structs.replace(outward.describe(tx, record), distributions=[]))
     elif keep_citation:
         citation = record.kept_citation
-    stated = line(reason) or record.withdrawal_reason
     saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=stated, kept_citation=citation)
-
-
-def require_short_reason(reason: str | None) -> None:
-    if len(reason or "") > MAX_REASON:
-        raise DomainError(f"A reason has at most {MAX_REASON} characters.")
 
 
 def _require_only_one(db: Reader, collection_id: int) -> None:
@@ -152,9 +143,7 @@ def _require_only_one(db: Reader, collection_id: int) -> None:
 
 
 def _ready(db: Reader, record: Record, collection: Collection, state: State) -> State:
-    if state == State.WITHDRAWN:
-        raise DomainError("state must be draft or published. To withdraw a publication, delete it.")
-    if state == State.PUBLISHED:
+    if withdrawing.settable(state, "a publication") == State.PUBLISHED:
         readiness.require_ready(db, collection, following.own_fields(db, record))
     return state
 

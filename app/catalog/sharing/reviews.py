@@ -9,7 +9,7 @@ from app.accounts.user import User
 from app.catalog import records, saving, visibility
 from app.catalog.publishing import publications
 from app.catalog.record import ROOT_ID, Layer, Origin, Record, State
-from app.catalog.records import RECORDS, table
+from app.catalog.records import LIVE, RECORDS, table
 from app.catalog.sharing import deciders, gate, grants, notices
 from app.catalog.sharing.listing import waiting_first
 from app.catalog.sharing.tables import Review, ReviewedCatalog, Status
@@ -38,7 +38,7 @@ def set_policy(
 
 def catalogs_owned_by(db: Reader, user: User) -> list[Record]:
     """Those whose rule the user can set."""
-    open_ones = table.c.origin != Origin.HARVESTED.value, table.c.state != State.WITHDRAWN.value
+    open_ones = table.c.origin != Origin.HARVESTED.value, LIVE
     catalogs = RECORDS.where(table.c.parent_id == ROOT_ID, table.c.layer == Layer.CATALOG.value, *open_ones)
     return records.fetch(db, catalogs.where(visibility.owned(db, user)).order_by(table.c.sort_title))
 

@@ -10,7 +10,6 @@ from litestar import Request, Response
 
 from app.accounts.user import User
 from app.catalog.fdp import renditions
-from app.catalog.fdp.renditions import SYNTAXES
 from app.catalog.fdp.validation import Invalid
 from app.errors import DomainError, Forbidden
 from app.store.hub import Hub
@@ -19,7 +18,7 @@ from app.web.errors import Problem
 from app.web.negotiation import best_match, negotiate
 from app.web.pages import rendering
 from connectors import rdf
-from connectors.rdf import Triple
+from connectors.rdf import SYNTAXES, Triple
 
 T = TypeVar("T")
 AnyRequest = Request[Any, Any, Any]

@@ -9,7 +9,7 @@ from litestar.params import FromPath
 from app.accounts.user import User
 from app.catalog import browsing, exports, signposts
 from app.catalog.fdp import layers, profiles, renditions
-from app.catalog.fdp.renditions import SYNTAXES, Rendition
+from app.catalog.fdp.renditions import Rendition
 from app.catalog.record import ROOT_ID, Layer, Record
 from app.catalog.visibility import Withdrawn
 from app.errors import NotFound
@@ -23,6 +23,7 @@ from app.web.fdp.answers import HTML, AnyRequest, error_response, rdf_response, 
 from app.web.negotiation import best_match
 from app.web.pages import records as pages
 from app.web.pages import rendering
+from connectors.rdf import SYNTAXES
 
 _LDP_RESOURCE = '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
 

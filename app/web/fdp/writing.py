@@ -9,7 +9,6 @@ from app.accounts.user import User
 from app.catalog import urls
 from app.catalog.fdp import layers, renditions, writing
 from app.catalog.fdp.documents import Documents
-from app.catalog.fdp.renditions import SYNTAXES
 from app.catalog.fdp.writing import Expected, Sent
 from app.catalog.record import ROOT_ID, Layer, Record, State
 from app.store.hub import Hub
@@ -18,6 +17,7 @@ from app.web.dependencies import TheHub
 from app.web.fdp.answers import AnyRequest, json_body, respond, syntax_or_turtle, writer
 from connectors import rdf
 from connectors.headers import bare_type
+from connectors.rdf import SYNTAXES
 
 
 class StateChange(Body):

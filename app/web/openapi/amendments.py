@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from app.catalog.catalogs import CatalogFields
-from app.catalog.fdp.renditions import SYNTAXES
 from app.catalog.instruments.description import Description
 from app.catalog.publishing.fields import Fields
 from app.catalog.search import facets, query
@@ -15,6 +14,7 @@ from app.web.fdp.members import MemberChange
 from app.web.fdp.search import QueryParts, Words
 from app.web.fdp.writing import StateChange
 from connectors import rdf
+from connectors.rdf import SYNTAXES
 from connectors.sparql.store import GRAPH_TYPES, RESULT_TYPES
 
 JSON = "application/json"

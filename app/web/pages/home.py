@@ -7,7 +7,6 @@ from litestar.response import Redirect
 
 from app.accounts.user import User
 from app.catalog import urls
-from app.catalog.fdp.renditions import SYNTAXES
 from app.catalog.search import query
 from app.repository import listing
 from app.repository.tree import Entry
@@ -15,6 +14,7 @@ from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.negotiation import best_match
 from app.web.pages import rendering
+from connectors.rdf import SYNTAXES
 
 LISTED = 5
 

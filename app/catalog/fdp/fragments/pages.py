@@ -8,8 +8,9 @@ from pyoxigraph import Quad
 
 from app.catalog.fdp import renditions, services
 from app.catalog.fdp.fragments.index import Matches
-from app.catalog.fdp.vocabulary import HYDRA, VOID, prefixes_in
+from app.catalog.fdp.vocabulary import VOID, prefixes_in
 from connectors import rdf
+from connectors.fdp.vocabulary import HYDRA
 from connectors.rdf import DCT, FOAF, RDF, XSD, Literal, NamedNode, Triple
 
 POSITIONS = ("subject", "predicate", "object")
