@@ -48,8 +48,6 @@ class Front:
             if wait := self._rate.wait(address, started):
                 self._row.throttle()
                 await _too_many(wait)(scope, receive, sending)
-            elif scope["method"] == "GET":
-                await self._doors(scope, receive, sending)
             else:
                 await self._doors(scope, _impatient(receive, self._idle_seconds), sending)
         finally:
