@@ -86,13 +86,15 @@ class Client:
         """Page through ListRecords or ListIdentifiers, from its arguments or from a `resumptionToken` alone."""
         given = {name: value for name, value in arguments.items() if value}
         is_later_page = "resumptionToken" in given
-        progress = _Progress(self._limits.pages)
+        progress = _Progress()
         try:
-            for response in getattr(self._sickle, verb)(**given):
+            for number, response in enumerate(getattr(self._sickle, verb)(**given), 1):
                 page = read_page(response.answer, verb)
                 page.size = len(response.http_response.content)
                 progress.require_new(page)
                 yield page
+                if page.token and number >= self._limits.pages:
+                    raise EndlessList("The source's list has more pages than the limit allows.")
                 is_later_page = True
         except OaiError as error:
             if error.code != protocol.NO_RECORDS:
@@ -104,8 +106,7 @@ class Client:
 class _Progress:
     """Some providers use one token for all pages, so a repeated token alone does not prove a loop."""
 
-    def __init__(self, max_pages: int) -> None:
-        self._pages_left = max_pages
+    def __init__(self) -> None:
         self._seen: set[int] = set()
         self._barren = 0
 
@@ -120,9 +121,6 @@ class _Progress:
         if self._barren >= MAX_BARREN_PAGES:
             raise EndlessList(f"The source sent {MAX_BARREN_PAGES} pages in a row with nothing new.")
         self._seen.update((content, with_token))
-        self._pages_left -= 1
-        if self._pages_left < 0:
-            raise EndlessList("The source's list has more pages than the limit allows.")
 
 
 class _StrictResponse(OAIResponse):  # type: ignore[misc]

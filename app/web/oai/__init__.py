@@ -17,7 +17,7 @@ def oai_pmh(hub: TheHub, scope: Scope, body: RawBody) -> Response[bytes]:
     """OAI-PMH 2.0. The arguments come in the query or as a form; errors of the protocol have status 200."""
     form = body if scope.get("method") == "POST" else b""
     try:
-        document = verbs.respond(hub, scope["query_string"] + b"&" + form)
+        document = verbs.respond(hub, b"&".join(filter(None, [scope["query_string"], form])))
     except Unavailable as error:
         retry = {"Retry-After": str(_RETRY_SECONDS)}
         return Response(str(error).encode(), status_code=503, media_type="text/plain", headers=retry)
