@@ -54,8 +54,6 @@ class _Parts:
 
     def value(self, data: bytes, start: int, end: int) -> None:
         self._value += data[start:end]
-        if len(self._name) + len(self._value) > _MAX_HEADER_BYTES:
-            raise TooLarge("A header of the multipart body is too long.")
 
     def header(self) -> None:
         self._part[1][self._name.decode("latin-1").lower()] = self._value.decode("latin-1")
@@ -83,6 +81,7 @@ def _pieces(content_type: str, body: Iterable[bytes]) -> Iterator[tuple[tuple[in
                 "on_part_data": parts.data,
                 "on_end": parts.end,
             },
+            max_header_size=_MAX_HEADER_BYTES,
         )
         for index, chunk in enumerate(body):
             # The standard's own example has a preamble, which the parser does not expect.
