@@ -1,13 +1,12 @@
 """Requests far past a limit are refused early, and leave the hub as it was."""
 
 import json
-import socket
 
 import pytest
 
-from tests.limits.edges import KIB, MIB
-from tests.support.files import names, new_collection
-from tests.support.hubs import ok
+from tests.limits import wire
+from tests.limits.edges import MIB
+from tests.support.hubs import ok, wait_for
 from tests.support.publishing import publish
 
 DEEP = 100_000
@@ -21,19 +20,9 @@ RDF = {
 }
 
 
-@pytest.fixture(scope="module")
-def hub(capped_hub):
-    with capped_hub(body_idle_seconds=2) as running:
-        yield running
-
-
-def status_of(hub, method, target, headers, sent=b""):
-    """The answer to a request whose body never comes in full."""
-    signed = next(hub.admin.auth.auth_flow(hub.admin.build_request("GET", "/"))).headers["authorization"]
-    lines = [f"{method} {target} HTTP/1.1", "Host: hub", f"Authorization: {signed}", *headers, "", ""]
-    with socket.create_connection(("127.0.0.1", hub.port), timeout=90) as connection:
-        connection.sendall("\r\n".join(lines).encode() + sent)
-        return int(connection.recv(12)[9:])
+@pytest.fixture
+def hub(hasty):
+    return hasty.hub
 
 
 @pytest.mark.parametrize("name", RDF)
@@ -63,34 +52,13 @@ def test_json_nested_without_end(hub, route):
 
 
 def test_a_sparql_query_nested_without_end(hub):
+    wait_for(lambda: hub.anonymous.get("/fdp/sparql", params={"query": "ASK {}"}).is_success, "the index")
     ok(hub.anonymous.post("/fdp/sparql", data={"query": "ASK " + "{" * DEEP + "}" * DEEP}), 400)
     ok(hub.anonymous.get("/fdp/sparql", params={"query": "ASK {}"}))
 
 
-@pytest.mark.parametrize(
-    ("method", "target", "limit"),
-    [("PUT", "/api/metadata", 256 * MIB), ("POST", "/oai", 10 * MIB), ("POST", "/sword2/collection/vault", 1024**4)],
-)
-def test_a_stated_length_is_refused_before_the_body_and_one_at_the_limit_is_waited_for(hub, method, target, limit):
-    headers = ["Content-Type: text/turtle", "Content-Disposition: attachment; filename=a"]
-    assert status_of(hub, method, target, [*headers, f"Content-Length: {limit + 1}"]) == 413
-    assert status_of(hub, method, target, [*headers, f"Content-Length: {limit}"], b" ") == 400
-
-
-def test_an_upload_that_stalls_is_refused_and_stores_nothing(hub):
-    folder = new_collection(hub.admin, hub.new_workspace())
-    assert status_of(hub, "PUT", f"{folder.removeprefix(hub.url)}/a", ["Content-Length: 10"], b"12345") == 400
-    assert not names(hub.admin, folder)
-
-
-def test_the_size_of_a_requests_head(hub):
-    assert status_of(hub, "GET", "/api/health", [f"X: {'x' * 399 * KIB}"]) == 200
-    assert status_of(hub, "GET", "/api/health", [f"X: {'x' * 520 * KIB}"]) == 431
-
-
-def test_the_size_of_an_oai_request(hub):
-    def code(size):
-        request = "verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:x:".ljust(size, "x")
-        return ok(hub.anonymous.get(f"/oai?{request}")).text.partition('<error code="')[2].partition('"')[0]
-
-    assert (code(16 * KIB - 1), code(16 * KIB + 1)) == ("idDoesNotExist", "badArgument")
+@pytest.mark.parametrize(("target", "limit"), [("/oai", 10 * MIB), ("/sword2/collection/vault", 1024**4)])
+def test_a_stated_length_is_refused_before_the_body_and_one_at_the_limit_is_waited_for(hub, target, limit):
+    headers = [wire.as_admin(hub), "Content-Type: text/turtle", "Content-Disposition: attachment; filename=a"]
+    assert wire.status_of(hub, wire.head("POST", target, *headers, f"Content-Length: {limit + 1}")) == 413
+    assert wire.status_of(hub, wire.head("POST", target, *headers, f"Content-Length: {limit}") + b" ") == 400

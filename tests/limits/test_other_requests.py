@@ -83,22 +83,28 @@ ODD = ["1", "9" * 30, "\0", "é²"]
 
 
 @pytest.fixture(scope="module")
-def folder(at):
-    return new_collection(at.me, at.workspace, {"d/f": b"content"})
+def hub(capped_hub):
+    with capped_hub() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def folder(hub):
+    return new_collection(hub.admin, hub.new_workspace(), {"d/f": b"content"})
 
 
 @settings(max_examples=300)
 @given(data=st.data())
-def test_webdav(at, folder, data):
+def test_webdav(hub, folder, data):
     method, path, body = (data.draw(st.sampled_from(each)) for each in (METHODS, PATHS, BODIES))
     values = st.sampled_from([*VALUES, "application/x-www-form-urlencoded", *(folder + each for each in PATHS)])
     headers = data.draw(st.dictionaries(st.sampled_from(HEADERS), values.map(str.encode), max_size=3))
     if method == "DELETE" and not path.strip("/"):
         path = "/new"
-    assert at.me.request(method, folder + path, headers=headers, content=body).status_code != 500
+    assert hub.admin.request(method, folder + path, headers=headers, content=body).status_code != 500
 
 
-def test_pages(at, site):
+def test_pages(hub, site):
     failed, asked = [], 0
     for route in routed_app(site).routes:
         for method, (handler, _) in route.route_handler_map.items() if isinstance(route, HTTPRoute) else ():
@@ -108,12 +114,14 @@ def test_pages(at, site):
                 path = re.sub(r"\{\w+\}", quote(value), route.path_format)
                 query = dict.fromkeys([*handler.parsed_fn_signature.parameters, "q", "page"], value)
                 asked += 1
-                if at.me.request(method, path, params=query, headers={"Accept": "text/html"}).status_code == 500:
+                if hub.admin.request(method, path, params=query, headers={"Accept": "text/html"}).status_code == 500:
                     failed.append((method, path, value))
     assert asked > 50
     assert not failed, str(failed)
 
 
-def test_a_wrong_field_named_like_a_dependency_is_the_requests_fault(at):
-    refusal = at.me.patch("/api/workspaces/users", json={"workspace": at.workspace, "user": 1, "role": "Member"})
+def test_a_wrong_field_named_like_a_dependency_is_the_requests_fault(hub):
+    refusal = hub.admin.patch(
+        "/api/workspaces/users", json={"workspace": hub.new_workspace(), "user": 1, "role": "Member"}
+    )
     assert (refusal.status_code, refusal.json()["message"]) == (400, "Expected `str`, got `int` - at `$.user`")

@@ -1,72 +1,15 @@
-"""The limits that a reader holds by itself, whichever door or source the document comes through."""
+"""How the limits on RDF count. `doors/test_syntaxes.py` tries each at its edge."""
 
 import json
 
 import pytest
 
-from connectors import rdf, rdf_limits, spreadsheets
+from connectors import rdf, rdf_limits
 from connectors.errors import FormatError
-from connectors.formats import documents
-from connectors.ldn.reading import Notification
-from tests.limits.edges import MIB, is_documented
+from tests.limits.edges import MIB
 
-
-def nested(depth):
-    return '{"a:p":' * depth + "1" + "}" * depth
-
-
-def triple_terms(count):
-    rdf.parse(b"<a:s> <a:p> " + b"<<( <a:s> <a:p> " * count + b"<a:o>" + b" )>>" * count + b" .", rdf.TURTLE)
-
-
-def json_ld_nesting(depth):
-    rdf.parse(nested(depth).encode(), rdf.JSON_LD)
-
-
-def defining_terms(count):
-    context = {f"t{n}": f"t{n + 1}:x/" for n in range(count)} | {f"t{count}": "urn:a/"}
-    rdf.parse(json.dumps({"@context": context, "t0": 1}).encode(), rdf.JSON_LD)
-
-
-def nesting_of_a_metadata_file(depth):
-    documents.parse(nested(depth).encode())
-
-
-def nesting_of_a_notification(depth):
-    """The innermost value counts as a level."""
-    Notification(f'{{"@id": "urn:a", "a:p": {nested(depth - 2)}}}'.encode())
-
-
-def statements_of_a_notification(count):
-    Notification(json.dumps({"@id": "urn:a", "a:p": list(range(count))}).encode())
-
-
-def csv_cell(size):
-    next(spreadsheets.readings(b"Path,Note\na," + b"x" * size, "Path"))
-
-
-def row_of_the_header(row):
-    next(spreadsheets.readings(b"A title\n" * (row - 1) + b"Path,Note\na,b", "Path"))
-
-
-@pytest.mark.parametrize(
-    ("read", "limit"),
-    [
-        (triple_terms, 500),
-        (json_ld_nesting, 64),
-        (defining_terms, 100),
-        (nesting_of_a_metadata_file, 64),
-        (nesting_of_a_notification, 32),
-        (statements_of_a_notification, 2000),
-        (csv_cell, MIB),
-        (row_of_the_header, 1000),
-    ],
-)
-def test_at_the_limit_and_one_past_it(read, limit):
-    read(limit)
-    with pytest.raises(FormatError):
-        read(limit + 1)
-    assert is_documented(limit)
+TERMS = {f"t{n}": "urn:t" for n in range(1000)}
+SCOPED = {"s": {"@id": "urn:s", "@context": TERMS}}
 
 
 def test_what_only_looks_like_triple_terms_is_text():
@@ -87,3 +30,27 @@ def test_growth_is_free_up_to_its_limit():
     assert sum(1 for _ in rdf.stream(uses(64 + 29), rdf.TURTLE)) == 93
     with pytest.raises(FormatError, match="30 times"):
         sum(1 for _ in rdf.stream(uses(64 + 31), rdf.TURTLE))
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        pytest.param(lambda n: {"@context": SCOPED, "s": [1] * n}, id="values of a property"),
+        pytest.param(lambda n: {"@context": SCOPED, "s": {"@list": [{}] * n}}, id="members of a list"),
+        pytest.param(lambda n: {"@context": SCOPED | {"a": "@type"}, "urn:p": [{"a": "s"}] * n}, id="nodes of a type"),
+        pytest.param(lambda n: [{"@context": SCOPED, "s": [1] * n}], id="below the top"),
+        pytest.param(
+            lambda n: {"@context": TERMS | {f"s{each}": {"@id": "urn:s", "@context": {}} for each in range(n)}},
+            id="definitions",
+        ),
+    ],
+)
+def test_scoped_contexts_are_read_unless_they_apply_too_often(document):
+    rdf.parse(json.dumps(document(10)).encode(), rdf.JSON_LD)
+    with pytest.raises(FormatError, match="too often"):
+        rdf.parse(json.dumps(document(2001)).encode(), rdf.JSON_LD)
+
+
+def test_a_context_on_each_of_many_nodes_counts_for_that_node_alone():
+    node = {"@context": {"dct": "http://purl.org/dc/terms/", "title": "dct:title"}, "title": "A"}
+    assert len(rdf.parse(json.dumps([node] * 3000).encode(), rdf.JSON_LD)) == 3000
