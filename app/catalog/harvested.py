@@ -59,12 +59,6 @@ def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | 
     return {row.source_key: row.source_hash for row in rows}
 
 
-def live_keys(db: Reader, catalog_id: str) -> Iterable[str]:
-    """Read it while `db` is open."""
-    keys = select(table.c.source_key).where(table.c.catalog_id == catalog_id, table.c.source_key.is_not(None), _LIVE)
-    return db.execute(keys.execution_options(yield_per=5000)).scalars()
-
-
 def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
     """Add or replace by key. A record with the same hash and description keeps its datestamp."""
     newest = {item.key: item for item in page}

@@ -47,6 +47,11 @@ def wanted_range(headers: Mapping[str, str], size: int, etag: str, modified: dat
     return range(min(int(first), size), min(int(last) + 1, size) if last else size)
 
 
+def etag_matches(header: str | None, etag: str) -> bool:
+    """Whether an `If-None-Match` or `If-Match` header lists the tag. `W/` is ignored: compressing proxies add it."""
+    return _listed(etag.removeprefix("W/"), header or "", weak=True)
+
+
 def _listed(etag: str | None, header: str, *, weak: bool) -> bool:
     tags = {tag.strip().removeprefix("W/") if weak else tag.strip() for tag in header.split(",")}
     return etag is not None and (etag in tags or "*" in tags)

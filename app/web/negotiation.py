@@ -20,12 +20,6 @@ def best_match(accept: str | None, offered: Sequence[str]) -> str | None:
     return _best_match(accept or "", tuple(offered))
 
 
-def etag_matches(header: str | None, etag: str) -> bool:
-    """Whether an `If-None-Match` or `If-Match` header lists the tag. `W/` is ignored: compressing proxies add it."""
-    listed = {each.strip().removeprefix("W/") for each in (header or "").split(",")}
-    return "*" in listed or etag.removeprefix("W/") in listed
-
-
 @lru_cache(maxsize=512)
 def _best_match(accept: str, offered: tuple[str, ...]) -> str | None:
     qualities = _qualities(accept) or {"*/*": 1.0}

@@ -8,9 +8,9 @@ from connectors.dataset import Agent, Dataset
 from connectors.errors import FormatError
 from connectors.formats.tidy import tidy
 from connectors.formats.values import agents, identifiers
+from connectors.formats.values.terms import as_words
 
 _KINDS = {"Dataset": "Data set", "Software": "Computer software", "Other": None}
-_WORD_START = re.compile("(?<=[a-z])(?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _publisher(dataset: Dataset) -> str | None:
 
 def _kind(dataset: Dataset) -> str | None:
     general = dataset.resource_type_general or "Dataset"
-    return _KINDS.get(general, _WORD_START.sub(" ", general).capitalize())
+    return _KINDS.get(general, as_words(general))
 
 
 def _with_initials(agent: Agent, gap: str) -> str:

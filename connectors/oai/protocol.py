@@ -16,7 +16,6 @@ BAD_VERB = "badVerb"
 CANNOT_DISSEMINATE = "cannotDisseminateFormat"
 NO_SUCH_ID = "idDoesNotExist"
 NO_RECORDS = "noRecordsMatch"
-NO_SETS = "noSetHierarchy"
 
 _WORD = r"[A-Za-z0-9\-_.!~*'()]+"
 METADATA_PREFIX = re.compile(_WORD)

@@ -106,7 +106,8 @@ def test_harvested_records_are_replaced_by_key(site, source):
 
         assert records.get(tx, same.id) == same
         assert records.get(tx, changed.id).dataset.title == "new"
-        assert set(harvested.live_keys(tx, "a")) == {"same", "changed", "added"}
+        held = records.fetch(tx, records.RECORDS.where(records.table.c.parent_id == "a"))
+        assert {each.source_key for each in held if each.state != State.WITHDRAWN} == {"same", "changed", "added"}
         assert harvested.save(tx, "a", [Harvested("deleted", titled("back"))])[:3] == (1, 0, 0)
         assert records.get(tx, deleted.id).public
 

@@ -11,6 +11,7 @@ from app.settings.federation import MetadataSource
 from app.store.hub import Hub
 from connectors import rdf
 from connectors.errors import FormatError, RemoteError
+from connectors.formats.values.terms import as_words
 from connectors.rdf import RDF, RDFS, SH, XSD, BlankNode, Literal, NamedNode
 
 
@@ -76,7 +77,7 @@ def _titles(shapes: list[rdf.Triple]) -> dict[tuple[str, bool], str]:
 
 
 def _words(iri: str) -> str:
-    return re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split("[#/]", iri)[-1]).capitalize() or iri
+    return as_words(re.split("[#/]", iri)[-1]) or iri
 
 
 def _triples(hub: Hub, caller: Caller, source: MetadataSource, part: str, query: str = "") -> list[rdf.Triple]:

@@ -7,9 +7,10 @@ from litestar.params import FromPath
 
 from app.catalog import exports, signposts
 from app.store.hub import Hub
+from app.web.conditional import etag_matches
 from app.web.dependencies import TheHub
 from app.web.files.answers import AnyRequest, caller_of, dataset_for, signposted
-from app.web.negotiation import best_match, etag_matches
+from app.web.negotiation import best_match
 from connectors.signposting import links
 
 _LINK_SET_WRITERS = {links.LINKSET_TEXT: links.write_text, links.LINKSET_JSON: links.write_json}

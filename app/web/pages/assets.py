@@ -14,8 +14,8 @@ from litestar.types import Scope
 from app.errors import NotFound
 from app.store.hub import Hub
 from app.web import auth
+from app.web.conditional import etag_matches
 from app.web.dependencies import TheHub
-from app.web.negotiation import etag_matches
 from app.web.pages import areas
 
 _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}

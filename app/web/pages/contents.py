@@ -57,7 +57,7 @@ def list_contents(
         if record.collection_id is not None:
             files.require_readable(db, visitor, record)
         listed = file_page(db, visitor, record, size=PAGE_SIZE, page=page)
-    pager = Pager(page, listed.total if listed else 0, PAGE_SIZE, "?page={}".format)
+    pager = Pager(page, listed.total if listed else 0, PAGE_SIZE)
     title, iri = record.dataset.title or "Untitled", urls.iri_of(hub, record)
     return rendering.page(hub, "contents.html", user=visitor, title=title, iri=iri, files=listed, pager=pager)
 

@@ -12,7 +12,7 @@ class Pager:
     page: int
     total: int
     size: int
-    link: Callable[[int], str]
+    link: Callable[[int], str] = "?page={}".format
 
     @property
     def last(self) -> int:

@@ -1,6 +1,5 @@
 """Template filters: values as people read them."""
 
-import re
 from collections.abc import Callable
 from datetime import date, datetime
 from functools import cache
@@ -9,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from connectors.formats.values import dates, identifiers, languages, licenses
+from connectors.formats.values.terms import as_words
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
-
-_WORD_START = re.compile("(?<=[a-z])(?=[A-Z])")
 
 
 def size(count: int) -> str:
@@ -59,18 +57,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def words(term: str) -> str:
-    """IsSupplementTo gives "Is supplement to"."""
-    return _WORD_START.sub(" ", term).capitalize()
-
-
 FILTERS: dict[str, Callable[..., Any]] = {
     "size": size,
     "day": day,
     "moment": moment,
     "markdown": markdown,
     "counted": counted,
-    "words": words,
+    "words": as_words,
     "number": "{:,}".format,
     "resolved": identifiers.link,
     "web_address": identifiers.url,

@@ -101,3 +101,8 @@ def specific_type(texts: Iterable[str]) -> str | None:
     """The first type text that is words for people and says more than a general type."""
     stripped = (text.strip() for text in texts)
     return next((t for t in stripped if t and not _VOCABULARY_PREFIX.match(t) and not RESOURCE_TYPES.find(t)), None)
+
+
+def as_words(term: str) -> str:
+    """IsSupplementTo gives "Is supplement to"."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", term).capitalize()

@@ -68,7 +68,7 @@ def _landing_page(db: Reader, visitor: User | None, record: Record, page: int) -
         links=exports.signposts(hub, record),
         exports={each.label: exports.url(hub, record, name) for name, each in exports.BY_NAME.items()},
         datasets=uses.public_datasets(db, record, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE),
-        pager=Pager(page, uses.count_public(db, record), PAGE_SIZE, "?page={}".format),
+        pager=Pager(page, uses.count_public(db, record), PAGE_SIZE),
         can_edit=visibility.can_edit(db, visitor, record),
         iri_of=lambda other: urls.iri_of(hub, other),
         Identifier=Identifier,

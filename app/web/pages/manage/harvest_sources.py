@@ -15,12 +15,12 @@ from app.web.pages import flash
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, act, show
 from app.web.pages.posted import Form, Posted
-from app.web.pages.wording import words
 from connectors.formats.values import terms
+from connectors.formats.values.terms import as_words
 
 _TEXTS = ("metadata_prefix", "schedule", "repository_id", "repository_name", "default_type", "default_discipline")
 _SWITCHES = ("private", "compiled_by_as_instrument")
-_TYPES = {"": "None"} | {name: words(name) for name in sorted(terms.RESOURCE_TYPES.values)}
+_TYPES = {"": "None"} | {name: as_words(name) for name in sorted(terms.RESOURCE_TYPES.values)}
 
 
 @get("/manage/harvest", sync_to_thread=True)

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from app.web.pages.wording import words
 from connectors.formats.values import terms
-from connectors.formats.values.terms import Terms
+from connectors.formats.values.terms import Terms, as_words
 
 LICENCES = {
     "CC-BY-4.0": "CC BY 4.0: any use, with credit",
@@ -48,7 +47,7 @@ class Group:
 
 
 def options_of(listed: Terms) -> list[tuple[str, str]]:
-    return [(each, words(each)) for each in sorted(listed.values)]
+    return [(each, as_words(each)) for each in sorted(listed.values)]
 
 
 def _degrees(path: str, label: str) -> Cell:

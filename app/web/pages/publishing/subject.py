@@ -15,9 +15,9 @@ from app.repository import lookup, tree
 from app.repository.rule import Mode
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
-from app.web.pages import wording
 from app.web.pages.posted import Form
 from app.web.pages.publishing import description
+from connectors.formats.values.terms import as_words
 
 _CATALOGS_OFFERED = 200
 
@@ -79,7 +79,7 @@ def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, for
     # As the form would send it, so that its defaults do not count as differences.
     as_sent = description.as_form(following.filled_in(db, subject.collection_id, stored), closed=stored.restricted)
     theirs, ours = map(description.as_changes, (description.read(as_sent, stored, subject.inherited), own))
-    differing = [wording.words(name).lower() for name in ours if ours[name] != theirs[name]]
+    differing = [as_words(name).lower() for name in ours if ours[name] != theirs[name]]
     differing += ["catalog"] if form.text("catalog") not in ("", record.parent_id) else []
     if differing:
         raise Conflict(

@@ -26,7 +26,7 @@ def access_requests_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> R
     with hub.read() as db:
         total, found = requests.listed(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
         rows = [(each, requests.dataset_of(db, each), grants.status_of(db, each)) for each in found]
-        pager = Pager(page, total, PAGE_SIZE, "?page={}".format)
+        pager = Pager(page, total, PAGE_SIZE)
         return rendering.page(
             hub, "sharing/requests.html", user=user, rows=rows, pager=pager, person=partial(users.find, db)
         )

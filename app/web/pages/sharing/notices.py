@@ -17,7 +17,7 @@ def notices_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[
     with hub.read() as db:
         found = notices.of(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
         pager, unread = (
-            Pager(page, notices.count(db, user), PAGE_SIZE, "?page={}".format),
+            Pager(page, notices.count(db, user), PAGE_SIZE),
             notices.count(db, user, unread=True),
         )
     return rendering.page(hub, "sharing/notices.html", user=user, notices=found, pager=pager, unread=unread)

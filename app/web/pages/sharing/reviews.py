@@ -29,7 +29,7 @@ def reviews_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[
             "sharing/reviews.html",
             user=user,
             rows=[(each, reviews.title_for(db, user, reviews.record_of(db, each))) for each in found],
-            pager=Pager(page, total, PAGE_SIZE, "?page={}".format),
+            pager=Pager(page, total, PAGE_SIZE),
             catalogs=[(each, gate.is_reviewed(db, each.id)) for each in reviews.catalogs_owned_by(db, user)],
             person=partial(users.find, db),
         )
