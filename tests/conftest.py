@@ -3,6 +3,7 @@ from contextlib import closing
 import pytest
 from hypothesis import HealthCheck, settings
 
+from connectors.http import Outbound
 from tests.support import postgres
 from tests.support.hubs import ADMIN_PASSWORD, HubProcess, unique
 from tests.support.seaweed import BUCKET, running_seaweed
@@ -108,3 +109,10 @@ def s3(s3_server, monkeypatch):
     for name, value in s3_server.items():
         monkeypatch.setenv(name, value)
     return f"s3://{BUCKET}/{unique('test')}"
+
+
+@pytest.fixture(scope="module")
+def outbound():
+    """A client for other servers that may reach loopback."""
+    with Outbound(["127.0.0.1"]) as client:
+        yield client

@@ -1,5 +1,3 @@
-import json
-
 import pytest
 
 from tests.access import shelves as planted
@@ -7,6 +5,7 @@ from tests.access.attempts import faults_of
 from tests.access.collection_routes import CHANGING, FINDING, ONE_ROW, READING
 from tests.access.contract import CASES, LEVELS, LIST, READ
 from tests.access.rows import told
+from tests.support import audit
 from tests.support.files import SHOW_DELETED, propfind
 from tests.support.hubs import ok
 from tests.support.staged import StagedHub
@@ -120,7 +119,7 @@ def test_refused_resumable_uploads_are_audited(shelves):
     tus.create(person, 1, 403, path=f"{closed['collection']}/refused")
     tus.send(person, tus.create(person, 2, path=f"{shelves.own}/misplaced"), 1, b"a", 409)
 
-    records = [json.loads(line) for line in shelves.stage.audit_log().splitlines()]
+    records = audit.records_in(shelves.stage.data)
     refused = [
         each.get("path", "") for each in records if (each["event"], each.get("success")) == ("FS_WRITE", "false")
     ]

@@ -17,16 +17,9 @@ from joserfc.jwk import KeySet, OctKey, RSAKey
 from app.accounts import openid
 from app.errors import Unauthenticated
 from tests.support.hubs import ok, unique, wait_for
-from tests.support.loopback import Reply, free_port, serve
+from tests.support.loopback import Reply, answers, free_port, serve
 
 CLIENT = {"oidc_client_id": "hub", "oidc_client_secret": "client secret"}
-
-
-def answers(url):
-    try:
-        return httpx.get(url, verify=False).is_success
-    except httpx.TransportError:
-        return False
 
 
 @pytest.fixture(scope="module")

@@ -1,25 +1,14 @@
-from contextlib import closing
-
 import pytest
 
 from app.assembly import assemble
 from app.catalog import harvested, records
 from app.settings import Settings
 from connectors.dataset import Dataset, Text
+from tests.support.people import person_fixture
 
-
-@pytest.fixture(scope="package")
-def steward(hub):
-    """Shared, since every new account costs a password hash."""
-    with closing(hub.new_user()) as person:
-        yield person
-
-
-@pytest.fixture(scope="package")
-def stranger(hub):
-    """Signed in, but with no tie to anything of `steward`'s."""
-    with closing(hub.new_user(canViewPublicData=False)) as person:
-        yield person
+steward = person_fixture("package")
+# Signed in, but with no tie to anything of `steward`'s.
+stranger = person_fixture("package", canViewPublicData=False)
 
 
 @pytest.fixture

@@ -8,12 +8,6 @@ from connectors.http import Outbound, require_success
 from tests.support.loopback import Reply, serve
 
 
-@pytest.fixture
-def outbound():
-    with Outbound(["127.0.0.1"]) as client:
-        yield client
-
-
 @pytest.mark.parametrize(
     "address",
     [

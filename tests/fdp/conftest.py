@@ -1,21 +1,11 @@
-from contextlib import closing
-
 import pytest
 
 from tests.support.fdp import write
+from tests.support.people import person_fixture
 
-
-@pytest.fixture(scope="session")
-def steward(hub):
-    """Owns the records of these tests. Making a user costs a password hash, so they share one."""
-    with closing(hub.new_user()) as person:
-        yield person
-
-
-@pytest.fixture(scope="session")
-def stranger(hub):
-    with closing(hub.new_user()) as person:
-        yield person
+# Owns the records of these tests.
+steward = person_fixture("session")
+stranger = person_fixture("session")
 
 
 @pytest.fixture

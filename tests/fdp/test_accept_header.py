@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.errors import NotAcceptable
-from app.web.negotiation import best_match, etag_matches, negotiate
+from app.web.conditional import etag_matches
+from app.web.negotiation import best_match, negotiate
 
 OFFERED = ("text/turtle", "application/ld+json", "text/html")
 

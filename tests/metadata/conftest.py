@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.files import new_collection
 from tests.support.metadata import load_taxonomy
+from tests.support.people import person_fixture
 
 
 @pytest.fixture(scope="session")
@@ -15,10 +16,7 @@ def steward(hub):
         yield person
 
 
-@pytest.fixture(scope="session")
-def outsider(hub):
-    with closing(hub.new_user()) as person:
-        yield person
+outsider = person_fixture("session")
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import pytest
 import rdflib
 from rdflib.compare import isomorphic
 
+from tests.support import audit
 from tests.support.files import action, below
 from tests.support.hubs import ok, unique
 from tests.support.metadata import EX, FS, PREFIXES, TERM, new_iri, new_site, said, send, triples, violations, write
@@ -198,7 +199,7 @@ def test_writes_are_audited_by_subject(hub, steward):
     write(steward, f"<{site}> a ex:Site .", "DELETE")
     ok(steward.delete("/api/metadata/", params={"subject": site}))
 
-    records = map(json.loads, (hub.data / "audit" / "audit.log").read_text().splitlines())
+    records = audit.records_in(hub.data)
     events = [(each["event"], each["user_id"]) for each in records if each.get("iri") == site]
     assert events == [(f"METADATA_{name}", steward.id) for name in ("UPDATED", "DELETED", "MARKED_AS_DELETED")]
 

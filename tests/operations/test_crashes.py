@@ -12,7 +12,7 @@ from tests.operations.workload import Workload
 from tests.support import oai, postgres
 from tests.support.files import below, new_collection
 from tests.support.hubs import ok, wait_for
-from tests.support.loopback import serve
+from tests.support.loopback import answers, serve
 
 ROUNDS = int(os.environ.get("TEST_CRASH_ROUNDS", 2))
 
@@ -104,7 +104,4 @@ def test_sigterm_lets_an_upload_and_a_job_finish(new_hub):
 
 
 def _answers(hub):
-    try:
-        return httpx.get(f"{hub.url}/api/health/", timeout=2, verify=False).is_success
-    except httpx.TransportError:
-        return False
+    return answers(f"{hub.url}/api/health/", timeout=2)

@@ -9,7 +9,7 @@ from app.metadata.forms import profile
 from app.web.pages import rendering
 from app.web.pages.metadata import inputs
 from app.web.pages.posted import Form
-from tests.support.browser import Session, main_of, text_of
+from tests.support.browser import Session, form_values, main_of, text_of
 from tests.support.files import below, new_collection
 from tests.support.hubs import ok, unique
 from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, said, write
@@ -24,12 +24,7 @@ def at(page, iri):
 
 
 def form_of(session, route):
-    main, values = session.read(route), {}
-    for template in main.findall(".//template"):
-        template.drop_tree()
-    for name, value in main.find(".//form").form_values():
-        values.setdefault(name, []).append(value)
-    return values
+    return form_values(session.read(route))
 
 
 def errors_of(response):

@@ -6,7 +6,7 @@ import lxml.html
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import Session, main_of, text_of
+from tests.support.browser import Session, form_values, main_of, text_of
 from tests.support.files import below, new_collection, put
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.loopback import free_port
@@ -19,11 +19,7 @@ ENOUGH = {"creators.0.name": "Researcher, Example", "license": "CC-BY-4.0"}
 
 def values_of(main):
     """What a browser would send of the description's form."""
-    for template in main.findall(".//template"):
-        template.drop_tree()
-    sent = main.find(".//form").form_values()
-    lists = {name: [value for other, value in sent if other == name] for name, _ in sent}
-    return {name: values if values[1:] else values[0] for name, values in lists.items()}
+    return {name: values if values[1:] else values[0] for name, values in form_values(main).items()}
 
 
 def send(session, route, step, *statuses, **changes):

@@ -8,6 +8,7 @@ from tests.support.browser import Session, text_of
 from tests.support.hubs import ok, wait_for
 from tests.support.instruments import SONDE, register
 from tests.support.outside import FIXTURES
+from tests.support.people import person_fixture
 from tests.support.publishing import publish
 
 BUILDING = {"https://example.org/terms/building": ["North"]}
@@ -25,10 +26,7 @@ def hub(start_hub, datacite):
         yield start_hub(instrument_shapes=shapes, **datacite.settings(server.url))
 
 
-@pytest.fixture(scope="module")
-def reader(hub):
-    with closing(hub.new_user()) as person:
-        yield person
+reader = person_fixture("module")
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,5 @@
 import pytest
 
-from connectors.http import Outbound
 from tests.support.repositories import repository
 
 
@@ -8,9 +7,3 @@ from tests.support.repositories import repository
 def source():
     with repository() as running:
         yield running
-
-
-@pytest.fixture(scope="module")
-def outbound():
-    with Outbound(["127.0.0.1"]) as client:
-        yield client

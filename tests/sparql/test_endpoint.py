@@ -7,16 +7,14 @@ import rdflib
 from tests.support.files import grant, move, new_collection, put
 from tests.support.hubs import ok
 from tests.support.metadata import write
+from tests.support.people import person_fixture
 from tests.support.sparql import ENDLESS
 from tests.support.views import PREFIXES, selected
 
 ROUTE = "/api/rdf/query"
 
 
-@pytest.fixture(scope="module")
-def querier(hub):
-    with closing(hub.new_user(canQueryMetadata=True)) as person:
-        yield person
+querier = person_fixture("module", canQueryMetadata=True)
 
 
 @pytest.fixture(scope="module")

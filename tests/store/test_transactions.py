@@ -11,6 +11,7 @@ from app.store import journal
 from app.store.audit import AuditLog
 from app.store.events import Event
 from app.store.tables import Secret
+from tests.support.audit import records_in
 
 
 class Noted(Event, frozen=True):
@@ -23,8 +24,7 @@ def noted(site):
 
 
 def audited(site):
-    file = site.audit.folder / "audit.log"
-    return [json.loads(line)["event"] for line in file.read_text().splitlines()] if file.exists() else []
+    return [each["event"] for each in records_in(site.settings.data)]
 
 
 def test_subscriber_commits_with_its_cause(site):

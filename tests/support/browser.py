@@ -125,3 +125,13 @@ class Tab:
     def _note(self, message):
         if not any(each in message.text for each in self._expected):
             self.errors.append(f"{message.text} ({message.location.get('url')})")
+
+
+def form_values(main):
+    """What a browser would send of the first form, as a list for each name."""
+    for template in main.findall(".//template"):
+        template.drop_tree()
+    values = {}
+    for name, value in main.find(".//form").form_values():
+        values.setdefault(name, []).append(value)
+    return values

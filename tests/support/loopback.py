@@ -8,6 +8,8 @@ from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
+import httpx
+
 
 @dataclass
 class Request:
@@ -75,3 +77,11 @@ def serve(answer, port=0):
             yield Server(f"http://127.0.0.1:{server.server_port}", requests)
         finally:
             server.shutdown()
+
+
+def answers(url, timeout=5):
+    """Whether a server is up, and has no complaint."""
+    try:
+        return httpx.get(url, timeout=timeout, verify=False).is_success
+    except httpx.TransportError:
+        return False

@@ -3,10 +3,8 @@
 import subprocess
 from contextlib import contextmanager
 
-import httpx
-
 from tests.support.hubs import wait_for
-from tests.support.loopback import free_port
+from tests.support.loopback import answers, free_port
 from tests.support.outside import tool
 
 _HUNDRED = " ".join(map(str, range(100)))
@@ -23,14 +21,7 @@ def oxigraph_server():
     command = [tool("oxigraph", folder="oxigraph"), "serve", "--bind", address, "--timeout-s", "5"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
-            wait_for(lambda: _answers(f"http://{address}/"), "the SPARQL store")
+            wait_for(lambda: answers(f"http://{address}/"), "the SPARQL store")
             yield f"http://{address}/query"
         finally:
             process.kill()
-
-
-def _answers(url):
-    try:
-        return httpx.get(url, verify=False).is_success
-    except httpx.TransportError:
-        return False

@@ -2,28 +2,21 @@
 
 from datetime import timedelta
 
-import httpx
 from sqlalchemy import update
 
 from app.accounts import tokens, users
 from app.accounts.tables import Account
-from app.assembly import open_hub
-from app.settings import Settings
 from app.store.tables import Job
 from app.store.worker import Worker
-from app.web.application import create_app
-from app.web.in_process import InProcessTransport
-from tests.support.hubs import ok, unique
+from tests.support.hubs import unique
+from tests.support.in_process import InProcessHub
 
 ADMIN = ("is_admin", "can_view_public_data", "can_add_shared_metadata", "can_query_metadata")
 
 
-class StagedHub:
+class StagedHub(InProcessHub):
     def __init__(self, folder, **settings):
-        self.hub = open_hub(Settings(data=folder, outbound_allow="127.0.0.1", **settings))
-        self.url, self.data = self.hub.url(), folder
-        self.transport = self.hub.resources.enter_context(InProcessTransport(create_app(self.hub)))
-        self.anonymous = httpx.Client(base_url=self.url, transport=self.transport)
+        super().__init__(folder, **settings)
         self.admin = self.new_user(**dict.fromkeys(ADMIN, True))
 
     def new_user(self, **roles):
@@ -32,18 +25,10 @@ class StagedHub:
         with self.hub.write(None) as tx:
             user = users.register(tx, Account(created_at=tx.now, **account | roles))
             _, secret = tokens.create(tx, user, "test")
-        person = httpx.Client(base_url=self.url, transport=self.transport)
-        person.headers["Authorization"] = f"Bearer {secret}"
+        person = self.client(headers={"Authorization": f"Bearer {secret}"})
         person.id, person.iri, person.token = user.id, users.iri(self.hub, user.id), secret
         person.username, person.email = name, user.email
         return person
-
-    def new_workspace(self, *members):
-        iri = ok(self.admin.put("/api/workspaces/", json={"code": unique("team")})).json()["iri"]
-        for member in members:
-            role = {"workspace": iri, "user": member.iri, "role": "Member"}
-            ok(self.admin.patch("/api/workspaces/users/", json=role))
-        return iri
 
     def run_jobs(self):
         """Run what is due, and each retry that is waiting."""

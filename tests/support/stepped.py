@@ -2,17 +2,13 @@
 
 import json
 
-import httpx
 from sqlalchemy import delete, update
 
 from app.accounts import superadmin
-from app.assembly import open_hub
-from app.settings import Settings
 from app.store.tables import Job
 from app.store.worker import Worker
-from app.web.application import create_app
-from app.web.in_process import InProcessTransport
 from tests.support.hubs import ADMIN_PASSWORD, ok, unique
+from tests.support.in_process import InProcessHub
 
 JSON_LD = {"Content-Type": "application/ld+json"}
 
@@ -22,17 +18,11 @@ def notify(client, token, document):
     return client.post("/inbox/", content=content, headers=JSON_LD | {"Authorization": f"Bearer {token}"})
 
 
-class SteppedHub:
+class SteppedHub(InProcessHub):
     def __init__(self, folder):
-        self.hub = open_hub(Settings(data=folder, admin_password=ADMIN_PASSWORD, outbound_allow="127.0.0.1"))
+        super().__init__(folder, admin_password=ADMIN_PASSWORD)
         superadmin.create_if_missing(self.hub)
-        self.url, self.settings = self.hub.url(), self.hub.settings
-        self.transport = self.hub.resources.enter_context(InProcessTransport(create_app(self.hub)))
-        self.anonymous = httpx.Client(base_url=self.url, transport=self.transport)
-        self.admin = httpx.Client(base_url=self.url, transport=self.transport, auth=("admin", ADMIN_PASSWORD))
-
-    def new_workspace(self):
-        return ok(self.admin.put("/api/workspaces/", json={"code": unique("team")})).json()["iri"]
+        self.admin = self.client(auth=("admin", ADMIN_PASSWORD))
 
     def turn(self, times=1):
         """Let every wait and lease run out, then run jobs until none is due."""

@@ -1,28 +1,12 @@
-from contextlib import closing
-
 import pytest
 
 from tests.support.files import new_collection
+from tests.support.people import person_fixture
 
-
-# Accounts are dear to make and these tests never change one, so a few serve them all.
-@pytest.fixture(scope="package")
-def user(hub):
-    with closing(hub.new_user()) as person:
-        yield person
-
-
-@pytest.fixture(scope="package")
-def colleague(hub):
-    """A second member of `workspace`."""
-    with closing(hub.new_user()) as person:
-        yield person
-
-
-@pytest.fixture(scope="package")
-def outsider(hub):
-    with closing(hub.new_user()) as person:
-        yield person
+user = person_fixture("package")
+# A second member of `workspace`.
+colleague = person_fixture("package")
+outsider = person_fixture("package")
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import base64
 import hashlib
-import json
 import socket
 from urllib.parse import urlsplit
 
+from tests.support import audit
 from tests.support.hubs import ok
 
 AWKWARD_NAMES = [
@@ -52,7 +52,7 @@ def start_request(person, method, url, headers, body):
 
 def audit_records(hub, path):
     """Those at or below the path."""
-    records = map(json.loads, (hub.data / "audit" / "audit.log").read_text().splitlines())
+    records = audit.records_in(hub.data)
     return [each for each in records if f"{each.get('path')}/".startswith(f"{path}/")]
 
 

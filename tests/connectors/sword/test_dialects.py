@@ -7,19 +7,12 @@ from uuid import uuid4
 import pytest
 
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
-from connectors.http import Outbound
 from connectors.sword import Archive, Deposit, DepositUnknown, Status, Submission, connect
 from tests.support.archives import KINDS, running
 from tests.support.bags import example_dataset, make_bag
 from tests.support.loopback import Reply, free_port, serve
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
-
-
-@pytest.fixture
-def outbound():
-    with Outbound(allow=["127.0.0.1"]) as client:
-        yield client
 
 
 @pytest.fixture
