@@ -10,8 +10,8 @@ from typing import final
 import msgspec
 
 
-class Part(msgspec.Struct, omit_defaults=True, rename="camel"):
-    """Base of the description and its parts."""
+class Part(msgspec.Struct, omit_defaults=True, rename="camel", gc=False):
+    """Base of the description and its parts. They form no cycles, so the garbage collector need not follow them."""
 
 
 class Access(StrEnum):

@@ -1,19 +1,26 @@
 """Storing what a harvester found, a page at a time. Each source has a catalog; a private source's is a draft."""
 
+import secrets
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from app.catalog import records, saving, settling
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.store import jobs
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
 from connectors.dataset import Dataset
 
 _LIVE = table.c.state != State.WITHDRAWN.value
+_NAMED = table.c.catalog_id == bindparam("catalog_id"), among(table.c.source_key, "keys")
+_BY_KEYS = Prepared(RECORDS.where(*_NAMED))
+_HASHES = Prepared(select(table.c.source_key, table.c.source_hash).where(*_NAMED, _LIVE))
 
 
 class Harvested(NamedTuple):
@@ -54,9 +61,7 @@ def drop_catalog(tx: Transaction, catalog_id: str) -> None:
 
 def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | None]:
     """The source hashes of the live records among `keys`, so that an unchanged one need not even be mapped."""
-    known = select(table.c.source_key, table.c.source_hash).where(table.c.catalog_id == catalog_id, _LIVE)
-    rows = (row for batch in batches(keys) for row in db.execute(known.where(table.c.source_key.in_(batch))))
-    return {row.source_key: row.source_hash for row in rows}
+    return dict(_HASHES.all(db, catalog_id=catalog_id, keys=list(keys)))
 
 
 def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
@@ -64,11 +69,14 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
     newest = {item.key: item for item in page}
     stored = {each.source_key: each for each in _by_keys(tx, catalog_id, newest)}
     changes: list[saving.Change] = []
+    datasets, unused_ids = [], iter(_ascending_ids(tx.now, len(newest) - len(stored)))
+    blank = saving.blank(tx, Layer.DATASET, Origin.HARVESTED)
     for key, item in newest.items():
         old, description = stored.get(key), item.dataset.to_json()
         if old and (old.state, old.source_hash, old.description) == (State.PUBLISHED, item.source_hash, description):
             continue
-        new = (old or saving.blank(tx, Layer.DATASET, Origin.HARVESTED))._replace(
+        new = (old or blank)._replace(
+            id=old.id if old else next(unused_ids),
             state=State.PUBLISHED.value,
             description=description,
             source_key=key,
@@ -78,8 +86,10 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
             provenance=item.provenance,
         )
         changes.append((old, new))
+        datasets.append(item.dataset)
     catalog = records.get(tx, catalog_id)
-    written = [each for batch in batches(changes) for each in saving.write(tx, catalog, batch)]
+    portions = zip(batches(changes), batches(datasets), strict=True)
+    written = [each for batch, described in portions for each in saving.write(tx, catalog, batch, described)]
     added = sum(old is None or old.state == State.WITHDRAWN for old, _ in changes)
     return Saved(added, len(changes) - added, len(page) - len(changes), written)
 
@@ -94,6 +104,14 @@ def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:
     return count
 
 
-def _by_keys(db: Reader, catalog_id: str, keys: Iterable[str]) -> Iterable[Record]:
-    for batch in batches(keys):
-        yield from records.fetch(db, RECORDS.where(table.c.catalog_id == catalog_id, table.c.source_key.in_(batch)))
+def _ascending_ids(now: datetime, count: int) -> list[str]:
+    """UUIDs of version 7. Wholly random ones would make each commit rewrite pages all over the index of ids."""
+    time, ids = f"{int(now.timestamp() * 1000):012x}", []
+    noise = secrets.token_hex(10 * count)
+    for each in (noise[at : at + 20] for at in range(0, len(noise), 20)):
+        ids.append(f"{time[:8]}-{time[8:]}-7{each[:3]}-{'89ab'[int(each[3], 16) % 4]}{each[4:7]}-{each[8:]}")
+    return sorted(ids)
+
+
+def _by_keys(db: Reader, catalog_id: str, keys: Iterable[str]) -> list[Record]:
+    return list(map(Record._make, _BY_KEYS.all(db, catalog_id=catalog_id, keys=list(keys))))

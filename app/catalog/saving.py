@@ -106,13 +106,18 @@ def blank(tx: Transaction, layer: str, origin: Origin) -> Record:
     return Record(0, new_id(), str(layer), origin.value, None, None, State.DRAFT.value, False, 0, None, tx.now, tx.now)
 
 
-def write(tx: Transaction, parent: Record | None, changes: Sequence[Change]) -> list[Record]:
-    """Store children of one parent, with all that follows from it, in a fixed number of statements."""
+def write(
+    tx: Transaction, parent: Record | None, changes: Sequence[Change], datasets: Sequence[Dataset] = ()
+) -> list[Record]:
+    """Store children of one parent, with all that follows from it, in a fixed number of statements.
+
+    A caller who has the new descriptions at hand gives them as `datasets`, which spares reading them again.
+    """
     if not changes:
         return []
     parent = parent and records.get(tx, parent.id)
     first_free = _LAST_NUMBER.all(tx)[0][0] + 1
-    datasets = [new.dataset for _, new in changes]
+    datasets = datasets or [new.dataset for _, new in changes]
     settled = [
         (old, _settle(tx, parent, old, new, first_free + at, index.sort_title(datasets[at])))
         for at, (old, new) in enumerate(changes)

@@ -40,13 +40,13 @@ class ActiveRun:
         self._pause(0)
         with self.hub.write(None) as tx:
             run = self._ours(tx.get(Run, self.run.id))
+            yield tx, run
             if self._warnings:
                 run.warnings = "\n".join([*dict.fromkeys(run.warnings.splitlines() + self._warnings)][:MAX_WARNINGS])
-            yield tx, run
         self.run, self._warnings = run, []
 
     def warn(self, *warnings: str) -> None:
-        """They are stored with the next step."""
+        """They are stored with the step that is open, or else the next."""
         self._warnings += [" ".join(xml.clean(each).split())[:500] for each in warnings]
 
     def _ours(self, run: Run | None) -> Run:

@@ -84,7 +84,7 @@ def _sort(active: ActiveRun, found: Found, known_hash: str | None, batch: Batch)
     now, base_url = datestamp(datetime.now(UTC)), valid_uri(source_fields.public_url(active.source.url))
     modified = next((each.value for each in dataset.dates if each.type == "Updated"), "")
     origin = provenance.Origin(
-        base_url, valid_uri(found.key), provenance.valid_datestamp(modified, now), rdf.DCAT.iri, now
+        base_url, valid_uri(found.key), provenance.valid_datestamp(modified) or now, rdf.DCAT.iri, now
     )
     chain = provenance.encode_chain([origin])
     batch.mapped.append(Harvested(found.key, dataset, found.document.decode(), mapping.DCAT, found.fingerprint, chain))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select
 
 from app.catalog import harvested
 from app.catalog.harvested import Harvested
@@ -12,9 +12,10 @@ from app.harvest.provider import payloads
 from app.harvest.tables import Failure, Run, Seen, SetAside
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 from connectors import xml
-from connectors.batching import batches
 
 MAX_LISTED_FAILURES = 10_000
 MAX_KEY_BYTES = 2000
@@ -22,6 +23,8 @@ MAX_KEY_BYTES = 2000
 _PREPARED_PREFIX = "oai_dc"
 
 seen, set_aside = table_of(Seen), table_of(SetAside)
+_MET = Prepared(select(seen.c.key).where(seen.c.source_id == bindparam("source"), among(seen.c.key, "keys")))
+_RELEASE = delete(set_aside).where(set_aside.c.source_id == bindparam("source"), among(set_aside.c.key, "keys"))
 
 
 class Lost(NamedTuple):
@@ -67,8 +70,7 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
 
 
 def _update_set_aside(tx: Transaction, run: Run, batch: Batch, settled: list[str]) -> None:
-    for keys in batches(settled):
-        tx.execute(delete(set_aside).where(set_aside.c.source_id == run.source_id, set_aside.c.key.in_(keys)))
+    tx.execute(_RELEASE, {"source": run.source_id, "keys": settled})
     _put_aside(tx, run, {each.key: each.document for each in batch.lost}, wanted=True)
     _put_aside(tx, run, dict.fromkeys(batch.returned), wanted=False)
 
@@ -76,9 +78,7 @@ def _update_set_aside(tx: Transaction, run: Run, batch: Batch, settled: list[str
 def meet(tx: Transaction, run: Run, keys: list[str]) -> set[str]:
     """Note that the source has these records. Returns those that the run had not met before."""
     new = set(filter(is_usable_key, keys))
-    known = select(seen.c.key).where(seen.c.source_id == run.source_id)
-    for batch in batches(sorted(new)):
-        new.difference_update(tx.execute(known.where(seen.c.key.in_(batch))).scalars())
+    new -= {key for (key,) in _MET.all(tx, source=run.source_id, keys=list(new))}
     insert_rows(tx, seen, ("source_id", "key"), [(run.source_id, key) for key in sorted(new)])
     return new
 

@@ -15,6 +15,7 @@ from connectors.dataset import Dataset
 from connectors.errors import FormatError
 from connectors.formats import envelopes
 from connectors.formats.values import identifiers
+from connectors.formats.values.text import remembered
 from connectors.oai import provenance
 from connectors.oai.protocol import NAMESPACE, datestamp, valid_uri
 from connectors.oai.records import Record
@@ -61,8 +62,8 @@ class Sorter:
             batch.repaired.add(key)
 
     def _origin(self, record: Record, key: str, payload: Element, now: str) -> provenance.Origin:
-        stamp = provenance.valid_datestamp(record.datestamp, now)
-        return provenance.Origin(self._base_url, valid_uri(key), stamp, valid_uri(_namespace(payload)), now)
+        stamp = provenance.valid_datestamp(record.datestamp) or now
+        return provenance.Origin(self._base_url, valid_uri(key), stamp, _namespace(payload), now)
 
     def _has_been_here(self, chain: list[provenance.Origin]) -> bool:
         return any(each.base_url.rstrip("/") == self._own_url for each in chain)
@@ -77,8 +78,7 @@ def _payload(record: Record) -> Element:
 
 
 def _key(record: Record, dataset: Dataset) -> str:
-    own = next(map(identifiers.as_text, dataset.identifiers), dataset.landing_page)
-    key = record.identifier or own or ""
+    key = record.identifier or next(map(identifiers.as_text, dataset.identifiers), dataset.landing_page) or ""
     if not is_usable_key(key):
         raise FormatError("The record's identifier is too long." if key else "The record has no identifier.")
     return key
@@ -86,8 +86,16 @@ def _key(record: Record, dataset: Dataset) -> str:
 
 def _namespace(payload: Element) -> str:
     """That of the first element which has one of its own: bare Dublin Core sits straight in `metadata`."""
-    namespaces = (each.tag[1:].partition("}")[0] for each in payload.iter("*") if each.tag.startswith("{"))
-    return next((each for each in namespaces if each != NAMESPACE), NAMESPACE)
+    for element in payload.iter("*"):
+        if namespace := _own_namespace(element.tag):
+            return namespace
+    return NAMESPACE
+
+
+@remembered
+def _own_namespace(tag: str) -> str | None:
+    namespace = tag[1:].partition("}")[0] if tag.startswith("{") else NAMESPACE
+    return None if namespace == NAMESPACE else valid_uri(namespace)
 
 
 def _text(element: Element) -> str:

@@ -1,7 +1,8 @@
 """Harvesting an OAI-PMH source. The pages that have come are committed with the token that leads to the next."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 
 import msgspec
 from sqlalchemy import ColumnElement, exists, select
@@ -13,6 +14,7 @@ from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, seen, set_aside
 from app.harvest.oai_batches import Sorter
 from app.harvest.oai_plan import Phase, Plan
+from app.harvest.overlapping import OverlappingSteps, Work
 from app.harvest.runs import Mode
 from app.harvest.tables import Run, Source
 from app.store.transaction import Transaction
@@ -69,7 +71,7 @@ class _Harvester:
                 self._save_plan(run)
 
     def _list_records(self) -> None:
-        def take(page: Page) -> Callable[[Transaction, Run], None]:
+        def take(page: Page) -> Work:
             self._plan.began = self._plan.began or protocol.read_datestamp(page.response_date)
             self._plan.complete &= all(each.identifier for each in page.unreadable)
             batch = self._sorted(page)
@@ -83,7 +85,7 @@ class _Harvester:
         self._page_through("ListRecords", take)
 
     def _list_identifiers(self) -> None:
-        def take(page: Page) -> Callable[[Transaction, Run], object]:
+        def take(page: Page) -> Work:
             # A record without an identifier is kept under its PID, which this list does not tell.
             self._plan.complete &= all(each.identifier for each in page.records) and not page.warnings
             return lambda tx, run: intake.meet(tx, run, [each.identifier for each in page.records if not each.deleted])
@@ -96,7 +98,7 @@ class _Harvester:
             self._plan.complete, self._plan.token = False, None
             self._active.warn(f"ListIdentifiers failed. {error}")
 
-    def _page_through(self, verb: str, take: Callable[[Page], Callable[[Transaction, Run], object]]) -> None:
+    def _page_through(self, verb: str, take: Callable[[Page], Work]) -> None:
         """`take` does a page's slow work, and returns what is left to do in the transaction."""
         plan, sets = self._plan, self._source.sets.split() or [""]
         while plan.sets_done < len(sets):
@@ -105,20 +107,29 @@ class _Harvester:
             try:
                 pages = self._client.pages(verb, {"resumptionToken": plan.token} if plan.token else first)
                 with closing(as_ready(pages, lambda page: page.size, READ_AHEAD_BYTES)) as arrivals:
-                    for page in map(joined, arrivals):
-                        self._commit(page, take(page))
+                    self._store_each(map(joined, arrivals), take)
             except OaiError as error:
                 self._recover(error, since)
 
-    def _commit(self, page: Page, store: Callable[[Transaction, Run], object]) -> None:
+    def _store_each(self, pages: Iterator[Page], take: Callable[[Page], Work]) -> None:
+        uncommitted: set[str] = set()
+        with OverlappingSteps(self._active) as steps:
+            for page in pages:
+                named = {each.identifier for each in page.records}
+                # `take` must see what the last page made of a record that comes again, as one without a name may.
+                if "" in uncommitted or not named.isdisjoint(uncommitted):
+                    steps.settle()
+                steps.take(partial(self._store, page, take(page)))
+                uncommitted = named
+
+    def _store(self, page: Page, store: Work, tx: Transaction, run: Run) -> None:
         plan = self._plan
         self._active.warn(*page.warnings)
         plan.token, plan.complete = page.token, plan.complete and not page.ended_early
         plan.sets_done += page.token is None
         self._count(page)
-        with self._active.step() as (tx, run):
-            store(tx, run)
-            self._save_plan(run)
+        store(tx, run)
+        self._save_plan(run)
 
     def _count(self, page: Page) -> None:
         """The announced size may be an estimate, so falling short of it proves no loss."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Table, insert
+from sqlalchemy import TableClause, insert
 
 from app.store.transaction import Transaction
 
 
-def insert_rows(tx: Transaction, table: Table, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
+def insert_rows(tx: Transaction, table: TableClause, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
     """SQLAlchemy takes longer over a row's values than SQLite takes to store it, so there they go to the driver."""
     if not rows:
         return

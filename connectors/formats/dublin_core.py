@@ -1,7 +1,5 @@
 """Dublin Core: oai_dc out; oai_dc, qualified Dublin Core and bare elements in."""
 
-from collections import defaultdict
-
 from connectors.dataset import (
     Agent,
     Dataset,
@@ -68,13 +66,17 @@ class _Fields:
     """A record's elements by local name, gathered in one pass."""
 
     def __init__(self, record: Element) -> None:
-        self.found: dict[str, list[tuple[str, Element]]] = defaultdict(list)
+        self.found: dict[str, list[tuple[str, Element]]] = {}
         for child in children(record):
             if text := text_of(child).strip():
-                self.found[name_of(child)].append((text, child))
+                self.found.setdefault(name_of(child), []).append((text, child))
 
     def texts(self, *names: str) -> list[str]:
-        return [text for name in names if name in self.found for text, _ in self.found[name]]
+        texts = []
+        for name in names:
+            for text, _ in self.found.get(name, ()):
+                texts.append(text)
+        return texts
 
     def tagged(self, *names: str) -> list[tuple[str, str | None]]:
         return [(text, child.get(XML_LANG)) for name in names for text, child in self.found.get(name, ())]

@@ -1,6 +1,7 @@
 """Writing XML as strings, which is several times faster than building a tree. All text must be tidy."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 
@@ -12,7 +13,9 @@ def leaf(name: str, text: str | None, lang: str | None = None, **attributes: str
     start = f'{name} xml:lang="{lang}"' if lang else name
     if attributes:
         start += _attributes(attributes)
-    return f"<{start}>{_escaped(text)}</{name}>"
+    if "&" in text or "<" in text or ">" in text:
+        text = _escaped(text)
+    return f"<{start}>{text}</{name}>"
 
 
 def leaves(name: str, texts: Iterable[str | None]) -> list[str]:
@@ -27,15 +30,24 @@ def branch(name: str, children: Iterable[str], **attributes: str | None) -> str:
 
 def root(name: str, namespace: str, schema: str, children: Iterable[str], **prefixes: str) -> str:
     """A payload's outermost element, which declares all that it uses."""
+    return f"{_root_tag(name, namespace, schema, **prefixes)}{''.join(children)}</{name}>"
+
+
+@lru_cache(maxsize=64)
+def _root_tag(name: str, namespace: str, schema: str, **prefixes: str) -> str:
     prefix = name.rpartition(":")[0]
     declared = {f"xmlns:{prefix}" if prefix else "xmlns": namespace}
     declared |= {f"xmlns:{key}": value for key, value in {**prefixes, "xsi": XSI}.items()}
     start = "".join([f' {key}="{value}"' for key, value in declared.items()])
-    return f'<{name}{start} xsi:schemaLocation="{namespace} {schema}">{"".join(children)}</{name}>'
+    return f'<{name}{start} xsi:schemaLocation="{namespace} {schema}">'
 
 
 def _attributes(attributes: dict[str, str | None]) -> str:
-    return "".join([f' {key}="{_quoted(value)}"' for key, value in attributes.items() if value])
+    written = ""
+    for key, value in attributes.items():
+        if value:
+            written += f' {key}="{_quoted(value)}"'
+    return written
 
 
 def _quoted(value: str) -> str:

@@ -8,7 +8,7 @@ from connectors.dataset import Dataset
 MAX_VALUES_PER_FACET = 100
 MAX_VALUE_LENGTH = 200
 
-_VALUES: dict[str, Callable[[Record, Dataset], Iterable[str | None]]] = {
+_VALUES: dict[str, Callable[[Record, Dataset], list[str | None]]] = {
     "source": lambda record, _: [record.catalog_id],
     "year": lambda record, dataset: [issued(record, dataset)[:4]],
     "type": lambda _, dataset: [dataset.resource_type_general or "Dataset"],
@@ -29,7 +29,7 @@ def values(record: Record, dataset: Dataset) -> set[tuple[str, str]]:
     return {
         (facet, tidied)
         for facet, read in _VALUES.items()
-        for value in list(read(record, dataset))[:MAX_VALUES_PER_FACET]
+        for value in read(record, dataset)[:MAX_VALUES_PER_FACET]
         if value and (tidied := tidy(value))
     }
 

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import Select, column, delete, false, func, literal, literal_column, select, table, text
 
 from app.errors import DomainError
+from app.store.bulk import insert_rows
 from app.store.transaction import Reader, Transaction
 
 MAX_QUERY_WORDS = 40
@@ -15,7 +16,7 @@ MAX_QUERY_WORDS = 40
 MAX_INDEXED_CHARACTERS = 100_000
 
 _index = table("record_fulltext", column("rowid"), column("document"))
-_INSERT_SQLITE = text("INSERT INTO record_fulltext (rowid, title, body) VALUES (:number, :title, :body)")
+_texts = table("record_fulltext", column("rowid"), column("title"), column("body"))
 _INSERT_POSTGRESQL = text(
     "INSERT INTO record_fulltext (rowid, document) VALUES (:number, "
     "setweight(to_tsvector('english', :title), 'A') || to_tsvector('english', :body))"
@@ -32,11 +33,14 @@ def add(tx: Transaction, documents: Sequence[tuple[int, str, str]]) -> None:
     """Index (record number, title, other text)."""
     prepare = _folded if tx.on_sqlite else lambda content: " ".join(words(content))
     rows = [
-        {"number": number, "title": prepare(title[:5000]), "body": prepare(body[:MAX_INDEXED_CHARACTERS])}
-        for number, title, body in documents
+        (number, prepare(title[:5000]), prepare(body[:MAX_INDEXED_CHARACTERS])) for number, title, body in documents
     ]
-    if rows:
-        tx.execute(_INSERT_SQLITE if tx.on_sqlite else _INSERT_POSTGRESQL, rows)
+    if tx.on_sqlite:
+        insert_rows(tx, _texts, ("rowid", "title", "body"), rows)
+    elif rows:
+        tx.execute(
+            _INSERT_POSTGRESQL, [{"number": number, "title": title, "body": body} for number, title, body in rows]
+        )
 
 
 def remove(tx: Transaction, numbers: Sequence[int]) -> None:

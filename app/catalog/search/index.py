@@ -10,10 +10,14 @@ from app.catalog.search import facets, fulltext
 from app.catalog.tables import SearchEntry, SearchFacet
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 from connectors.dataset import Dataset
 
 entries, facet_values = table_of(SearchEntry), table_of(SearchFacet)
+_TWINS = Prepared(select(entries.c.doi_hash, entries.c.work).where(among(entries.c.doi_hash, "hashes")))
+_LAST_WORK = Prepared(select(func.coalesce(func.max(entries.c.work), 0)))
 
 
 def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], datasets: Sequence[Dataset]) -> None:
@@ -32,7 +36,7 @@ def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], dat
 
 def unlist(tx: Transaction, numbers: Sequence[int]) -> None:
     for stale in (entries, facet_values) if numbers else ():
-        tx.execute(delete(stale).where(stale.c.number.in_(numbers)))
+        tx.execute(delete(stale).where(among(stale.c.number, "numbers")), {"numbers": numbers})
 
 
 def sort_title(dataset: Dataset) -> str:
@@ -56,30 +60,32 @@ def _add_public(tx: Transaction, datasets: list[tuple[Record, Dataset]]) -> None
 
 def _works(tx: Transaction, doi_hashes: list[int | None]) -> list[int]:
     """For each, the work that has that DOI already, or else a new one."""
-    twins = select(entries.c.doi_hash, entries.c.work).where(entries.c.doi_hash.in_(list(filter(None, doi_hashes))))
-    known = {row.doi_hash: row.work for row in tx.execute(twins)}
-    unused = enumerate(doi_hashes, start=(tx.scalar(select(func.max(entries.c.work))) or 0) + 1)
+    known: dict[int, int] = dict(_TWINS.all(tx, hashes=list(filter(None, doi_hashes))))
+    unused = enumerate(doi_hashes, start=_LAST_WORK.all(tx)[0][0] + 1)
     return [known.setdefault(doi_hash, work) if doi_hash else work for work, doi_hash in unused]
 
 
 def _doi_hash(dataset: Dataset) -> int | None:
-    doi = dataset.doi
-    return int.from_bytes(hashlib.blake2b(doi.lower().encode(), digest_size=8).digest()) >> 1 if doi else None
+    """DOIs that differ only at the end, as a source's mostly do, get near numbers and so share pages of the index."""
+    if not (doi := (dataset.doi or "").lower().encode()):
+        return None
+    stem = hashlib.blake2b(doi[:-3], digest_size=8).digest()
+    return (int.from_bytes(stem) + int.from_bytes(doi[-3:])) % 2**63
 
 
 def _text_of(dataset: Dataset) -> tuple[str, str]:
     agents = [*dataset.creators, *dataset.contributors]
     other = [
-        *(each.text for each in (*dataset.keywords, *dataset.disciplines)),
-        *(each.value for each in (*dataset.identifiers, *dataset.alternate_identifiers)),
-        *(each.name for each in agents),
-        *(each.orcid for each in agents),
-        *(affiliation.name for each in agents for affiliation in each.affiliations),
-        *(each.name for each in dataset.instruments),
-        *(each.name for each in dataset.places),
-        *(part for each in dataset.funding for part in (each.funder, each.award_number, each.award_title)),
+        *[each.text for each in dataset.keywords + dataset.disciplines],
+        *[each.value for each in dataset.identifiers + dataset.alternate_identifiers],
+        *[each.name for each in agents],
+        *[each.orcid for each in agents],
+        *[affiliation.name for each in agents for affiliation in each.affiliations],
+        *[each.name for each in dataset.instruments],
+        *[each.name for each in dataset.places],
+        *[part for each in dataset.funding for part in (each.funder, each.award_number, each.award_title)],
         dataset.publisher.name if dataset.publisher else None,
         dataset.resource_type,
-        *(each.text for each in dataset.descriptions),
+        *[each.text for each in dataset.descriptions],
     ]
-    return "\n".join(each.text for each in dataset.titles), "\n".join(filter(None, other))
+    return "\n".join([each.text for each in dataset.titles]), "\n".join(filter(None, other))

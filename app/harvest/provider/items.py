@@ -3,56 +3,65 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from itertools import starmap
+from typing import Any
 
-from sqlalchemy import Select, and_, bindparam, null, select
+import msgspec
+from sqlalchemy import Select, and_, bindparam, func, select, type_coerce
+from sqlalchemy.types import NullType
 
-from app.catalog import records
+from app.catalog.record import Record
 from app.catalog.records import RECORDS, table
 from app.harvest.provider import payloads, sets
 from app.harvest.provider.payloads import stored
 from app.harvest.tables import Source
 from app.store.columns import table_of
 from app.store.hub import Hub
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 from connectors.oai import provenance, responses
 from connectors.oai.protocol import datestamp
 
-# The format that OpenAIRE harvests.
-_EXTENDED_PROVENANCE = "oai_datacite"
 _sources = table_of(Source)
-_HEADER = [table.c[name] for name in ("number", "id", "datestamp", "public", "layer", "origin", "public_catalog_id")]
+_NAME = func.coalesce(_sources.c.repository_name, _sources.c.name)
+_REPOSITORY = Prepared(select(_sources.c.repository_id, _NAME).where(_sources.c.id == bindparam("id")))
+_HEADER = [table.c[name] for name in ("number", "id", "datestamp", "layer", "origin", "public_catalog_id")]
+# As the driver gives it: converting SQLite's 0 and 1 would copy each row.
+_PUBLIC = type_coerce(table.c.public, NullType)
 # A record has a datestamp from the moment it was first public. One that no longer is shows as deleted.
 _EVER_PUBLIC = table.c.datestamp.is_not(None)
 _PAYLOAD = and_(
     stored.c.number == table.c.number, stored.c.prefix == bindparam("prefix"), stored.c.revision == table.c.revision
 )
 
-HEADERS: Select[Any] = select(*_HEADER, null(), null(), null()).where(_EVER_PUBLIC)
+HEADERS: Select[Any] = select(*_HEADER, _PUBLIC).where(_EVER_PUBLIC)
 WITH_PAYLOADS: Select[Any] = (
-    select(*_HEADER, table.c.provenance, stored.c.edition, stored.c.content)
+    select(*_HEADER, _PUBLIC, stored.c.edition, stored.c.content)
     .select_from(table.outerjoin(stored, _PAYLOAD))
     .where(_EVER_PUBLIC)
 )
+HEADER_BY_ID = Prepared(HEADERS.where(table.c.id == bindparam("id")))
+WITH_PAYLOAD_BY_ID = Prepared(WITH_PAYLOADS.where(table.c.id == bindparam("id")))
+_WHOLE = Prepared(RECORDS.where(among(table.c.number, "numbers")))
 
 
-class Item(NamedTuple):
+class Item(msgspec.Struct, gc=False):
     """A row of `HEADERS` or `WITH_PAYLOADS`."""
 
     number: int
     id: str
     datestamp: int
-    public: bool
     layer: str
     origin: str
     catalog_id: str | None
-    provenance: str | None
-    edition: int | None
-    content: bytes | None
+    public: int
+    edition: int | None = None
+    content: bytes | None = None
 
 
-def fetch(db: Reader, query: Select[Any], prefix: str) -> list[Item]:
-    return list(map(Item._make, db.execute(query, {"prefix": prefix}).all()))
+def fetch(db: Reader, query: Prepared, **values: object) -> list[Item]:
+    return list(starmap(Item, query.all(db, **values)))
 
 
 def identifier_prefix(hub: Hub) -> str:
@@ -71,7 +80,7 @@ class Records:
 
     def __init__(self, db: Reader, prefix: str) -> None:
         self._db, self._prefix = db, prefix
-        self._repository = cache(self._find_repository)
+        self._repository = cache(self._write_repository)
         self.newly_rendered: list[payloads.Row] = []
 
     def write(self, rows: Sequence[Item]) -> Iterator[bytes]:
@@ -81,8 +90,10 @@ class Records:
             if not row.public:
                 yield b"<record>%b</record>\n" % header
             elif content := fresh.get(row.number, row.content):
-                abouts = self._abouts(row.provenance, row.catalog_id) if row.provenance else b""
-                yield b"<record>%b<metadata>%b</metadata>%b</record>\n" % (header, content, abouts)
+                yield b"<record>%b%b</record>\n" % (
+                    header,
+                    provenance.finish(content, self._repository(row.catalog_id)),
+                )
             else:
                 yield b""
 
@@ -91,22 +102,16 @@ class Records:
         editions = {row.number: row.edition for row in rows if row.edition != edition and row.public}
         if not editions:
             return {}
-        shown = records.fetch(self._db, RECORDS.where(table.c.number.in_(editions)))
+        shown = list(map(Record._make, _WHOLE.all(self._db, numbers=list(editions))))
         fresh = payloads.render(self._db, shown, self._prefix)
         # A payload of another edition stays until it has been compared with its successor.
         unstored = [each for each in shown if editions[each.number] is None]
         self.newly_rendered += payloads.rows(hub, unstored, self._prefix, fresh)
         return fresh
 
-    def _abouts(self, stored_chain: str, source_id: str | None) -> bytes:
-        chain = provenance.decode_chain(stored_chain)
-        chain[0].repository_id, chain[0].repository_name = self._repository(source_id)
-        return provenance.write_abouts(chain, extended=self._prefix == _EXTENDED_PROVENANCE).encode()
-
-    def _find_repository(self, source_id: str | None) -> tuple[str | None, str | None]:
-        names = select(_sources.c.repository_id, _sources.c.repository_name, _sources.c.name)
-        source = self._db.execute(names.where(_sources.c.id == source_id)).first()
-        return (source.repository_id, source.repository_name or source.name) if source else (None, None)
+    def _write_repository(self, source_id: str | None) -> bytes:
+        names = _REPOSITORY.first(self._db, id=source_id) or (None, None)
+        return provenance.write_repository(*names, extended=self._prefix == payloads.OPENAIRE_PREFIX)
 
 
 @lru_cache(maxsize=1024)

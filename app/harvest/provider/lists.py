@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from msgspec.structs import replace
-from sqlalchemy import ColumnElement, func, select, tuple_
+from sqlalchemy import BigInteger, Text, bindparam, func, select, tuple_
 
 from app.catalog.records import table
 from app.harvest.provider import items, sets, tokens
 from app.harvest.provider.tokens import Position
 from app.store.hub import Hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 from connectors.oai import responses
 from connectors.oai.protocol import BAD_TOKEN, NO_RECORDS, OaiError
 
 MAX_PAGE_BYTES = 20 * 1024 * 1024
+_END_OF_TIME = 2**62
 
 
 @dataclass
@@ -54,26 +57,30 @@ def of_records(db: Reader, position: Position, records: items.Records | None) ->
 def _rows(
     db: Reader, position: Position, after: tuple[int, str] | None, limit: int, *, with_payloads: bool
 ) -> list[items.Item]:
-    query = (items.WITH_PAYLOADS if with_payloads else items.HEADERS).where(sets.members(position.set_spec))
-    if after:
-        # With a second lower bound beside this one, SQLite may start its scan at the wrong one.
-        query = query.where(tuple_(table.c.datestamp, table.c.id) > after, *_dated(None, position.latest))
-    else:
-        query = query.where(*_dated(position.earliest or 0, position.latest))
-    return items.fetch(db, query.order_by(table.c.datestamp, table.c.id).limit(limit), position.prefix)
+    earliest, latest = _span(position)
+    stamp, record_id = after or (earliest, "")
+    query = _page_query(position.set_spec, limit, with_payloads)
+    return items.fetch(db, query, prefix=position.prefix, stamp=stamp, id=record_id, latest=latest)
+
+
+@lru_cache(maxsize=64)
+def _page_query(set_spec: str | None, limit: int, with_payloads: bool) -> Prepared:
+    key = table.c.datestamp, table.c.id
+    # With a second lower bound beside this one, SQLite may start its scan at the wrong one.
+    is_later = tuple_(*key) > tuple_(bindparam("stamp", type_=BigInteger), bindparam("id", type_=Text))
+    wanted = sets.members(set_spec), is_later, table.c.datestamp <= bindparam("latest")
+    query = items.WITH_PAYLOADS if with_payloads else items.HEADERS
+    return Prepared(query.where(*wanted).order_by(*key).limit(limit))
 
 
 def _count(db: Reader, position: Position) -> int:
-    selected = sets.members_by_index(position.set_spec), *_dated(position.earliest or 0, position.latest)
+    selected = sets.members_by_index(position.set_spec), table.c.datestamp.between(*_span(position))
     count: int = db.scalar(select(func.count()).select_from(table).where(*selected))
     return count
 
 
-def _dated(earliest: int | None, latest: int | None) -> Iterator[ColumnElement[bool]]:
-    if earliest is not None:
-        yield table.c.datestamp >= earliest
-    if latest is not None:
-        yield table.c.datestamp <= latest
+def _span(position: Position) -> tuple[int, int]:
+    return position.earliest or 0, _END_OF_TIME if position.latest is None else position.latest
 
 
 def _within_limit(parts: Iterator[bytes]) -> list[bytes]:

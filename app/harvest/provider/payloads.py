@@ -1,4 +1,4 @@
-"""Each public record's XML, rendered once per format and kept until the record changes."""
+"""Each public record's XML after its header, rendered once per format and kept until the record changes."""
 
 import logging
 import zlib
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 
 from app.catalog import outward
 from app.catalog.record import Origin, Record, RecordChanged
@@ -16,14 +16,21 @@ from app.harvest.tables import Payload
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.hub import Hub
+from app.store.lists import among
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors import __version__, formats
-from connectors.batching import batches
 from connectors.dataset import Dataset
+from connectors.oai import provenance
 
 PREFIXES = ("oai_dc", "datacite", "oai_datacite", "eudatcore", "eudatextended")
+# Its provenance has the extended form.
+OPENAIRE_PREFIX = "oai_datacite"
 
 stored = table_of(Payload)
+_REVISIONS = Prepared(select(table.c.number, table.c.revision).where(among(table.c.number, "numbers")))
+_MAKE_ROOM = delete(stored).where(stored.c.prefix == bindparam("prefix"), among(stored.c.number, "numbers"))
+_DISCARD = delete(stored).where(stored.c.number.in_(select(table.c.number).where(among(table.c.id, "ids"))))
 log = logging.getLogger(__name__)
 
 
@@ -53,7 +60,8 @@ def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]
         # What a reader has made of a source's document is tidy already, which saves two thirds of the work.
         write = as_it_is if record.origin == Origin.HARVESTED and record.source_format else tidying
         try:
-            rendered[record.number] = write(dataset or outward.describe(db, record)).encode()
+            metadata = write(dataset or outward.describe(db, record))
+            rendered[record.number] = b"<metadata>%b</metadata>%b" % (metadata.encode(), _abouts(record, prefix))
         except Exception:
             log.exception("The record %s cannot be written as %s", record.id, prefix)
     return rendered
@@ -71,27 +79,33 @@ def add(tx: Transaction, new_rows: list[Row]) -> None:
 
 
 def keep(hub: Hub, new_rows: list[Row]) -> None:
-    """Store what a response has rendered, but for records that changed meanwhile. The response does not need it.
+    """Store what a response has rendered in its one format, but for records that changed meanwhile.
 
-    It can be rendered again, so it stays out of the transaction log, which anyone could otherwise make grow.
+    It can be rendered again, so a failure is no error, and it stays out of the transaction log, which anyone could
+    otherwise make grow.
     """
     if not new_rows:
         return
-    current = select(table.c.number, table.c.revision).where(table.c.number.in_([each.number for each in new_rows]))
     try:
         with hub.database.writing(logged=False) as connection:
             tx = Transaction(hub, connection, None)
-            unchanged = {(row.number, row.revision) for row in tx.execute(current)}
-            if kept := [each._asdict() for each in new_rows if (each.number, each.revision) in unchanged]:
-                tx.execute(tx.upsert(stored, update=("revision", "edition", "content")), kept)
+            unchanged = set(_REVISIONS.all(tx, numbers=[each.number for each in new_rows]))
+            kept = {each.number: each for each in new_rows if (each.number, each.revision) in unchanged}
+            tx.execute(_MAKE_ROOM, {"prefix": new_rows[0].prefix, "numbers": list(kept)})
+            add(tx, sorted(kept.values()))
     except (Unavailable, StorageFull) as error:
         log.warning("Rendered records could not be stored: %s", error)
 
 
 def discard(tx: Transaction, event: RecordChanged) -> None:
     """An outdated payload is never served, but what was withdrawn should not linger either."""
-    for batch in batches([*event.record_ids, *event.ancestor_ids]):
-        tx.execute(delete(stored).where(stored.c.number.in_(select(table.c.number).where(table.c.id.in_(batch)))))
+    tx.execute(_DISCARD, {"ids": [*event.record_ids, *event.ancestor_ids]})
+
+
+def _abouts(record: Record, prefix: str) -> bytes:
+    if not record.provenance:
+        return b""
+    return provenance.draft_abouts(provenance.decode_chain(record.provenance), extended=prefix == OPENAIRE_PREFIX)
 
 
 def _described(db: Reader, shown: Sequence[Record]) -> Sequence[Dataset | None]:

@@ -2,9 +2,8 @@
 
 import time
 from datetime import UTC, datetime
-from typing import Any
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import func, select
 
 from app.catalog import records
 from app.catalog.records import table
@@ -13,6 +12,7 @@ from app.harvest.provider.clock import clock
 from app.harvest.provider.lists import Page
 from app.harvest.provider.tokens import Position
 from app.store.hub import Hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 from connectors.oai import arguments, responses
 from connectors.oai.arguments import TOKEN, Request
@@ -83,20 +83,20 @@ def _identify(db: Reader) -> Page:
 
 def _list_formats(db: Reader, identifier: str | None) -> Page:
     if identifier:
-        _find(db, items.HEADERS, identifier)
+        _find(db, items.HEADER_BY_ID, identifier)
     return Page([responses.metadata_format(each) for each in payloads.offered().values()])
 
 
 def _get_record(db: Reader, identifier: str, prefix: str, writer: items.Records) -> Page:
-    [record] = writer.write([_find(db, items.WITH_PAYLOADS, identifier, prefix)])
+    [record] = writer.write([_find(db, items.WITH_PAYLOAD_BY_ID, identifier, prefix)])
     if not record:
         raise OaiError(CANNOT_DISSEMINATE, f"This record cannot be written as {prefix}.")
     return Page([record])
 
 
-def _find(db: Reader, query: Select[Any], identifier: str, prefix: str = "") -> items.Item:
+def _find(db: Reader, query: Prepared, identifier: str, prefix: str = "") -> items.Item:
     record_id = identifier.removeprefix(items.identifier_prefix(db.hub))
-    found = items.fetch(db, query.where(table.c.id == record_id), prefix)
+    found = items.fetch(db, query, id=record_id, prefix=prefix)
     if not found or record_id == identifier:
         raise OaiError(NO_SUCH_ID, "There is no record with this identifier.")
     return found[0]

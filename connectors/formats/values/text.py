@@ -44,8 +44,9 @@ def line(text: str | None) -> str | None:
     """Collapse whitespace and drop what XML forbids. DataCite's codes for "unknown" count as nothing."""
     if not text:
         return None
-    text = " ".join(text.split())
-    if not text.isprintable():
+    if text.isprintable() and "  " not in text:
+        text = text.strip()
+    elif not (text := " ".join(text.split())).isprintable():
         text = " ".join(clean(_TERMINAL_COLOUR.sub("", text)).split())
     return None if text in _ABSENT else text
 
