@@ -8,10 +8,10 @@ from connectors.formats.format import Format
 from connectors.formats.registry import FORMATS
 from connectors.formats.writing import write
 
-_NAMES = ("datacite", "datacite-json", "bibtex", "ris", "csl-json", "schema-org", "oai_dc")
-BY_NAME: dict[str, Format] = {name: FORMATS[name] for name in _NAMES}
+_EXPORTED = [each for each in FORMATS.values() if each.writer and each.exported]
 # Those that can be negotiated at a dataset's IRI. The others have media types that say too little, or mean RDF there.
-BY_MEDIA_TYPE: dict[str, Format] = {FORMATS[name].media_type: FORMATS[name] for name in _NAMES[:5]}
+BY_MEDIA_TYPE: dict[str, Format] = {each.media_type: each for each in _EXPORTED if each.has_own_media_type}
+BY_NAME: dict[str, Format] = {each.name: each for each in (*BY_MEDIA_TYPE.values(), *_EXPORTED)}
 
 
 def named(name: str) -> Format:

@@ -18,7 +18,7 @@ MAX_HEADER_BYTES = 2800
 _CANDIDATES = 30
 _SCHEMA = "https://schema.org/"
 _RDF_FORMATS = {"ttl": "text/turtle", "jsonld": "application/ld+json"}
-_DESCRIBING_EXPORTS = ("datacite", "datacite-json", "bibtex")
+_DESCRIBING_EXPORTS = [each for each in exports.BY_NAME.values() if each.signposted]
 _PROFILES = {"application/ld+json": "http://www.w3.org/ns/dcat"}
 
 
@@ -90,8 +90,9 @@ def _described_by(hub: Hub, record: Record) -> list[Link]:
     links = [
         Link(f"{page}?format={name}", "describedby", kind, _PROFILES.get(kind)) for name, kind in _RDF_FORMATS.items()
     ]
-    for name in _DESCRIBING_EXPORTS if record.layer == Layer.DATASET else ():
-        links.append(Link(urls.export(hub, record.id, name), "describedby", exports.BY_NAME[name].media_type))
+    for each in _DESCRIBING_EXPORTS if record.layer == Layer.DATASET else ():
+        profile = None if each.has_own_media_type else each.namespace
+        links.append(Link(urls.export(hub, record.id, each.name), "describedby", each.media_type, profile))
     return links
 
 

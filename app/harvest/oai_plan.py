@@ -9,12 +9,13 @@ from app.harvest import sources
 from app.harvest.active_run import ActiveRun
 from app.harvest.runs import Mode
 from connectors.errors import AddressRefused, RemoteError, RemoteUnavailable
+from connectors.formats import FORMATS
 from connectors.oai.client import Client, Identity
 from connectors.oai.protocol import OaiError, datestamp
 
 # Up to this size, comparing identifiers is so cheap that a source which hides its deletions gets it in every run.
 SMALL_SOURCE = 5000
-# Looked for in the namespace, then in the prefix; richest first.
+# Looked for in the namespace, then in the prefix; richest first. Any other format with a reader beats oai_dc.
 _PREFERRED = ("datacite", "eudatext", "schema.eudat.eu/schemas", "eudat", "ddi:codebook:2_5", "ddi25", "isotc211")
 
 
@@ -80,7 +81,8 @@ def _best_prefix(client: Client) -> str:
         for prefix, namespace in offered.items():
             if prefix and mark in f"{namespace} {prefix}".lower():
                 return prefix
-    return "oai_dc"
+    readable = {each.namespace for each in FORMATS.values() if each.reader and each.name != "oai_dc"}
+    return next((prefix for prefix, namespace in offered.items() if prefix and namespace in readable), "oai_dc")
 
 
 def _is_comparison_due(active: ActiveRun, identity: Identity) -> bool:

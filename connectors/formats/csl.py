@@ -129,4 +129,5 @@ CSL_JSON = Format(
     "json",
     Reader(Syntax.JSON, _records, _read),
     _write,
+    signposted=False,
 )

@@ -185,5 +185,13 @@ def _write(dataset: Dataset) -> str:
 
 
 OAI_DC = Format(
-    "oai_dc", "Dublin Core", "text/xml", "xml", Reader(Syntax.XML, _records, _read), _write, NAMESPACE, SCHEMA
+    "oai_dc",
+    "Dublin Core",
+    "text/xml",
+    "xml",
+    Reader(Syntax.XML, _records, _read),
+    _write,
+    NAMESPACE,
+    SCHEMA,
+    signposted=False,
 )

@@ -7,6 +7,8 @@ from typing import Any
 
 from connectors.dataset import Dataset
 
+_SHARED_MEDIA_TYPES = ("application/xml", "text/xml", "application/json", "application/ld+json", "text/plain")
+
 
 class Syntax(Enum):
     """What a reader is handed: an lxml element, decoded JSON, or a string."""
@@ -34,13 +36,21 @@ class Format:
     reader: Reader | None = None
     # Is handed a tidy dataset. XML comes back without a declaration.
     writer: Callable[[Dataset], str] | None = None
+    # With both, and a writer, it is on offer over OAI-PMH. A harvest looks for the namespace among a source's formats.
     namespace: str | None = None
     schema: str | None = None
     concatenates: bool = False  # documents written one after another make one document
+    # Of a format with a writer: whether a dataset's page offers it, and whether it is then a `describedby` link too.
+    exported: bool = True
+    signposted: bool = True
 
     @property
     def is_xml(self) -> bool:
         return self.media_type.endswith("xml")
+
+    @property
+    def has_own_media_type(self) -> bool:
+        return self.media_type not in _SHARED_MEDIA_TYPES
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,31 @@
 """Every format. A new one is a module and a line here."""
 
+from pkgutil import resolve_name
+
 from connectors.errors import FormatError
-from connectors.formats import bibtex, csl, datacite, dcat, ddi, dublin_core, eudat, iso19139, pidinst, ris, schema_org
 from connectors.formats.format import Format
 
 # Detection asks in this order, so a format that is easily mistaken for another comes after it.
+_REGISTERED = (
+    "eudat:CORE",
+    "eudat:EXTENDED",
+    "datacite:DATACITE",
+    "datacite:OAI_DATACITE",
+    "datacite:DATACITE_JSON",
+    "ddi:DDI",
+    "iso19139:ISO_19139",
+    "pidinst:PIDINST",
+    "bibtex:BIBTEX",
+    "ris:RIS",
+    "dcat:TURTLE",
+    "dcat:JSON_LD",
+    "dcat:RDF_XML",
+    "schema_org:SCHEMA_ORG",
+    "csl:CSL_JSON",
+    "dublin_core:OAI_DC",
+)
 FORMATS: dict[str, Format] = {
-    each.name: each
-    for each in (
-        eudat.CORE,
-        eudat.EXTENDED,
-        datacite.DATACITE,
-        datacite.OAI_DATACITE,
-        datacite.DATACITE_JSON,
-        ddi.DDI,
-        iso19139.ISO_19139,
-        pidinst.PIDINST,
-        bibtex.BIBTEX,
-        ris.RIS,
-        dcat.TURTLE,
-        dcat.JSON_LD,
-        dcat.RDF_XML,
-        schema_org.SCHEMA_ORG,
-        csl.CSL_JSON,
-        dublin_core.OAI_DC,
-    )
+    each.name: each for each in (resolve_name(f"connectors.formats.{name}") for name in _REGISTERED)
 }
 
 

@@ -108,4 +108,5 @@ RIS = Format(
     Reader(Syntax.TEXT, _records, _read),
     _write,
     concatenates=True,
+    signposted=False,
 )

@@ -23,9 +23,14 @@ from connectors import __version__, formats
 from connectors.dataset import Dataset
 from connectors.oai import provenance
 
-PREFIXES = ("oai_dc", "datacite", "oai_datacite", "eudatcore", "eudatextended")
 # Its provenance has the extended form.
 OPENAIRE_PREFIX = "oai_datacite"
+_MOST_WANTED = [formats.FORMATS[prefix] for prefix in ("oai_dc", "datacite", OPENAIRE_PREFIX)]
+OFFERED = {
+    each.name: each
+    for each in (*_MOST_WANTED, *formats.FORMATS.values())
+    if each.writer and each.namespace and each.schema
+}
 
 stored = table_of(Payload)
 _REVISIONS = Prepared(select(table.c.number, table.c.revision).where(among(table.c.number, "numbers")))
@@ -40,10 +45,6 @@ class Row(NamedTuple):
     revision: int
     edition: int
     content: bytes
-
-
-def offered() -> dict[str, formats.Format]:
-    return {prefix: formats.FORMATS[prefix] for prefix in PREFIXES}
 
 
 def edition(hub: Hub) -> int:

@@ -61,8 +61,8 @@ def _position(hub: Hub, request: Request) -> Position:
     if TOKEN in request.arguments:
         return tokens.redeem(hub, request.verb, request.arguments[TOKEN])
     prefix = request.arguments.get("metadataPrefix", "")
-    if prefix and prefix not in payloads.offered():
-        raise OaiError(CANNOT_DISSEMINATE, f"The formats on offer are {', '.join(payloads.offered())}.")
+    if prefix and prefix not in payloads.OFFERED:
+        raise OaiError(CANNOT_DISSEMINATE, f"The formats on offer are {', '.join(payloads.OFFERED)}.")
     earliest, latest = (int(each.timestamp()) if each else None for each in (request.earliest, request.latest))
     return Position(request.verb, prefix, request.arguments.get("set"), earliest, latest)
 
@@ -84,7 +84,7 @@ def _identify(db: Reader) -> Page:
 def _list_formats(db: Reader, identifier: str | None) -> Page:
     if identifier:
         _find(db, items.HEADER_BY_ID, identifier)
-    return Page([responses.metadata_format(each) for each in payloads.offered().values()])
+    return Page([responses.metadata_format(each) for each in payloads.OFFERED.values()])
 
 
 def _get_record(db: Reader, identifier: str, prefix: str, writer: items.Records) -> Page:

@@ -30,7 +30,7 @@ def read_json_link_set(request: AnyRequest, hub: TheHub, dataset_id: FromPath[st
 
 @route("/export/{name:str}", http_method=["GET", "HEAD"], sync_to_thread=True)
 def export_dataset(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str], name: FromPath[str]) -> Response[bytes]:
-    """`name` is datacite, datacite-json, bibtex, ris, csl-json, schema-org or oai_dc."""
+    """`name` is a metadata format that the landing page offers, such as datacite or bibtex."""
     caller, export = caller_of(hub, request), exports.named(name)
     with hub.read() as db:
         record = dataset_for(db, caller, dataset_id)

@@ -22,6 +22,7 @@ OAI_DATACITE = Format(
     xml_writer.write_wrapped,
     xml_writer.WRAPPER_NAMESPACE,
     xml_writer.WRAPPER_SCHEMA,
+    exported=False,
 )
 DATACITE_JSON = Format(
     "datacite-json",

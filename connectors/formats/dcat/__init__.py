@@ -84,6 +84,7 @@ def _format(name: str, label: str, media_type: str, extension: str, syntax: Synt
         reader,
         partial(_write, media_type),
         concatenates=media_type == _TURTLE,
+        exported=False,  # the FAIR Data Point serves its own DCAT
     )
 
 

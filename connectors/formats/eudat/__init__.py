@@ -6,7 +6,16 @@ from connectors.formats.format import Format, Reader, Syntax
 # Either comes under either namespace, so one reader takes both.
 _READER = Reader(Syntax.XML, reader.records, reader.read)
 
-CORE = Format("eudatcore", "EUDAT Core", "application/xml", "xml", _READER, writer.write_core, *writer.CORE)
+CORE = Format(
+    "eudatcore", "EUDAT Core", "application/xml", "xml", _READER, writer.write_core, *writer.CORE, exported=False
+)
 EXTENDED = Format(
-    "eudatextended", "EUDAT Extended", "application/xml", "xml", _READER, writer.write_extended, *writer.EXTENDED
+    "eudatextended",
+    "EUDAT Extended",
+    "application/xml",
+    "xml",
+    _READER,
+    writer.write_extended,
+    *writer.EXTENDED,
+    exported=False,
 )

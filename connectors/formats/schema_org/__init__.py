@@ -10,4 +10,5 @@ SCHEMA_ORG = Format(
     "jsonld",
     Reader(Syntax.JSON, reader.records, reader.read),
     writer.write,
+    signposted=False,
 )
