@@ -23,7 +23,7 @@ def evident_encoding(content: bytes) -> str | None:
     return "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
+def decode(content: bytes, encoding: str | None = None, *, advice: str = "Save the file as UTF-8.") -> str:
     """`encoding` holds where the content does not show its own. No code page is ever guessed."""
     encoding = evident_encoding(content) or encoding or "utf-8"
     try:
@@ -32,7 +32,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         raise FormatError(f"The character encoding {encoding} is unknown.") from None
     except ValueError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise FormatError(f"Line {line} is not valid {encoding.upper()}. Save the file as UTF-8.") from None
+        raise FormatError(f"Line {line} is not valid {encoding.upper()}. {advice}") from None
 
 
 def as_utf8(content: bytes, encoding: str | None = None) -> bytes:

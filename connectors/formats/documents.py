@@ -7,7 +7,7 @@ from typing import Any
 from connectors import xml
 from connectors.errors import FormatError
 from connectors.formats.format import Syntax
-from connectors.text import evident_encoding
+from connectors.text import decode, evident_encoding
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _DECLARATION = re.compile(r"<\?xml\s[^>]*>")
@@ -34,15 +34,7 @@ def _decode(document: bytes, stated: str | None) -> str:
     if not encoding and (declared := _DECLARED_ENCODING.match(document)):
         # A declaration that is legible as ASCII cannot be UTF-16, whatever it says.
         encoding = declared[1].decode().lower().replace("utf-16", "utf-8")
-    try:
-        return document.decode(encoding or "utf-8")
-    except LookupError:
-        raise FormatError(f"The character encoding {encoding} is unknown.") from None
-    except ValueError as error:
-        line = document.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise FormatError(
-            f"Line {line} is not valid {(encoding or 'utf-8').upper()}. Save the file as UTF-8, or name its encoding."
-        ) from None
+    return decode(document, encoding, advice="Save the file as UTF-8, or name its encoding.")
 
 
 def _json(text: str) -> Any:
