@@ -93,7 +93,7 @@ def beside_peers(hub: HubProcess) -> Iterator[Result]:
     with fdp_peers.handlers(hub.folder, body) as url:
         yield reads("bare Litestar", url, 0.5)
         if missing:
-            print(f"rdflib and pyshacl stand in for fdpneo, which {missing}.", file=sys.stderr)
+            print(f"fdpneo {missing}, so rdflib and pyshacl stand in. See `.ci/install-tools peers`.", file=sys.stderr)
             yield reads("rdflib serialising, for want of fdpneo", f"{url}/rdflib")
             yield writes("pyshacl validating, for want of fdpneo", partial(time_validating, f"{url}/pyshacl", body))
             return
