@@ -5,7 +5,7 @@ import pytest
 from lxml import etree, html
 
 from app.catalog import records, sitemap
-from app.web.pages import records as record_pages
+from app.web.pages.public import records as record_pages
 from connectors.dataset import Agent, Dataset, Distribution, Identifier, License, Related, Text
 from connectors.formats.reading import read
 from tests.support.hubs import ok, unique

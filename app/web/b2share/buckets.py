@@ -17,8 +17,8 @@ from app.store.transaction import Reader
 from app.web import digests, downloads, intake
 from app.web.b2share import answers
 from app.web.b2share.answers import Json
+from app.web.counting import count_download
 from app.web.dependencies import SignedIn, TheHub, Visitor
-from app.web.pages.counting import count_download
 from app.web.streams import Incoming, headers_of, in_thread
 
 AnyRequest = Request[Any, Any, Any]

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from app.accounts.user import User
 from app.store.hub import Hub
-from app.web import auth
+from app.web import auth, counting
 from app.web.asgi import App, Message, Receive, Scope, Send
 from app.web.conditional import etag_matches
-from app.web.pages import counting
 
 Headers = list[tuple[bytes, bytes]]
 

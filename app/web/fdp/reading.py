@@ -21,8 +21,8 @@ from app.web.dependencies import TheHub
 from app.web.fdp import front
 from app.web.fdp.answers import HTML, AnyRequest, error_response, rdf_response, respond, wanted_type
 from app.web.negotiation import best_match
-from app.web.pages import records as pages
 from app.web.pages import rendering
+from app.web.pages.public import records as pages
 from connectors.rdf import SYNTAXES
 
 _LDP_RESOURCE = '<http://www.w3.org/ns/ldp#Resource>; rel="type"'

@@ -11,7 +11,8 @@ from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web import auth
 from app.web.errors import Problem
-from app.web.pages import records, rendering
+from app.web.pages import rendering
+from app.web.pages.public import records
 from connectors.signposting.links import Link, write_header
 
 AnyRequest = Request[Any, Any, Any]

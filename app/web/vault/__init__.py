@@ -51,7 +51,7 @@ def archived_object_page(
     shown = object_body(hub, archived, max_files=_FILES_ON_PAGE)
     current = next(each for each in shown.versions if each.number == shown.version)
     answer = rendering.page(
-        hub, "archived.html", user=visitor, archived=shown, current=current, is_public=archived.is_public
+        hub, "public/archived.html", user=visitor, archived=shown, current=current, is_public=archived.is_public
     )
     answer.headers.update({**_HEADERS, "Link": write_header(_signposts(shown, current))})
     return answer

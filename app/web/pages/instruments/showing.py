@@ -78,7 +78,7 @@ def _landing_page(db: Reader, visitor: User | None, record: Record, page: int) -
 def _tombstone(db: Reader, visitor: User | None, record: Record) -> Response[bytes]:
     tombstone, links = outward.tombstone(db.hub, record), signposts.of_tombstone(db.hub, record)[:1]
     return rendering.page(
-        db.hub, "tombstone.html", status=410, user=visitor, tombstone=tombstone, links=links, newer=None
+        db.hub, "public/tombstone.html", status=410, user=visitor, tombstone=tombstone, links=links, newer=None
     )
 
 

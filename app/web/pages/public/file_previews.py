@@ -42,7 +42,7 @@ def show_preview(
         return downloads.blob_download(hub, request.scope, content)
     return rendering.page(
         hub,
-        "parts/preview.html" if part else "preview.html",
+        "parts/preview.html" if part else "public/preview.html",
         user=visitor,
         preview=previews.read(hub, content.sha256, kind),
         name=file.path,

@@ -54,7 +54,7 @@ def search_page(hub: TheHub, visitor: Visitor, request: Request[Any, Any, Any]) 
         chips = [(facet, counting.label(db, facet, value), links.toggled(facet, value)) for facet, value in chosen]
     return rendering.page(
         hub,
-        "search.html",
+        "public/search.html",
         user=visitor,
         search=search,
         found=found,

@@ -52,7 +52,7 @@ def compare_versions(
         changed = _file_changes(db, visitor, older, newer)
     return rendering.page(
         hub,
-        "comparison.html",
+        "public/comparison.html",
         user=visitor,
         sides=[(each.dataset.version, urls.iri_of(hub, each)) for each in (older, newer)],
         title=after.title or "Untitled",

@@ -11,8 +11,9 @@ from app.catalog import browsing, files, outward, urls
 from app.catalog.record import Layer, Record
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
-from app.web.pages import file_previews, rendering
+from app.web.pages import rendering
 from app.web.pages.paging import Pager
+from app.web.pages.public import file_previews
 from app.web.paging import PageNumber
 from connectors.dataset import Distribution
 from connectors.formats.tidy import tidy_distribution
@@ -59,7 +60,7 @@ def list_contents(
         listed = file_page(db, visitor, record, size=PAGE_SIZE, page=page)
     pager = Pager(page, listed.total if listed else 0, PAGE_SIZE)
     title, iri = record.dataset.title or "Untitled", urls.iri_of(hub, record)
-    return rendering.page(hub, "contents.html", user=visitor, title=title, iri=iri, files=listed, pager=pager)
+    return rendering.page(hub, "public/contents.html", user=visitor, title=title, iri=iri, files=listed, pager=pager)
 
 
 HANDLERS = [list_contents]

@@ -12,7 +12,7 @@ from app.catalog.usage import reports
 from app.preservation.status import archive_status
 from app.preservation.vault import objects
 from app.store.transaction import Reader
-from app.web.pages import contents
+from app.web.pages.public import contents
 from app.web.pages.rendering import render
 from connectors.dataset import Dataset
 from connectors.formats import citation
@@ -48,17 +48,17 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
         "rdf_formats": _RDF_FORMATS,
     }
     if record.layer == Layer.DATASET:
-        return render(db.hub, "dataset.html", **shared, **_of_dataset(db, visitor, record, dataset))
+        return render(db.hub, "public/dataset.html", **shared, **_of_dataset(db, visitor, record, dataset))
     if record.layer in (Layer.REPOSITORY, Layer.CATALOG):
-        return render(db.hub, "catalog.html", **shared, **_of_catalog(db, visitor, record))
-    return render(db.hub, "record.html", **shared)
+        return render(db.hub, "public/catalog.html", **shared, **_of_catalog(db, visitor, record))
+    return render(db.hub, "public/record.html", **shared)
 
 
 def tombstone_html(db: Reader, record: Record, visitor: User | None = None) -> bytes:
     newer = versions.public_neighbours(db, record)[1]
     return render(
         db.hub,
-        "tombstone.html",
+        "public/tombstone.html",
         user=visitor,
         tombstone=outward.tombstone(db.hub, record),
         newer=newer and urls.iri_of(db.hub, newer),

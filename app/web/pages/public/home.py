@@ -29,7 +29,7 @@ def home(hub: TheHub, visitor: Visitor, request: Request[Any, Any, Any]) -> Resp
         recent = _recent_collections(db, visitor) if visitor else []
     answer = rendering.page(
         hub,
-        "home.html",
+        "public/home.html",
         user=visitor,
         tagline=hub.settings.site_tagline,
         found=found,
