@@ -17,7 +17,7 @@ from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.lists import among
-from app.store.prepared import Prepared
+from app.store.prepared import Prepared, PreparedChange
 from app.store.transaction import Reader, Transaction
 from connectors import __version__, formats
 from connectors.dataset import Dataset
@@ -35,7 +35,9 @@ OFFERED = {
 stored = table_of(Payload)
 _REVISIONS = Prepared(select(table.c.number, table.c.revision).where(among(table.c.number, "numbers")))
 _MAKE_ROOM = delete(stored).where(stored.c.prefix == bindparam("prefix"), among(stored.c.number, "numbers"))
-_DISCARD = delete(stored).where(stored.c.number.in_(select(table.c.number).where(among(table.c.id, "ids"))))
+_DISCARD = PreparedChange(
+    delete(stored).where(stored.c.number.in_(select(table.c.number).where(among(table.c.id, "ids"))))
+)
 log = logging.getLogger(__name__)
 
 
@@ -100,7 +102,7 @@ def keep(hub: Hub, new_rows: list[Row]) -> None:
 
 def discard(tx: Transaction, event: RecordChanged) -> None:
     """An outdated payload is never served, but what was withdrawn should not linger either."""
-    tx.execute(_DISCARD, {"ids": [*event.record_ids, *event.ancestor_ids]})
+    _DISCARD.run(tx, ids=[*event.record_ids, *event.ancestor_ids])
 
 
 def _abouts(record: Record, prefix: str) -> bytes:
