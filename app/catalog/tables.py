@@ -13,7 +13,8 @@ class RecordRow(SQLModel, table=True):
     __table_args__ = (
         UniqueConstraint("catalog_id", "source_key"),
         Index("ix_record_children", "parent_id", "layer", "sort_title", "id", "public"),
-        Index("ix_record_changes", "datestamp", "id"),
+        # All that an OAI-PMH page needs of a record, whose row fills a page of the database.
+        Index("ix_record_changes", "datestamp", "id", "revision", "public", "layer", "origin", "public_catalog_id"),
         Index("ix_record_catalog_changes", "public_catalog_id", "datestamp", "id"),
     )
 

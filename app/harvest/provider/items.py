@@ -90,10 +90,8 @@ class Records:
             if not row.public:
                 yield b"<record>%b</record>\n" % header
             elif content := fresh.get(row.number, row.content):
-                yield b"<record>%b%b</record>\n" % (
-                    header,
-                    provenance.finish(content, self._repository(row.catalog_id)),
-                )
+                finished = provenance.finish(content, self._repository(row.catalog_id))
+                yield b"<record>%b%b</record>\n" % (header, finished)
             else:
                 yield b""
 

@@ -44,7 +44,9 @@ def upgrade() -> None:
         sa.UniqueConstraint("id", name="uq_record_id"),
     )
     op.create_index("ix_record_catalog_changes", "record", ["public_catalog_id", "datestamp", "id"])
-    op.create_index("ix_record_changes", "record", ["datestamp", "id"])
+    op.create_index(
+        "ix_record_changes", "record", ["datestamp", "id", "revision", "public", "layer", "origin", "public_catalog_id"]
+    )
     op.create_index("ix_record_children", "record", ["parent_id", "layer", "sort_title", "id", "public"])
     op.create_index("ix_record_collection_id", "record", ["collection_id"])
     op.create_index("ix_record_workspace_id", "record", ["workspace_id"])
