@@ -1,6 +1,7 @@
 """Serving and harvesting 100,000 records over OAI-PMH."""
 
 import http.client
+import math
 import re
 import time
 from collections.abc import Iterator
@@ -39,7 +40,9 @@ def run(scale: float) -> Iterator[Result]:
         yield Result(_SERVING.format(count), serving, PEER, theirs, 3)
         for workload in ("Serve them as DataCite for the first time", "Serve them as DataCite again"):
             yield Result(workload, seconds(lambda: _drain(ours, "datacite", count)), f"{PEER}, oai_dc", theirs)
-        yield _last_page(ours, count)
+        for url, prefix in ((ours, "oai_dc"), (ours, "datacite"), (peer, "oai_dc")):
+            _require_all(url, prefix, count)
+        yield _last_page(ours)
 
 
 def alone(scale: float) -> Iterator[Result]:
@@ -51,6 +54,7 @@ def alone(scale: float) -> Iterator[Result]:
         yield Result(_HARVESTING.format(count), harvesting, peak_mb=memory.mb)
         with PeakMemory(hub.process.pid) as memory:
             [serving] = medians(lambda: _drain(f"{hub.url}/oai", "oai_dc", count))
+        _require_all(f"{hub.url}/oai", "oai_dc", count)
         yield Result(_SERVING.format(count), serving, peak_mb=memory.mb)
 
 
@@ -72,24 +76,33 @@ def _harvest(hub, source: dict, outcome: str, count: int, **request: str) -> Non
     assert (state["status"], state[outcome]) == ("succeeded", count), state
 
 
-def _drain(url: str, prefix: str, count: int) -> dict[str, str]:
-    """Fetch every page without parsing it, so that the server is what is timed. Returns the last page's query."""
-    query, received = {"verb": "ListRecords", "metadataPrefix": prefix}, 0
+def _pages(url: str, prefix: str) -> Iterator[tuple[dict[str, str], bytes]]:
+    """Each query, and its answer."""
+    query = {"verb": "ListRecords", "metadataPrefix": prefix}
     with _connection(url) as connection:
         while True:
-            page = _fetch(connection, query)
-            received += page.count(b"<record>")
+            yield query, (page := _fetch(connection, query))
             if not (token := _TOKEN.search(page, len(page) - 1000)):
-                assert received == count, f"{url} sent {received} of {count} records"
-                return query
+                return
             query = {"verb": "ListRecords", "resumptionToken": token[1].decode()}
 
 
-def _last_page(url: str, count: int) -> Result:
-    queries = _drain(url, "oai_dc", count), {"verb": "ListRecords", "metadataPrefix": "oai_dc"}
+def _drain(url: str, prefix: str, count: int) -> None:
+    """Fetch every page without reading its records, so that the server is what is timed."""
+    fetched = sum(b"<metadata>" in page for _, page in _pages(url, prefix))
+    assert fetched == math.ceil(count / PAGE_SIZE), f"{url} sent {fetched} pages for {count} records"
+
+
+def _require_all(url: str, prefix: str, count: int) -> None:
+    received = sum(page.count(b"<metadata>") for _, page in _pages(url, prefix))
+    assert received == count, f"{url} sent {received} of {count} records"
+
+
+def _last_page(url: str) -> Result:
+    first, *_, last = (query for query, _ in _pages(url, "oai_dc"))
     with _connection(url) as connection:
-        last, first = medians(*(partial(_fetch, connection, query) for query in queries), rounds=31)
-    return Result("Serve the last page", last, "our first page", first, 1 / 1.5)
+        ours, theirs = medians(*(partial(_fetch, connection, query) for query in (last, first)), rounds=31)
+    return Result("Serve the last page", ours, "our first page", theirs, 1 / 1.5)
 
 
 def _connection(url: str) -> closing[http.client.HTTPConnection]:
