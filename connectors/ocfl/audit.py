@@ -116,10 +116,16 @@ class _Audit:
 
     def check_structure(self, inventory: Inventory) -> None:
         folders = [f"v{number}/" for number in range(1, inventory.number + 1)]
-        for folder in folders:
-            self._check_inventory(folder, (folder, "") if folder == folders[-1] else (folder,))
+        *earlier, newest = folders
+        for folder in earlier:
+            self._check_inventory(folder, (folder,))
+        twins = (f"{self.path}/{inventory.head}", self.path)
+        in_doubt = not all(root.holds(each, inventory) for root in self.roots.values() for each in twins)
+        if in_doubt:
+            self._check_inventory(newest, (newest, ""))
         self._check_file(DECLARATION, DECLARATION_TEXT)
-        self._check_inventory("", (folders[-1],))
+        if in_doubt:
+            self._check_inventory("", (newest,))
         expected = {DECLARATION, *by_path(inventory.manifest)}
         expected |= {folder + name for folder in ("", *folders) for name in (INVENTORY, SIDECAR)}
         for name, root in self.roots.items():

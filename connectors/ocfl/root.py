@@ -144,6 +144,10 @@ class StorageRoot:
     def has_intact_inventory(self, folder: str) -> bool:
         return bool(self._in_use(folder) or self.vouched_inventory(folder))
 
+    def holds(self, folder: str, inventory: Inventory) -> bool:
+        """True if the folder has that very inventory and its sidecar. Neither is loaded, so False proves nothing."""
+        return self._in_use(folder) is inventory
+
     def _inventory_in(self, folder: str) -> Inventory | None:
         if known := self._in_use(folder):
             return known

@@ -220,3 +220,17 @@ def test_a_replica_with_another_history_is_not_touched(copies, tmp_path):
 
     assert audit_object(ID, copies).findings == [Finding("replica", "", "diverged", False)]
     assert (version(copies["vault"], 1), version(copies["replica"], 1)) == ({"a.txt": b"afresh"}, FIRST)
+
+
+def test_an_inventory_in_use_is_shared_and_its_stored_copies_are_still_verified(root, tmp_path):
+    held = add(root, FIRST, tmp_path)
+    assert root.inventory(ID) is held
+
+    root.storage.put(f"{PATH}/v1/inventory.json", [b"rot"])
+    [finding] = audit_object(ID, {"vault": root}).findings
+    assert (finding.path, finding.problem, finding.repaired) == ("v1/inventory.json", "corrupt", True)
+
+    for folder in (PATH, f"{PATH}/v1"):
+        root.storage.put(f"{folder}/inventory.json", [b"rot"])
+    with pytest.raises(Damaged):
+        root.inventory(ID)
