@@ -24,7 +24,7 @@ class OverlappingSteps:
         """Returns when `work` is done. If its commit then fails, the next call or the end of the block says so."""
         self.settle()
         done = threading.Event()
-        self._pending = self._thread.submit(self._step, work, done)
+        self._pending = self._thread.submit(self._step, [work], done)
         self._pending.add_done_callback(lambda _: done.set())
         done.wait()
         if self._pending.done():
@@ -43,7 +43,9 @@ class OverlappingSteps:
         with self._thread:
             self.settle()
 
-    def _step(self, work: Work, done: threading.Event) -> None:
+    def _step(self, handed: list[Work], done: threading.Event) -> None:
+        """The work comes in a list to be taken out of, so that its page is freed before the next one is mapped."""
         with self._active.step() as (tx, run):
-            work(tx, run)
+            handed.pop()(tx, run)
+            tx.flush()
             done.set()
