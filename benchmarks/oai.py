@@ -38,8 +38,9 @@ def run(scale: float) -> Iterator[Result]:
 
         serving, theirs = medians(*(partial(_drain, url, "oai_dc", count) for url in (ours, peer)))
         yield Result(_SERVING.format(count), serving, PEER, theirs, 3)
-        for workload in ("Serve them as DataCite for the first time", "Serve them as DataCite again"):
-            yield Result(workload, seconds(lambda: _drain(ours, "datacite", count)), f"{PEER}, oai_dc", theirs)
+        for workload, rounds in (("Serve them as DataCite for the first time", 1), ("Serve them as DataCite again", 3)):
+            [serving] = medians(lambda: _drain(ours, "datacite", count), rounds=rounds)
+            yield Result(workload, serving, f"{PEER}, oai_dc", theirs)
         for url, prefix in ((ours, "oai_dc"), (ours, "datacite"), (peer, "oai_dc")):
             _require_all(url, prefix, count)
         yield _last_page(ours)
