@@ -62,11 +62,14 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, *, logged: bool = True) -> Iterator[Connection]:
-        """Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`."""
+    def writing(self, *, logged: bool = True, patient: bool = False) -> Iterator[Connection]:
+        """Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`.
+
+        A `patient` writer waits for PostgreSQL's locks however long that takes.
+        """
         with PendingEntry(self.log) as entry, self._turn(), _translated_errors():
             try:
-                with self._begin() as connection:
+                with self._begin(patient) as connection:
                     if not self.file:
                         yield connection
                         return
@@ -115,12 +118,13 @@ class Database:
         self._presence.leave()
 
     @contextmanager
-    def _begin(self) -> Iterator[Connection]:
+    def _begin(self, patient: bool = False) -> Iterator[Connection]:
         with self._for_writing.begin() as connection:
             if self.file:
                 driver_of(connection).execute("BEGIN IMMEDIATE")
             else:
-                patience = f"set_config('lock_timeout', '{math.ceil(self._wait_seconds * 1000)}', true)"
+                milliseconds = 0 if patient else math.ceil(self._wait_seconds * 1000)
+                patience = f"set_config('lock_timeout', '{milliseconds}', true)"
                 connection.exec_driver_sql(f"SELECT {patience}, pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
             yield connection
 

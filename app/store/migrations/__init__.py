@@ -28,7 +28,7 @@ def known_revision(connection: Connection) -> str | None:
 
 def migrate(database: Database, target: str = REVISIONS[-1]) -> None:
     """All pending steps are one transaction under the write lock, so of several starting nodes one runs them."""
-    with database.writing(logged=False) as connection:
+    with database.writing(logged=False, patient=True) as connection:
         upgrade(connection, target)
 
 
