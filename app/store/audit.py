@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import select
 import sys
 import threading
 from collections.abc import Iterable, Mapping
@@ -65,6 +66,13 @@ class AuditLog:
         """Many lines to a write: at each one the thread would give way to the jobs that the commit has begun."""
         for batch in batches(((each.name, each.fields) for each in events if isinstance(each, Audited)), 1000):
             self._append(actor, batch)
+
+    def is_clear(self) -> bool:
+        """Whether a line could be written at once. Whoever reads standard output may have stopped doing so."""
+        try:
+            return not self._lock.locked() and bool(select.select((), (sys.stdout,), (), 0)[1])
+        except (OSError, ValueError):
+            return False
 
     def _append(self, actor: Actor | None, entries: list[tuple[str, dict[str, str]]]) -> None:
         now = datetime.now(UTC)

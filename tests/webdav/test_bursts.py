@@ -6,11 +6,12 @@ import sqlite3
 from contextlib import ExitStack, closing
 from types import SimpleNamespace
 
+import httpx
 import pytest
 
 from tests.support import postgres
 from tests.support.files import grant, history, names, new_collection, put
-from tests.support.hubs import ok, wait_for
+from tests.support.hubs import HubProcess, ok, wait_for
 from tests.webdav.support import audit_records, digest, is_stored, lock, path_of, staged, start_request
 
 
@@ -124,3 +125,20 @@ def test_a_burst_of_reads_ends_with_the_grant(hub, user, collection):
     for access, status in (("Read", 200), ("List", 403)) * 3:
         grant(user, collection, reader.iri, access)
         assert [reader.get(f"{collection}/a").status_code for _ in range(4)] == [status] * 4
+
+
+def test_reads_that_wait_for_a_stalled_log_collector_do_not_hold_up_the_process(tmp_path):
+    hub = HubProcess(tmp_path, job_threads=0)
+    os.mkfifo(hub.log)
+    with os.fdopen(os.open(hub.log, os.O_RDONLY | os.O_NONBLOCK), "rb"):
+        try:
+            wait_for(hub.launch().is_listening, "the hub to start")
+            url = f"{new_collection(hub.admin, hub.new_workspace())}/{'/'.join(['n' * 200] * 4)}"
+            put(hub.admin, url)
+
+            with pytest.raises(httpx.ReadTimeout):
+                all(ok(hub.admin.get(url, timeout=2)) for _ in range(2000))
+
+            ok(hub.anonymous.get("/api/health/live", timeout=20))
+        finally:
+            hub.kill()
