@@ -8,7 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlmodel import select
 
 from app.errors import ConfigurationError, Conflict, DomainError
-from app.store.log import bases, files
+from app.store.log import bases, files, replay
 from app.store.opening import restore
 from app.store.tables import Secret
 
@@ -63,11 +63,14 @@ def test_lost_database_is_rebuilt_row_for_row(site, monkeypatch):
     assert dump(site.database.file) == dump(aside / site.database.file.name)
 
 
-def test_next_start_restores_a_lost_database(site, reopen):
+def test_next_start_restores_a_lost_database_and_shows_progress(site, reopen, monkeypatch, caplog):
+    monkeypatch.setattr(replay, "PROGRESS_SECONDS", 0)
+    caplog.set_level("INFO", replay.log.name)
     note(site, *"ab")
     lose_database(site)
 
     assert notes(reopen()) == "ab"
+    assert "Replayed 2 commits" in caplog.text
 
 
 def test_restoring_to_a_moment_keeps_the_later_history(site, reopen):
