@@ -73,7 +73,7 @@ def delete(tx: Transaction, user: User, catalog: Record) -> None:
 
 def of_workspace(tx: Transaction, workspace_id: str) -> Record:
     """It starts as a draft, so that a workspace's name stays private until it publishes something."""
-    if found := _of_workspace(tx, workspace_id):
+    if found := find_for_workspace(tx, workspace_id):
         return found
     title = _workspace_title(tx, workspace_id)
     return saving.create(
@@ -94,7 +94,7 @@ def open_for_first_dataset(tx: Transaction, catalog: Record) -> None:
 
 def follow_workspace(tx: Transaction, event: WorkspaceChanged) -> None:
     """Until someone gives the catalog a title of its own."""
-    catalog = _of_workspace(tx, event.workspace_id)
+    catalog = find_for_workspace(tx, event.workspace_id)
     if catalog and catalog.dataset.title == catalog.provenance:
         description, title = catalog.dataset, _workspace_title(tx, event.workspace_id)
         description.titles = [Text(title)]
@@ -102,11 +102,12 @@ def follow_workspace(tx: Transaction, event: WorkspaceChanged) -> None:
 
 
 def leave_workspace(tx: Transaction, event: WorkspaceDeleted) -> None:
-    if catalog := _of_workspace(tx, event.workspace_id):
+    if catalog := find_for_workspace(tx, event.workspace_id):
         saving.change(tx, catalog, workspace_id=None)
 
 
-def _of_workspace(db: Reader, workspace_id: str) -> Record | None:
+def find_for_workspace(db: Reader, workspace_id: str) -> Record | None:
+    """A workspace has a catalog once it has had a publication."""
     query = RECORDS.where(table.c.workspace_id == workspace_id, LIVE)
     return next(iter(records.fetch(db, query)), None)
 

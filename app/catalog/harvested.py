@@ -9,7 +9,7 @@ from sqlalchemy import bindparam, select
 
 from app.catalog import records, saving, settling
 from app.catalog.record import Layer, Origin, Record, State
-from app.catalog.records import RECORDS, table
+from app.catalog.records import LIVE, RECORDS, table
 from app.store import jobs
 from app.store.lists import among
 from app.store.prepared import Prepared
@@ -17,10 +17,9 @@ from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
 from connectors.dataset import Dataset
 
-_LIVE = table.c.state != State.WITHDRAWN.value
 _NAMED = table.c.catalog_id == bindparam("catalog_id"), among(table.c.source_key, "keys")
 _BY_KEYS = Prepared(RECORDS.where(*_NAMED))
-_HASHES = Prepared(select(table.c.source_key, table.c.source_hash).where(*_NAMED, _LIVE))
+_HASHES = Prepared(select(table.c.source_key, table.c.source_hash).where(*_NAMED, LIVE))
 
 
 class Harvested(NamedTuple):

@@ -7,8 +7,7 @@ from functools import partial
 import msgspec
 from sqlalchemy import ColumnElement, exists, select
 
-from app.catalog.record import State
-from app.catalog.records import table
+from app.catalog.records import LIVE, table
 from app.harvest import intake, oai_plan, vanishing
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, seen, set_aside
@@ -181,7 +180,7 @@ class _Harvester:
             self._save_plan(run)
 
     def _is_unknown(self, key: ColumnElement[str]) -> ColumnElement[bool]:
-        live = table.c.catalog_id == self._source.id, table.c.state != State.WITHDRAWN.value
+        live = table.c.catalog_id == self._source.id, LIVE
         is_set_aside = exists().where(set_aside.c.source_id == self._source.id, set_aside.c.key == key)
         return ~exists().where(*live, table.c.source_key == key) & ~is_set_aside
 

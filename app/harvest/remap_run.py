@@ -4,8 +4,8 @@ from sqlalchemy import select
 
 from app.catalog import records
 from app.catalog.harvested import Harvested
-from app.catalog.record import Record, State
-from app.catalog.records import RECORDS, table
+from app.catalog.record import Record
+from app.catalog.records import LIVE, RECORDS, table
 from app.harvest import intake, mapping, sources
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, set_aside
@@ -28,7 +28,7 @@ def remap(active: ActiveRun) -> None:
 
 
 def _remap_held(active: ActiveRun) -> None:
-    held = RECORDS.where(table.c.catalog_id == active.source.id, table.c.state != State.WITHDRAWN.value)
+    held = RECORDS.where(table.c.catalog_id == active.source.id, LIVE)
     held = held.order_by(table.c.source_key).limit(_BATCH)
     while True:
         with active.hub.read() as db:

@@ -8,8 +8,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.catalog import harvested
-from app.catalog.record import State
-from app.catalog.records import table
+from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, NotFound
 from app.harvest import runs, source_fields
 from app.harvest.provider.refreshing import RedateSource
@@ -38,7 +37,7 @@ def find(db: Reader, user: User, source_id: str) -> Source:
 
 
 def count_records(db: Reader, source_id: str) -> int:
-    live = table.c.parent_id == source_id, table.c.state != State.WITHDRAWN.value
+    live = table.c.parent_id == source_id, LIVE
     count: int = db.scalar(select(func.count()).select_from(table).where(*live))
     return count
 

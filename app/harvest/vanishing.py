@@ -3,8 +3,7 @@
 from sqlalchemy import ColumnElement, delete, exists, select
 
 from app.catalog import harvested
-from app.catalog.record import State
-from app.catalog.records import table
+from app.catalog.records import LIVE, table
 from app.harvest import sources
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import seen, set_aside
@@ -20,7 +19,7 @@ def remove_unseen(active: ActiveRun) -> None:
     """Holds back when a large share would go, since that is more often a fault of the source than its will."""
     source_id = active.source.id
     with active.hub.read() as db:
-        live = select(table.c.source_key).where(table.c.parent_id == source_id, table.c.state != State.WITHDRAWN.value)
+        live = select(table.c.source_key).where(table.c.parent_id == source_id, LIVE)
         vanished = list(db.execute(live.where(is_unseen(source_id, table.c.source_key))).scalars())
         held = sources.count_records(db, source_id) if len(vanished) > FEW else 0
     if held and len(vanished) > held * active.hub.settings.harvest_max_vanishing_share and not active.run.force:

@@ -98,6 +98,11 @@ def current(db: Reader, collection_id: int) -> Record | None:
     return next(iter(records.fetch(db, _LIVE.where(records.table.c.collection_id == collection_id))), None)
 
 
+def collections_with_publication(db: Reader) -> set[int]:
+    collection_id = records.table.c.collection_id
+    return set(db.execute(_LIVE.with_only_columns(collection_id).where(collection_id > 0)).scalars())
+
+
 def follow(tx: Transaction, collection_id: int) -> None:
     if record := current(tx, collection_id):
         refresh(tx, record)

@@ -8,7 +8,7 @@ from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery
 
 from app.accounts.user import User
-from app.catalog import urls
+from app.catalog import catalogs, urls
 from app.catalog.publishing import following, opening
 from app.catalog.publishing.fields import Fields
 from app.catalog.record import State
@@ -113,7 +113,8 @@ def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[byt
 
 def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> Response[bytes]:
     with hub.read() as db:
-        catalog = subject.chosen_catalog(db, user, about, form.text("catalog")) or subject.own_catalog(db, about)
+        catalog = subject.chosen_catalog(db, user, about, form.text("catalog"))
+        catalog = catalog or catalogs.find_for_workspace(db, about.workspace_id)
         preview = opening.preview(db, user, about.collection_id, own, catalog)
         needs_review = bool(catalog and gate.is_reviewed(db, catalog.id)) and not about.is_published
     dataset = preview.dataset

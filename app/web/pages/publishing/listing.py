@@ -3,9 +3,7 @@
 from litestar import Response, get
 
 from app.accounts.user import User
-from app.catalog import records
-from app.catalog.publishing import publications
-from app.catalog.record import State
+from app.catalog.publishing import following, publications
 from app.preservation.status import archive_status
 from app.repository import access, tree
 from app.store.hub import Hub
@@ -29,11 +27,7 @@ def list_own_publications(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> 
 def choose_collection(hub: Hub, user: User) -> Response[bytes]:
     with hub.read() as db:
         managed = {key for key, rights in access.rights_everywhere(db, user).items() if rights.can_manage}
-        columns = records.table.c
-        live = records.RECORDS.with_only_columns(columns.collection_id).where(
-            columns.collection_id > 0, columns.state != State.WITHDRAWN.value
-        )
-        entries = tree.get_many(db, managed - set(db.execute(live).scalars())).values()
+        entries = tree.get_many(db, managed - following.collections_with_publication(db)).values()
     names = sorted((each.name for each in entries), key=str.casefold)
     return rendering.page(hub, "publishing/choose.html", user=user, names=names)
 

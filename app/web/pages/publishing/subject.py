@@ -110,13 +110,6 @@ def chosen_catalog(db: Reader, user: User, subject: Subject, catalog_id: str) ->
     return catalogs.chosen(db, user, catalog_id)
 
 
-def own_catalog(db: Reader, subject: Subject) -> Record | None:
-    """The workspace's, which exists once it has had a publication."""
-    columns = records.table.c
-    its = records.RECORDS.where(columns.workspace_id == subject.workspace_id, columns.state != State.WITHDRAWN.value)
-    return next(iter(records.fetch(db, its)), None)
-
-
 def save(tx: Transaction, user: User, subject: Subject, own: Fields, form: Form, *, publish: bool) -> Record:
     """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
     require_unchanged(tx, user, subject, own, form)
