@@ -14,6 +14,8 @@ def test_an_administrator_makes_fills_limits_and_deletes_a_workspace(hub, user, 
     admin.submit(members, person=user.username, role="Member")
     session.submit(members, 400, member=user.username, role="Manager")
     assert "such as 500 GB" in text_of(admin.submit(f"{home}/settings", 400, action="quota", quota="1e999"))
+    admin.submit(f"{home}/settings", action="quota", quota="4.1 GB")
+    assert 4_100_000_000 in [each["maxBytes"] for each in hub.admin.get("/api/quotas/").json()]
     admin.submit(f"{home}/settings", action="quota", quota="2 GB")
     assert "0 B of 2.0 GB" in text_of(session.read(home))
 

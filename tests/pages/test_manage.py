@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import pytest
 from hypothesis import given, strategies
 
+from app.web.pages import sizes
 from app.web.pages.manage import inputs
 from app.web.pages.manage.wording import http_address
 from app.web.pages.posted import Form
@@ -176,7 +177,7 @@ def test_an_archived_copy_is_closed_and_restored(hub, admin, session, user, work
 def test_quotas_and_chores(hub, admin, workspace):
     own = {"workspace": workspace.rpartition("/")[2].rpartition("#")[2]}
     assert faults(admin.submit("/manage/quotas", 400, **own, quota="lots")) == {"quota": "lots"}
-    for typed, stored in (("2 GiB", 2**31), ("", None)):
+    for typed, stored in (("2 GiB", 2**31), ("500G", 500 * 10**9), ("", None)):
         admin.submit("/manage/quotas", **own, quota=typed)
         assert hub.admin.get("/api/quotas/", params={"workspace": workspace}).json()[0]["maxBytes"] == stored
     for chore in ("reclaim", "vault"):
@@ -186,7 +187,7 @@ def test_quotas_and_chores(hub, admin, workspace):
 
 @given(strategies.integers(0, 2**62) | strategies.integers(0, 9999).map(lambda count: count * 10**8))
 def test_a_size_reads_back_exactly(count):
-    assert inputs.size(Form(size=inputs.size_text(count)), "size") == count
+    assert inputs.size(Form(size=sizes.as_text(count)), "size") == count
 
 
 def test_only_web_addresses_become_links():

@@ -5,6 +5,7 @@ from typing import Any
 from app.preservation import archives, peers
 from app.preservation.rules import Route, Rules
 from app.preservation.tables import Peer
+from app.web.pages import sizes
 from app.web.pages.manage import inputs
 from app.web.pages.posted import Form
 
@@ -33,7 +34,7 @@ def of(peer: Peer) -> Form:
         restricted = next((word for word, value in _RESTRICTED.items() if value is route.restricted), "")
         own = {
             "hosts": ", ".join(route.hosts),
-            "min_bytes": inputs.size_text(route.min_bytes),
+            "min_bytes": sizes.as_text(route.min_bytes),
             "restricted": restricted,
         }
         values |= {f"route-{key}-{name}": value for name, value in (own | _shared_values(route)).items()}
@@ -82,7 +83,7 @@ def _route(form: Form, prefix: str) -> Route:
 
 def _shared_values(rule: Rules | Route) -> dict[str, Any]:
     first, *copies = rule.archives or [archives.VAULT]
-    size = inputs.size_text(rule.max_bytes)
+    size = sizes.as_text(rule.max_bytes)
     return {"archive": first, "copies": copies, "licenses": ", ".join(rule.licenses), "max_bytes": size}
 
 

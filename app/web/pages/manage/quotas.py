@@ -7,7 +7,7 @@ from app.operations import attention
 from app.repository import quotas, workspaces
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
-from app.web.pages import flash
+from app.web.pages import flash, sizes
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, show
 from app.web.pages.posted import Form, Posted
@@ -40,7 +40,7 @@ def _quotas_page(hub: Hub, user: User, form: Form) -> Answer:
             each,
             usage,
             attention.is_nearly_full(usage),
-            "" if usage.max_bytes == default else inputs.size_text(usage.max_bytes),
+            "" if usage.max_bytes == default else sizes.as_text(usage.max_bytes),
         )
         for each, usage in usages
     ]

@@ -4,22 +4,19 @@ from typing import Any
 
 from litestar import Response, get, post
 from litestar.params import FromPath
-from pydantic import ByteSize, TypeAdapter, ValidationError
 
 from app.accounts.user import User
-from app.errors import DomainError, NotFound
+from app.errors import NotFound
 from app.repository import quotas, workspaces
 from app.repository.rule import Role
 from app.repository.tables import Workspace
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.dependencies import SignedIn, TheHub
-from app.web.pages import flash, people, rendering
+from app.web.pages import flash, people, rendering, sizes
 from app.web.pages.collections import overview
 from app.web.pages.posted import Form, Posted
 from app.web.paging import PageNumber
-
-_MAX_QUOTA = 2**62
 
 
 @get("/workspaces/{workspace_id:str}", sync_to_thread=True)
@@ -62,7 +59,7 @@ def change_settings(hub: TheHub, user: SignedIn, workspace_id: FromPath[str], fo
             workspaces.delete(tx, user, workspaces.iri(hub, workspace_id))
             return flash.redirect(hub, "/workspaces", f"Deleted the workspace {workspace.code}.")
         if action == "quota":
-            quotas.set_quota(tx, user, workspace, _bytes(form.text("quota")))
+            quotas.set_quota(tx, user, workspace, sizes.read(form.text("quota")))
         else:
             texts = {name: form.text(name) for name in ("code", "title", "description")}
             workspaces.change(tx, user, workspace, **texts)
@@ -103,16 +100,6 @@ def _variables(db: Reader, user: User, workspace_id: str) -> dict[str, Any]:
         "can_manage": workspaces.can_manage(db, user, workspace_id),
         "usage": quotas.usage(db, user, workspace) if collaborates else None,
     }
-
-
-def _bytes(text: str) -> int | None:
-    try:
-        amount = int(TypeAdapter(ByteSize).validate_python(text)) if text else None
-    except (ValidationError, OverflowError):
-        amount = _MAX_QUOTA
-    if amount and amount >= _MAX_QUOTA:
-        raise DomainError("Give a size such as 500 GB or 2 TB.")
-    return amount
 
 
 HANDLERS = [show_workspace, show_members, set_member, show_settings, change_settings]
