@@ -82,7 +82,7 @@ services:
     networks: [stores]
 
   sparql:
-    image: ghcr.io/oxigraph/oxigraph:0.5.13
+    image: oxigraph/oxigraph:0.5.13
     command: [serve, --location, /data, --bind, "0.0.0.0:7878", --timeout-s, "600"]
     restart: unless-stopped
     volumes: ["sparql:/data"]
