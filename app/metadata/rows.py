@@ -1,4 +1,7 @@
-"""Reading and writing many rows at once."""
+"""Reading and writing many rows at once, in batches, so that a load of any size is never held twice.
+
+For a page of rows that is in memory, or whose values need converting, see `app.store.bulk` and `app.store.lists`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
