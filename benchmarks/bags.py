@@ -16,7 +16,7 @@ from statistics import median
 import bagit
 
 from benchmarks.harness import PeakMemory, Result, main, running_hub, scratch, seconds
-from connectors.bags import BagContents, Package, files_in, write_bag
+from connectors.bags import BagContents, Package, files_in, validate_bag, write_bag
 from connectors.dataset import Dataset
 from connectors.http import Outbound
 from connectors.sword import Archive, Deposit, Status, Submission, connect
@@ -32,13 +32,11 @@ def shapes(scale: float) -> list[tuple[int, int]]:
 
 
 def alone(scale: float) -> Iterator[Result]:
-    """A new process writes each bag, so its memory holds nothing else. Large files are holes, to spare the disk."""
+    """Large files are holes, to spare the disk."""
     for count, size in shapes(scale):
-        with scratch() as folder, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            source = fill(folder / "source", count, size, sparse=size > MB)
-            with PeakMemory(pool.submit(os.getpid).result()) as peak:
-                took = pool.submit(bagging, source, folder / "bag.zip").result()
-        yield Result(f"Bag {label(count, size)}", took, peak_mb=peak.mb)
+        with scratch() as folder:
+            took, peak = bagging_apart(fill(folder / "source", count, size, sparse=size > MB), folder / "bag.zip")
+        yield Result(f"Bag {label(count, size)}", took, peak_mb=peak)
 
 
 def run(scale: float) -> Iterator[Result]:
@@ -53,23 +51,34 @@ def run(scale: float) -> Iterator[Result]:
 def speed(folder: Path, count: int, size: int) -> Iterator[Result]:
     """Both sides end with the zip on disk. `make_bag` moves files, so it gets links to them, made off the clock."""
     source, target = fill(folder / "source", count, size), folder / "bag.zip"
-    peers = {"bagit, zipfile, MD5": None, "the same, SHA-256 alone": ["sha256"]}
+    peers = {"bagit (SHA-256 and SHA-512), zipfile, MD5": None, "the same with SHA-256 alone, as ours": ["sha256"]}
     times: dict[str, list[float]] = {name: [] for name in ("ours", *peers)}
     for _ in range(ROUNDS):
         times["ours"].append(bagging(source, target))
+        target.unlink()
         for name, checksums in peers.items():
             copy = shutil.copytree(source, folder / "copy", copy_function=os.link)
             times[name].append(seconds(partial(in_turn, copy, target, checksums)))
             shutil.rmtree(copy)
             target.unlink()
+    _, peak = bagging_apart(source, target)
+    validate_bag(target, "bagit").require_valid()
     for name in peers:
-        yield Result(f"Bag {label(count, size)}", median(times["ours"]), name, median(times[name]), target=2)
+        yield Result(f"Bag {label(count, size)}", median(times["ours"]), name, median(times[name]), 2, peak)
 
 
 def bagging(source: Path, target: Path) -> float:
-    took = seconds(lambda: write_bag(target, BagContents(Dataset(), files_in(source))))
-    target.unlink()
-    return took
+    return seconds(lambda: write_bag(target, BagContents(Dataset(), files_in(source))))
+
+
+def bagging_apart(source: Path, target: Path) -> tuple[float, float]:
+    """Seconds and peak memory, in a new process, which holds nothing else."""
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        PeakMemory(pool.submit(os.getpid).result()) as peak,
+    ):
+        took = pool.submit(bagging, source, target).result()
+    return took, peak.mb
 
 
 def in_turn(folder: Path, target: Path, checksums: list[str] | None) -> None:

@@ -49,13 +49,20 @@ def publish(sign_in: SignIn, count: int, *catalogs: str) -> list[str]:
 
 def first_dataset(sign_in: SignIn) -> str:
     [dataset] = publish(sign_in, 1, new_catalog(sign_in))
-    assert "Hourly water levels" in ok(httpx.get(dataset, headers={"Accept": "text/turtle"})).text
+    require_public(dataset)
     return dataset
+
+
+def require_public(dataset: str) -> None:
+    assert "Hourly water levels" in ok(httpx.get(dataset, headers={"Accept": "text/turtle"}, timeout=60)).text
 
 
 def time_publishing(sign_in: SignIn) -> float:
     catalogs = [new_catalog(sign_in) for _ in range(WRITES // PER_CATALOG)]
-    return seconds(partial(publish, sign_in, PER_CATALOG, *catalogs))
+    made: list[str] = []
+    taken = seconds(lambda: made.extend(publish(sign_in, PER_CATALOG, *catalogs)))
+    require_public(made[-1])
+    return taken
 
 
 def time_gets(url: str) -> float:
@@ -73,10 +80,11 @@ def time_validating(url: str, body: bytes) -> float:
         return seconds(lambda: [client.call("POST", url, body, "text/turtle") for _ in range(WRITES)])
 
 
-def compared(workload: str, peer: str, target: float, *timed: Callable[[], float]) -> Result:
+def compared(hub: HubProcess, workload: str, peer: str, target: float, *timed: Callable[[], float]) -> Result:
     """The medians of three rounds, in which we and the peer take turns."""
-    ours, theirs = map(statistics.median, zip(*[[each() for each in timed] for _ in range(3)], strict=True))
-    return Result(workload, ours, peer, theirs, target)
+    with PeakMemory(hub.process.pid) as memory:
+        ours, theirs = map(statistics.median, zip(*[[each() for each in timed] for _ in range(3)], strict=True))
+    return Result(workload, ours, peer, theirs, target, memory.mb)
 
 
 def beside_peers(hub: HubProcess) -> Iterator[Result]:
@@ -84,10 +92,10 @@ def beside_peers(hub: HubProcess) -> Iterator[Result]:
     body, our_gets = ok(hub.anonymous.get(dataset)).content, partial(time_gets, dataset)
 
     def reads(peer: str, url: str, target: float = 10) -> Result:
-        return compared(f"{GETS.format(REQUESTS)} (wrk)", peer, target, our_gets, partial(time_gets, url))
+        return compared(hub, f"{GETS.format(REQUESTS)} (wrk)", peer, target, our_gets, partial(time_gets, url))
 
     def writes(peer: str, theirs: Callable[[], float]) -> Result:
-        return compared(PUBLISHING.format(WRITES), peer, 10, partial(time_publishing, sign_in), theirs)
+        return compared(hub, PUBLISHING.format(WRITES), peer, 10, partial(time_publishing, sign_in), theirs)
 
     missing = fdp_peers.missing_for_fdpneo()
     with fdp_peers.handlers(hub.folder, body) as url:

@@ -1,9 +1,9 @@
 """Loading metadata in bulk against rdflib with pyshacl, and one small change in a small and a large repository."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from statistics import median
 
 from sqlalchemy import insert, select
 
@@ -17,7 +17,7 @@ from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, s
 from connectors.batching import batches
 from tests.support.files import new_collection
 from tests.support.hubs import HubProcess
-from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, write
+from tests.support.metadata import EX, PREFIXES, load_taxonomy, new_site, said, write
 
 MATERIALS = ("soil", "water", "sediment", "air")
 TRIPLES = 100_000
@@ -43,7 +43,11 @@ def load(turtle: str) -> tuple[float, float]:
         load_taxonomy(hub.admin)
         hub.admin.timeout = 600
         with PeakMemory(hub.process.pid) as peak:
-            return seconds(lambda: write(hub.admin, turtle)), peak.mb
+            took = seconds(lambda: write(hub.admin, turtle))
+        last = turtle.rpartition("\n")[2]
+        [label] = said(hub.admin, last[1 : last.index(">")])["label"]
+        assert f'"{label}"' in last
+    return took, peak.mb
 
 
 def load_with_pyshacl(turtle: str) -> float:
@@ -100,9 +104,11 @@ def alone(scale: float) -> Iterator[Result]:
 
 
 def run(scale: float) -> Iterator[Result]:
-    [ours] = alone(scale)
-    theirs = load_with_pyshacl(samples(int(TRIPLES * scale)))
-    yield replace(ours, peer="rdflib and pyshacl, storing nothing", theirs=theirs, target=4)
+    triples = int(TRIPLES * scale)
+    turtle = samples(triples)
+    rounds = [(*load(turtle), load_with_pyshacl(turtle)) for _ in range(3)]
+    ours, peak, theirs = map(median, zip(*rounds, strict=True))
+    yield Result(f"PUT {triples:,} triples", ours, "rdflib and pyshacl, storing nothing", theirs, 4, peak)
     few, many = int(100_000 * scale), int(1_000_000 * scale)
     with scratch() as folder, running_hub(folder / "small") as small, running_hub(folder / "large") as large:
         in_small, in_large = medians(patcher(small, few), patcher(large, many), rounds=200)

@@ -5,8 +5,9 @@ import math
 import re
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
+from statistics import median
 from urllib.parse import urlencode, urlsplit
 
 from sickle import Sickle
@@ -18,6 +19,8 @@ from tests.support import oai
 from tests.support.hubs import HubProcess
 
 RECORDS = 100_000
+ROUNDS = 3
+_SICKLE = "Sickle, fetching and parsing only"
 PEER = "oaipmh's in-memory provider"
 _HARVESTING = "Harvest, map and store {:,} records"
 _SERVING = "Serve {:,} records as oai_dc"
@@ -26,24 +29,37 @@ _TOKEN = re.compile(rb"<resumptionToken[^>]*>([^<]+)<")
 
 def run(scale: float) -> Iterator[Result]:
     count = _count(scale)
-    with oai_sources.in_memory(count) as peer, _hub() as hub:
-        fetching = seconds(lambda: sum(1 for _ in Sickle(peer).ListRecords(metadataPrefix="oai_dc")))
-        source, ours = oai.add_source(hub, peer), f"{hub.url}/oai"
+    with oai_sources.in_memory(count) as peer, ExitStack() as last_round:
+        rounds = []
+        for _ in range(ROUNDS):
+            last_round.close()
+            hub = last_round.enter_context(_hub())
+            source = oai.add_source(hub, peer)
+            fetching = seconds(partial(_fetch_with_sickle, peer, count))
+            with PeakMemory(hub.process.pid) as memory:
+                harvesting = seconds(partial(_harvest, hub, source, "added", count))
+            rounds.append((harvesting, fetching, memory.mb))
+        harvesting, fetching, peak = map(median, zip(*rounds, strict=True))
+        yield Result(_HARVESTING.format(count), harvesting, _SICKLE, fetching, 1 / 4, peak)
         with PeakMemory(hub.process.pid) as memory:
-            harvesting = seconds(lambda: _harvest(hub, source, "added", count))
-        parsing = "Sickle, fetching and parsing only"
-        yield Result(_HARVESTING.format(count), harvesting, parsing, fetching, 1 / 4, memory.mb)
-        again = seconds(lambda: _harvest(hub, source, "unchanged", count, mode="full"))
-        yield Result("Harvest them again, unchanged", again, parsing, fetching)
+            again = seconds(partial(_harvest, hub, source, "unchanged", count, mode="full"))
+        yield Result("Harvest them again, unchanged", again, _SICKLE, fetching, peak_mb=memory.mb)
+        yield from _serving(hub, peer, count)
 
+
+def _serving(hub: HubProcess, peer: str, count: int) -> Iterator[Result]:
+    """A harvest stores each record's oai_dc. Other formats are rendered when first asked for."""
+    ours = f"{hub.url}/oai"
+    with PeakMemory(hub.process.pid) as memory:
         serving, theirs = medians(*(partial(_drain, url, "oai_dc", count) for url in (ours, peer)))
-        yield Result(_SERVING.format(count), serving, PEER, theirs, 3)
-        for workload, rounds in (("Serve them as DataCite for the first time", 1), ("Serve them as DataCite again", 3)):
+    yield Result(_SERVING.format(count), serving, PEER, theirs, 3, memory.mb)
+    for workload, rounds in (("Serve them as DataCite for the first time", 1), ("Serve them as DataCite again", 3)):
+        with PeakMemory(hub.process.pid) as memory:
             [serving] = medians(lambda: _drain(ours, "datacite", count), rounds=rounds)
-            yield Result(workload, serving, f"{PEER}, oai_dc", theirs)
-        for url, prefix in ((ours, "oai_dc"), (ours, "datacite"), (peer, "oai_dc")):
-            _require_all(url, prefix, count)
-        yield _last_page(ours)
+        yield Result(workload, serving, f"{PEER}, oai_dc", theirs, peak_mb=memory.mb)
+    for url, prefix in ((ours, "oai_dc"), (ours, "datacite"), (peer, "oai_dc")):
+        _require_all(url, prefix, count)
+    yield _last_page(ours)
 
 
 def alone(scale: float) -> Iterator[Result]:
@@ -67,6 +83,11 @@ def _count(scale: float) -> int:
 def _hub() -> Iterator[HubProcess]:
     with scratch() as folder, running_hub(folder, oai_page_size=PAGE_SIZE) as hub:
         yield hub
+
+
+def _fetch_with_sickle(url: str, count: int) -> None:
+    received = sum(1 for _ in Sickle(url).ListRecords(metadataPrefix="oai_dc"))
+    assert received == count, f"Sickle got {received} of {count} records"
 
 
 def _harvest(hub, source: dict, outcome: str, count: int, **request: str) -> None:
