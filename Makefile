@@ -21,7 +21,9 @@ lint: $(VENV)/.develop
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Where fdpneo cannot be installed, the benchmark says so and takes other peers.
 bench: $(VENV)/.develop
+	-UV=$(BIN)/uv .ci/install-tools peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Other people's clients and servers that the tests use as judges, each in an environment of its own.

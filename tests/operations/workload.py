@@ -3,6 +3,7 @@
 import itertools
 import random
 
+from app.harvest.runs import KEPT_RUNS
 from tests.support import oai
 from tests.support.files import below, history, new_collection, put
 from tests.support.hubs import ok, unique
@@ -17,7 +18,7 @@ class Workload:
         self.workspace = hub.new_workspace()
         self.collection = new_collection(self.admin, self.workspace)
         self.source = oai.add_source(hub, source_url)
-        self.numbers = itertools.count()
+        self.numbers, self.runs = itertools.count(), []
         self.writers = (self.upload, self.overwrite, self.describe, self.harvest, self.deposit, self.preserve)
 
     def upload(self):
@@ -44,9 +45,12 @@ class Workload:
         for word in words:
             self.repository.put(next(self.numbers), title=[f"{word} {words[0]}"])
         run = oai.start_run(self.hub, self.source)
+        self.runs.append(run)
 
         def is_there():
-            assert oai.finished(self.hub, run)["status"] == "succeeded"
+            # A source forgets its oldest runs, but never their records. Unacknowledged runs count too.
+            if run in self.runs[-KEPT_RUNS // 2 :]:
+                assert oai.finished(self.hub, run)["status"] == "succeeded"
             return ok(self.admin.get("/api/datasets", params={"q": words[0]})).json()["total"] == len(words)
 
         return is_there
