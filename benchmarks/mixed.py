@@ -18,6 +18,8 @@ from tests.support.publishing import Published, publish
 
 CLIENTS = 64
 SECONDS = 300
+# Caches fill in the first third. The last may take this much more memory than the second.
+FLAT = 1.05
 
 
 def run(scale: float) -> Iterator[Result]:
@@ -41,7 +43,8 @@ def run(scale: float) -> Iterator[Result]:
     percentiles = quantiles(times, n=100)
     load = f"{CLIENTS} clients, {len(times):,} requests in {duration:.0f} s, {harvests} harvests, {deposits} deposits"
     yield Result(f"{load}: median answer, and memory in the middle third", percentiles[49], peak_mb=peaks[1])
-    yield Result("The same: 99th percentile, and memory in the last third", percentiles[98], peak_mb=peaks[2])
+    trend = "flat" if peaks[2] <= FLAT * peaks[1] else "growing (missed)"
+    yield Result(f"The same: 99th percentile, and memory in the last third, {trend}", percentiles[98], peak_mb=peaks[2])
 
 
 def _client(person: Person, collection: str, dataset: Published, end: float) -> list[float]:

@@ -8,8 +8,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 from urllib.parse import urlsplit
+
+from lxml import etree
 
 from benchmarks import webdav_peers
 from benchmarks.filling import file_names, fill
@@ -48,18 +50,22 @@ class Client:
 
     def send(self, method: str, path: str, body: bytes | Iterable[bytes] | None = None, **headers: str) -> int:
         """Gives the size of the answer."""
+        return sum(iter(partial(self.ask(method, path, body, **headers).readinto, _BUFFER), 0))
+
+    def ask(self, method: str, path: str, body: bytes | Iterable[bytes] | None, **headers: str) -> BinaryIO:
         named = {name.replace("_", "-"): value for name, value in headers.items()}
         self._connection.request(method, f"{self.root}/{path}", body, self._headers | named)
         response = self._connection.getresponse()
-        size = sum(iter(partial(response.readinto, _BUFFER), 0))
         assert response.status < 300, f"{method} {path}: {response.status}"
-        return size
+        return response
 
 
 class Workload(NamedTuple):
     name: str
     target: float
     work: Callable[[Client], None]
+    # What would take too long to check on the clock.
+    check: Callable[[Client], None] | None = None
 
 
 def run(scale: float) -> Iterator[Result]:
@@ -111,20 +117,23 @@ def _workloads(hub: HubProcess, person: Person, scale: float) -> Iterator[Worklo
         get = partial(shared_out, _get_each, directory="small1")
         yield Workload(f"{number:,} PUTs of 4 KB, {CLIENTS} clients", 1, put)
         yield Workload(f"{number:,} GETs of 4 KB, {CLIENTS} clients", 1.2, get)
-    yield Workload(f"PROPFIND of {number:,} entries", 5, partial(_list, directory="small1"))
+    yield _listing("small1", number)
     yield Workload(f"PUT of {megabytes:,} MB", 1, partial(_upload, megabytes=megabytes))
     yield Workload(f"GET of {megabytes:,} MB", 3, partial(_download, megabytes=megabytes))
     fill(hub, person.username, {"data/many": many, "data/few": 10})
-    yield Workload(f"PROPFIND of {many:,} entries", 5, partial(_list, directory="many"))
+    yield _listing("many", many)
 
 
 def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, Client]) -> Iterator[Result]:
-    def on(client: Client) -> None:
+    def on(client: Client, work: Callable[[Client], None] = workload.work) -> None:
         with client.connected():
-            workload.work(client)
+            work(client)
 
+    clients = (ours, *peers.values())
     with PeakMemory(hub.process.pid) as memory:
-        our_time, *their_times = medians(*(partial(on, client) for client in (ours, *peers.values())))
+        our_time, *their_times = medians(*(partial(on, client) for client in clients))
+    for client in clients if workload.check else ():
+        on(client, workload.check)
     if not peers:
         yield Result(workload.name, our_time, peak_mb=memory.mb)
     for name, their_time in zip(peers, their_times, strict=True):
@@ -160,8 +169,20 @@ def _download(client: Client, megabytes: int) -> None:
     assert client.send("GET", "large.bin") == megabytes * MB
 
 
-def _list(client: Client, directory: str) -> None:
-    client.send("PROPFIND", f"{directory}/", _ALLPROP, Depth="1")
+def _listing(directory: str, entries: int) -> Workload:
+    request = "PROPFIND", f"{directory}/", _ALLPROP
+
+    def fetch(client: Client) -> None:
+        client.send(*request, Depth="1")
+
+    def check(client: Client) -> None:
+        found = 0
+        for _, item in etree.iterparse(client.ask(*request, Depth="1"), tag="{DAV:}response"):
+            item.clear()
+            found += 1
+        assert found == entries + 1, f"{found} items listed"
+
+    return Workload(f"PROPFIND of {entries:,} entries", 5, fetch, check)
 
 
 def _move_and_back(client: Client, directory: str) -> None:
