@@ -107,7 +107,11 @@ class Tab:
 
     def check(self, name):
         """No serious axe finding, and no sideways scrolling on a phone. With TEST_SCREENSHOTS, also two pictures."""
-        assert self.accessibility_faults() == []
+        # Text can be found before the styles have arrived, and what is still being fetched is dimmed.
+        self.page.wait_for_load_state()
+        self.page.wait_for_selector('[aria-busy="true"]', state="detached")
+        faults = self.accessibility_faults()
+        assert not faults, f"{name}: {faults}"
         for width, size in (("phone", PHONE), ("desktop", DESKTOP)):
             self.page.set_viewport_size(size)
             if folder := os.environ.get("TEST_SCREENSHOTS"):
