@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 from lxml import etree
 
+from app.store.blob_location import blobs_in
 from benchmarks import webdav_peers
 from benchmarks.filling import file_names, fill
 from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, scratch, seconds
@@ -83,6 +84,7 @@ def run(scale: float) -> Iterator[Result]:
         with ours.connected():
             large, small = medians(*(partial(_move_and_back, ours, name) for name in ("many", "few")), rounds=21)
         yield Result(f"MOVE of {many:,} files, there and back", large, "the same with 10 files", small, 0.5)
+        yield _blobs_alone(hub, round(2000 * scale))
 
 
 def alone(scale: float) -> Iterator[Result]:
@@ -139,6 +141,13 @@ def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, C
     for name, their_time in zip(peers, their_times, strict=True):
         target = workload.target if name == webdav_peers.WSGIDAV else None
         yield Result(workload.name, our_time, name, their_time, target, memory.mb)
+
+
+def _blobs_alone(hub: HubProcess, number: int) -> Result:
+    """What no server that syncs each file can avoid."""
+    store = blobs_in(hub.folder / "bare")
+    [taken] = medians(lambda: [store.put([os.urandom(4096)]) for _ in range(number)])
+    return Result(f"{number:,} blobs of 4 KB stored one by one, with no server or database", taken)
 
 
 def _put_each(client: Client, paths: list[str]) -> None:
