@@ -59,9 +59,9 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def medians(*works: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Time the works in turn, so that a change in the machine's load falls on all of them."""
-    times = [[seconds(work) for work in works] for _ in range(rounds)]
+def medians(*works: Callable[[], object], rounds: int = 3, before: Callable[[], None] = lambda: None) -> list[float]:
+    """Time the works in turn, so that a change in the machine's load falls on all. `before` is off the clock."""
+    times = [[before() or seconds(work) for work in works] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 

@@ -73,6 +73,7 @@ def run(scale: float) -> Iterator[Result]:
     with _our_server() as (hub, person, ours):
         # First, while no long listing has yet grown the server's caches.
         yield from _huge_file(hub, ours, round(5120 * scale))
+        yield _blobs_alone(hub, round(2000 * scale))
         many = round(MANY * scale)
         with ExitStack() as servers:
             peers = {
@@ -84,7 +85,6 @@ def run(scale: float) -> Iterator[Result]:
         with ours.connected():
             large, small = medians(*(partial(_move_and_back, ours, name) for name in ("many", "few")), rounds=21)
         yield Result(f"MOVE of {many:,} files, there and back", large, "the same with 10 files", small, 0.5)
-        yield _blobs_alone(hub, round(2000 * scale))
 
 
 def alone(scale: float) -> Iterator[Result]:
@@ -132,8 +132,9 @@ def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, C
             work(client)
 
     clients = (ours, *peers.values())
+    # Synced in between, so that nobody's time includes writing out what another has left in the cache.
     with PeakMemory(hub.process.pid) as memory:
-        our_time, *their_times = medians(*(partial(on, client) for client in clients))
+        our_time, *their_times = medians(*(partial(on, client) for client in clients), before=os.sync)
     for client in clients if workload.check else ():
         on(client, workload.check)
     if not peers:
