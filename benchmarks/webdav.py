@@ -67,6 +67,7 @@ class Workload(NamedTuple):
     work: Callable[[Client], None]
     # What would take too long to check on the clock.
     check: Callable[[Client], None] | None = None
+    rounds: int = 5
 
 
 def run(scale: float) -> Iterator[Result]:
@@ -123,7 +124,7 @@ def _workloads(hub: HubProcess, person: Person, scale: float) -> Iterator[Worklo
     yield Workload(f"PUT of {megabytes:,} MB", 1, partial(_upload, megabytes=megabytes))
     yield Workload(f"GET of {megabytes:,} MB", 3, partial(_download, megabytes=megabytes))
     fill(hub, person.username, {"data/many": many, "data/few": 10})
-    yield _listing("many", many)
+    yield _listing("many", many)._replace(rounds=3)
 
 
 def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, Client]) -> Iterator[Result]:
@@ -134,7 +135,8 @@ def _timed(workload: Workload, hub: HubProcess, ours: Client, peers: dict[str, C
     clients = (ours, *peers.values())
     # Synced in between, so that nobody's time includes writing out what another has left in the cache.
     with PeakMemory(hub.process.pid) as memory:
-        our_time, *their_times = medians(*(partial(on, client) for client in clients), before=os.sync)
+        works = (partial(on, client) for client in clients)
+        our_time, *their_times = medians(*works, rounds=workload.rounds, before=os.sync)
     for client in clients if workload.check else ():
         on(client, workload.check)
     if not peers:
