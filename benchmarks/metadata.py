@@ -8,7 +8,7 @@ from statistics import median
 from sqlalchemy import insert, select
 
 from app.assembly import assemble
-from app.metadata import model, register, saving
+from app.metadata import model, saving, term_dictionary
 from app.metadata.rows import insert_many
 from app.metadata.tables import statements
 from app.repository import tree
@@ -69,7 +69,7 @@ def fill(data: Path, collection: str, site: str, files: int) -> None:
     with assemble(Settings(data=data)) as hub, hub.write(None) as tx:
         top = tree.find(tx, collection)
         stamps = {"created_at": tx.now, "modified_at": tx.now}
-        ids, revision = register.enter(tx, [site, EX + "aboutSite"]), saving.new_revision(tx)
+        ids, revision = term_dictionary.enter(tx, [site, EX + "aboutSite"]), saving.new_revision(tx)
         for number, batch in enumerate(batches(range(files), FILES_PER_DIRECTORY)):
             place = {"parent_id": top.id, "collection_id": top.id, "name": str(number), "path": f"{top.path}/{number}"}
             parent = tx.execute(insert(tree.nodes), {"kind": "Directory", **place, **stamps}).inserted_primary_key[0]

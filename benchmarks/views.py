@@ -12,9 +12,9 @@ from sqlalchemy import func, select
 
 from app.accounts import superadmin
 from app.assembly import open_hub
-from app.metadata import register, saving
+from app.metadata import saving, term_dictionary
 from app.metadata.rows import insert_many
-from app.metadata.search import following
+from app.metadata.search import indexer
 from app.metadata.tables import statements
 from app.repository.tree import nodes
 from app.settings import Settings
@@ -43,14 +43,14 @@ def seed(data: Path, files: int) -> None:
             local.collection(f"study{number}", [f"run{each:04}/README" for each in runs])
         with hub.write(None) as tx:
             _add_files(tx, files)
-        following.index_backlog(hub, following.IndexBacklog())
+        indexer.index_backlog(hub, indexer.IndexBacklog())
 
 
 def _add_files(tx: Any, files: int) -> None:
     chance, revision = random.Random(1), saving.new_revision(tx)
     predicates = [EX + each for each in ("method", "aboutSample", "temperature")]
     values = [*(TERM + each for each in METHODS), *(f"urn:sample:{each}" for each in range(SAMPLES))]
-    ids = register.enter(tx, predicates + values)
+    ids = term_dictionary.enter(tx, predicates + values)
     method, about, temperature = (ids[each] for each in predicates)
     folders = tx.execute(select(nodes.c.id).where(nodes.c.kind == "Directory")).scalars().all()
     first = tx.scalar(select(func.max(nodes.c.id))) + 1

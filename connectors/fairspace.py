@@ -10,7 +10,7 @@ import msgspec
 from connectors import rdf, webdav
 from connectors.errors import RemoteError
 from connectors.http import Outbound, limited_body, require_success
-from connectors.patience import Patience
+from connectors.retry import Patience
 from connectors.webdav import Item, Names
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 from sqlalchemy import ColumnElement, func, select
 
 from app.accounts.user import User
-from app.catalog import distributions, records, visibility
+from app.catalog import distributions, permissions, records
 from app.catalog.record import Layer, Record
 from app.catalog.records import RECORDS, table
 from app.store.transaction import Reader
@@ -13,9 +13,9 @@ def find(db: Reader, visitor: User | None, layer: str, record_id: str) -> Record
     """Raises NotFound, Forbidden for another's draft, or `visibility.Withdrawn` for a tombstone."""
     if layer == Layer.DISTRIBUTION and (parts := distributions.split_id(record_id)):
         dataset = find(db, visitor, Layer.DATASET, parts[0])
-        return visibility.require_visible(db, visitor, distributions.find(db, dataset, parts[1]))
+        return permissions.require_visible(db, visitor, distributions.find(db, dataset, parts[1]))
     record = records.get(db, record_id)
-    return visibility.require_visible(db, visitor, record if record and record.layer == layer else None)
+    return permissions.require_visible(db, visitor, record if record and record.layer == layer else None)
 
 
 def child_ids(db: Reader, visitor: User | None, parent: Record, layer: str) -> list[str]:
@@ -41,4 +41,4 @@ def count_children(db: Reader, visitor: User | None, parent: Record, layer: str)
 
 
 def _children(db: Reader, visitor: User | None, parent: Record, layer: str) -> tuple[ColumnElement[bool], ...]:
-    return table.c.parent_id == parent.id, table.c.layer == str(layer), visibility.visible(db, visitor)
+    return table.c.parent_id == parent.id, table.c.layer == str(layer), permissions.visible(db, visitor)

@@ -6,12 +6,12 @@ from typing import Any
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, records, saving, urls, visibility, withdrawing
-from app.catalog.publishing import describing, fields
-from app.catalog.publishing.fields import Entered, Institution, Line, Prose
+from app.catalog import browsing, permissions, records, saving, urls, withdrawing
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, RECORDS, table
 from app.errors import Conflict, DomainError, NotFound
+from app.publishing import describing, fields
+from app.publishing.fields import Entered, Institution, Line, Prose
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
@@ -39,13 +39,13 @@ def chosen(db: Reader, user: User, id_or_iri: str | None) -> Record | None:
     """The catalog that a request body names, if it names one."""
     try:
         return find(db, user, id_or_iri) if id_or_iri else None
-    except (NotFound, visibility.Withdrawn) as error:
+    except (NotFound, permissions.Withdrawn) as error:
         raise DomainError(f"catalog: there is no catalog {id_or_iri}.") from error
 
 
 def create(tx: Transaction, user: User, given: Mapping[str, Any], state: State = State.PUBLISHED) -> Record:
     root = records.root(tx)
-    visibility.require_contributor(tx, user, root)
+    permissions.require_contributor(tx, user, root)
     description = _changed(Dataset(), given)
     state = withdrawing.settable(state, "a catalog")
     catalog = saving.create(tx, Layer.CATALOG, root, description, origin=Origin.WRITTEN, state=state, owner_id=user.id)
@@ -119,7 +119,7 @@ def _workspace_title(db: Reader, workspace_id: str) -> str:
 
 
 def _require_manageable(db: Reader, user: User, catalog: Record) -> None:
-    visibility.require_editor(db, user, catalog)
+    permissions.require_editor(db, user, catalog)
     if catalog.origin == Origin.HARVESTED:
         raise Conflict("This catalog belongs to a harvest source. Change or delete the source instead.")
 

@@ -1,6 +1,6 @@
 """The formats, other than the FDP's RDF, in which a dataset's description can be had."""
 
-from app.catalog import outward
+from app.catalog import presentation
 from app.catalog.record import Record
 from app.errors import NotFound
 from app.store.transaction import Reader
@@ -21,4 +21,4 @@ def named(name: str) -> Format:
 
 
 def render(db: Reader, record: Record, export: Format) -> bytes:
-    return write(outward.describe(db, record), export.name)
+    return write(presentation.describe(db, record), export.name)

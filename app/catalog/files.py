@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, func, select
 
 from app.accounts.user import User
-from app.catalog import urls, visibility
+from app.catalog import permissions, urls
 from app.catalog.record import Record, State
 from app.errors import Forbidden, NotFound, Unauthenticated
 from app.repository import access, tree
@@ -60,7 +60,7 @@ def can_read(db: Reader, caller: Caller, record: Record) -> bool:
         return True
     if isinstance(caller, DatasetPass):
         return record.public and caller.record_id == record.id
-    if caller is None or not visibility.can_see(db, caller, record):
+    if caller is None or not permissions.can_see(db, caller, record):
         return False
     if access.rights(db, caller, record.collection_id).can_read:
         return True

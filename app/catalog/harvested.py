@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
-from app.catalog import records, saving, settling
+from app.catalog import cascade, records, saving
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, RECORDS, table
 from app.store import jobs
@@ -51,11 +51,11 @@ def drop_catalog(tx: Transaction, catalog_id: str) -> None:
     """Its records leave the public at once. Those of a large one are erased in the background."""
     if not (catalog := records.get(tx, catalog_id)):
         return
-    if len(settling.unerased(tx, catalog_id)) <= settling.BATCH:
+    if len(cascade.unerased(tx, catalog_id)) <= cascade.BATCH:
         saving.remove(tx, catalog)
     else:
         saving.change(tx, catalog, state=State.DRAFT.value)
-        jobs.enqueue(tx, settling.EraseCatalog(catalog_id))
+        jobs.enqueue(tx, cascade.EraseCatalog(catalog_id))
 
 
 def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | None]:

@@ -4,10 +4,10 @@ from sqlmodel import select
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import saving, visibility
+from app.catalog import permissions, saving
+from app.catalog.permissions import MemberRole
 from app.catalog.record import Origin, Record
 from app.catalog.tables import RecordMember
-from app.catalog.visibility import MemberRole
 from app.errors import DomainError
 from app.store.transaction import Reader, Transaction
 
@@ -19,13 +19,13 @@ def role_of(db: Reader, user_id: str, record: Record) -> MemberRole | None:
 
 def of(db: Reader, user: User, record: Record) -> dict[str, MemberRole]:
     """Roles by user id."""
-    visibility.require_editor(db, user, record)
+    permissions.require_editor(db, user, record)
     rows = db.all(select(RecordMember).where(RecordMember.record_id == record.id))
     return {row.user_id: MemberRole(row.role) for row in rows}
 
 
 def set_role(tx: Transaction, user: User, record: Record, member_id: str, role: MemberRole | None) -> None:
-    visibility.require_editor(tx, user, record)
+    permissions.require_editor(tx, user, record)
     if record.origin == Origin.DERIVED:
         raise DomainError("This record has the members of its dataset. Change those instead.")
     if not users.find(tx, member_id):

@@ -1,4 +1,4 @@
-"""Reading stored records. Nothing here checks access: `app.catalog.visibility` does."""
+"""Reading stored records. Nothing here checks access: `app.catalog.permissions` does."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

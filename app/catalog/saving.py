@@ -1,16 +1,16 @@
-"""The one way records are written. Callers check permission, with `app.catalog.visibility`."""
+"""The one way records are written. Callers check permission, with `app.catalog.permissions`."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
 
-from app.catalog import citing, records, settling, versions
+from app.catalog import cascade, citation_url, records, versions
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
 from app.catalog.records import table
-from app.catalog.search import index
 from app.catalog.tables import RecordMember
 from app.errors import DomainError
+from app.search import index
 from app.store import jobs
 from app.store.bulk import insert_rows
 from app.store.columns import new_id, table_of
@@ -175,7 +175,7 @@ def _cited_as(old: Record | None, new: Record) -> str | None:
     """What is written into a record as it leaves the public, or afterwards, must not reach its tombstone."""
     if old is None or old.published_at is None:
         return None
-    return citing.as_last_public(old) if new.cited_as is None else new.cited_as
+    return citation_url.as_last_public(old) if new.cited_as is None else new.cited_as
 
 
 def _changeable(record: Record) -> dict[str, Any]:
@@ -202,13 +202,13 @@ def _renew_children(tx: Transaction, changes: Sequence[Change]) -> None:
 
 def _follow_catalog(tx: Transaction, catalog: Record) -> None:
     if not catalog.public:
-        settling.hide(tx, catalog)
+        cascade.hide(tx, catalog)
         _rewrite_children(tx, catalog, table.c.public == true())
         return
-    waiting = settling.unshown(tx, catalog.id)
-    write(tx, catalog, [(each, each) for each in settling.still_in(tx, catalog.id, waiting[: settling.BATCH])])
-    if len(waiting) > settling.BATCH:
-        jobs.enqueue(tx, settling.ShowRecords(catalog.id), once=True)
+    waiting = cascade.unshown(tx, catalog.id)
+    write(tx, catalog, [(each, each) for each in cascade.still_in(tx, catalog.id, waiting[: cascade.BATCH])])
+    if len(waiting) > cascade.BATCH:
+        jobs.enqueue(tx, cascade.ShowRecords(catalog.id), once=True)
 
 
 def _rewrite_children(tx: Transaction, owner: Record, *conditions: ColumnElement[bool]) -> None:

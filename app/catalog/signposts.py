@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from app.catalog import citing, exports, files, outward, urls
+from app.catalog import citation_url, exports, files, presentation, urls
 from app.catalog.record import Layer, Origin, Record
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
@@ -46,7 +46,7 @@ def of_landing_page(db: Reader, record: Record) -> list[Link]:
 
 
 def of_tombstone(hub: Hub, record: Record) -> list[Link]:
-    return [Link(citing.last_public_address(hub, record), "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
+    return [Link(citation_url.last_public_address(hub, record), "cite-as"), Link(f"{_SCHEMA}AboutPage", "type")]
 
 
 def of_metadata(hub: Hub, record: Record) -> list[Link]:
@@ -75,7 +75,7 @@ def _about(db: Reader, record: Record, dataset: Dataset) -> list[Link]:
     licence = next(filter(None, map(identifiers.uri, licences)), None)
     source_page = identifiers.url(dataset.landing_page) if record.origin == Origin.HARVESTED else None
     return [
-        Link(citing.address(db.hub, record), "cite-as"),
+        Link(citation_url.address(db.hub, record), "cite-as"),
         Link(_SCHEMA + kind, "type"),
         Link(f"{_SCHEMA}AboutPage", "type"),
         *([Link(licence, "license")] if licence else []),
@@ -111,7 +111,7 @@ def _authors(dataset: Dataset) -> list[Link]:
 def _items(db: Reader, caller: files.Caller, record: Record, limit: int | None = None) -> Iterator[Link]:
     """The ZIP of all files is no item: whoever takes every item would get each byte twice."""
     if record.collection_id is None:
-        offered = outward.describe(db, record).distributions[:limit]
+        offered = presentation.describe(db, record).distributions[:limit]
         for address, each in {identifiers.url(each.download_url): each for each in offered}.items():
             if address and address != urls.iri_of(db.hub, record):
                 yield Link(address, "item", media_type(each.media_type) or "application/octet-stream")

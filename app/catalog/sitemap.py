@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlalchemy import func, select
 
-from app.catalog import urls, visibility
+from app.catalog import permissions, urls
 from app.catalog.record import INSTRUMENT, Layer
 from app.catalog.records import table
 from app.store.transaction import Reader
@@ -14,13 +14,13 @@ PAGE_SIZE = 50_000
 
 
 def page_count(db: Reader) -> int:
-    total: int = db.scalar(select(func.count()).select_from(table).where(_LISTED, visibility.visible(db, None)))
+    total: int = db.scalar(select(func.count()).select_from(table).where(_LISTED, permissions.visible(db, None)))
     return max(1, -(-total // PAGE_SIZE))
 
 
 def page(db: Reader, number: int) -> list[tuple[str, datetime]]:
     """Addresses with their last change. Pages count from 1."""
-    query = select(table.c.layer, table.c.id, table.c.modified_at).where(_LISTED, visibility.visible(db, None))
+    query = select(table.c.layer, table.c.id, table.c.modified_at).where(_LISTED, permissions.visible(db, None))
     rows = db.execute(query.order_by(table.c.number).offset((number - 1) * PAGE_SIZE).limit(PAGE_SIZE))
     return [(urls.iri(db.hub, row.layer, row.id), row.modified_at) for row in rows]
 

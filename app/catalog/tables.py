@@ -62,7 +62,7 @@ class Publication(SQLModel, table=True):
     __tablename__ = "publication"
 
     id: str = Field(primary_key=True, foreign_key="record.id", ondelete="CASCADE", sa_type=SortableText)
-    # `app.catalog.publishing.fields.Fields` as JSON.
+    # `app.publishing.fields.Fields` as JSON.
     own_fields: str
     # All versions of a dataset carry the id of the first.
     first_id: str = Field(index=True, sa_type=SortableText)

@@ -35,14 +35,14 @@ def get(
     """
     from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
 
-    from app.exchange.imports import found, to_folder
-    from connectors.patience import Patience
+    from app.exchange.imports import landing_page, to_folder
+    from connectors.retry import Patience
     from connectors.signposting.visit import Visit
 
-    console, url = progress_console(), found.landing_page(url)
+    console, url = progress_console(), landing_page.landing_page(url)
     with outbound_to(url, allow) as outbound:
         visit = Visit(outbound, url, credentials=lambda: {"Authorization": f"Bearer {token}"} if token else {})
-        offer = found.look(visit)
+        offer = landing_page.look(visit)
         files = [each for each in offer.files if any(fnmatchcase(each.name, x) for x in patterns or "*")]
         if not files:
             raise click.ClickException("No file matches --include. See their names with --list.")

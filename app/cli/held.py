@@ -14,11 +14,11 @@ def held() -> None:
 @site_options
 def list_jobs(data: Path | None, config: Path | None) -> None:
     """List each kind that is held, with the id and arguments of its jobs."""
-    from app.operations import rewinding
-    from app.store import holds
+    from app.operations import post_restore
+    from app.store import paused_jobs
 
     with hub_and_admin(data, config) as (hub, admin), hub.read() as db:
-        in_force, waiting = holds.in_force(db), rewinding.held_jobs(db, admin)
+        in_force, waiting = paused_jobs.in_force(db), post_restore.held_jobs(db, admin)
     for hold in in_force:
         click.echo(f"{hold.kind}: until {hold.until.isoformat(timespec='seconds') if hold.until else 'released'}")
         for job in (each for each in waiting if each.kind == hold.kind):
@@ -32,10 +32,10 @@ def list_jobs(data: Path | None, config: Path | None) -> None:
 @site_options
 def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> None:
     """Let jobs of these kinds run again. Without KIND: all that wait for a steward."""
-    from app.operations import rewinding
+    from app.operations import post_restore
 
     with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
-        released = rewinding.release(tx, admin, kinds)
+        released = post_restore.release(tx, admin, kinds)
     click.echo(f"Released {', '.join(released) or 'nothing'}.")
 
 
@@ -44,8 +44,8 @@ def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> N
 @site_options
 def drop(job_id: int, data: Path | None, config: Path | None) -> None:
     """End a held job without running it."""
-    from app.operations import rewinding
+    from app.operations import post_restore
 
     with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
-        rewinding.drop(tx, admin, job_id)
+        post_restore.drop(tx, admin, job_id)
     click.echo(f"Dropped the job {job_id}.")

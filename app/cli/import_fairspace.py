@@ -32,9 +32,9 @@ def import_fairspace(
     exits with 1.
     """
 
-    from app.exchange.moving.run import move_in
+    from app.exchange.fairspace_import.run import move_in
     from connectors.fairspace import Fairspace
-    from connectors.patience import Patience
+    from connectors.retry import Patience
 
     console = progress_console(soft_wrap=True)
     with existing_hub(data, config) as hub, outbound_to(url, hub.settings.outbound_allow) as outbound:

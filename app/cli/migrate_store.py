@@ -15,7 +15,7 @@ def migrate_store(
     database_url: str | None, blob_url: str | None, vault_url: str | None, data: Path | None, config: Path | None
 ) -> None:
     """Copy a stopped hub to PostgreSQL and S3, and verify the copy. What is there now stays as it is."""
-    from app.operations import moving
+    from app.operations.migrate_store import move
 
     given = {"DATABASE_URL": database_url, "BLOB_URL": blob_url, "VAULT_URL": vault_url}
     if not any(given.values()):
@@ -23,7 +23,7 @@ def migrate_store(
     if blob_url and blob_url.rstrip("/") == (vault_url or "").rstrip("/"):
         raise click.UsageError("The files and the vault each need a prefix or folder of their own.")
     with unopened_hub(data, config) as hub:
-        moved = moving.move(hub, database_url=database_url, blob_url=blob_url, vault_url=vault_url)
+        moved = move(hub, database_url=database_url, blob_url=blob_url, vault_url=vault_url)
     click.echo(f"Copied and verified {moved.rows} rows and {amount(moved.contents)}.")
     names = ", ".join(name for name, url in given.items() if url)
     click.echo(f"Set {names} before the next start: without that, the hub goes on in its old places.")

@@ -65,14 +65,14 @@ def _import_features() -> None:
 def _prepare(settings: "Settings", demo: bool) -> None:
     from app.accounts import superadmin
     from app.assembly import open_hub
-    from app.catalog import example
+    from app.publishing.demo import publish_once
     from app.web.edge import logs
 
     say = partial(logs.say, settings)
     with open_hub(settings) as hub:
         password = superadmin.create_if_missing(hub)
         try:
-            if demo and (dataset := example.publish_once(hub)):
+            if demo and (dataset := publish_once(hub)):
                 say(f"Example dataset: {dataset}")
         finally:
             # After the example's audit records, which fill a screen, and whatever fails: it is never shown again.

@@ -7,7 +7,7 @@ from app.cli.local import existing_hub, hub_and_admin, site_options
 from app.cli.reporting import printable, progress_console
 
 if TYPE_CHECKING:
-    from app.preservation.vault.shelves import Shelves
+    from app.preservation.vault.storage import Shelves
 
 _version = click.option("--version", "number", type=click.IntRange(min=1), help="[default: the newest]")
 
@@ -129,7 +129,7 @@ def audit(data: Path | None, config: Path | None) -> None:
 
 
 def _shelves(data: Path | None, config: Path | None) -> "Shelves":
-    from app.preservation.vault.shelves import Shelves
+    from app.preservation.vault.storage import Shelves
     from app.settings import load_settings
 
     storage = Shelves(load_settings(config, data=data))

@@ -10,7 +10,7 @@ from app.store.hub import Hub
 from app.store.transaction import Transaction
 from connectors import xml
 from connectors.formats import ReadOptions
-from connectors.patience import Patience
+from connectors.retry import Patience
 
 MAX_WARNINGS = 50
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from app.catalog import harvested
 from app.catalog.harvested import Harvested
-from app.harvest import intake, mapping, source_fields, vanishing
+from app.harvest import intake, mapping, removals, source_fields
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost
 from connectors import rdf
@@ -43,7 +43,7 @@ def harvest(active: ActiveRun) -> None:
         raise
     _store(active, pending)
     if complete:
-        vanishing.remove_unseen(active)
+        removals.remove_unseen(active)
     else:
         active.warn("A catalog could not be read, so no record was removed for being absent.")
 

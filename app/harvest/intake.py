@@ -8,8 +8,8 @@ from sqlalchemy import bindparam, delete, insert, select
 from app.catalog import harvested
 from app.catalog.harvested import Harvested
 from app.catalog.record import Record
-from app.harvest.provider import payloads
 from app.harvest.tables import Failure, Run, Seen, SetAside
+from app.oai import payloads
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.lists import among

@@ -10,7 +10,7 @@ from app.catalog.harvested import Harvested
 from app.harvest import mapping, source_fields
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, is_usable_key
-from app.harvest.provider.verbs import PATH
+from app.oai.verbs import PATH
 from connectors.dataset import Dataset
 from connectors.errors import FormatError
 from connectors.formats import envelopes

@@ -8,12 +8,12 @@ import msgspec
 from sqlalchemy import ColumnElement, exists, select
 
 from app.catalog.records import LIVE, table
-from app.harvest import intake, oai_plan, vanishing
+from app.harvest import intake, oai_plan, removals
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, seen, set_aside
 from app.harvest.oai_batches import Sorter
 from app.harvest.oai_plan import Phase, Plan
-from app.harvest.overlapping import OverlappingSteps, Work
+from app.harvest.pipelined_commits import OverlappingSteps, Work
 from app.harvest.runs import Mode
 from app.harvest.tables import Run, Source
 from app.store.transaction import Transaction
@@ -153,14 +153,14 @@ class _Harvester:
 
     def _remove_vanished(self) -> None:
         if self._plan.complete:
-            vanishing.remove_unseen(self._active)
+            removals.remove_unseen(self._active)
         else:
             self._active.warn("The source's list may be incomplete, so no record was removed for being absent.")
 
     def _retry_set_aside(self) -> None:
         """Earlier runs lost these, and their datestamps will not bring them round again."""
         wanted = select(set_aside.c.key).where(set_aside.c.source_id == self._source.id, set_aside.c.wanted)
-        wanted = wanted.where(vanishing.is_unseen(self._source.id, set_aside.c.key)).order_by(set_aside.c.tried_at)
+        wanted = wanted.where(removals.is_unseen(self._source.id, set_aside.c.key)).order_by(set_aside.c.tried_at)
         with self._active.hub.read() as db:
             keys = list(db.execute(wanted.limit(MAX_SINGLE_FETCHES)).scalars())
         self._fetch_each(keys)

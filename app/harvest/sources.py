@@ -11,9 +11,9 @@ from app.catalog import harvested
 from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, NotFound
 from app.harvest import runs, source_fields
-from app.harvest.provider.refreshing import RedateSource
 from app.harvest.source_fields import Protocol, SourceFields
 from app.harvest.tables import Source
+from app.oai.datestamps import RedateSource
 from app.store import jobs, schedules
 from app.store.columns import new_id
 from app.store.transaction import Reader, Transaction

@@ -7,9 +7,9 @@ from sqlalchemy import delete
 from app.metadata import labels, model
 from app.metadata.change import Change
 from app.metadata.graph import NOTHING
-from app.metadata.register import EntityRow
 from app.metadata.rows import MANY, change_many, insert_many
 from app.metadata.tables import aliases, entities
+from app.metadata.term_dictionary import EntityRow
 from app.metadata.terms import BLANK, LABEL, LITERAL, NODE, TYPE, USER, WORKSPACE, Description, Term
 from app.store.transaction import Transaction
 

@@ -8,8 +8,8 @@ from sqlalchemy import select
 
 from app.metadata import stored, system_links, system_triples, terms
 from app.metadata.names import Names
-from app.metadata.register import Register
 from app.metadata.tables import entities
+from app.metadata.term_dictionary import Register
 from app.metadata.terms import BLANK, COMMENT, LABEL, LITERAL, NODE, TYPE, USER, WORKSPACE, Description, Term
 from app.repository import tree
 from app.store.transaction import Reader

@@ -6,7 +6,7 @@ from sqlalchemy import insert, update
 
 from app.accounts.tables import Account
 from app.accounts.user import User, UserChanged
-from app.metadata import register, terms
+from app.metadata import term_dictionary, terms
 from app.metadata.change import Change
 from app.metadata.graph import NOTHING
 from app.metadata.system_triples import WORKSPACE_DESCRIPTION
@@ -45,7 +45,7 @@ def save(tx: Transaction, user: User, change: Change, revision: int) -> None:
 def remember(tx: Transaction, subject: Term, literals: Description, **when: int) -> None:
     """Put in the history what is not kept as a statement. `when` is `added_in` or `removed_in`."""
     for predicate, value in terms.pairs(literals):
-        ids, (tag, text) = register.enter(tx, [subject, predicate]), terms.split(value)
+        ids, (tag, text) = term_dictionary.enter(tx, [subject, predicate]), terms.split(value)
         row = {"subject": ids[subject], "predicate": ids[predicate], "tag": tag, "text": text}
         tx.execute(insert(past_statements), row | when)
 
@@ -61,6 +61,6 @@ def index_workspace(tx: Transaction, event: WorkspaceChanged) -> None:
 
 
 def _index(tx: Transaction, subject: Term, kind: str, label: str) -> None:
-    ids = register.enter(tx, [subject, kind])
+    ids = term_dictionary.enter(tx, [subject, kind])
     values = {"type_id": ids[kind], "label": label[:INDEXED_LABEL_LENGTH]}
     tx.execute(update(entities).where(entities.c.id == ids[subject]).values(values))

@@ -10,9 +10,9 @@ from app.metadata import model, system_links, terms
 from app.metadata.graph import Graph
 from app.metadata.names import node_ids
 from app.metadata.permissions import Permissions
-from app.metadata.register import terms_of
 from app.metadata.system_triples import DELETED, GRANTS
 from app.metadata.tables import entities, statements
+from app.metadata.term_dictionary import terms_of
 from app.metadata.terms import BLANK, LITERAL, MOVED_TO, TYPE, VACANT, Description, Term
 from app.repository import access, tree
 from app.store.transaction import Reader

@@ -8,8 +8,8 @@ from sqlalchemy import bindparam, delete, insert, update
 from app.accounts.user import User
 from app.metadata import entity_index, principals, stored, terms
 from app.metadata.change import Change
-from app.metadata.magnitudes import magnitude
 from app.metadata.rows import MANY, change_many, insert_many, select_many
+from app.metadata.sort_keys import magnitude
 from app.metadata.tables import past_statements, revisions, statements
 from app.metadata.terms import LITERAL, NODE, Description, Term
 from app.repository.tree import nodes

@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import Select, Table, bindparam, select
 
 from app.metadata import terms
-from app.metadata.register import Register, terms_of
 from app.metadata.rows import MANY, select_many
 from app.metadata.tables import entities, statements
+from app.metadata.term_dictionary import Register, terms_of
 from app.metadata.terms import LITERAL, Term
 from app.store.transaction import Reader
 

@@ -9,9 +9,9 @@ from sqlalchemy import select
 from app.accounts import tables as accounts
 from app.accounts.users import ROLES
 from app.metadata import terms
-from app.metadata.register import EntityRow
 from app.metadata.rows import MANY, select_many
 from app.metadata.tables import revisions
+from app.metadata.term_dictionary import EntityRow
 from app.metadata.terms import COMMENT, FS, LABEL, RDF, TYPE, USER, WORKSPACE, Term, literal
 from app.repository import tables as repository
 from app.repository.rule import Access, Role

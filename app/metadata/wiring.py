@@ -1,5 +1,5 @@
 from app.accounts.user import UserChanged
-from app.metadata import model, principals, upkeep
+from app.metadata import event_handlers, model, principals
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged, WorkspaceDeleted
 from app.store.hub import Hub
 
@@ -8,10 +8,10 @@ def wire(hub: Hub) -> None:
     hub.on_start.append(_load_model)
     hub.events.subscribe(UserChanged, principals.index_user)
     hub.events.subscribe(WorkspaceChanged, principals.index_workspace)
-    hub.events.subscribe(WorkspaceDeleted, upkeep.on_workspace_deleted)
-    hub.events.subscribe(NodeCreated, upkeep.on_created)
-    hub.events.subscribe(NodeMoved, upkeep.on_moved)
-    hub.events.subscribe(NodePurged, upkeep.on_purged)
+    hub.events.subscribe(WorkspaceDeleted, event_handlers.on_workspace_deleted)
+    hub.events.subscribe(NodeCreated, event_handlers.on_created)
+    hub.events.subscribe(NodeMoved, event_handlers.on_moved)
+    hub.events.subscribe(NodePurged, event_handlers.on_purged)
 
 
 def _load_model(hub: Hub) -> None:

@@ -9,7 +9,7 @@ from sqlmodel import col
 
 from app.accounts.tables import Account
 from app.accounts.user import User, require_admin
-from app.catalog import records, visibility
+from app.catalog import permissions, records
 from app.harvest.runs import ACTIVE, Status
 from app.harvest.tables import Run, Source
 from app.operations import job_queue
@@ -79,7 +79,7 @@ def _unresolved_requests(db: Reader, user: User, status: RequestStatus) -> int:
     """Of datasets that are still public, and that nobody has asked for again."""
     later = aliased(Request)
     asked_again = select(1).where(col(later.record_id) == Request.record_id, col(later.created_at) > Request.created_at)
-    own = select(records.table.c.id).where(records.table.c.public, visibility.owned(db, user))
+    own = select(records.table.c.id).where(records.table.c.public, permissions.owned(db, user))
     return _count(db, Request, Request.status == status.value, col(Request.record_id).in_(own), ~asked_again.exists())
 
 

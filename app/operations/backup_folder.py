@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 
 from app.errors import DomainError
-from app.preservation.vault.shelves import Shelves
+from app.preservation.vault.storage import Shelves
 from app.settings import Settings
 from app.store.blob_location import blobs_in
 from app.store.blobs import BlobStore, write_whole

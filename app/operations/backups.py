@@ -14,11 +14,11 @@ from app.errors import Conflict, DomainError
 from app.operations import contents, pg_programs, vault_copies
 from app.operations.backup_folder import BackupFolder, Manifest
 from app.operations.contents import Tally
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from app.store import keys
 from app.store.database import driver_of
 from app.store.hub import Hub
-from app.store.log import bases, copying, position
+from app.store.log import copying, position, snapshots
 from app.store.migrations import REVISIONS
 from app.store.opening import require_current
 from app.store.transaction import Reader
@@ -114,6 +114,6 @@ def _tidy(hub: Hub, backup: BackupFolder, manifest: Manifest) -> None:
         if dump.name != manifest.dump:
             dump.unlink()
     if manifest.position:
-        bases.drop_older_than(backup.log, timedelta(days=hub.settings.transaction_log_days))
+        snapshots.drop_older_than(backup.log, timedelta(days=hub.settings.transaction_log_days))
     for leftover in (*backup.blobs.staging.iterdir(), *backup.path.glob("vault-work/*.part")):
         leftover.unlink()

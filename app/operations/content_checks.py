@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from app.operations import contents
 from app.operations.contents import Tally
-from app.preservation.vault.shelves import ocfl_id, shelves
+from app.preservation.vault.storage import ocfl_id, shelves
 from app.preservation.vault.tables import VaultObject
 from app.repository.tables import FileVersion
 from app.store.columns import table_of

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import exc, func, select
 
-from app.harvest.provider import payloads
+from app.oai import payloads
 from app.operations.contents import Tally
 from app.operations.table_digests import digest_of, selecting, sqlite_tables
 from app.repository import tree

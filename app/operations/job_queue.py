@@ -7,7 +7,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.errors import Conflict, NotFound
-from app.store import holds
+from app.store import paused_jobs
 from app.store.tables import Job, JobHold, Schedule
 from app.store.transaction import Reader, Transaction
 
@@ -25,7 +25,7 @@ def state_of(db: Reader, job: Job) -> JobState:
         return JobState.FAILED
     if job.claimed_by and job.run_at > db.now:
         return JobState.RUNNING
-    if any(each.kind == job.kind for each in holds.in_force(db)):
+    if any(each.kind == job.kind for each in paused_jobs.in_force(db)):
         return JobState.HELD
     return JobState.RETRYING if job.error else JobState.WAITING
 
@@ -44,7 +44,7 @@ def count(db: Reader, user: User, state: JobState) -> int:
 
 def holds_in_force(db: Reader, user: User) -> list[JobHold]:
     require_admin(user)
-    return holds.in_force(db)
+    return paused_jobs.in_force(db)
 
 
 def schedules(db: Reader, user: User) -> list[Schedule]:
@@ -84,7 +84,7 @@ def _find(db: Reader, user: User, job_id: int) -> Job:
 def _is_in(db: Reader, state: JobState) -> ColumnElement[bool]:
     alive = col(Job.failed_at).is_(None)
     leased = and_(col(Job.claimed_by).is_not(None), col(Job.run_at) > db.now)
-    queued, held = alive & ~leased, holds.is_held(db)
+    queued, held = alive & ~leased, paused_jobs.is_held(db)
     return {
         JobState.HELD: queued & held,
         JobState.FAILED: ~alive,

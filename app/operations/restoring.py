@@ -10,10 +10,10 @@ from pathlib import Path
 from sqlalchemy import inspect
 
 from app.errors import Conflict, DomainError
-from app.operations import contents, pg_programs, rewinding, vault_copies
+from app.operations import contents, pg_programs, post_restore, vault_copies
 from app.operations.backup_folder import BackupFolder, Manifest
 from app.operations.contents import Tally
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from app.store import opening
 from app.store.blobs import write_whole
 from app.store.hub import Hub
@@ -41,7 +41,7 @@ def restore(hub: Hub, until: datetime | None = None, source: Path | None = None)
         with _marked_as_rewound(hub) as was_marked:
             restored = _from_backup(hub, backup, manifest, until) if backup and manifest else _from_log(hub, until)
         if not restored.went_back and not was_marked:
-            rewinding.marker(hub).unlink()
+            post_restore.marker(hub).unlink()
         return Outcome(restored, _bring_in_line(hub, backup))
 
 
@@ -59,7 +59,7 @@ def follow_external_restore(hub: Hub, source: Path | None = None) -> Tally:
 
 @contextmanager
 def _marked_as_rewound(hub: Hub) -> Iterator[bool]:
-    marker = rewinding.marker(hub)
+    marker = post_restore.marker(hub)
     was_marked = marker.exists()
     write_whole(marker, [])
     try:

@@ -1,7 +1,7 @@
 """A new database beside another's blobs, after a loss or by a wrong setting. To its sweep they would all be unused."""
 
 from app.repository.housekeeping import ReclaimStorage
-from app.store import holds
+from app.store import paused_jobs
 from app.store.hub import Hub
 from app.store.tables import Secret
 
@@ -15,4 +15,4 @@ def protect(hub: Hub) -> None:
     if any(hub.blobs.backend.scan()):
         with hub.write(None) as tx:
             if not tx.get(Secret, "root"):
-                holds.place(tx, ReclaimStorage.__name__)
+                paused_jobs.place(tx, ReclaimStorage.__name__)

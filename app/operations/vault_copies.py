@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from app.operations.contents import Tally, in_parallel
-from app.preservation.vault.shelves import Shelves
+from app.preservation.vault.storage import Shelves
 from connectors.ocfl import Damaged, Inventory, StorageRoot
 from connectors.ocfl.audit import problem_with
 from connectors.ocfl.inventory import INVENTORY, SIDECAR, by_path, sidecar_for

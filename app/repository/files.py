@@ -10,12 +10,12 @@ from sqlmodel import col, select
 
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, DomainError, TooLarge
-from app.repository import locks, lookup, paths, places, quotas, reclaim, rows
+from app.repository import locks, lookup, paths, quotas, reclaim, rows, write_target
 from app.repository.events import NodeCreated, VersionAdded
-from app.repository.places import Place
 from app.repository.rule import Access
 from app.repository.tables import FileVersion
 from app.repository.tree import Entry, Kind
+from app.repository.write_target import Place
 from app.store.blobs import Blob
 from app.store.hub import Hub, require_writing_credential
 from app.store.transaction import Reader, Transaction
@@ -44,12 +44,12 @@ def make_directory(
     tx: Transaction, user: User, path: str, *, parents: bool = False, tokens: Collection[str] = ()
 ) -> int:
     """Gives its id. With `parents`, missing directories above it are made too, and it may exist already."""
-    place = places.claim(tx, user, path, tokens)
+    place = write_target.claim(tx, user, path, tokens)
     if not parents and place.taken:
         raise AlreadyExists(f"/{path} exists already.")
     if not parents and place.parent_id is None:
         raise Conflict(f"There is no directory /{paths.split(path)[0]}. Make it first.")
-    node_id = places.put_directory(tx, place)
+    node_id = write_target.put_directory(tx, place)
     if not place.taken:
         rows.touch_above(tx, path)
         tx.audit("FS_MKDIR", path=f"/{path}", success=True)
@@ -62,8 +62,8 @@ def check_write(
     """Refuse what `write` would refuse, before any byte is stored. Gives the room left by the quota, if any."""
     require_writing_credential(user)
     place = _claim(db, user, path, size, revive, tokens)
-    places.require_fit(place, Kind.FILE)
-    places.require_parents_fit(db, place)
+    write_target.require_fit(place, Kind.FILE)
+    write_target.require_parents_fit(db, place)
     room = quotas.room(db, place.collection_id)
     quotas.require_fits(size, room)
     return room
@@ -94,12 +94,12 @@ def revert(tx: Transaction, user: User, path: str, number: int, *, tokens: Colle
     locks.require_unlocked(tx, user, path, tokens)
     quotas.require_room(tx, old.collection_id, blob_of(old).size)
     tx.audit("FS_ACTION", path=f"/{path}", action="revert", version=number, success=True)
-    return put_version(tx, places.survey(tx, old.collection_id, path), blob_of(old), None)
+    return put_version(tx, write_target.survey(tx, old.collection_id, path), blob_of(old), None)
 
 
 def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | None) -> Written:
     """The write itself, for a place that has been claimed."""
-    parent_id, occupant = places.prepare(tx, place, Kind.FILE)
+    parent_id, occupant = write_target.prepare(tx, place, Kind.FILE)
     rows.touch_above(tx, place.path, blob.size)
     if occupant is None:
         name = paths.split(place.path)[1]
@@ -146,7 +146,7 @@ def require_size(hub: Hub, size: int) -> None:
 
 
 def _claim(db: Reader, user: User, path: str, size: int, revive: bool, tokens: Collection[str]) -> Place:
-    place = places.claim(db, user, path, tokens)
+    place = write_target.claim(db, user, path, tokens)
     require_size(db.hub, size)
     if place.occupant and not place.taken and not revive:
         raise Conflict(f"/{path} is deleted. Undelete it, or choose another name.")

@@ -14,7 +14,7 @@ from sqlalchemy import ColumnElement, bindparam, delete, select, update
 
 from app.errors import Unavailable
 from app.repository.tables import ReclaimedBlob
-from app.store import holds
+from app.store import paused_jobs
 from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
 from app.store.prepared import Prepared
@@ -71,7 +71,7 @@ def release(hub: Hub, candidates: list[str], stored_before: datetime) -> None:
     """Remove these blobs without a grace period, unless something refers to them or they have been stored again."""
     with hub.read() as db:
         # The sweep is held when blobs may belong to a history that this database does not know. It comes later.
-        if any(each.kind == _SWEEP for each in holds.in_force(db)):
+        if any(each.kind == _SWEEP for each in paused_jobs.in_force(db)):
             return
     for start in range(0, len(candidates), _BATCH):
         _remove(hub, candidates[start : start + _BATCH], stored_before)

@@ -15,17 +15,17 @@ from app.repository import (
     locks,
     lookup,
     paths,
-    places,
     quotas,
     rows,
     tables,
     tree,
+    write_target,
 )
 from app.repository.events import NodeMoved
-from app.repository.places import Place
 from app.repository.rule import Access, Mode
 from app.repository.tables import Workspace
 from app.repository.tree import Entry, Kind, nodes, parents
+from app.repository.write_target import Place
 from app.store.transaction import Reader, Transaction
 
 
@@ -94,13 +94,13 @@ def _clear_target(
     """The place, left empty or with a file that a file will become a version of; and whether it was taken."""
     if paths.is_within(destination, source.path) or paths.is_within(source.path, destination):
         raise Forbidden("The destination is the source itself, lies inside it or holds it. Choose another.")
-    place = places.claim(tx, user, destination, tokens)
+    place = write_target.claim(tx, user, destination, tokens)
     if place.parent_id is None:
         raise Conflict(f"There is no directory /{paths.split(destination)[0]}. Make it first.")
     if place.taken and not overwrite:
         raise PreconditionFailed(f"/{destination} exists. Allow overwriting (Overwrite: T), or choose another name.")
     if not place.taken:
-        places.require_fit(place, Kind(source.kind))
+        write_target.require_fit(place, Kind(source.kind))
     _require_short_paths(tx, source, destination)
     occupant = place.occupant and tree.get(tx, place.occupant.id)
     if not occupant or (occupant.is_file and source.is_file):

@@ -13,7 +13,7 @@ from sqlalchemy import exc
 
 from app.errors import ConfigurationError
 from app.store.database import Database, driver_of
-from app.store.log import bases, position, replay
+from app.store.log import position, replay, snapshots
 from app.store.log.files import LogDamaged, LogFolder, Position
 from app.store.migrations import REVISIONS, known_revision, migrate
 from connectors import disk
@@ -42,7 +42,7 @@ def prepare(database: Database) -> None:
         with database.writing(logged=False) as connection:
             if not whole or position.unbroken_since(driver_of(connection)) is None:
                 position.begin_anew(driver_of(connection), database.log)
-        return bases.take_if_needed(database)
+        return snapshots.take_if_needed(database)
 
 
 class Restored(NamedTuple):

@@ -4,7 +4,7 @@ from app.store import schedules
 from app.store.hub import Hub
 from app.store.jobs import JobKind, Task
 from app.store.keys import create_root_secret
-from app.store.log import bases
+from app.store.log import snapshots
 
 
 class TendTransactionLog(Task, frozen=True): ...
@@ -26,5 +26,5 @@ def _schedule(hub: Hub) -> None:
 
 def _tend_log(hub: Hub, _: TendTransactionLog) -> None:
     if hub.database.file:
-        bases.take_if_needed(hub.database, or_if_long=True)
-        bases.drop_older_than(hub.database.log, timedelta(days=hub.settings.transaction_log_days))
+        snapshots.take_if_needed(hub.database, or_if_long=True)
+        snapshots.drop_older_than(hub.database.log, timedelta(days=hub.settings.transaction_log_days))

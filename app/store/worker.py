@@ -12,7 +12,7 @@ from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
 from app.errors import DomainError, StorageFull, Unavailable
-from app.store import holds, schedules
+from app.store import paused_jobs, schedules
 from app.store.columns import new_id
 from app.store.hub import Hub
 from app.store.jobs import JobKind, Later
@@ -93,7 +93,7 @@ class Worker:
         busy = list(running.values())
         kinds = self._hub.jobs.by_name.items()
         open_kinds = [name for name, kind in kinds if kind.at_once is None or busy.count(name) < kind.at_once]
-        due = select(Job).where(col(Job.failed_at).is_(None), Job.run_at <= db.now, ~holds.is_held(db))
+        due = select(Job).where(col(Job.failed_at).is_(None), Job.run_at <= db.now, ~paused_jobs.is_held(db))
         return due.where(col(Job.kind).in_(open_kinds), col(Job.id).not_in(running)).order_by(col(Job.run_at))
 
     def _run(self, job: Job) -> None:

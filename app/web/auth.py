@@ -10,7 +10,7 @@ from litestar.datastructures import Cookie
 
 from app.accounts import browser, sign_in
 from app.accounts.user import User
-from app.catalog import passes
+from app.catalog import dataset_tokens
 from app.errors import Forbidden, Unauthenticated
 from app.store.hub import Hub
 
@@ -26,7 +26,7 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
     if scheme.lower() == "bearer":
         token = credentials.strip()
         # A dataset pass is nobody's: only the door of that dataset's files honours it.
-        return None if token.startswith(passes.PREFIX) else sign_in.with_token(hub, token)
+        return None if token.startswith(dataset_tokens.PREFIX) else sign_in.with_token(hub, token)
     if scheme:
         username, secret = basic_credentials(scheme, credentials)
         user: User | None = sign_in.with_password_or_token(hub, username, secret, address(scope))

@@ -12,7 +12,7 @@ from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.formats.dcat.graph import Graph
 from connectors.headers import bare_type
 from connectors.http import Outbound, require_success
-from connectors.patience import Patience
+from connectors.retry import Patience
 
 _ACCEPT = f"{rdf.TURTLE}, {rdf.RDF_XML};q=0.8, {rdf.N_TRIPLES};q=0.7, {rdf.JSON_LD};q=0.6, */*;q=0.1"
 _OUTAGES_OF_A_DOWN_SITE = 3

@@ -18,7 +18,7 @@ from connectors.oai import answers, protocol
 from connectors.oai.answers import Answer, child, text_of
 from connectors.oai.protocol import OaiError
 from connectors.oai.records import Page, read_page
-from connectors.patience import Patience
+from connectors.retry import Patience
 from connectors.xml import Element
 
 MAX_BARREN_PAGES = 20

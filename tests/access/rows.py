@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from app.web import application, extra_storage
 from app.web.remotes import relay
-from app.web.webdav import actions, door
+from app.web.webdav import actions, dispatch
 
 _PLACE = re.compile(r"\{(\w+)\}")
 _PARAMETER = re.compile(r"\{\w+\}|<[^>]*>")
@@ -66,7 +66,7 @@ def table(*rows):
 
 def routes_of(hub):
     """OPTIONS is left out: it is open everywhere, and tells nothing that is stored."""
-    found = {f"{method} /api/webdav" for method in door.METHODS if method != "POST"}
+    found = {f"{method} /api/webdav" for method in dispatch.METHODS if method != "POST"}
     found |= {f"POST /api/webdav {action}" for action in actions.ACTIONS}
     found |= {f"{method} /api/extra-storage/{{}}" for method in extra_storage.METHODS}
     found |= {f"{method} /api/storages/{{}}/webdav/{{}}" for method in relay.STORAGE_METHODS.split(", ")}

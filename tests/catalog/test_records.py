@@ -6,7 +6,7 @@ from sqlalchemy import event
 
 from app.accounts.tables import Account
 from app.accounts.user import User
-from app.catalog import browsing, harvested, members, records, saving, visibility
+from app.catalog import browsing, harvested, members, permissions, records, saving
 from app.catalog.harvested import Harvested
 from app.catalog.record import Layer, Origin, State
 from app.errors import DomainError, Forbidden, Gone, NotFound
@@ -33,7 +33,7 @@ def test_the_filter_and_the_check_agree_for_every_kind_of_reader(site):
         expected = {reader: set() for reader in (None, owner, author, helper, outsider)}
         for states in product((State.DRAFT, State.PUBLISHED), repeat=3):
             catalog = add(tx, Layer.CATALOG, records.root(tx), states[0], owner)
-            members.set_role(tx, owner, catalog, helper.id, visibility.MemberRole.CONTRIBUTOR)
+            members.set_role(tx, owner, catalog, helper.id, permissions.MemberRole.CONTRIBUTOR)
             dataset = add(tx, Layer.DATASET, catalog, states[1], author)
             ids = [catalog.id, dataset.id, add(tx, Layer.DISTRIBUTION, dataset, states[2]).id]
             for seen in expected.values():
@@ -43,8 +43,8 @@ def test_the_filter_and_the_check_agree_for_every_kind_of_reader(site):
             expected[helper] |= {catalog.id}
 
         for reader, ids in expected.items():
-            listed = records.fetch(tx, records.RECORDS.where(visibility.visible(tx, reader)))
-            checked = [each for each in records.fetch(tx, records.RECORDS) if visibility.can_see(tx, reader, each)]
+            listed = records.fetch(tx, records.RECORDS.where(permissions.visible(tx, reader)))
+            checked = [each for each in records.fetch(tx, records.RECORDS) if permissions.can_see(tx, reader, each)]
             assert {each.id for each in listed} == {each.id for each in checked} == ids
 
 

@@ -3,8 +3,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from app.catalog import harvested
-from app.catalog.search import query
-from app.catalog.search.query import Search
+from app.search import query
+from app.search.query import Search
 from connectors.dataset import Agent, Dataset, Identifier, Instrument, License, Subject, Text
 from tests.support.hubs import ok, unique
 from tests.support.publishing import publish

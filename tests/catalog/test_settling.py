@@ -2,15 +2,15 @@
 
 import pytest
 
-from app.catalog import harvested, records, settling
-from app.catalog.search import query
+from app.catalog import cascade, harvested, records
+from app.search import query
 from app.store.worker import Worker
 from connectors.dataset import Dataset, Text
 
 
 @pytest.fixture
 def held(source, monkeypatch):
-    monkeypatch.setattr(settling, "BATCH", 2)
+    monkeypatch.setattr(cascade, "BATCH", 2)
     source("other", Dataset(titles=[Text("Other tide")]))
     return source("a", *(Dataset(titles=[Text(f"Tide {number}")]) for number in range(5)))
 

@@ -7,10 +7,10 @@ from sqlalchemy import insert
 
 from app.accounts.tables import Account
 from app.accounts.user import User
-from app.catalog import browsing, passes, signposts
-from app.catalog.publishing import publications
-from app.catalog.publishing.fields import Fields, Party
+from app.catalog import browsing, dataset_tokens, signposts
 from app.catalog.record import Layer
+from app.publishing import publications
+from app.publishing.fields import Fields, Party
 from app.repository import collections, files, rows, tree, workspaces
 from app.repository.rule import Mode, Status
 from connectors.signposting.links import Link, write_header
@@ -96,7 +96,8 @@ def test_a_pass_opens_one_datasets_files_for_a_while(inside, anyone, steward, te
     closed, other = (publish(steward, team, mode="MetadataPublished") for _ in range(2))
     with inside.read() as db:
         valid, expired = (
-            {"Authorization": f"Bearer {passes.issue(db, closed.id, timedelta(hours=hours))}"} for hours in (1, -1)
+            {"Authorization": f"Bearer {dataset_tokens.issue(db, closed.id, timedelta(hours=hours))}"}
+            for hours in (1, -1)
         )
 
     [listed, *_] = ok(anyone.get(closed.url("linkset.json"), headers=valid)).json()["linkset"]

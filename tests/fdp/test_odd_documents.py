@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from app.accounts import superadmin, users
 from app.assembly import open_hub
 from app.catalog import browsing, harvested, urls
-from app.catalog.fdp import profiles, renditions, validation, writing
-from app.catalog.fdp.documents import Documents
 from app.catalog.record import Layer
 from app.errors import DomainError
+from app.fdp import profiles, renditions, validation, writing
+from app.fdp.documents import Documents
 from app.settings import Settings
 from connectors import rdf
 from connectors.formats.tidy import tidy

@@ -11,10 +11,10 @@ import pytest
 from rdflib import DCTERMS, FOAF, SH, Graph, URIRef
 
 from app.accounts import users
-from app.catalog.fdp import ping, writing
-from app.catalog.fdp.validation import Invalid
 from app.catalog.record import Layer
 from app.errors import ConfigurationError
+from app.fdp import ping, writing
+from app.fdp.validation import Invalid
 from tests.support import loopback
 from tests.support.fdp import DCAT, FDP, PREFIXES, children, document, parsed, read, values, write
 from tests.support.hubs import Person, ok, wait_for

@@ -12,7 +12,7 @@ import pytest
 from connectors.errors import RemoteUnavailable
 from connectors.http import Outbound
 from connectors.oai.client import Client, EndlessList, Limits
-from connectors.patience import Patience
+from connectors.retry import Patience
 from tests.support.harvesting import (
     Harvester,
     counts,

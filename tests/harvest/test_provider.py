@@ -15,7 +15,7 @@ from app.catalog import harvested, records, saving
 from app.catalog.harvested import Harvested
 from app.catalog.record import Layer, Origin, State
 from app.catalog.records import table
-from app.harvest.provider import payloads, verbs
+from app.oai import payloads, verbs
 from connectors.dataset import Dataset, Text
 from connectors.oai.protocol import datestamp, valid_uri
 from tests.support import oai

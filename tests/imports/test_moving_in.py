@@ -166,10 +166,10 @@ def test_a_later_run_catches_up_and_overwrites_nothing_done_here(old, moved):
 
 def test_provider_accounts_sign_in_to_their_grants_and_namesakes_get_nothing(old, open_site):
     from app.accounts import sign_in, superadmin, users
-    from app.exchange.moving.run import move_in
+    from app.exchange.fairspace_import.run import move_in
     from app.repository import lookup
     from connectors.fairspace import Fairspace
-    from connectors.patience import Patience
+    from connectors.retry import Patience
 
     token = ok(old.admin.post("/api/tokens/", json={"name": "move", "readOnly": True})).json()["token"]
     with identity_provider() as provider:

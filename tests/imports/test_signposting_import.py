@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from app.exchange.imports.found import landing_page
+from app.exchange.imports.landing_page import landing_page
 from tests.support.files import below, history, names, new_collection, properties
 from tests.support.hubs import ok, unique, wait_for
 from tests.support.loopback import Reply

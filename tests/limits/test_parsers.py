@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.errors import DomainError
-from app.metadata.magnitudes import magnitude
+from app.metadata.sort_keys import magnitude
 from app.repository import paths
 from app.store import schedules
 from app.web import auth, conditional, digests, negotiation

@@ -1,9 +1,9 @@
 from datetime import UTC, datetime, timedelta
 
 from app.accounts import superadmin
-from app.operations import rewinding
+from app.operations import post_restore
 from app.repository import housekeeping, reclaim
-from app.store import holds, jobs
+from app.store import jobs, paused_jobs
 from app.store.worker import Worker
 from app.web.edge.metrics import exposition
 from tests.support import loopback, registries
@@ -16,12 +16,12 @@ OUTWARD = {"ArchiveCatalog", "ArchiveDataset", "DeliverNotification", "RegisterI
 
 def held(hub):
     with hub.read() as db:
-        return {each.kind: each.until for each in holds.in_force(db)}
+        return {each.kind: each.until for each in paused_jobs.in_force(db)}
 
 
 def rewind(hub):
-    rewinding.marker(hub).touch()
-    rewinding.take_precautions(hub)
+    post_restore.marker(hub).touch()
+    post_restore.take_precautions(hub)
 
 
 def test_no_doi_is_registered_after_a_restore_until_a_steward_says_so(tmp_path):
@@ -42,7 +42,7 @@ def test_no_doi_is_registered_after_a_restore_until_a_steward_says_so(tmp_path):
 
 def sweep_after_releasing(hub, *kinds):
     with hub.write(None) as tx:
-        rewinding.release(tx, admin := superadmin.find(tx), kinds)
+        post_restore.release(tx, admin := superadmin.find(tx), kinds)
         housekeeping.start(tx, admin)
     Worker(hub).run_due()
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from app.errors import DomainError
-from app.store import holds, jobs
+from app.store import jobs, paused_jobs
 from app.store.worker import Worker
 from tests.support.hubs import ok
 from tests.support.stepped import SteppedHub
@@ -63,7 +63,7 @@ def test_held_jobs_are_dropped_or_released(stepped):
     done = []
     stepped.hub.jobs.register(jobs.JobKind(Chore, lambda _, task: done.append(task.name)))
     with stepped.hub.write(None) as tx:
-        holds.place(tx, "Chore")
+        paused_jobs.place(tx, "Chore")
         jobs.enqueue(tx, Chore("done already"))
         jobs.enqueue(tx, Chore("still to do"))
     dropped, kept = chores(stepped, "held")

@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.catalog.sharing import notices
-from app.catalog.sharing.tables import AccessRequest
+from app.publishing import notifications
+from app.publishing.tables import AccessRequest
 from connectors.errors import RemoteError
 from connectors.mail import Mail, MailServer
 from tests.support.files import action
@@ -192,7 +192,7 @@ def test_mail_is_not_sent_in_the_clear_unless_asked(mail):
 
 
 def test_nobody_can_flood_the_owners(reader, dataset, monkeypatch):
-    monkeypatch.setattr(notices, "MAX_PER_HOUR", 2)
+    monkeypatch.setattr(notifications, "MAX_PER_HOUR", 2)
     for _ in range(2):
         ok(reader.delete(ask(reader, dataset)))
     assert ok(try_asking(reader, dataset), 429).headers["retry-after"]

@@ -8,7 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlmodel import select
 
 from app.errors import ConfigurationError, Conflict, DomainError
-from app.store.log import bases, files, replay
+from app.store.log import files, replay, snapshots
 from app.store.opening import restore
 from app.store.tables import Secret
 
@@ -199,10 +199,10 @@ def test_old_history_is_dropped_but_the_present_stays(site, reopen, monkeypatch)
     monkeypatch.setattr(files, "CHAPTER_BYTES", 300)
     early = note(site, *"abcd")
     note(site, *"efgh")
-    bases.take_if_needed(site.database, or_if_long=True)
+    snapshots.take_if_needed(site.database, or_if_long=True)
     note(site, "i")
 
-    bases.drop_older_than(site.database.log, timedelta(0))
+    snapshots.drop_older_than(site.database.log, timedelta(0))
 
     lose_database(site)
     with pytest.raises(ConfigurationError, match="does not reach back"):

@@ -9,8 +9,8 @@ from app.assembly import open_hub
 from app.catalog import records
 from app.catalog.record import State
 from app.harvest import runs, sources
-from app.harvest.provider import verbs
 from app.harvest.source_fields import SourceFields
+from app.oai import verbs
 from app.settings import Settings
 from app.store.worker import Worker
 from tests.support import oai

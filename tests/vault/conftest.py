@@ -51,7 +51,7 @@ def archive_in(zipped_bag):
     from app.preservation.vault import deposits
     from app.preservation.vault.depositors import BOT
     from app.preservation.vault.plans import Change, Packaging, Upload
-    from app.preservation.vault.shelves import shelves
+    from app.preservation.vault.storage import shelves
 
     def archived(site, files=FILES, *, by=BOT, slug="birds", key=None, in_progress=False, **options):
         with shelves(site).scratch() as scratch:

@@ -6,7 +6,7 @@ from app.accounts.user import User
 from app.errors import NotFound, TooLarge
 from app.preservation.vault import deposits
 from app.preservation.vault.depositors import BOT
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import VaultDraft
 
 DEPOSITOR = User(id="depositor", username="depositor", name="Example Depositor")

@@ -16,7 +16,7 @@ from app.preservation.vault import checks, deposits, index, objects, versions
 from app.preservation.vault.depositors import BOT
 from app.preservation.vault.plans import Change
 from app.preservation.vault.records import Access
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from connectors.errors import FormatError
 from connectors.ocfl import local
 from connectors.ocfl.layout import object_path

@@ -10,7 +10,7 @@ from app.metadata import maintenance
 from app.metadata.search import fulltext, searches, selection
 from app.metadata.search.resources import Resources
 from app.metadata.search.tables import backlog
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Viewer
 from app.metadata.views import facets, pages
 from app.metadata.views.conditions import Filter

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Row, case, func, select
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import saving, visibility
+from app.catalog import permissions, saving
 from app.catalog.record import Record
 from app.catalog.tables import PublicUsage
 from app.catalog.usage.counter import Kind, counts
@@ -47,7 +47,7 @@ def is_public(db: Reader, record: Record) -> bool:
 
 
 def set_public(tx: Transaction, user: User, record: Record, public: bool) -> None:
-    visibility.require_editor(tx, user, record)
+    permissions.require_editor(tx, user, record)
     chosen = tx.get(PublicUsage, record.id)
     if public == (chosen is not None):
         return
@@ -62,9 +62,9 @@ def set_public(tx: Transaction, user: User, record: Record, public: bool) -> Non
 def report(
     db: Reader, visitor: User | None, record: Record, since: date | None = None, until: date | None = None
 ) -> Usage:
-    owns, public = visibility.can_edit(db, visitor, record), is_public(db, record)
+    owns, public = permissions.can_edit(db, visitor, record), is_public(db, record)
     if not owns:
-        visibility.require_visible(db, visitor, record)
+        permissions.require_visible(db, visitor, record)
     if not owns and not public:
         raise Forbidden("The usage of this record is shown to its owners only.")
     chosen = (counts.c.record_id == record.id) & counts.c.day.between(since or date.min, until or date.max)

@@ -6,14 +6,14 @@ import msgspec
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import browsing, catalogs, records, versions, visibility
-from app.catalog.publishing import new_version, publications
+from app.catalog import browsing, catalogs, permissions, records, versions
 from app.catalog.record import Layer, Record, State
-from app.catalog.sharing import gate, reviews, submitting
 from app.errors import Conflict, DomainError, Forbidden, NotFound
-from app.exchange.b2share import documents, inward, schema
+from app.exchange.b2share import deserializer, documents, schema
 from app.exchange.b2share.schema import Metadata
 from app.exchange.b2share.tables import Deposit
+from app.publishing import lifecycle, new_version, publications
+from app.publishing.reviews import review_check, reviews
 from app.repository import collections, removal, tree, workspaces
 from app.repository.tables import Membership, Workspace
 from app.store.columns import new_id
@@ -40,10 +40,10 @@ def create(tx: Transaction, user: User, document: object) -> Record:
     catalog = catalogs.chosen(tx, user, metadata.community)
     if catalog is None:
         raise DomainError("community must be the id of a community.")
-    visibility.require_contributor(tx, user, catalog)
+    permissions.require_contributor(tx, user, catalog)
     collection_id = collections.create(tx, user, _collection_name(metadata), _workspace(tx, user, catalog))
     record = publications.create(
-        tx, user, collection_id, inward.as_fields(metadata), catalog=catalog, state=State.DRAFT
+        tx, user, collection_id, deserializer.as_fields(metadata), catalog=catalog, state=State.DRAFT
     )
     documents.keep(tx, record, metadata)
     return record
@@ -59,7 +59,7 @@ def create_version(tx: Transaction, user: User, record_id: str, document: object
     if wanted.community != metadata.community:
         raise DomainError("A new version stays in its community.")
     # Files that only the old collection's access mode kept closed must not open when this one is submitted.
-    draft = publications.change(tx, user, draft, {"restricted": inward.as_fields(metadata).restricted})
+    draft = publications.change(tx, user, draft, {"restricted": deserializer.as_fields(metadata).restricted})
     documents.keep(tx, draft, metadata)
     return _store(tx, user, draft, metadata, wanted)
 
@@ -76,8 +76,8 @@ def patch(tx: Transaction, user: User, record: Record, operations: object) -> Re
         return _submit(tx, user, _store(tx, user, record, before, _completed(tx, user, after)))
     if msgspec.structs.replace(after, publication_state=before.publication_state) != before:
         record = _store(tx, user, record, before, after)
-        if record.state == State.PUBLISHED and "restricted" in inward.changes(before, after):
-            submitting.open_files(tx, user, record)
+        if record.state == State.PUBLISHED and "restricted" in deserializer.changes(before, after):
+            lifecycle.open_files(tx, user, record)
     if step[0] != step[1]:
         _decide(tx, user, record, after.publication_state)
     return records.get(tx, record.id) or record
@@ -95,7 +95,7 @@ def delete_draft(tx: Transaction, user: User, record: Record) -> None:
 
 
 def is_locked(db: Reader, record: Record) -> bool:
-    return record.state != State.DRAFT or gate.pending(db, record) is not None
+    return record.state != State.DRAFT or review_check.pending(db, record) is not None
 
 
 def path_to_change(db: Reader, user: User, record_id: str, key: str) -> str:
@@ -113,7 +113,7 @@ def public_versions(db: Reader, record: Record) -> list[Record]:
 
 
 def _store(tx: Transaction, user: User, record: Record, before: Metadata, after: Metadata) -> Record:
-    record = publications.change(tx, user, record, inward.changes(before, after))
+    record = publications.change(tx, user, record, deserializer.changes(before, after))
     if _is_deposit(tx, record):
         documents.keep(tx, record, after)
     elif (after.community_specific or {}, after.alternate_identifiers) != ({}, before.alternate_identifiers):
@@ -134,9 +134,9 @@ def _completed(db: Reader, user: User, metadata: Metadata) -> Metadata:
 
 def _submit(tx: Transaction, user: User, record: Record) -> Record:
     """The collection of a draft that was made at another door is left as its managers set it."""
-    before = submitting.begin(tx, user, record.collection_id, freeze=True) if _is_deposit(tx, record) else None
+    before = lifecycle.begin(tx, user, record.collection_id, freeze=True) if _is_deposit(tx, record) else None
     record = publications.change(tx, user, record, {}, state=State.PUBLISHED)
-    return submitting.conclude(tx, user, record, before) if before else record
+    return lifecycle.conclude(tx, user, record, before) if before else record
 
 
 def _is_deposit(db: Reader, record: Record) -> bool:
@@ -150,7 +150,7 @@ def _collection_of(db: Reader, record: Record) -> str:
 
 
 def _decide(tx: Transaction, user: User, record: Record, wanted: str | None) -> None:
-    review = gate.pending(tx, record)
+    review = review_check.pending(tx, record)
     if review is None and wanted == "submitted":
         return  # a client that lost the answer is submitting again
     if review is None or wanted is None:

@@ -6,14 +6,14 @@ import msgspec
 from sqlalchemy import delete, select
 from sqlmodel import col
 
-from app.catalog.publishing import fields, following
 from app.catalog.record import Record, State
 from app.catalog.records import table
-from app.catalog.sharing import gate
 from app.errors import DomainError, TooLarge
-from app.exchange.b2share import inward, outward, schema
+from app.exchange.b2share import deserializer, schema, serializer
 from app.exchange.b2share.schema import Metadata
 from app.exchange.b2share.tables import Deposit
+from app.publishing import fields, sync
+from app.publishing.reviews import review_check
 from app.repository.events import NodePurged
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Access
@@ -28,11 +28,11 @@ _ONLY_HERE = ("community_specific", "alternate_identifiers")
 def metadata_of(db: Reader, record: Record) -> Metadata:
     """The depositor's spelling, for as long as it still says what the publication says."""
     deposit = db.get(Deposit, record.id) if record.collection_id else None
-    metadata = outward.as_metadata(record)
+    metadata = serializer.as_metadata(record)
     if deposit:
         kept = msgspec.json.decode(deposit.document, type=Metadata)
-        own = following.own_fields(db, record)
-        if fields.dump(inward.as_fields(kept)) == fields.dump(own):
+        own = sync.own_fields(db, record)
+        if fields.dump(deserializer.as_fields(kept)) == fields.dump(own):
             metadata = kept
         else:
             metadata = msgspec.structs.replace(metadata, **{name: getattr(kept, name) for name in _ONLY_HERE})
@@ -41,7 +41,7 @@ def metadata_of(db: Reader, record: Record) -> Metadata:
     metadata.open_access = bool(metadata.open_access)
     if record.state == State.PUBLISHED and record.dataset.access == Access.RESTRICTED:
         metadata.open_access, metadata.embargo_date = False, None
-    waiting = record.state == State.DRAFT and gate.pending(db, record)
+    waiting = record.state == State.DRAFT and review_check.pending(db, record)
     metadata.publication_state = "published" if record.state == State.PUBLISHED else "submitted" if waiting else "draft"
     return metadata
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from app.accounts.user import User
 from app.catalog.record import Record
-from app.catalog.sharing import deciders, notices, policies
 from app.errors import Conflict, DomainError
+from app.publishing import approvers, notifications
+from app.publishing.access_requests import policies
 from app.store.transaction import Transaction
 
 _DETAILS = ("name", "affiliation", "email", "address", "city", "country", "zipcode", "phone")
@@ -18,13 +19,15 @@ def send(tx: Transaction, user: User, record: Record, given: Mapping[str, Any]) 
         raise DomainError(f"An access request also needs {', '.join(missing)}, as text.")
     if not policies.takes_requests(tx, record):
         raise Conflict("This record takes no access requests.")
-    notices.require_restraint(tx, user)
-    details = ((name, notices.checked_message(name, given[name], _MAX_DETAIL)) for name in _DETAILS)
+    notifications.require_restraint(tx, user)
+    details = ((name, notifications.checked_message(name, given[name], _MAX_DETAIL)) for name in _DETAILS)
     parts = (
-        notices.checked_message("message", given["message"]),
+        notifications.checked_message("message", given["message"]),
         "\n".join(f"{name.capitalize()}: {value}" for name, value in details if value),
         f"To be given access, {user.username} must accept the terms on the dataset's page.",
     )
-    subject, told = f"{user.name} writes about “{record.dataset.title}”", deciders.of_dataset(tx, record)
-    notices.send(tx, (each.id for each in told), subject, "\n\n".join(filter(None, parts)), f"/fdp/dataset/{record.id}")
+    subject, told = f"{user.name} writes about “{record.dataset.title}”", approvers.of_dataset(tx, record)
+    notifications.send(
+        tx, (each.id for each in told), subject, "\n\n".join(filter(None, parts)), f"/fdp/dataset/{record.id}"
+    )
     tx.audit("ACCESS_ENQUIRY", record=record.id)

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import msgspec
 
-from app.catalog.publishing.fields import Line, Prose
 from app.errors import DomainError
+from app.publishing.fields import Line, Prose
 
 
 class Part(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True): ...

@@ -7,7 +7,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, DomainError, Forbidden, NotFound
-from app.exchange.imports import found
+from app.exchange.imports import landing_page
 from app.exchange.imports.tables import DatasetImport
 from app.repository import collections, tree, workspaces
 from app.repository.tables import Workspace
@@ -43,17 +43,17 @@ def destinations(db: Reader, user: User) -> list[Workspace]:
     return [each for each in workspaces.visible(db, user) if workspaces.can_collaborate(db, user, each.id)]
 
 
-def preview(hub: Hub, user: User, url: str) -> found.Found:
+def preview(hub: Hub, user: User, url: str) -> landing_page.Found:
     with hub.read() as db:
         if not (user.is_admin or destinations(db, user)):
             raise Forbidden("An import goes into a workspace, and you are in none. Ask to be added to one.")
-    return found.look(Visit(hub.outbound, found.landing_page(url)))
+    return landing_page.look(Visit(hub.outbound, landing_page.landing_page(url)))
 
 
 def start(
     tx: Transaction, user: User, url: str, workspace_iri: str, name: str | None, chosen: list[str] | None
 ) -> DatasetImport:
-    url, workspace = found.landing_page(url), workspaces.by_iri(tx, workspace_iri)
+    url, workspace = landing_page.landing_page(url), workspaces.by_iri(tx, workspace_iri)
     if not workspaces.can_collaborate(tx, user, workspace.id):
         raise Forbidden(f"Only the people of {workspace.code} may import a dataset there.")
     if chosen is not None and not chosen:

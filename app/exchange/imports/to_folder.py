@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 
 from app.errors import Conflict
-from app.exchange.imports import found
+from app.exchange.imports import landing_page
 from connectors.bags.names import stored_names, unused_folder
 from connectors.signposting.items import Progress, Saved, download
 from connectors.signposting.parsing import FoundLink
@@ -19,7 +19,13 @@ STATE = ".fairhaven"
 
 
 def fetch(
-    visit: Visit, offer: found.Found, items: Sequence[FoundLink], folder: Path, progress: Progress, *, overwrite: bool
+    visit: Visit,
+    offer: landing_page.Found,
+    items: Sequence[FoundLink],
+    folder: Path,
+    progress: Progress,
+    *,
+    overwrite: bool,
 ) -> tuple[int, Path]:
     """Gives the number of files that were not there yet, and the folder with the provenance."""
     state = folder / STATE / hashlib.sha256(visit.landing_page.encode()).hexdigest()[:16]
@@ -41,7 +47,7 @@ def fetch(
     return len(missing), _write_provenance(offer, placed, folder, state)
 
 
-def _still_in_place(record: Path, offer: found.Found, folder: Path) -> dict[str, Saved]:
+def _still_in_place(record: Path, offer: landing_page.Found, folder: Path) -> dict[str, Saved]:
     try:
         placed = msgspec.json.decode(record.read_bytes(), type=dict[str, Saved])
     except (OSError, msgspec.DecodeError):
@@ -63,10 +69,10 @@ def _require_free(folder: Path, name: str, sha256: str, overwrite: bool) -> None
         raise Conflict(f"{target} exists with other content. Move it away or add --overwrite; the download is kept.")
 
 
-def _write_provenance(offer: found.Found, placed: dict[str, Saved], folder: Path, state: Path) -> Path:
+def _write_provenance(offer: landing_page.Found, placed: dict[str, Saved], folder: Path, state: Path) -> Path:
     chosen = state / "provenance.txt"
     if not chosen.exists():
-        chosen.write_text(unused_folder(found.PROVENANCE, [each.name for each in folder.iterdir()]))
+        chosen.write_text(unused_folder(landing_page.PROVENANCE, [each.name for each in folder.iterdir()]))
     target = folder / Path(chosen.read_text()).name
     target.mkdir(exist_ok=True)
     links = [each for each in offer.items(None) if each.href in placed]

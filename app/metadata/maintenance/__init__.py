@@ -8,7 +8,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.errors import Conflict
-from app.metadata.search import following, fulltext
+from app.metadata.search import fulltext, indexer
 from app.metadata.sparql import registry
 from app.metadata.tables import FIRST_ENTITY_ID
 from app.store import jobs
@@ -39,11 +39,11 @@ def reindex(hub: Hub, _: Reindex) -> None:
     """The full-text index is replaced stretch by stretch, so searches stay right meanwhile."""
     after: int | None = FIRST_ENTITY_ID
     while after is not None:
-        if hub.stopping.wait(following.PAUSE_SECONDS):
+        if hub.stopping.wait(indexer.PAUSE_SECONDS):
             raise jobs.Later
         with hub.write(None) as tx:
-            after = fulltext.refresh_range(tx, after, following.PER_JOB_STEP)
-    following.index_backlog(hub, following.IndexBacklog())
+            after = fulltext.refresh_range(tx, after, indexer.PER_JOB_STEP)
+    indexer.index_backlog(hub, indexer.IndexBacklog())
     for index in (each(hub) for each in registry.indexes(hub)):
         # One that nobody has queried is built when somebody does.
         if index.in_use:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from app.metadata import terms
-from app.metadata.magnitudes import NUMBERS, magnitude
 from app.metadata.model.shapes import COMBINING, NESTING, Shapes
+from app.metadata.sort_keys import NUMBERS, magnitude
 from app.metadata.terms import BLANK, DASH, FS, LITERAL, SH, TYPE, XSD, Term
 
 Fault = tuple[Term, str, Term, str]

@@ -10,14 +10,14 @@ from sqlalchemy import false, or_
 from app.accounts.user import User
 from app.errors import Unavailable
 from app.metadata import annotations, terms
-from app.metadata.register import terms_of
 from app.metadata.rows import MANY, select_many
 from app.metadata.search import facts, fulltext, text
 from app.metadata.search.entities import Entities
 from app.metadata.search.resources import CLASSES, Resources
 from app.metadata.search.selection import Selection
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Clause, Expression, Viewer
+from app.metadata.term_dictionary import terms_of
 from app.metadata.terms import COMMENT, FS, LABEL, LITERAL, Description
 from app.repository import paths, tree
 from app.store.transaction import Reader

@@ -11,7 +11,7 @@ from typing import Any
 
 from sqlalchemy import CompoundSelect, FromClause, Select, func, select
 
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Clause, Expression, Viewer, some
 from app.store.transaction import Reader
 

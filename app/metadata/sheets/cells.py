@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from app.metadata import labels, terms
-from app.metadata.magnitudes import INTEGERS, NUMBERS
 from app.metadata.model import Property
 from app.metadata.permissions import Permissions
+from app.metadata.sort_keys import INTEGERS, NUMBERS
 from app.metadata.system_triples import DELETED
 from app.metadata.terms import LITERAL, RDF, Term
 from connectors import rdf

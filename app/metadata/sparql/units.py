@@ -6,9 +6,9 @@ from sqlalchemy import select
 
 from app.metadata import projection, stored, terms
 from app.metadata.names import Names
-from app.metadata.register import Register
 from app.metadata.rows import MANY, select_many
 from app.metadata.system_triples import GRANTS, account_rows, grant_rows
+from app.metadata.term_dictionary import Register
 from app.metadata.terms import MOVED_TO, NODE, USER, VACANT, WORKSPACE, Term
 from app.repository import tree
 from app.store.transaction import Reader

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from app.metadata.graph import Graph
 from app.metadata.model import Model
 from app.metadata.terms import LITERAL, SH, SUBCLASS_OF, TYPE, Description, Term
+from app.metadata.validation.affected_nodes import Reach
 from app.metadata.validation.compiled import compile_shape
-from app.metadata.validation.reach import Reach
 from app.metadata.violations import Violation
 from connectors.batching import batches
 
 if TYPE_CHECKING:
-    from app.metadata.validation.authority import Authority
+    from app.metadata.validation.pyshacl_backend import Authority
 
 
 class Validator:
@@ -45,7 +45,7 @@ class Validator:
 
     @cached_property
     def _authority(self) -> "Authority":
-        from app.metadata.validation.authority import Authority
+        from app.metadata.validation.pyshacl_backend import Authority
 
         return Authority(self.model)
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from sqlalchemy import Select, bindparam, select
 
 from app.metadata import terms
-from app.metadata.magnitudes import INTEGERS, magnitude
-from app.metadata.register import terms_of
 from app.metadata.rows import MANY, select_many
 from app.metadata.search.resources import CLASSES
 from app.metadata.search.searches import main_text, select_of
 from app.metadata.search.viewer import Viewer
+from app.metadata.sort_keys import INTEGERS, magnitude
 from app.metadata.tables import entities
+from app.metadata.term_dictionary import terms_of
 from app.metadata.terms import LABEL, LITERAL, Term
 from app.metadata.views import filtering, layout
 from app.metadata.views.definitions import Column, ColumnType, Join, View

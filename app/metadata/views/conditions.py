@@ -10,13 +10,13 @@ import msgspec
 from sqlalchemy import Select, false, func, or_, select, union_all
 
 from app.errors import DomainError
-from app.metadata.magnitudes import magnitude
 from app.metadata.search import facts, fulltext, text
 from app.metadata.search.facts import Facts
 from app.metadata.search.resources import CLASSES, Resources
 from app.metadata.search.searches import has_text
 from app.metadata.search.selection import Ids, Selection
 from app.metadata.search.viewer import Clause, Expression
+from app.metadata.sort_keys import magnitude
 from app.metadata.system_triples import PROTECTED, WORKSPACE_DESCRIPTION
 from app.metadata.tables import entities
 from app.metadata.terms import LABEL

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from app.accounts.user import User
 from app.errors import DomainError, Unavailable
 from app.metadata.search.searches import select_of
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Viewer
 from app.metadata.views import cells, filtering, layout, pages
 from app.metadata.views.conditions import Filter

@@ -12,16 +12,16 @@ from sqlalchemy import Select, false, func, or_, select, union_all
 
 from app.accounts.user import User
 from app.errors import Forbidden
-from app.metadata.register import terms_of
 from app.metadata.rows import MANY, select_many
 from app.metadata.search import facts
 from app.metadata.search.facts import Facts
 from app.metadata.search.resources import CLASSES, Resources
 from app.metadata.search.searches import select_of
 from app.metadata.search.selection import Selection
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Expression, Viewer
 from app.metadata.tables import entities
+from app.metadata.term_dictionary import terms_of
 from app.metadata.views import cells, filtering, layout
 from app.metadata.views.conditions import Filter, label_of
 from app.metadata.views.definitions import RANGES, TERMS, Column, ColumnType, View

@@ -14,7 +14,7 @@ from app.metadata.search import facts, text
 from app.metadata.search.facts import Facts
 from app.metadata.search.resources import Resources
 from app.metadata.search.selection import Selection
-from app.metadata.search.timing import TimedOut, limited
+from app.metadata.search.time_limit import TimedOut, limited
 from app.metadata.search.viewer import Expression, Viewer
 from app.metadata.views import cells, filtering, layout
 from app.metadata.views.conditions import Filter, label_of

@@ -7,7 +7,7 @@ from sqlalchemy import select as select_columns
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import records, visibility
+from app.catalog import permissions, records
 from app.catalog.record import Layer, Origin, Record, RecordChanged
 from app.errors import Conflict, DomainError, NotFound
 from app.preservation import peers
@@ -53,7 +53,7 @@ def policy_of(db: Reader, user: User, catalog: str) -> Policy:
 
 
 def list_policies(db: Reader, user: User) -> list[Policy]:
-    owned = select_columns(records.table.c.id).where(visibility.owned(db, user))
+    owned = select_columns(records.table.c.id).where(permissions.owned(db, user))
     return db.all(select(Policy).where(col(Policy.catalog_id).in_(owned)).order_by(col(Policy.created_at)))
 
 

@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from app.accounts.tables import Account
 from app.accounts.user import User
-from app.catalog import files, passes, records
+from app.catalog import dataset_tokens, files, records
 from app.errors import Forbidden, Unauthenticated
 from app.preservation.tables import OPEN_REQUEST, Request
 from app.preservation.texts import sha256_of
@@ -44,4 +44,4 @@ def issue_pass(db: Reader, request_id: str, key: str) -> str:
     if not steward or steward.disabled or not record or not files.can_read(db, User.of(steward), record):
         raise Forbidden("The steward who asked may no longer read the files.")
     db.hub.audit.record("PRESERVATION_PASS", None, request=request.id, record=record.id)
-    return passes.issue(db, record.id, PASS_LIFETIME)
+    return dataset_tokens.issue(db, record.id, PASS_LIFETIME)

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import files, records, saving, urls, visibility
+from app.catalog import files, permissions, records, saving, urls
 from app.catalog.record import Layer, Record, RecordChanged
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.preservation import outbox, peers
@@ -46,7 +46,7 @@ def own_record(db: Reader, user: User, iri_or_id: str, layer: Layer = Layer.DATA
     found = records.get(db, urls.id_in(db.hub, iri_or_id) or iri_or_id)
     if not found or found.layer != layer:
         raise NotFound(f"{iri_or_id} is not a {layer} of this hub.")
-    visibility.require_editor(db, user, found)
+    permissions.require_editor(db, user, found)
     return found
 
 
@@ -125,7 +125,7 @@ def find(db: Reader, user: User, request_id: str) -> Request:
 
 def may_manage(db: Reader, user: User, request: Request) -> bool:
     record = records.get(db, request.record_id)
-    return user.is_admin or bool(record and visibility.can_edit(db, user, record))
+    return user.is_admin or bool(record and permissions.can_edit(db, user, record))
 
 
 def list_own(
@@ -141,7 +141,7 @@ def list_own(
     if dataset:
         query = query.where(Request.record_id == own_record(db, user, dataset).id)
     elif not user.is_admin:
-        owned = select_columns(records.table.c.id).where(visibility.owned(db, user))
+        owned = select_columns(records.table.c.id).where(permissions.owned(db, user))
         query = query.where(col(Request.record_id).in_(owned))
     return db.all(query.where(Request.status == status.value) if status else query)
 
@@ -227,6 +227,6 @@ def _require_optional(db: Reader, user: User, request: Request) -> None:
         and policy
         and policy.mode == "all"
         and not request.requested_by
-        and not visibility.can_edit(db, user, catalog)
+        and not permissions.can_edit(db, user, catalog)
     ):
         raise Forbidden("This catalog archives all its datasets. Only an owner of the catalog may cancel that.")

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 
 from app.preservation.vault import index
 from app.preservation.vault.replica import blob_copies, blob_key, vault_roots
-from app.preservation.vault.shelves import ocfl_id, shelves
+from app.preservation.vault.storage import ocfl_id, shelves
 from app.repository.tables import FileVersion
 from app.store.hub import Hub
 from app.store.jobs import Later

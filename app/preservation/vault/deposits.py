@@ -16,7 +16,7 @@ from app.preservation.vault.depositors import require_depositor
 from app.preservation.vault.objects import id_from
 from app.preservation.vault.plans import Change, Part, Plan, Upload
 from app.preservation.vault.records import Access
-from app.preservation.vault.shelves import ocfl_id, shelves, storage_errors
+from app.preservation.vault.storage import ocfl_id, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultDraft, VaultVersion
 from app.store.hub import Hub

@@ -10,7 +10,7 @@ from sqlmodel import col, select
 from app.accounts.user import User, require_admin
 from app.errors import NotFound
 from app.preservation.vault import checks, origins
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import FixityAudit, FixityFinding, VaultObject
 from app.repository import tree
 from app.repository.tables import FileVersion

@@ -1,7 +1,7 @@
 """Keeping the database's list of objects equal to what the storage holds."""
 
 from app.preservation.vault.records import Access
-from app.preservation.vault.shelves import Shelves, shelves, storage_errors
+from app.preservation.vault.storage import Shelves, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultObject, VaultVersion
 from app.store.hub import Hub

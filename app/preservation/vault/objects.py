@@ -11,7 +11,7 @@ from app.catalog import records
 from app.errors import Forbidden, Gone, NotFound, Unauthenticated
 from app.preservation.vault import index, origins
 from app.preservation.vault.records import Access
-from app.preservation.vault.shelves import shelves, storage_errors
+from app.preservation.vault.storage import shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultObject, VaultVersion
 from app.repository import access

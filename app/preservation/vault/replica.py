@@ -9,7 +9,7 @@ from functools import partial
 from sqlalchemy import func, select
 from sqlmodel import col
 
-from app.preservation.vault.shelves import ocfl_id, shelves
+from app.preservation.vault.storage import ocfl_id, shelves
 from app.repository.tables import FileVersion
 from app.store.hub import Hub
 from app.store.jobs import Later, Task

@@ -11,7 +11,7 @@ from app.metadata import changes, documents
 from app.metadata.change import Method
 from app.metadata.terms import COMMENT, KEYWORD
 from app.preservation.vault import objects
-from app.preservation.vault.shelves import storage_errors
+from app.preservation.vault.storage import storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.repository import collections, files, paths, quotas, workspaces
 from app.store.hub import Hub, require_writing_credential

@@ -14,7 +14,7 @@ from app.preservation.vault import building, index
 from app.preservation.vault.objects import id_from
 from app.preservation.vault.records import RECORD_PATH, Access, Record
 from app.preservation.vault.replica import ReplicateObject
-from app.preservation.vault.shelves import ocfl_id, shelves, storage_errors
+from app.preservation.vault.storage import ocfl_id, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultDraft
 from app.store import jobs

@@ -4,7 +4,7 @@ from sqlmodel import select
 
 from app.errors import ConfigurationError, DomainError
 from app.preservation.vault import deposits, fixity, index, replica
-from app.preservation.vault.shelves import shelves
+from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import VaultObject
 from app.store import jobs, schedules
 from app.store.hub import Hub

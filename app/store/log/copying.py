@@ -8,7 +8,7 @@ from pathlib import Path
 
 from app.store.blobs import CHUNK_BYTES, write_whole
 from app.store.database import configure_sqlite
-from app.store.log import bases, position
+from app.store.log import position, snapshots
 from app.store.log.files import LogDamaged, LogFolder, Position
 
 log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def extend(copy: LogFolder, source: LogFolder, snapshot: sqlite3.Connection) -> 
                 copy.chapter(chapter), source.chapter(chapter), goal.end if chapter == goal.chapter else None
             )
     if not leads_to(copy, goal):
-        bases.take(snapshot, copy)
+        snapshots.take(snapshot, copy)
     return goal
 
 

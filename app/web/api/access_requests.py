@@ -6,10 +6,11 @@ from litestar.params import FromPath, FromQuery, JSONBody
 
 from app.accounts.user import User
 from app.catalog import browsing, urls
-from app.catalog.publishing.fields import Entered
 from app.catalog.record import Layer, Record
-from app.catalog.sharing import deciders, grants, policies, requests
-from app.catalog.sharing.tables import AccessRequest, Status
+from app.publishing import approvers
+from app.publishing.access_requests import grants, policies, requests
+from app.publishing.fields import Entered
+from app.publishing.tables import AccessRequest, Status
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.api.people import PersonBody, person_body
@@ -85,7 +86,7 @@ def _dataset(db: Reader, visitor: User | None, id_or_iri: str) -> Record:
 
 def _policy_body(db: Reader, visitor: User | None, dataset: Record) -> PolicyBody:
     policy, terms = policies.stated(db, dataset), policies.terms(db, dataset)
-    reviewers = [*policy.reviewers] if visitor and deciders.manages_files(db, visitor, dataset) else None
+    reviewers = [*policy.reviewers] if visitor and approvers.manages_files(db, visitor, dataset) else None
     return PolicyBody(policy.takes_requests, terms, policies.version_of(terms), policy.days, reviewers)
 
 

@@ -5,11 +5,11 @@ from litestar.params import FromPath, JSONBody
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import browsing, catalogs, members, records, urls, visibility
+from app.catalog import browsing, catalogs, members, permissions, records, urls
 from app.catalog.catalogs import CatalogFields
-from app.catalog.publishing.fields import Institution
+from app.catalog.permissions import MemberRole
 from app.catalog.record import Layer, Origin, Record, State
-from app.catalog.visibility import MemberRole
+from app.publishing.fields import Institution
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.api.publications import state_named
@@ -57,8 +57,8 @@ def _body(db: Reader, visitor: User | None, catalog: Record) -> CatalogBody:
         state=catalog.state,
         harvested=catalog.origin == Origin.HARVESTED,
         dataset_count=browsing.count_children(db, visitor, catalog, Layer.DATASET),
-        can_manage=visibility.can_edit(db, visitor, catalog),
-        can_publish=visibility.can_add_to(db, visitor, catalog),
+        can_manage=permissions.can_edit(db, visitor, catalog),
+        can_publish=permissions.can_add_to(db, visitor, catalog),
     )
 
 

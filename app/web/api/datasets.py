@@ -6,13 +6,13 @@ from typing import Any
 from litestar import Request, Router, get, put
 from litestar.params import FromPath, FromQuery, JSONBody
 
-from app.catalog import records, urls, visibility
+from app.catalog import permissions, records, urls
 from app.catalog.record import Origin, Record
-from app.catalog.search import facets, query
-from app.catalog.search.query import Hit, Search
 from app.catalog.usage import reports
 from app.catalog.usage.counter import counter
 from app.errors import DomainError
+from app.search import facets, query
+from app.search.query import Hit, Search
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
@@ -110,7 +110,7 @@ def _result_body(hub: Hub, hit: Hit) -> ResultBody:
 
 
 def _stored(db: Reader, record_id: str) -> Record:
-    return records.get(db, record_id) or visibility.require_visible(db, None, None)
+    return records.get(db, record_id) or permissions.require_visible(db, None, None)
 
 
 @get("/", sync_to_thread=True, response_headers={"Access-Control-Allow-Origin": "*"})

@@ -4,8 +4,8 @@ from litestar import Router, get, post
 from litestar.params import FromPath, FromQuery
 
 from app.catalog import urls
-from app.catalog.identifiers import overview
-from app.catalog.identifiers.tables import Pid, PidStatus
+from app.publishing.identifiers import overview
+from app.publishing.identifiers.tables import Pid, PidStatus
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
 from app.web.paging import PageNumber, PageSize

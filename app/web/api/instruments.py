@@ -6,12 +6,12 @@ from litestar import Request, Response, Router, delete, get, patch, post, put
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter, RawBody
 
 from app.accounts.user import User
-from app.catalog import members, urls, visibility
-from app.catalog.instruments import description, exports, extensions, registry, uses
-from app.catalog.instruments.description import Description
+from app.catalog import members, permissions, urls
+from app.catalog.permissions import MemberRole
 from app.catalog.record import Record, State
-from app.catalog.visibility import MemberRole
 from app.errors import DomainError
+from app.instruments import description, exports, extensions, registry, uses
+from app.instruments.description import Description
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.api.publications import state_named
@@ -65,7 +65,7 @@ def _body(db: Reader, visitor: User | None, record: Record) -> InstrumentBody:
         id=record.id,
         iri=urls.iri_of(db.hub, record),
         state=record.state,
-        can_manage=visibility.can_edit(db, visitor, record),
+        can_manage=permissions.can_edit(db, visitor, record),
         date_modified=record.modified_at,
     )
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from litestar import Router, delete, get, post
 from litestar.params import FromPath, QueryParameter
 
-from app.operations import attention, job_queue, rewinding
+from app.operations import attention, job_queue, post_restore
 from app.operations.job_queue import JobState
 from app.store.tables import Job
 from app.store.transaction import Reader
@@ -67,7 +67,7 @@ def list_holds(hub: TheHub, user: SignedIn) -> dict[str, datetime | None]:
 @delete("/holds/{kind:str}", sync_to_thread=True)
 def release_hold(hub: TheHub, user: SignedIn, kind: FromPath[str]) -> None:
     with hub.write(user) as tx:
-        rewinding.release(tx, user, [kind])
+        post_restore.release(tx, user, [kind])
 
 
 @get("/attention", sync_to_thread=True)

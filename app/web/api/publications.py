@@ -7,12 +7,12 @@ from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
 from app.accounts.user import User
 from app.catalog import catalogs, records, urls, versions
-from app.catalog.publishing import fields, following, new_version, publications
-from app.catalog.publishing.fields import Fields, Line
-from app.catalog.publishing.readiness import Readiness
 from app.catalog.record import Layer, Record, State
-from app.catalog.sharing import gate
 from app.errors import DomainError
+from app.publishing import fields, new_version, publications, sync
+from app.publishing.fields import Fields, Line
+from app.publishing.readiness import Readiness
+from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
 from app.repository.rule import Access as Level
 from app.store.transaction import Reader
@@ -72,11 +72,11 @@ def _split(data: dict[str, Any]) -> tuple[Placing, dict[str, Any]]:
 
 def _body(db: Reader, user: User, record: Record) -> PublicationBody:
     """Someone who only owns the catalog is told nothing of the collection."""
-    own = following.own_fields(db, record)
+    own = sync.own_fields(db, record)
     entry = tree.get(db, record.collection_id or 0)
     if entry and access.rights(db, user, entry.id, show_deleted=True).level < Level.LIST:
         entry = None
-    shown = following.filled_in(db, entry.id, own) if entry else own
+    shown = sync.filled_in(db, entry.id, own) if entry else own
     return PublicationBody(
         **msgspec.structs.asdict(shown) | {"title": shown.title or record.dataset.title},
         id=record.id,
@@ -86,13 +86,13 @@ def _body(db: Reader, user: User, record: Record) -> PublicationBody:
         state=record.state,
         public=record.public,
         access=record.dataset.access,
-        follows=[name for name in following.FOLLOWED if getattr(own, name) is None],
+        follows=[name for name in sync.FOLLOWED if getattr(own, name) is None],
         versions=[urls.iri_of(db.hub, each) for each in versions.line(db, record)],
         date_published=record.published_at,
         date_modified=record.modified_at,
         date_withdrawn=record.withdrawn_at,
         withdrawal_reason=record.withdrawal_reason,
-        review=review_body(db, user, review) if (review := gate.latest(db, record)) else None,
+        review=review_body(db, user, review) if (review := review_check.latest(db, record)) else None,
     )
 
 
@@ -146,7 +146,7 @@ def read_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str])
 def check_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> Readiness:
     with hub.read() as db:
         record = publications.find(db, user, publication_id)
-        own, catalog = following.own_fields(db, record), records.parent(db, record)
+        own, catalog = sync.own_fields(db, record), records.parent(db, record)
         return publications.check(db, user, record.collection_id, own, catalog)
 
 

@@ -4,11 +4,12 @@ from litestar import Router, delete, get, patch, post
 from litestar.params import FromPath, FromQuery, JSONBody
 
 from app.accounts.user import User
-from app.catalog import catalogs, urls, visibility
-from app.catalog.publishing.fields import Entered, Line
+from app.catalog import catalogs, permissions, urls
 from app.catalog.record import Layer, Record
-from app.catalog.sharing import deciders, gate, reviews
-from app.catalog.sharing.tables import Review, Status
+from app.publishing import approvers
+from app.publishing.fields import Entered, Line
+from app.publishing.reviews import review_check, reviews
+from app.publishing.tables import Review, Status
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.api.people import PersonBody, person_body
@@ -62,8 +63,10 @@ def review_body(db: Reader, user: User, review: Review) -> ReviewBody:
 
 
 def _policy(db: Reader, visitor: User | None, catalog: Record) -> ReviewPolicy:
-    named = [each.username for each in deciders.reviewers(db, catalog)]
-    return ReviewPolicy(gate.is_reviewed(db, catalog.id), named if visibility.can_edit(db, visitor, catalog) else None)
+    named = [each.username for each in approvers.reviewers(db, catalog)]
+    return ReviewPolicy(
+        review_check.is_reviewed(db, catalog.id), named if permissions.can_edit(db, visitor, catalog) else None
+    )
 
 
 @get("/catalogs/{catalog_id:str}/review-policy", sync_to_thread=True)

@@ -3,9 +3,9 @@ from litestar.params import FromPath
 
 from app.catalog import catalogs
 from app.catalog.record import Record
-from app.catalog.sharing import gate
 from app.errors import NotFound
-from app.exchange.b2share import finding, schema
+from app.exchange.b2share import schema, search
+from app.publishing.reviews import review_check
 from app.store.transaction import Reader
 from app.web.b2share import answers
 from app.web.b2share.answers import Json
@@ -21,7 +21,7 @@ def _community(db: Reader, catalog: Record) -> Json:
         "logo": "",
         "created": catalog.created_at,
         "updated": catalog.modified_at,
-        "publication_workflow": "review_and_publish" if gate.is_reviewed(db, catalog.id) else "direct_publish",
+        "publication_workflow": "review_and_publish" if review_check.is_reviewed(db, catalog.id) else "direct_publish",
         "restricted_submission": True,
         "links": {"self": address, "schema": f"{address}/schemas/last"},
     }
@@ -30,7 +30,7 @@ def _community(db: Reader, catalog: Record) -> Json:
 @get("/communities", sync_to_thread=True)
 def list_communities(hub: TheHub, visitor: Visitor) -> Json:
     with hub.read() as db:
-        found = [_community(db, each) for each in finding.communities(db, visitor)]
+        found = [_community(db, each) for each in search.communities(db, visitor)]
     return answers.hits(found, len(found), {"self": hub.url("/api/communities/")})
 
 

@@ -9,7 +9,7 @@ from litestar.params import FromPath, FromQuery, RawBody
 from app.accounts.user import User
 from app.catalog.record import Record
 from app.errors import DomainError, Unauthenticated, UnsupportedMediaType
-from app.exchange.b2share import deposits, enquiries, finding
+from app.exchange.b2share import deposits, enquiries, search
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.b2share import answers
@@ -46,9 +46,9 @@ def search_deposits(
         raise Unauthenticated("Send your access_token to list your drafts.")
     with hub.read() as db:
         if wants_drafts and visitor:
-            total, found = finding.drafts(db, visitor, q, page, size)
+            total, found = search.drafts(db, visitor, q, page, size)
         else:
-            total, found = finding.published(db, q, sort, page, size)
+            total, found = search.published(db, q, sort, page, size)
         shown = [answers.record_json(db, visitor, each, as_hit=True) for each in found]
     kept = {"q": q, "sort": sort, "size": size, **({"drafts": 1} if wants_drafts else {})}
     pages = {"self": page, "prev": page - 1, "next": page + 1 if size and page * size < total else 0}

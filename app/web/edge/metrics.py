@@ -9,7 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from sqlalchemy import case, func, select
 
 from app.errors import Unavailable
-from app.store import holds
+from app.store import paused_jobs
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.tables import Job, JournalEntry
@@ -83,7 +83,7 @@ def _stores(hub: Hub) -> Iterator[Metric]:
 def _queue(hub: Hub, db: Reader) -> Iterator[Metric]:
     state = case(
         (_jobs.c.failed_at.is_not(None), "failed"),
-        (holds.is_held(db), "held"),
+        (paused_jobs.is_held(db), "held"),
         (_jobs.c.run_at <= db.now, "due"),
         (_jobs.c.claimed_by.is_not(None), "running"),
         else_="later",
@@ -96,7 +96,7 @@ def _queue(hub: Hub, db: Reader) -> Iterator[Metric]:
     for labels, number in counts.items():
         jobs.add_metric(labels, number)
     yield jobs
-    oldest = db.scalar(select(func.min(_jobs.c.run_at)).where(_jobs.c.failed_at.is_(None), ~holds.is_held(db)))
+    oldest = db.scalar(select(func.min(_jobs.c.run_at)).where(_jobs.c.failed_at.is_(None), ~paused_jobs.is_held(db)))
     delay = max((db.now - oldest).total_seconds(), 0) if oldest else 0
     yield GaugeMetricFamily("fairhaven_job_delay_seconds", "How long the oldest due job has waited.", delay)
     changes = db.scalar(select(func.max(_journal.c.sequence))) or 0

@@ -6,7 +6,7 @@ from app.web.asgi import App, Receive, Scope, Send
 from app.web.errors import Problem
 from app.web.extra_storage.methods import METHODS
 from app.web.streams import Reply, in_thread
-from app.web.webdav.door import refusal
+from app.web.webdav.dispatch import refusal
 from app.web.webdav.request import Request
 
 _ROOT = f"{extra_storage.ROOT}/".encode()

@@ -11,7 +11,7 @@ from app.store.hub import require_writing_credential
 from app.web import conditional, digests, downloads, intake
 from app.web.streams import Reply, in_thread
 from app.web.webdav import form_uploads, multistatus, namespace
-from app.web.webdav.door import Handler, in_one_hop
+from app.web.webdav.dispatch import Handler, in_one_hop
 from app.web.webdav.forms import Form
 from app.web.webdav.multistatus import CLOSING, DAV, FS, OPENING
 from app.web.webdav.properties import iso_date

@@ -9,9 +9,9 @@ import msgspec
 from litestar import Request, Response
 
 from app.accounts.user import User
-from app.catalog.fdp import renditions
-from app.catalog.fdp.validation import Invalid
 from app.errors import DomainError, Forbidden
+from app.fdp import renditions
+from app.fdp.validation import Invalid
 from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem

@@ -9,11 +9,11 @@ from urllib.parse import quote
 from litestar import Response, get
 from litestar.params import FromPath, QueryParameter
 
-from app.catalog.fdp.fragments import pages, sources, terms
-from app.catalog.fdp.fragments.index import Matches
-from app.catalog.fdp.fragments.terms import Pattern
 from app.catalog.record import Layer
 from app.errors import NotFound
+from app.fdp.fragments import pages, sources, terms
+from app.fdp.fragments.index import Matches
+from app.fdp.fragments.terms import Pattern
 from app.store.hub import Hub
 from app.web.dependencies import TheHub
 from app.web.fdp.answers import AnyRequest, respond, wanted_type

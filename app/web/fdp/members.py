@@ -6,9 +6,9 @@ from litestar.params import FromPath, RawBody
 from app.accounts import users
 from app.accounts.user import User
 from app.catalog import browsing, members
-from app.catalog.fdp import layers
-from app.catalog.visibility import MemberRole
+from app.catalog.permissions import MemberRole
 from app.errors import DomainError
+from app.fdp import layers
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub
 from app.web.fdp.answers import AnyRequest, json_body, writer

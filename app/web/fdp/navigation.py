@@ -9,10 +9,10 @@ from litestar.params import FromPath, QueryParameter
 
 from app.accounts.user import User
 from app.catalog import browsing, members, urls
-from app.catalog.fdp import layers, navigation, profiles
-from app.catalog.fdp.documents import Documents
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Record
 from app.errors import NotFound
+from app.fdp import layers, navigation, profiles
+from app.fdp.documents import Documents
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor

@@ -8,11 +8,11 @@ from litestar.params import FromPath
 
 from app.accounts.user import User
 from app.catalog import browsing, exports, signposts
-from app.catalog.fdp import layers, profiles, renditions
-from app.catalog.fdp.renditions import Rendition
+from app.catalog.permissions import Withdrawn
 from app.catalog.record import ROOT_ID, Layer, Record
-from app.catalog.visibility import Withdrawn
 from app.errors import NotFound
+from app.fdp import layers, profiles, renditions
+from app.fdp.renditions import Rendition
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web import auth

@@ -6,8 +6,8 @@ from litestar import Response, get, post
 from litestar.params import RawBody
 
 from app.catalog import urls
-from app.catalog.fdp import layers, navigation, sparql
 from app.catalog.record import Record
+from app.fdp import layers, navigation, sparql
 from app.store.hub import Hub
 from app.web import sparql_protocol
 from app.web.api.bodies import Body

@@ -7,10 +7,10 @@ from litestar.params import FromPath, RawBody
 
 from app.accounts.user import User
 from app.catalog import urls
-from app.catalog.fdp import layers, renditions, writing
-from app.catalog.fdp.documents import Documents
-from app.catalog.fdp.writing import Expected, Sent
 from app.catalog.record import ROOT_ID, Layer, Record, State
+from app.fdp import layers, renditions, writing
+from app.fdp.documents import Documents
+from app.fdp.writing import Expected, Sent
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub

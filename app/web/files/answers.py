@@ -4,9 +4,9 @@ from typing import Any
 
 from litestar import Request, Response
 
-from app.catalog import browsing, files, passes
+from app.catalog import browsing, dataset_tokens, files
+from app.catalog.permissions import Withdrawn
 from app.catalog.record import Layer, Record
-from app.catalog.visibility import Withdrawn
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web import auth
@@ -25,9 +25,9 @@ _FROM_ANYWHERE = {
 
 def caller_of(hub: Hub, request: AnyRequest) -> files.Caller:
     scheme, _, token = auth.header(request.scope, b"authorization").partition(" ")
-    if scheme.lower() == "bearer" and token.startswith(passes.PREFIX):
+    if scheme.lower() == "bearer" and token.startswith(dataset_tokens.PREFIX):
         with hub.read() as db:
-            return passes.holder(db, token)
+            return dataset_tokens.holder(db, token)
     return auth.identify(hub, request.scope)
 
 

@@ -5,7 +5,7 @@ from litestar.params import RawBody
 from litestar.types import Scope
 
 from app.errors import Unavailable
-from app.harvest.provider import verbs
+from app.oai import verbs
 from app.web.dependencies import TheHub
 
 _HEADERS = {"Access-Control-Allow-Origin": "*", "X-Content-Type-Options": "nosniff"}

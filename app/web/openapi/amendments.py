@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from app.catalog.catalogs import CatalogFields
-from app.catalog.instruments.description import Description
-from app.catalog.publishing.fields import Fields
-from app.catalog.search import facets, query
-from app.catalog.sharing.policies import Policy
+from app.instruments.description import Description
+from app.publishing.access_requests.policies import Policy
+from app.publishing.fields import Fields
+from app.search import facets, query
 from app.web.api.harvest import RunRequest
 from app.web.fdp.credentials import Login
 from app.web.fdp.members import MemberChange

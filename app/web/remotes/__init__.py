@@ -11,7 +11,7 @@ from app.web.asgi import App, Receive, Scope, Send
 from app.web.errors import Problem
 from app.web.remotes import relay
 from app.web.streams import Reply, in_thread
-from app.web.webdav.door import refusal
+from app.web.webdav.dispatch import refusal
 from app.web.webdav.request import Request
 
 _STORAGE = re.compile(rb"/api/storages/([\w.-]+)/webdav(/.*)?", re.DOTALL)

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from app.errors import DomainError, PreconditionFailed, UnsupportedMediaType
 from app.preservation.vault.depositors import require_depositor
 from app.preservation.vault.plans import Packaging, Upload
-from app.preservation.vault.shelves import shelves, storage_errors
+from app.preservation.vault.storage import shelves, storage_errors
 from app.web.sword.calls import Call
 from connectors.bags.names import portable
 from connectors.sword import vocabulary

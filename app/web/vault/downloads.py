@@ -10,7 +10,7 @@ from litestar import Request, Response
 from app.accounts.user import User
 from app.preservation.vault import objects
 from app.preservation.vault.objects import Archived
-from app.preservation.vault.shelves import storage_errors
+from app.preservation.vault.storage import storage_errors
 from app.store.hub import Hub
 from app.web.downloads import Download, download_headers
 from app.web.streams import Reply

@@ -3,7 +3,7 @@
 from app.repository.paths import WEBDAV_ROOT
 from app.store.hub import Hub
 from app.web.asgi import App, Receive, Scope, Send
-from app.web.webdav.door import OPTIONS, answer
+from app.web.webdav.dispatch import OPTIONS, answer
 
 _ROOT = WEBDAV_ROOT.encode()
 # Windows asks these whether they speak WebDAV before it tries the real address.

@@ -5,8 +5,8 @@ from typing import Any
 
 from litestar import Response
 
-from app.catalog.publishing import publications
 from app.catalog.record import State
+from app.publishing import publications
 from app.repository import collections, removal, transfer, workspaces
 from app.repository.rule import Mode, Status
 from app.store.transaction import Reader, Transaction

@@ -1,6 +1,6 @@
 """How the registration of DOIs and Handles stands."""
 
-from app.catalog.identifiers import registrars
+from app.publishing.identifiers import registrars
 from app.web.pages.identifiers.overview import HANDLERS
 from app.web.pages.navigation import Link
 

@@ -4,8 +4,8 @@ from litestar import Response, get, post
 from litestar.params import FromQuery
 
 from app.catalog import records, urls
-from app.catalog.identifiers import overview, registrars
-from app.catalog.identifiers.tables import PidStatus
+from app.publishing.identifiers import overview, registrars
+from app.publishing.identifiers.tables import PidStatus
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.paging import Pager

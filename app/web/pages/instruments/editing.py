@@ -5,9 +5,9 @@ from litestar import Response, get, post
 from litestar.params import FromPath
 
 from app.accounts.user import User
-from app.catalog.instruments import description, extensions, registry
 from app.catalog.record import Record, State
 from app.errors import Forbidden
+from app.instruments import description, extensions, registry
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, get_args
 
-from app.catalog.instruments.extensions import ExtensionField
+from app.instruments.extensions import ExtensionField
 from app.web.pages.posted import Form
 from connectors.pids.instrument import MAX_ITEMS, RelatedType, Relation
 

@@ -5,9 +5,9 @@ from litestar import Request, Response, get, route
 from litestar.params import FromPath, FromQuery
 
 from app.accounts.user import User
-from app.catalog import citing, outward, signposts, urls, visibility
-from app.catalog.instruments import description, exports, extensions, registry, uses
+from app.catalog import citation_url, permissions, presentation, signposts, urls
 from app.catalog.record import Record
+from app.instruments import description, exports, extensions, registry, uses
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.negotiation import negotiate
@@ -43,7 +43,7 @@ def instrument_page(
     with hub.read() as db:
         try:
             record = registry.find(db, visitor, instrument_id)
-        except visibility.Withdrawn as withdrawn:
+        except permissions.Withdrawn as withdrawn:
             return _tombstone(db, visitor, withdrawn.record)
         export = _BY_MEDIA_TYPE.get(negotiate(request.headers.get("accept"), ["text/html", *_BY_MEDIA_TYPE]))
         if export:
@@ -64,19 +64,19 @@ def _landing_page(db: Reader, visitor: User | None, record: Record, page: int) -
         record=record,
         about=about,
         own_fields=list(extensions.values_of(hub, about)),
-        cite_as=citing.address(hub, record),
+        cite_as=citation_url.address(hub, record),
         links=exports.signposts(hub, record),
         exports={each.label: exports.url(hub, record, name) for name, each in exports.BY_NAME.items()},
         datasets=uses.public_datasets(db, record, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE),
         pager=Pager(page, uses.count_public(db, record), PAGE_SIZE),
-        can_edit=visibility.can_edit(db, visitor, record),
+        can_edit=permissions.can_edit(db, visitor, record),
         iri_of=lambda other: urls.iri_of(hub, other),
         Identifier=Identifier,
     )
 
 
 def _tombstone(db: Reader, visitor: User | None, record: Record) -> Response[bytes]:
-    tombstone, links = outward.tombstone(db.hub, record), signposts.of_tombstone(db.hub, record)[:1]
+    tombstone, links = presentation.tombstone(db.hub, record), signposts.of_tombstone(db.hub, record)[:1]
     return rendering.page(
         db.hub, "public/tombstone.html", status=410, user=visitor, tombstone=tombstone, links=links, newer=None
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import records, urls, visibility
+from app.catalog import permissions, records, urls
 from app.catalog.record import Layer
 from app.preservation import outbox, peers
 from app.preservation.bot import offers, stewardship
@@ -73,7 +73,7 @@ def peer_name(db: Reader, key: str) -> str:
 def of_request(db: Reader, user: User, request: Request) -> Case:
     offer_id = stewardship.own_offer_id(db, request)
     record = records.get(db, request.record_id)
-    title = record.dataset.title if record and visibility.can_edit(db, user, record) else None
+    title = record.dataset.title if record and permissions.can_edit(db, user, record) else None
     return Case(
         title or "A withdrawn dataset",
         urls.iri(db.hub, Layer.DATASET, request.record_id),

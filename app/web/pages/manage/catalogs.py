@@ -7,9 +7,9 @@ from litestar.params import FromPath
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import browsing, catalogs, managed, members, records, visibility
+from app.catalog import browsing, catalogs, managed, members, permissions, records
+from app.catalog.permissions import MemberRole
 from app.catalog.record import Layer, Record, State
-from app.catalog.visibility import MemberRole
 from app.errors import NotFound
 from app.preservation import peers
 from app.preservation.node import automatic
@@ -35,7 +35,7 @@ def catalogs_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Answer:
             listing=listing,
             rows=[(each, browsing.count_children(db, user, each, Layer.DATASET)) for each in listing.rows],
             modes={each.catalog_id: each.mode for each in automatic.list_policies(db, user)},
-            can_create=visibility.can_add_to(db, user, records.root(db)),
+            can_create=permissions.can_add_to(db, user, records.root(db)),
         )
 
 
@@ -76,7 +76,7 @@ def set_member(hub: TheHub, user: SignedIn, catalog_id: FromPath[str], form: Pos
     if not form.errors:
         with form.blame("member"), hub.write(user) as tx:
             members.set_role(tx, user, catalog, member, role)
-            is_still_owner = visibility.can_edit(tx, user, catalog)
+            is_still_owner = permissions.can_edit(tx, user, catalog)
     if form.errors:
         return _catalog_page(hub, user, catalog.id, form, "members")
     if not is_still_owner:
@@ -124,7 +124,7 @@ def _back(hub: Hub, catalog: Record, message: str) -> Answer:
 
 def _new_page(hub: Hub, user: User, form: Form) -> Answer:
     with hub.read() as db:
-        visibility.require_contributor(db, user, records.root(db))
+        permissions.require_contributor(db, user, records.root(db))
     catalog_form.point_at_fault(form)
     return show(hub, user, "catalog_new", form)
 

@@ -9,7 +9,7 @@ from litestar.params import FromPath, PathParameter, QueryParameter
 from app.accounts.user import User
 from app.errors import NotFound
 from app.metadata import maintenance
-from app.operations import job_queue, rewinding
+from app.operations import job_queue, post_restore
 from app.operations.job_queue import JobState
 from app.preservation.vault import reindexing
 from app.repository import housekeeping
@@ -70,12 +70,12 @@ def discard_job(hub: TheHub, user: SignedIn, job_id: FromPath[int]) -> Answer:
 
 @post("/manage/jobs/{job_id:int}/drop", sync_to_thread=True)
 def drop_held_job(hub: TheHub, user: SignedIn, job_id: Annotated[int, PathParameter(lt=2**62)]) -> Answer:
-    return act(hub, user, lambda tx: rewinding.drop(tx, user, job_id), _ROUTE, "The job is dropped.")
+    return act(hub, user, lambda tx: post_restore.drop(tx, user, job_id), _ROUTE, "The job is dropped.")
 
 
 @post("/manage/holds/{kind:str}/release", sync_to_thread=True)
 def release_hold(hub: TheHub, user: SignedIn, kind: FromPath[str]) -> Answer:
-    return act(hub, user, lambda tx: rewinding.release(tx, user, [kind]), _ROUTE, "Released.")
+    return act(hub, user, lambda tx: post_restore.release(tx, user, [kind]), _ROUTE, "Released.")
 
 
 HANDLERS = [maintenance_page, start_chore, retry_job, discard_job, drop_held_job, release_hold]

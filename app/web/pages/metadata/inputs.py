@@ -14,9 +14,9 @@ from app.metadata import terms
 from app.metadata.forms import entering
 from app.metadata.forms.profile import Labeller, Line, Profile
 from app.metadata.graph import Graph
-from app.metadata.magnitudes import NUMBERS
 from app.metadata.model import Property
 from app.metadata.permissions import Permissions
+from app.metadata.sort_keys import NUMBERS
 from app.metadata.terms import BLANK, FS, RDF
 from app.store.hub import Hub
 from app.store.transaction import Reader

@@ -7,7 +7,7 @@ from litestar import Response, get
 from litestar.params import FromPath, FromQuery
 
 from app.accounts.user import User
-from app.catalog import browsing, files, outward, urls, versions
+from app.catalog import browsing, files, presentation, urls, versions
 from app.catalog.record import Layer, Record
 from app.errors import DomainError
 from app.store.transaction import Reader
@@ -48,7 +48,7 @@ def compare_versions(
         if since not in (each.id for each in versions.line(db, pair[1])):
             raise DomainError("These are not two versions of one dataset.")
         older, newer = sorted(pair, key=lambda record: record.number)
-        before, after = outward.describe(db, older), outward.describe(db, newer)
+        before, after = presentation.describe(db, older), presentation.describe(db, newer)
         changed = _file_changes(db, visitor, older, newer)
     return rendering.page(
         hub,

@@ -7,7 +7,7 @@ from litestar import Response, get
 from litestar.params import FromPath
 
 from app.accounts.user import User
-from app.catalog import browsing, files, outward, urls
+from app.catalog import browsing, files, presentation, urls
 from app.catalog.record import Layer, Record
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
@@ -35,7 +35,7 @@ def file_page(db: Reader, visitor: User | None, record: Record, *, size: int, pa
     """None if the files are closed to the visitor."""
     offset = (page - 1) * size
     if record.collection_id is None:
-        listed = list(filter(None, map(tidy_distribution, outward.describe(db, record).distributions)))
+        listed = list(filter(None, map(tidy_distribution, presentation.describe(db, record).distributions)))
         return FilePage(listed[offset : offset + size], len(listed))
     if not files.can_read(db, visitor, record):
         return None

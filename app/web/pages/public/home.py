@@ -7,9 +7,9 @@ from litestar.response import Redirect
 
 from app.accounts.user import User
 from app.catalog import urls
-from app.catalog.search import query
 from app.repository import listing
 from app.repository.tree import Entry
+from app.search import query
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.negotiation import best_match

@@ -5,12 +5,12 @@ from typing import Any
 import msgspec
 
 from app.accounts.user import User
-from app.catalog import browsing, exports, outward, records, signposts, urls, versions, visibility
+from app.catalog import browsing, exports, permissions, presentation, records, signposts, urls, versions
 from app.catalog.record import Layer, Origin, Record
-from app.catalog.search import query
 from app.catalog.usage import reports
 from app.preservation.status import archive_status
 from app.preservation.vault import objects
+from app.search import query
 from app.store.transaction import Reader
 from app.web.pages.public import contents
 from app.web.pages.rendering import render
@@ -33,7 +33,7 @@ _LAYER_NAMES = {
 
 def html(db: Reader, visitor: User | None, record: Record) -> bytes:
     """For a visitor who may see the record."""
-    dataset = outward.describe(db, record)
+    dataset = presentation.describe(db, record)
     dataset = tidy(msgspec.structs.replace(dataset, distributions=dataset.distributions[: LISTED_FILES + 1]))
     shared = {
         "user": visitor,
@@ -60,7 +60,7 @@ def tombstone_html(db: Reader, record: Record, visitor: User | None = None) -> b
         db.hub,
         "public/tombstone.html",
         user=visitor,
-        tombstone=outward.tombstone(db.hub, record),
+        tombstone=presentation.tombstone(db.hub, record),
         newer=newer and urls.iri_of(db.hub, newer),
         links=signposts.of_landing_page(db, record),
     )
@@ -69,15 +69,15 @@ def tombstone_html(db: Reader, record: Record, visitor: User | None = None) -> b
 def _trail(db: Reader, visitor: User | None, record: Record) -> list[Record]:
     above = (records.get(db, each) for each in dict.fromkeys((record.catalog_id, record.parent_id)) if each)
     shown = (each for each in above if each and each.id != record.id and each.layer != Layer.REPOSITORY)
-    return [each for each in shown if visibility.can_see(db, visitor, each)]
+    return [each for each in shown if permissions.can_see(db, visitor, each)]
 
 
 def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Dataset) -> dict[str, Any]:
     catalog = records.parent(db, record)
-    catalog = catalog if catalog and visibility.can_see(db, visitor, catalog) else None
+    catalog = catalog if catalog and permissions.can_see(db, visitor, catalog) else None
     named_catalog = catalog and (urls.iri_of(db.hub, catalog), catalog.dataset.title or "")
     cited = msgspec.structs.replace(dataset, distributions=[])
-    line = [each for each in versions.line(db, record) if visibility.can_see(db, visitor, each)]
+    line = [each for each in versions.line(db, record) if permissions.can_see(db, visitor, each)]
     return {
         "catalog": catalog,
         "harvested": record.origin == Origin.HARVESTED,

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 from litestar import Request, Response, route
 
 from app.catalog import urls
-from app.catalog.search import counting, facets, query
-from app.catalog.search.query import Search
+from app.search import counting, facets, query
+from app.search.query import Search
 from app.web.api.datasets import search_in
 from app.web.dependencies import TheHub, Visitor
 from app.web.pages import rendering

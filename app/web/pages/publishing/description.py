@@ -5,9 +5,9 @@ from typing import Any
 
 import msgspec
 
-from app.catalog.publishing import describing, fields
-from app.catalog.publishing.fields import Fields, Institution, Term
 from app.errors import DomainError
+from app.publishing import describing, fields
+from app.publishing.fields import Fields, Institution, Term
 from app.web.pages.posted import Form
 from app.web.pages.publishing import rows
 from app.web.pages.publishing.groups import GROUPS, LICENCES, OTHER_LICENCE

@@ -9,10 +9,10 @@ from litestar.params import FromPath, FromQuery
 
 from app.accounts.user import User
 from app.catalog import catalogs, urls
-from app.catalog.publishing import following, opening
-from app.catalog.publishing.fields import Fields
 from app.catalog.record import State
-from app.catalog.sharing import gate
+from app.publishing import opening, sync
+from app.publishing.fields import Fields
+from app.publishing.reviews import review_check
 from app.repository import tree
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
@@ -34,7 +34,7 @@ def start_publication(hub: TheHub, user: SignedIn, collection: FromQuery[str] = 
         return listing.choose_collection(hub, user)
     with hub.read() as db:
         about = subject.of_collection(db, user, collection)
-        if present := following.current(db, about.collection_id):
+        if present := sync.current(db, about.collection_id):
             return flash.redirect(hub, f"/publications/{present.id}")
         form = subject.first_form(db, about)
     return _form_page(hub, user, about, form)
@@ -116,7 +116,7 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
         catalog = subject.chosen_catalog(db, user, about, form.text("catalog"))
         catalog = catalog or catalogs.find_for_workspace(db, about.workspace_id)
         preview = opening.preview(db, user, about.collection_id, own, catalog)
-        needs_review = bool(catalog and gate.is_reviewed(db, catalog.id)) and not about.is_published
+        needs_review = bool(catalog and review_check.is_reviewed(db, catalog.id)) and not about.is_published
     dataset = preview.dataset
     dataset.publisher = dataset.publisher or Organisation(hub.settings.site_name)
     files = ((path, entry) for path, entry in tree.walk(hub, about.collection_id) if entry.is_file)

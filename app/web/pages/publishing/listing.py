@@ -3,8 +3,8 @@
 from litestar import Response, get
 
 from app.accounts.user import User
-from app.catalog.publishing import following, publications
 from app.preservation.status import archive_status
+from app.publishing import publications, sync
 from app.repository import access, tree
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
@@ -27,7 +27,7 @@ def list_own_publications(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> 
 def choose_collection(hub: Hub, user: User) -> Response[bytes]:
     with hub.read() as db:
         managed = {key for key, rights in access.rights_everywhere(db, user).items() if rights.can_manage}
-        entries = tree.get_many(db, managed - following.collections_with_publication(db)).values()
+        entries = tree.get_many(db, managed - sync.collections_with_publication(db)).values()
     names = sorted((each.name for each in entries), key=str.casefold)
     return rendering.page(hub, "publishing/choose.html", user=user, names=names)
 

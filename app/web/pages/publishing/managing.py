@@ -6,11 +6,11 @@ from litestar import Response, get, post
 from litestar.params import FromPath
 
 from app.accounts.user import User
-from app.catalog import browsing, records, urls, versions, visibility
-from app.catalog.publishing import following, new_version, publications
+from app.catalog import browsing, permissions, records, urls, versions
 from app.catalog.record import Layer, Record, State
-from app.catalog.sharing import gate
 from app.preservation.node import requests
+from app.publishing import new_version, publications, sync
+from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
 from app.repository.rule import Access
 from app.store.hub import Hub
@@ -31,7 +31,7 @@ def show_owner_actions(hub: TheHub, user: SignedIn, publication_id: FromPath[str
     """For the landing page. Empty for all but its owners."""
     with hub.read() as db:
         record = browsing.find(db, user, Layer.DATASET, publication_id)
-        if not visibility.can_edit(db, user, record):
+        if not permissions.can_edit(db, user, record):
             return Response(b"", media_type="text/html", headers={"Cache-Control": "private, no-cache"})
         context = frame(db, user, record) | archiving.standing(db, user, record)
     return rendering.page(hub, "publishing/actions.html", **context)
@@ -81,10 +81,10 @@ def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str
         context = frame(db, user, record) | archiving.standing(db, user, record)
         catalog, advice = records.parent(db, record), None
         if context["manages"] and record.state != State.WITHDRAWN:
-            advice = publications.check(db, user, record.collection_id, following.own_fields(db, record), catalog)
-        line = [each for each in versions.line(db, record) if visibility.can_edit(db, user, each)]
-        review = gate.pending(db, record)
-        seen_catalog = catalog if catalog and visibility.can_see(db, user, catalog) else None
+            advice = publications.check(db, user, record.collection_id, sync.own_fields(db, record), catalog)
+        line = [each for each in versions.line(db, record) if permissions.can_edit(db, user, each)]
+        review = review_check.pending(db, record)
+        seen_catalog = catalog if catalog and permissions.can_see(db, user, catalog) else None
     return rendering.page(
         hub,
         "publishing/overview.html",

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from app.accounts.user import User
-from app.catalog import browsing, catalogs, records, visibility
-from app.catalog.publishing import fields, following, publications
-from app.catalog.publishing.fields import Fields
+from app.catalog import browsing, catalogs, permissions, records
 from app.catalog.record import Layer, Record, State
-from app.catalog.sharing import submitting
 from app.errors import Conflict
+from app.publishing import fields, lifecycle, publications, sync
+from app.publishing.fields import Fields
 from app.repository import lookup, tree
 from app.repository.rule import Mode
 from app.repository.tables import Workspace
@@ -56,7 +55,7 @@ def of_publication(db: Reader, user: User, publication_id: str) -> Subject:
 def first_form(db: Reader, subject: Subject) -> Form:
     was_public = subject.record is not None and subject.record.published_at is not None
     closed = subject.stored.restricted or (was_public and not subject.data_is_published)
-    form = description.as_form(following.filled_in(db, subject.collection_id, subject.stored), closed=closed)
+    form = description.as_form(sync.filled_in(db, subject.collection_id, subject.stored), closed=closed)
     form.values["catalog"] = [subject.record.parent_id or ""] if subject.record else []
     form.values["seen"] = [edition(db, subject.record)] if subject.record else []
     return form
@@ -64,7 +63,7 @@ def first_form(db: Reader, subject: Subject) -> Form:
 
 def edition(db: Reader, record: Record) -> str:
     """Unlike the record's revision, it changes only when someone edits what the form holds."""
-    return hashlib.sha256(f"{record.parent_id} {fields.dump(following.own_fields(db, record))}".encode()).hexdigest()
+    return hashlib.sha256(f"{record.parent_id} {fields.dump(sync.own_fields(db, record))}".encode()).hexdigest()
 
 
 def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, form: Form) -> None:
@@ -75,9 +74,9 @@ def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, for
     if form.text("seen") == edition(db, record):
         return
     form.values["seen"] = [edition(db, record)]
-    stored = following.own_fields(db, record)
+    stored = sync.own_fields(db, record)
     # As the form would send it, so that its defaults do not count as differences.
-    as_sent = description.as_form(following.filled_in(db, subject.collection_id, stored), closed=stored.restricted)
+    as_sent = description.as_form(sync.filled_in(db, subject.collection_id, stored), closed=stored.restricted)
     theirs, ours = map(description.as_changes, (description.read(as_sent, stored, subject.inherited), own))
     differing = [as_words(name).lower() for name in ours if ours[name] != theirs[name]]
     differing += ["catalog"] if form.text("catalog") not in ("", record.parent_id) else []
@@ -95,7 +94,7 @@ def catalog_options(db: Reader, user: User, subject: Subject) -> dict[str, str]:
     others = {
         each.id: each.dataset.title or "Untitled"
         for each in offered
-        if (present or each.workspace_id != subject.workspace_id) and visibility.can_add_to(db, user, each)
+        if (present or each.workspace_id != subject.workspace_id) and permissions.can_add_to(db, user, each)
     }
     if present and present.state != State.WITHDRAWN:
         return {present.id: present.dataset.title or "Untitled"} | others
@@ -114,14 +113,14 @@ def save(tx: Transaction, user: User, subject: Subject, own: Fields, form: Form,
     """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
     require_unchanged(tx, user, subject, own, form)
     catalog = chosen_catalog(tx, user, subject, form.text("catalog"))
-    before = submitting.begin(tx, user, subject.collection_id, freeze=not own.restricted) if publish else None
+    before = lifecycle.begin(tx, user, subject.collection_id, freeze=not own.restricted) if publish else None
     state = State.PUBLISHED if publish else None
     if subject.record is None:
         record = publications.create(tx, user, subject.collection_id, own, catalog=catalog, state=state or State.DRAFT)
     else:
         record = publications.find(tx, user, subject.record.id)
         record = publications.change(tx, user, record, description.as_changes(own), catalog=catalog, state=state)
-    return submitting.conclude(tx, user, record, before) if before else record
+    return lifecycle.conclude(tx, user, record, before) if before else record
 
 
 def _subject(db: Reader, user: User, collection_id: int | None, record: Record | None) -> Subject:
@@ -135,6 +134,6 @@ def _subject(db: Reader, user: User, collection_id: int | None, record: Record |
         workspace.title or workspace.code,
         collection.access_mode == Mode.DATA_PUBLISHED,
         record,
-        following.own_fields(db, record) if record else Fields(),
-        following.filled_in(db, collection.id, Fields()),
+        sync.own_fields(db, record) if record else Fields(),
+        sync.filled_in(db, collection.id, Fields()),
     )

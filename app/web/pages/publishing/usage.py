@@ -6,7 +6,7 @@ from typing import Any, Literal
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery
 
-from app.catalog import browsing, records, urls, visibility
+from app.catalog import browsing, permissions, records, urls
 from app.catalog.record import Layer
 from app.catalog.usage import reports
 from app.preservation.node import requests
@@ -25,7 +25,7 @@ def show_usage(
 ) -> Response[bytes]:
     with hub.read() as db:
         record = records.get(db, dataset_id)
-        if visitor and record and record.layer == Layer.DATASET and visibility.can_edit(db, visitor, record):
+        if visitor and record and record.layer == Layer.DATASET and permissions.can_edit(db, visitor, record):
             context = managing.frame(db, visitor, record) | {"owns": True}
         else:
             record = browsing.find(db, visitor, Layer.DATASET, dataset_id)

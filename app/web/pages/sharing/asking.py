@@ -6,10 +6,12 @@ from litestar import Response, get, post
 from litestar.params import FromPath
 
 from app.accounts.user import User
-from app.catalog import browsing, files, urls, visibility
-from app.catalog.identifiers import assigning
+from app.catalog import browsing, files, permissions, urls
 from app.catalog.record import Layer
-from app.catalog.sharing import deciders, gate, policies, requests, reviews
+from app.publishing import approvers
+from app.publishing.access_requests import policies, requests
+from app.publishing.identifiers import minting
+from app.publishing.reviews import review_check, reviews
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
@@ -86,15 +88,15 @@ def sharing_panel(hub: TheHub, user: SignedIn, dataset_id: FromPath[str]) -> Res
     """Part of the landing page's side column."""
     with hub.read() as db:
         dataset = browsing.find(db, user, Layer.DATASET, dataset_id)
-        edits = visibility.can_edit(db, user, dataset)
+        edits = permissions.can_edit(db, user, dataset)
         return rendering.page(
             hub,
             "sharing/panel.html",
             dataset=dataset,
-            review=gate.pending(db, dataset) if edits or reviews.is_judging(db, user, dataset) else None,
-            manages=deciders.manages_files(db, user, dataset) and dataset.dataset.access != Access.OPEN,
+            review=review_check.pending(db, dataset) if edits or reviews.is_judging(db, user, dataset) else None,
+            manages=approvers.manages_files(db, user, dataset) and dataset.dataset.access != Access.OPEN,
             request=requests.open_for(db, user, dataset),
-            pids=assigning.of_record(db, dataset.id) if edits else [],
+            pids=minting.of_record(db, dataset.id) if edits else [],
         )
 
 

@@ -8,8 +8,8 @@ from litestar.params import FromPath
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog.sharing import grants, requests
 from app.errors import DomainError
+from app.publishing.access_requests import grants, requests
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from app.web.dependencies import SignedIn, TheHub

@@ -6,9 +6,10 @@ from litestar.params import FromPath
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import catalogs, records, urls, visibility
-from app.catalog.sharing import deciders, gate, reviews, submitting
+from app.catalog import catalogs, permissions, records, urls
 from app.errors import DomainError
+from app.publishing import approvers, lifecycle
+from app.publishing.reviews import review_check, reviews
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from app.web.dependencies import SignedIn, TheHub
@@ -30,7 +31,7 @@ def reviews_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[
             user=user,
             rows=[(each, reviews.title_for(db, user, reviews.record_of(db, each))) for each in found],
             pager=Pager(page, total, PAGE_SIZE),
-            catalogs=[(each, gate.is_reviewed(db, each.id)) for each in reviews.catalogs_owned_by(db, user)],
+            catalogs=[(each, review_check.is_reviewed(db, each.id)) for each in reviews.catalogs_owned_by(db, user)],
             person=partial(users.find, db),
         )
 
@@ -51,7 +52,7 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
             title=reviews.title_for(db, user, record),
             catalog=records.get(db, review.catalog_id),
             can_decide=reviews.can_decide(db, user, review),
-            opens_files=submitting.acceptance_opens_files(db, record),
+            opens_files=lifecycle.acceptance_opens_files(db, record),
             person=partial(users.find, db),
         )
 
@@ -85,9 +86,9 @@ def _decide(tx: Transaction, user: User, review_id: str, form: Form) -> str:
 def _rule_page(hub: Hub, user: User, catalog_id: str, form: Form | None) -> Response[Any]:
     with hub.read() as db:
         catalog = catalogs.find(db, user, catalog_id)
-        visibility.require_editor(db, user, catalog)
-        named = "\n".join(each.username for each in deciders.reviewers(db, catalog))
-        form = form or Form(required=gate.is_reviewed(db, catalog.id), reviewers=named)
+        permissions.require_editor(db, user, catalog)
+        named = "\n".join(each.username for each in approvers.reviewers(db, catalog))
+        form = form or Form(required=review_check.is_reviewed(db, catalog.id), reviewers=named)
     return rendering.page(hub, "sharing/rule.html", status=form.status, user=user, form=form, catalog=catalog)
 
 

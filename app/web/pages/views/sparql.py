@@ -8,7 +8,7 @@ from litestar import Response, get, post
 from litestar.params import FromQuery, QueryParameter
 
 from app.accounts.user import User
-from app.catalog.fdp import sparql as public
+from app.fdp import sparql as public
 from app.metadata.sparql import endpoint
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub

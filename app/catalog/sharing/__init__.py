@@ -1,1 +1,0 @@
-"""Access requests for closed files, review before publication, and the notices of both."""

@@ -1,0 +1,45 @@
+"""Ways through the records besides their links: ancestors, the states of children, and a search by words."""
+
+from sqlalchemy import select
+
+from app.accounts.user import User
+from app.catalog import distributions, permissions, records, urls
+from app.catalog.record import Record, State
+from app.catalog.records import RECORDS, table
+from app.errors import DomainError
+from app.fdp import layers
+from app.search import fulltext
+from app.store.hub import Hub
+from app.store.transaction import Reader
+
+MAX_RESULTS = 200
+
+
+def title(hub: Hub, record: Record) -> str:
+    """Only the root can be without one."""
+    return record.dataset.title or hub.settings.site_name
+
+
+def lineage(db: Reader, visitor: User | None, record: Record) -> list[Record]:
+    """The record and those above it that the visitor may see, nearest first."""
+    found = [record]
+    while parent := records.parent(db, found[-1]):
+        found.append(parent)
+    return [each for each in found if permissions.can_see(db, visitor, each)]
+
+
+def child_states(db: Reader, visitor: User | None, record: Record) -> dict[str, str]:
+    """By IRI."""
+    derived = {urls.iri_of(db.hub, each): each.state for each in distributions.derived_records(db, record)}
+    seen = table.c.parent_id == record.id, layers.INCLUDED, permissions.visible(db, visitor)
+    rows = db.execute(select(table.c.layer, table.c.id, table.c.state).where(*seen).order_by(table.c.number))
+    return derived | {urls.iri(db.hub, row.layer, row.id): State(row.state) for row in rows}
+
+
+def search(db: Reader, visitor: User | None, words: str) -> list[Record]:
+    """The best matches among the records of all layers."""
+    if not words.strip():
+        raise DomainError("Give the query some words to look for.")
+    hits = fulltext.matching(db, words).subquery()
+    query = RECORDS.join(hits, hits.c.number == table.c.number).where(layers.INCLUDED, permissions.visible(db, visitor))
+    return records.fetch(db, query.order_by(hits.c.rank, table.c.number).limit(MAX_RESULTS))

@@ -1,0 +1,75 @@
+"""The profile of each layer, and the shapes that it points to: ours, and any that the site adds."""
+
+import uuid
+from pathlib import Path
+
+from app import shipped
+from app.catalog.record import Layer
+from app.errors import ConfigurationError
+from app.fdp import layers
+from app.fdp.graph import Graph, relabelled
+from app.fdp.vocabulary import PROF
+from app.store.hub import Hub, per_hub
+from connectors import rdf
+from connectors.errors import FormatError
+from connectors.rdf import DCT, RDF, RDFS, BlankNode, Literal, NamedNode, Triple
+
+_COMMON = "common"
+_SYNTAXES = {".jsonld": rdf.JSON_LD, ".json": rdf.JSON_LD, ".rdf": rdf.RDF_XML, ".xml": rdf.RDF_XML}
+
+
+def iri(hub: Hub, layer: str) -> NamedNode:
+    return NamedNode(hub.url(f"/fdp/profile/{layer}"))
+
+
+def definition_id(layer: str) -> str:
+    """The same on every site. The reference implementation tells record types apart by such an identifier."""
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, layers.CLASSES[layer][0].value))
+
+
+def profile(hub: Hub, layer: str) -> Graph:
+    graph, subject = Graph(), iri(hub, layer)
+    shapes, name = NamedNode(f"{subject.value}#shapes"), layers.label(layer)
+    graph.add(subject, RDF.type, PROF.Profile, DCT.Standard)
+    graph.add(subject, RDFS.label, Literal(f"{name} profile", language="en"))
+    graph.add(subject, PROF.isProfileOf, NamedNode("https://www.w3.org/TR/vocab-dcat-3/"))
+    graph.add(subject, PROF.hasResource, shapes)
+    graph.add(shapes, RDF.type, PROF.ResourceDescriptor)
+    graph.add(shapes, RDFS.label, Literal(f"{name} shapes", language="en"))
+    graph.add(shapes, PROF.hasRole, PROF["role/Validation"])
+    graph.add(shapes, DCT.conformsTo, NamedNode("https://www.w3.org/TR/shacl/"))
+    graph.add(shapes, DCT.format, NamedNode("https://w3id.org/mediatype/text/turtle"))
+    path = "/fdp/spec" if layer == Layer.REPOSITORY else f"/fdp/{layer}/spec"
+    graph.add(shapes, PROF.hasArtifact, NamedNode(hub.url(path)))
+    return graph
+
+
+def shapes_of(hub: Hub, layer: str) -> list[Triple]:
+    # The root is a data service too.
+    names = (layer, Layer.DATA_SERVICE, _COMMON) if layer == Layer.REPOSITORY else (layer, _COMMON)
+    return [*(each for name in names for each in _shipped(hub)[name]), *site_shapes(hub)]
+
+
+def shipped_shapes(hub: Hub) -> list[Triple]:
+    """A document may describe nodes of any layer besides its own record, so it is held to all of them."""
+    return [each for shapes in _shipped(hub).values() for each in shapes]
+
+
+@per_hub
+def site_shapes(hub: Hub) -> list[Triple]:
+    return [each for at, path in enumerate(hub.settings.fdp_shapes) for each in read_shapes(Path(path), f"site{at}")]
+
+
+@per_hub
+def _shipped(hub: Hub) -> dict[str, list[Triple]]:
+    return {name: read_shapes(shipped.PROFILES / "fdp" / f"{name}.ttl", name) for name in (_COMMON, *map(str, Layer))}
+
+
+def read_shapes(path: Path, name: str) -> list[Triple]:
+    """Blank nodes are labelled by file and position: files must not share them, and every process must agree."""
+    try:
+        syntax = _SYNTAXES.get(path.suffix.lower(), rdf.TURTLE)
+        triples = rdf.parse(path.read_bytes(), syntax, base=f"urn:fairhaven:shape:{name}")
+    except (OSError, FormatError) as error:
+        raise ConfigurationError(f"The shapes in {path} cannot be read. {error}") from error
+    return list(Graph(relabelled(triples, lambda number: BlankNode(f"{name}-{number}"))))

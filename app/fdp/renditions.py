@@ -1,0 +1,96 @@
+"""Documents as bytes. What the public sees is kept for as long as nothing that it shows has changed."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable
+from typing import NamedTuple, TypeVar
+
+from app.accounts.user import User
+from app.catalog import records
+from app.catalog.record import Record
+from app.fdp import layers
+from app.fdp.documents import Documents
+from app.fdp.vocabulary import prefixes_in
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader
+from connectors import rdf
+from connectors.rdf import Triple
+
+Form = TypeVar("Form", bound=Hashable)
+
+# Roughly what an entry costs besides its body.
+_OVERHEAD_BYTES = 3000
+
+
+class Rendition(NamedTuple):
+    body: bytes
+    etag: str
+    links: str
+
+
+class _Cache:
+    """The newest rendition per name, least recently used first."""
+
+    def __init__(self, capacity: int) -> None:
+        self._entries: OrderedDict[Hashable, tuple[Hashable, Rendition]] = OrderedDict()
+        self._room = capacity
+        self._lock = threading.Lock()
+
+    def get(self, name: Hashable, version: Hashable) -> Rendition | None:
+        with self._lock:
+            entry = self._entries.get(name)
+            if entry is None or entry[0] != version:
+                return None
+            self._entries.move_to_end(name)
+            return entry[1]
+
+    def put(self, name: Hashable, version: Hashable, rendition: Rendition) -> None:
+        with self._lock:
+            if replaced := self._entries.pop(name, None):
+                self._room += len(replaced[1].body) + _OVERHEAD_BYTES
+            self._entries[name] = (version, rendition)
+            self._room -= len(rendition.body) + _OVERHEAD_BYTES
+            while self._room < 0:
+                _, (_, dropped) = self._entries.popitem(last=False)
+                self._room += len(dropped.body) + _OVERHEAD_BYTES
+
+
+@per_hub
+def _cache(hub: Hub) -> _Cache:
+    return _Cache(hub.settings.fdp_cache_bytes)
+
+
+def serialize(triples: Iterable[Triple], media_type: str) -> bytes:
+    listed = list(triples)
+    return rdf.serialize(listed, media_type, prefixes_in(listed))
+
+
+def document(db: Reader, visitor: User | None, record: Record, media_type: str) -> bytes:
+    return serialize(Documents(db).whole(visitor, record), media_type)
+
+
+def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Callable[[Form], Rendition]) -> Rendition:
+    """`render` is spared when the public has already been shown this revision in this form."""
+    if visitor is not None:
+        return render(form)
+    inherited = records.revision(db, record.parent_id or "") if record.layer in layers.BELOW_DATASET else None
+    version = (record.revision, inherited, edition(records.root(db)))
+    found = _cache(db.hub).get((record.id, form), version)
+    if found is None:
+        found = render(form)
+        _cache(db.hub).put((record.id, form), version, found)
+    return found
+
+
+def etag(record: Record, media_type: str, body: bytes) -> str:
+    return f'"{edition(record)}-{digest(media_type.encode() + body)}"'
+
+
+def edition(record: Record) -> str:
+    """Changes with what the record says itself, and not with its children. Every entity tag of it starts so."""
+    return digest(f"{record.parent_id} {record.description} {record.source}".encode())
+
+
+def digest(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=8).hexdigest()

@@ -1,0 +1,121 @@
+"""What a record says itself, before the hub adds anything.
+
+A record written as RDF keeps every statement as its source, and its `Dataset` is read from them. Any other record has
+only the `Dataset`, and its statements are written from that.
+"""
+
+import hashlib
+from typing import Any
+
+from msgspec.structs import replace
+
+from app.catalog import presentation, urls
+from app.catalog.record import Layer, Origin, Record
+from app.fdp import normalize
+from app.fdp.graph import Graph
+from app.store.hub import Hub
+from app.store.transaction import Reader
+from connectors import rdf
+from connectors.dataset import Dataset
+from connectors.formats import dcat
+from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Triple
+
+
+def subject_of(hub: Hub, record: Record) -> NamedNode:
+    return NamedNode(urls.iri_of(hub, record))
+
+
+def own(db: Reader, record: Record) -> Graph:
+    subject = subject_of(db.hub, record)
+    if record.origin == Origin.HARVESTED or record.source is None:
+        return _written_from(_described(db, record), record.layer, subject)
+    graph = Graph(rdf.parse(record.source.encode(), rdf.TURTLE, base=db.hub.url("/")))
+    if record.source_hash != _digest(record.description):
+        _follow_changes(graph, record, subject)
+    return graph
+
+
+def stored_fields(hub: Hub, record: Record, graph: Graph) -> dict[str, Any]:
+    """The fields of a record that hold these statements. Our own IRIs are relative, so the site can move."""
+    base, labels = hub.url("/"), dict[BlankNode, str]()
+
+    def spelled(term: object) -> str:
+        if isinstance(term, BlankNode):
+            # Documents of several records are merged, so a label must be unique among all of them.
+            return labels.setdefault(term, f"_:r{record.id}-{len(labels)}")
+        if isinstance(term, NamedNode) and term.value.startswith(base):
+            return f"<./{term.value.removeprefix(base)}>"
+        return str(term)
+
+    source = "".join(f"{spelled(each.subject)} {each.predicate} {spelled(each.object)} .\n" for each in graph)
+    description = _read(graph, record.layer, subject_of(hub, record)).to_json()
+    return {
+        "source": source,
+        "source_format": rdf.TURTLE,
+        "description": description,
+        "source_hash": _digest(description),
+    }
+
+
+def _digest(description: str) -> str:
+    return hashlib.sha256(description.encode()).hexdigest()
+
+
+def _described(db: Reader, record: Record) -> Dataset:
+    dataset = presentation.describe(db, record)
+    if record.layer == Layer.DATASET and record.origin != Origin.HARVESTED and not record.dataset.publisher:
+        dataset.publisher = None  # the root's, with all that it says of them
+    return dataset
+
+
+def _read(graph: Graph, layer: str, subject: NamedNode) -> Dataset:
+    triples = list(graph)
+    if layer == Layer.DISTRIBUTION:
+        triples.append(Triple(subject, DCAT.distribution, subject))
+    dataset = dcat.from_triples(triples, subject)
+    if dataset.landing_page == subject.value:
+        dataset.landing_page = None
+    return dataset
+
+
+def _written_from(dataset: Dataset, layer: str, subject: NamedNode) -> Graph:
+    distributions, dataset = dataset.distributions, replace(dataset, distributions=[])
+    if layer == Layer.DISTRIBUTION:
+        # Either would add a rights statement, and a distribution may have only one.
+        dataset = replace(dataset, licenses=dataset.licenses[:1], access=None)
+    graph = Graph(dcat.to_triples(dataset, subject))
+    if not dataset.titles and layer == Layer.REPOSITORY:
+        graph.take(subject, DCT.title)
+    if not dataset.descriptions:
+        graph.take(subject, DCT.description)
+    if layer != Layer.DATASET:
+        graph.take(subject, RDF.type)
+    if layer == Layer.DISTRIBUTION and distributions:
+        graph.update(dcat.distribution_triples(replace(distributions[0], title=None), subject))
+    if layer == Layer.CATALOG:
+        graph.add(subject, FOAF.homepage, *graph.take(subject, DCAT.landingPage))
+        normalize.harmonise(graph, layer, subject)
+    return graph
+
+
+def _follow_changes(graph: Graph, record: Record, subject: NamedNode) -> None:
+    """Another door changed the description since it was written as RDF: what it changed wins, the rest stays."""
+    before = _written_from(_read(graph, record.layer, subject), record.layer, subject)
+    now = _written_from(record.dataset, record.layer, subject)
+    for predicate in dict.fromkeys([*before.predicates(subject), *now.predicates(subject)]):
+        wanted = _below(now, subject, predicate)
+        if _below(before, subject, predicate) != wanted:
+            redescribed = (each.object for each in wanted if isinstance(each.object, NamedNode))
+            graph.forget({*graph.take(subject, predicate), *redescribed} - {subject})
+            graph.update(wanted)
+
+
+def _below(graph: Graph, subject: NamedNode, predicate: NamedNode) -> list[Triple]:
+    """One property of the subject, and all that is said of its values."""
+    found = [Triple(subject, predicate, value) for value in graph.values(subject, predicate)]
+    seen = {subject}
+    for each in found:
+        if isinstance(node := each.object, NamedNode) and node not in seen:
+            seen.add(node)
+            found += graph.about(node)
+    return found

@@ -1,0 +1,1 @@
+"""Publishing: a publication's life cycle and permissions, reviews, access requests and identifiers."""

@@ -1,0 +1,112 @@
+"""The check before publishing: what stands in the way, and what would make the record better."""
+
+from collections.abc import Iterator
+
+import msgspec
+
+from app.catalog import files
+from app.catalog.record import Layer, Origin, Record, State
+from app.errors import Conflict, DomainError
+from app.fdp import validation
+from app.fdp.documents import Documents
+from app.publishing import describing, sync
+from app.publishing.fields import Fields
+from app.publishing.reviews import review_check
+from app.repository.rule import Mode
+from app.repository.tables import Collection
+from app.store.transaction import Reader
+from connectors.dataset import Access, Dataset
+from connectors.formats.values import agents
+
+# Dataset search engines pass over shorter descriptions.
+GOOD_DESCRIPTION_LENGTH = 50
+
+
+class Finding(msgspec.Struct):
+    field: str
+    message: str
+
+
+class Readiness(msgspec.Struct):
+    ready: bool
+    access: Access | None
+    missing: list[Finding]
+    suggestions: list[Finding]
+
+
+def assess(db: Reader, collection: Collection, own: Fields, catalog: Record | None) -> Readiness:
+    dataset = sync.derive(db, collection, own, None)
+    missing = [*_in_collection(collection), *_missing(dataset)]
+    suggestions = [*_on_reach(db, collection, own, catalog), *_on_description(dataset)]
+    (missing if db.hub.settings.fdp_shapes_bind_publications else suggestions).extend(_unfit(db, collection, own))
+    return Readiness(not missing, dataset.access, missing, suggestions)
+
+
+def require_ready(db: Reader, collection: Collection, own: Fields) -> None:
+    described = describing.as_dataset(sync.filled_in(db, collection.id, own))
+    unfit = _unfit(db, collection, own) if db.hub.settings.fdp_shapes_bind_publications else []
+    for error, found in ((Conflict, [*_in_collection(collection)]), (DomainError, [*_missing(described), *unfit])):
+        if found:
+            raise error(f"This cannot be published. {' '.join(each.message for each in found)}", found)
+
+
+def _in_collection(collection: Collection) -> Iterator[Finding]:
+    if not sync.allows_publishing(collection):
+        yield Finding("collection", "Set the collection's access mode to MetadataPublished or DataPublished.")
+
+
+def _missing(dataset: Dataset) -> Iterator[Finding]:
+    if not dataset.title:
+        yield Finding("title", "Give a title.")
+    if not dataset.creators:
+        yield Finding("creators", "Name at least one creator.")
+    if not dataset.licenses:
+        yield Finding("license", "Choose a license.")
+
+
+def _unfit(db: Reader, collection: Collection, own: Fields) -> list[Finding]:
+    """What the site's shapes hold against the document that the FAIR Data Point would serve."""
+    if not db.hub.settings.fdp_shapes:
+        return []
+    description = sync.derive(db, collection, own, db.now).to_json()
+    place = "this", Layer.DATASET, Origin.WRITTEN, "its-catalog", "its-catalog"
+    record = Record(0, *place, State.PUBLISHED, True, 0, None, db.now, db.now, description=description)
+    faults = validation.site_faults(db.hub, Documents(db).description(record))
+    return [Finding("shapes", f"This site's profile is not met. {each}") for each in faults]
+
+
+def _on_reach(db: Reader, collection: Collection, own: Fields, catalog: Record | None) -> Iterator[Finding]:
+    if not files.totals(db, collection.id).files:
+        yield Finding("files", "The collection has no files.")
+    if collection.access_mode == Mode.METADATA_PUBLISHED and not own.restricted:
+        when = "when the embargo ends" if own.embargo_until else "too"
+        yield Finding("files", f"Only the description will be public. Set DataPublished to open the files {when}.")
+    if catalog and review_check.is_reviewed(db, catalog.id):
+        yield Finding("catalog", "This catalog reviews each dataset. Yours stays a draft until it is accepted.")
+    if catalog and not catalog.public and not catalog.workspace_id:
+        yield Finding("catalog", "The catalog is not published, so nothing in it is public yet.")
+
+
+def _on_description(dataset: Dataset) -> Iterator[Finding]:
+    people = [each for each in dataset.creators if not agents.is_organisation(each)]
+    without_orcid = [each.name for each in people if not each.orcid]
+    without_ror = [each.name for each in people if not any(place.ror for place in each.affiliations)]
+    reachable = dataset.access == Access.OPEN or any(each.email for each in dataset.contacts)
+    advice = [
+        (
+            "description",
+            len(dataset.description or "") >= GOOD_DESCRIPTION_LENGTH,
+            f"Describe the data in at least {GOOD_DESCRIPTION_LENGTH} characters, so that search engines list it.",
+        ),
+        ("keywords", dataset.keywords, "Add keywords that others would search for."),
+        ("creators", not without_orcid, f"Add the ORCID iD of {'; '.join(without_orcid[:5])}."),
+        ("creators", not without_ror, f"Add an affiliation with its ROR id for {'; '.join(without_ror[:5])}."),
+        ("license", all(each.spdx for each in dataset.licenses), "A standard licence is easier to reuse under."),
+        ("contacts", reachable, "Add a contact with an e-mail address, whom readers can ask for the closed files."),
+        ("disciplines", dataset.disciplines, "Name the discipline."),
+        ("related", dataset.related, "Link to the article, software or source data that belongs with it."),
+        ("funding", dataset.funding, "Name the funder and the grant, if there is one."),
+        ("places", dataset.places or dataset.periods, "Say where and when the data was collected."),
+        ("languages", dataset.languages, "Give the language of the data."),
+    ]
+    yield from (Finding(field, message) for field, satisfied, message in advice if not satisfied)
