@@ -4,11 +4,15 @@ from typing import Any
 
 
 class DomainError(Exception):
-    """The request cannot be carried out as it stands."""
+    """The request cannot be carried out as it stands.
 
-    def __init__(self, message: str, details: Any = None) -> None:
+    `field` names the input at fault, if one is, as the feature's function calls it (in snake case).
+    """
+
+    def __init__(self, message: str, details: Any = None, *, field: str | None = None) -> None:
         super().__init__(message)
         self.details = details
+        self.field = field
 
 
 class Unauthenticated(DomainError):
