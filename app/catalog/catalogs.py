@@ -6,12 +6,11 @@ from typing import Any
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, permissions, records, saving, urls, withdrawing
+from app.catalog import browsing, entered, permissions, records, saving, urls, withdrawing
+from app.catalog.entered import Entered, Institution, Line, Prose
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, RECORDS, table
 from app.errors import Conflict, DomainError, NotFound
-from app.publishing import describing, fields
-from app.publishing.fields import Entered, Institution, Line, Prose
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
@@ -126,13 +125,13 @@ def _require_manageable(db: Reader, user: User, catalog: Record) -> None:
 
 def _changed(description: Dataset, changes: Mapping[str, Any]) -> Dataset:
     """Only the named parts are replaced: a catalog written through the FDP may say more than these fields can."""
-    given = fields.patched(CatalogFields(), changes)
+    given = entered.patched(CatalogFields(), changes)
     new = Dataset(
         titles=[Text(given.title or "")],
         descriptions=[Text(given.description or "")],
-        publisher=describing.organisation("publisher", given.publisher) if given.publisher else None,
-        licenses=describing.licences(given.license),
-        landing_page=describing.read("homepage", given.homepage, identifiers.url, "a URL"),
+        publisher=entered.organisation("publisher", given.publisher) if given.publisher else None,
+        licenses=entered.licences(given.license),
+        landing_page=entered.read("homepage", given.homepage, identifiers.url, "a URL"),
         keywords=[*map(Subject, given.keywords)],
     )
     for part in (_STORED_AS.get(name, name) for name in changes):

@@ -16,12 +16,12 @@ MAX_RESULTS = 200
 
 
 def title(hub: Hub, record: Record) -> str:
-    """Only the root can be without one."""
+    """Return the record's title. A root without one has the site's name."""
     return record.dataset.title or hub.settings.site_name
 
 
 def lineage(db: Reader, visitor: User | None, record: Record) -> list[Record]:
-    """The record and those above it that the visitor may see, nearest first."""
+    """List the record and those above it that the visitor may see, nearest first."""
     found = [record]
     while parent := records.parent(db, found[-1]):
         found.append(parent)
@@ -29,7 +29,7 @@ def lineage(db: Reader, visitor: User | None, record: Record) -> list[Record]:
 
 
 def child_states(db: Reader, visitor: User | None, record: Record) -> dict[str, str]:
-    """By IRI."""
+    """Map the IRI of each child that the visitor may see to its state."""
     derived = {urls.iri_of(db.hub, each): each.state for each in distributions.derived_records(db, record)}
     seen = table.c.parent_id == record.id, layers.INCLUDED, permissions.visible(db, visitor)
     rows = db.execute(select(table.c.layer, table.c.id, table.c.state).where(*seen).order_by(table.c.number))
@@ -37,7 +37,7 @@ def child_states(db: Reader, visitor: User | None, record: Record) -> dict[str, 
 
 
 def search(db: Reader, visitor: User | None, words: str) -> list[Record]:
-    """The best matches among the records of all layers."""
+    """Find the records of all types that best match the words."""
     if not words.strip():
         raise DomainError("Give the query some words to look for.")
     hits = fulltext.matching(db, words).subquery()

@@ -18,6 +18,7 @@ class PingIndexes(jobs.Task, frozen=True):
 
 
 def schedule(hub: Hub) -> None:
+    """Schedule the pings of the configured indexes, and queue one now."""
     settings = hub.settings
     try:
         with hub.write(None) as tx:
@@ -31,7 +32,7 @@ def schedule(hub: Hub) -> None:
 
 
 def ping(hub: Hub, _: PingIndexes) -> None:
-    """A failure is only logged: indexes limit how often they may be asked, and the next ping is never far."""
+    """Ping each index. A failure is only logged: indexes limit their rate, and the next ping is never far."""
     for index in hub.settings.fdp_index_urls:
         try:
             body = {"clientUrl": hub.url("/fdp")}

@@ -19,15 +19,17 @@ _SYNTAXES = {".jsonld": rdf.JSON_LD, ".json": rdf.JSON_LD, ".rdf": rdf.RDF_XML, 
 
 
 def iri(hub: Hub, layer: str) -> NamedNode:
+    """Return the IRI of a record type's profile."""
     return NamedNode(hub.url(f"/fdp/profile/{layer}"))
 
 
 def definition_id(layer: str) -> str:
-    """The same on every site. The reference implementation tells record types apart by such an identifier."""
+    """Return the UUID by which the reference's API knows a record type. It is the same on every site."""
     return str(uuid.uuid5(uuid.NAMESPACE_URL, layers.CLASSES[layer][0].value))
 
 
 def profile(hub: Hub, layer: str) -> Graph:
+    """Describe a record type's profile, with a link to its shapes."""
     graph, subject = Graph(), iri(hub, layer)
     shapes, name = NamedNode(f"{subject.value}#shapes"), layers.label(layer)
     graph.add(subject, RDF.type, PROF.Profile, DCT.Standard)
@@ -45,13 +47,14 @@ def profile(hub: Hub, layer: str) -> Graph:
 
 
 def shapes_of(hub: Hub, layer: str) -> list[Triple]:
+    """Return the shapes that a record type's profile points to."""
     # The root is a data service too.
     names = (layer, Layer.DATA_SERVICE, _COMMON) if layer == Layer.REPOSITORY else (layer, _COMMON)
     return [*(each for name in names for each in _shipped(hub)[name]), *site_shapes(hub)]
 
 
 def shipped_shapes(hub: Hub) -> list[Triple]:
-    """A document may describe nodes of any layer besides its own record, so it is held to all of them."""
+    """Return the built-in shapes of all types, since a document may describe nodes of any type."""
     return [each for shapes in _shipped(hub).values() for each in shapes]
 
 
@@ -66,7 +69,7 @@ def _shipped(hub: Hub) -> dict[str, list[Triple]]:
 
 
 def read_shapes(path: Path, name: str) -> list[Triple]:
-    """Blank nodes are labelled by file and position: files must not share them, and every process must agree."""
+    """Read a file of shapes. Blank nodes are labelled by file and position, so that every process agrees."""
     try:
         syntax = _SYNTAXES.get(path.suffix.lower(), rdf.TURTLE)
         triples = rdf.parse(path.read_bytes(), syntax, base=f"urn:fairhaven:shape:{name}")

@@ -62,16 +62,18 @@ def _cache(hub: Hub) -> _Cache:
 
 
 def serialize(triples: Iterable[Triple], media_type: str) -> bytes:
+    """Write triples in an RDF syntax, with the prefixes that they use."""
     listed = list(triples)
     return rdf.serialize(listed, media_type, prefixes_in(listed))
 
 
 def document(db: Reader, visitor: User | None, record: Record, media_type: str) -> bytes:
+    """Serialize the record's whole document as the visitor may see it."""
     return serialize(Documents(db).whole(visitor, record), media_type)
 
 
 def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Callable[[Form], Rendition]) -> Rendition:
-    """`render` is spared when the public has already been shown this revision in this form."""
+    """Return the record's rendition in this form, from the cache if the public has seen this revision."""
     if visitor is not None:
         return render(form)
     inherited = records.revision(db, record.parent_id or "") if record.layer in layers.BELOW_DATASET else None
@@ -84,13 +86,15 @@ def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Cal
 
 
 def etag(record: Record, media_type: str, body: bytes) -> str:
+    """Make the entity tag of one representation of a record."""
     return f'"{edition(record)}-{digest(media_type.encode() + body)}"'
 
 
 def edition(record: Record) -> str:
-    """Changes with what the record says itself, and not with its children. Every entity tag of it starts so."""
+    """Hash what the record says itself, without its children. Every entity tag of it starts with this."""
     return digest(f"{record.parent_id} {record.description} {record.source}".encode())
 
 
 def digest(content: bytes) -> str:
+    """Return a short hash for entity tags and cache keys."""
     return hashlib.blake2b(content, digest_size=8).hexdigest()

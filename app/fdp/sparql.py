@@ -45,17 +45,19 @@ class Found(NamedTuple):
 
 @per_hub
 def index(hub: Hub) -> "Index":
+    """Return the hub's SPARQL index of public records."""
     from app.metadata.sparql.index import Index
 
     return Index(hub, "fdp", public_graph.is_current, _next_step)
 
 
 def run(hub: Hub, query: queries.Query, media_type: str) -> bytes:
+    """Answer a query over the public records."""
     return index(hub).query(query, media_type, lambda _: [_GRAPH])
 
 
 def search(hub: Hub, prefixes: str, pattern: str, ordering: str) -> list[Found]:
-    """The parts need no escaping: whatever query they make is one that anybody may ask."""
+    """Run the search template with these parts. They need no escaping: anybody may ask any query."""
     parts = {"prefixes": prefixes, "graphPattern": pattern, "ordering": ordering.strip() or "?title"}
     query = queries.checked(re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], TEMPLATE))
     answer = json.loads(run(hub, query, "application/sparql-results+json"))
@@ -67,6 +69,7 @@ def search(hub: Hub, prefixes: str, pattern: str, ordering: str) -> list[Found]:
 
 
 def service_description(hub: Hub) -> Graph:
+    """Describe the SPARQL endpoint in RDF."""
     graph, endpoint = Graph(), NamedNode(hub.url("/fdp/sparql"))
     graph.add(endpoint, RDF.type, SD.Service)
     graph.add(endpoint, SD.endpoint, endpoint)

@@ -26,6 +26,7 @@ def subject_of(hub: Hub, record: Record) -> NamedNode:
 
 
 def own(db: Reader, record: Record) -> Graph:
+    """Return what the record says itself, without defaults or record keeping."""
     subject = subject_of(db.hub, record)
     if record.origin == Origin.HARVESTED or record.source is None:
         return _written_from(_described(db, record), record.layer, subject)
@@ -36,7 +37,7 @@ def own(db: Reader, record: Record) -> Graph:
 
 
 def stored_fields(hub: Hub, record: Record, graph: Graph) -> dict[str, Any]:
-    """The fields of a record that hold these statements. Our own IRIs are relative, so the site can move."""
+    """Return the record fields that store these statements. Our IRIs are relative, so the site can move."""
     base, labels = hub.url("/"), dict[BlankNode, str]()
 
     def spelled(term: object) -> str:
@@ -99,7 +100,7 @@ def _written_from(dataset: Dataset, layer: str, subject: NamedNode) -> Graph:
 
 
 def _follow_changes(graph: Graph, record: Record, subject: NamedNode) -> None:
-    """Another door changed the description since it was written as RDF: what it changed wins, the rest stays."""
+    """Apply what another route changed in the description since it was written as RDF. The rest stays."""
     before = _written_from(_read(graph, record.layer, subject), record.layer, subject)
     now = _written_from(record.dataset, record.layer, subject)
     for predicate in dict.fromkeys([*before.predicates(subject), *now.predicates(subject)]):

@@ -99,6 +99,7 @@ def _of_site_shapes(hub: Hub) -> Authority:
 
 
 def require_valid(hub: Hub, document: Graph) -> None:
+    """Refuse a document that breaks the built-in shapes or the site's."""
     cleared = quick_check(hub).clears(document)
     if cleared and not hub.settings.fdp_shapes:
         return
@@ -107,7 +108,7 @@ def require_valid(hub: Hub, document: Graph) -> None:
 
 
 def site_faults(hub: Hub, document: Graph) -> list[str]:
-    """What the site's own shapes hold against the document."""
+    """List what the site's own shapes hold against the document."""
     return faults(Graph(_of_site_shapes(hub).report(document) or ()))
 
 
@@ -121,6 +122,7 @@ def require_usable_shapes(hub: Hub) -> None:
 
 
 def faults(report: Graph) -> list[str]:
+    """Word the violations in a validation report."""
     found = set()
     for result in report.subjects(SH.resultSeverity, SH.Violation):
         paths = [short_name(each.value) for each in report.values(result, SH.resultPath) if isinstance(each, NamedNode)]

@@ -6,10 +6,9 @@ from typing import Any
 
 import msgspec
 
-from app.catalog import urls
+from app.catalog import entered, urls
 from app.catalog.record import Record
 from app.errors import DomainError
-from app.publishing import describing
 from app.store.hub import Hub
 from connectors import xml
 from connectors.formats.values import identifiers
@@ -32,11 +31,12 @@ class Description(Instrument, kw_only=True):
 
 
 def stored(record: Record) -> Description:
+    """Read the description that an instrument's record stores."""
     return msgspec.json.decode(record.source or "", type=Description)
 
 
 def shown(hub: Hub, record: Record) -> Description:
-    """With its best identifier, which is the landing page until it has another."""
+    """Return the description with its best identifier, which is the landing page until it has another."""
     page, best = urls.iri_of(hub, record), next(iter(record.dataset.identifiers), None)
     identifier = OwnIdentifier(best.value, best.scheme) if best else OwnIdentifier(page, "URL")
     return msgspec.structs.replace(stored(record), identifier=identifier, schema_version="1.0", landing_page=page)
@@ -70,9 +70,9 @@ def _check(description: Description) -> None:
     if len(msgspec.json.encode(description)) > _MAX_BYTES:
         raise DomainError(f"An instrument's description has at most {_MAX_BYTES:,} bytes.")
     for owner in description.owners:
-        describing.read("ownerContact", owner.owner_contact, identifiers.email, "an e-mail address")
+        entered.read("ownerContact", owner.owner_contact, identifiers.email, "an e-mail address")
     for each in description.dates:
-        each.date = describing.read("dates", each.date, _day, "a date such as 2024-03-31") or ""
+        each.date = entered.read("dates", each.date, _day, "a date such as 2024-03-31") or ""
     days: dict[str, str] = {each.date_type: each.date for each in description.dates}
     if days.get("Commissioned", "") > days.get("DeCommissioned", "9999-99"):
         raise DomainError("dates: the instrument is decommissioned before it is commissioned.", {"field": "dates"})

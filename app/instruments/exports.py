@@ -55,16 +55,19 @@ BY_NAME = {
 
 
 def named(name: str) -> Export:
+    """Return the export format of this name."""
     if name not in BY_NAME:
         raise NotFound(f"There is no such export format. Use one of {', '.join(BY_NAME)}.")
     return BY_NAME[name]
 
 
 def url(hub: Hub, record: Record, name: str) -> str:
+    """Return the address of one export of an instrument."""
     return hub.url(f"/api/instruments/{record.id}/export/{name}")
 
 
 def signposts(hub: Hub, record: Record) -> list[Link]:
+    """List the typed links of an instrument's landing page."""
     return [
         Link(citation_url.address(hub, record), "cite-as"),
         Link(extensions.CLASS.value, "type"),

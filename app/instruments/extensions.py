@@ -30,7 +30,7 @@ class ExtensionField(NamedTuple):
 
 @per_hub
 def fields(hub: Hub) -> dict[str, ExtensionField]:
-    """By IRI. A shape may also constrain a standard property, which makes no field."""
+    """Return the site's own fields by IRI. A shape on a standard property makes no field."""
     shapes = Graph(_shapes(hub))
     properties = (each for node in shapes.subjects(SH.targetClass, CLASS) for each in shapes.nodes(node, SH.property))
     found = (_field(shapes, each, path) for each in properties for path in shapes.nodes(each, SH.path))
@@ -38,6 +38,7 @@ def fields(hub: Hub) -> dict[str, ExtensionField]:
 
 
 def triples(hub: Hub, subject: Node, description: Description) -> list[Triple]:
+    """State an instrument as the RDF that the site's shapes judge."""
     said = [Triple(subject, RDF.type, CLASS)]
     for name, texts in zip(_STANDARD, _standard_values(description), strict=True):
         said += [Triple(subject, SCHEMA[name], Literal(text)) for text in texts if text]
@@ -47,6 +48,7 @@ def triples(hub: Hub, subject: Node, description: Description) -> list[Triple]:
 
 
 def values_of(hub: Hub, description: Description) -> Iterator[tuple[ExtensionField, list[Value]]]:
+    """Yield each of the site's fields that the description fills, with its values."""
     for iri, field in fields(hub).items():
         given = description.extensions.get(iri, [])
         if values := given if isinstance(given, list) else [given]:
@@ -54,7 +56,7 @@ def values_of(hub: Hub, description: Description) -> Iterator[tuple[ExtensionFie
 
 
 def require_valid(hub: Hub, description: Description, earlier: Description | None) -> None:
-    """Values of a field that the site has dropped stay, though they no longer show."""
+    """Refuse a description that breaks the site's shapes. Values of a dropped field stay, though hidden."""
     if unknown := description.extensions.keys() - fields(hub).keys() - (earlier.extensions if earlier else {}).keys():
         offered = ", ".join(fields(hub)) or "none"
         raise DomainError(f"extensions: there is no field {min(unknown)!r}. This site has {offered}.")

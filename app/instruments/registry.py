@@ -27,11 +27,12 @@ class Found(NamedTuple):
 
 
 def find(db: Reader, visitor: User | None, instrument_id: str) -> Record:
+    """Return an instrument that the visitor may see."""
     return browsing.find(db, visitor, INSTRUMENT, instrument_id)
 
 
 def editable(db: Reader, user: User, instrument_id: str) -> Record:
-    """Withdrawn ones too."""
+    """Return an instrument that the user may edit, even a withdrawn one."""
     record = records.get(db, instrument_id)
     if record is None or record.layer != INSTRUMENT:
         raise NotFound("There is no such instrument.")
@@ -40,7 +41,7 @@ def editable(db: Reader, user: User, instrument_id: str) -> Record:
 
 
 def search(db: Reader, visitor: User | None, text: str = "", *, offset: int = 0, limit: int = 20) -> Found:
-    """By name."""
+    """Find the instruments that match the text, ordered by name."""
     if len(text) > MAX_TEXT:
         raise DomainError(f"A search has at most {MAX_TEXT} characters.")
     wanted = [table.c.parent_id == ROOT_ID, table.c.layer == INSTRUMENT, permissions.visible(db, visitor)]
@@ -52,11 +53,12 @@ def search(db: Reader, visitor: User | None, text: str = "", *, offset: int = 0,
 
 
 def can_register(hub: Hub, visitor: User | None) -> bool:
+    """Say whether the visitor may register an instrument."""
     return visitor is not None and (visitor.is_admin or hub.settings.users_register_instruments)
 
 
 def create(hub: Hub, user: User, given: Mapping[str, Any], state: State = State.PUBLISHED) -> Record:
-    """Opens its own transaction, once the shapes have been checked."""
+    """Register an instrument. It opens its own transaction, once the shapes have been checked."""
     if not can_register(hub, user):
         raise Forbidden("Only an administrator may register an instrument here.")
     described = description.patched(hub, None, given)
@@ -78,7 +80,7 @@ def create(hub: Hub, user: User, given: Mapping[str, Any], state: State = State.
 
 
 def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any], state: State | None = None) -> Record:
-    """Giving a state to a withdrawn instrument brings it back."""
+    """Change an instrument's fields or state. Giving a state to a withdrawn one brings it back."""
     with hub.read() as db:
         before = editable(db, user, instrument_id)
     described = description.patched(hub, before, changes)
@@ -95,7 +97,7 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
 
 
 def withdraw(tx: Transaction, user: User, instrument_id: str, reason: str | None = None) -> None:
-    """For a mistake. An instrument that is out of service stays, with a DeCommissioned date."""
+    """Withdraw an instrument registered by mistake. One that is out of service stays, with a DeCommissioned date."""
     record = editable(tx, user, instrument_id)
     stated = withdrawing.stated_reason(reason)
     tx.audit("INSTRUMENT_WITHDRAW", record=record.id, because=reason)

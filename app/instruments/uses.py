@@ -17,17 +17,19 @@ _uses, _pids = table_of(InstrumentUse), table_of(Pid)
 
 
 def public_datasets(db: Reader, instrument: Record, *, offset: int = 0, limit: int = 20) -> list[Record]:
-    """Newest first."""
+    """List the public datasets that name the instrument, newest first."""
     query = RECORDS.where(_using(instrument.id), table.c.public).order_by(table.c.number.desc())
     return records.fetch(db, query.offset(offset).limit(limit))
 
 
 def count_public(db: Reader, instrument: Record) -> int:
+    """Count the public datasets that name the instrument."""
     count: int = db.scalar(select(func.count()).select_from(table).where(_using(instrument.id), table.c.public))
     return count
 
 
 def link(tx: Transaction, record: Record, dataset: Dataset) -> None:
+    """Record which of our instruments a publication names, and give them their present names."""
     named = [(each, _ours(tx, each.identifier)) for each in dataset.instruments]
     dataset.instruments = unique(_entry(tx, ours) if ours and ours.public else stated for stated, ours in named)
     wanted = {ours.id for _, ours in named if ours}
@@ -38,6 +40,7 @@ def link(tx: Transaction, record: Record, dataset: Dataset) -> None:
 
 
 def follow_instruments(tx: Transaction, changed: RecordChanged) -> None:
+    """Refresh the publications that name an instrument that has changed."""
     if changed.ancestor_ids != (ROOT_ID,):
         return
     for changed_id in changed.record_ids:

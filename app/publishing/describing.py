@@ -1,11 +1,11 @@
 """From a steward's fields to a `Dataset`. Unlike a harvested record's, a bad value here is refused by name."""
 
-from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import TypeVar
 
+from app.catalog import entered
+from app.catalog.entered import licences, organisation, read
 from app.errors import DomainError
-from app.publishing.fields import Area, Award, Device, Fields, FurtherText, Institution, Party, RelatedWork, Span, Term
+from app.publishing.fields import Area, Award, Device, Fields, FurtherText, Party, RelatedWork, Span, Term
 from connectors import times
 from connectors.dataset import (
     Agent,
@@ -14,8 +14,6 @@ from connectors.dataset import (
     Funding,
     Identifier,
     Instrument,
-    License,
-    Organisation,
     Period,
     Place,
     Related,
@@ -23,11 +21,9 @@ from connectors.dataset import (
     Text,
 )
 from connectors.formats.tidy import tidy
-from connectors.formats.values import agents, dates, identifiers, licenses, places, terms
+from connectors.formats.values import agents, dates, identifiers, places, terms
 from connectors.formats.values.languages import language
 from connectors.formats.values.text import line
-
-T = TypeVar("T")
 
 
 def as_dataset(fields: Fields) -> Dataset:
@@ -69,28 +65,6 @@ def embargo_end(fields: Fields) -> datetime | None:
     return read("embargoUntil", fields.embargo_until, moment, "a date such as 2030-01-31")
 
 
-def licences(text: str | None) -> list[License]:
-    def licence(given: str) -> License | None:
-        address = identifiers.uri(given)
-        return licenses.completed(License(uri=address)) if address else licenses.known_license(given)
-
-    found = read("license", text, licence, "a licence's URL, or an SPDX identifier such as CC-BY-4.0")
-    return [found] if found else []
-
-
-def organisation(field: str, given: str | Institution) -> Organisation:
-    return Organisation(given) if isinstance(given, str) else Organisation(given.name, _ror(field, given.ror))
-
-
-def read(field: str, text: str | None, parse: Callable[[str], T | None], expected: str) -> T | None:
-    """None for an empty text; an error for one that `parse` does not take."""
-    if not text or not text.strip():
-        return None
-    if (value := parse(text.strip())) is None:
-        raise DomainError(f"{field}: {text!r} is not {expected}.", {"field": field})
-    return value
-
-
 def _term(field: str, text: str | None, listed: terms.Terms) -> str | None:
     return read(field, text, listed.find, f"one of {', '.join(sorted(listed.values))}")
 
@@ -105,10 +79,6 @@ def _date(field: str, text: str | None) -> str | None:
 
 def _language(field: str, text: str | None) -> str | None:
     return read(field, text, language, "a language, such as en or Dutch")
-
-
-def _ror(field: str, text: str | None) -> str | None:
-    return read(field, text, identifiers.ror, "a ROR id such as https://ror.org/04pp8hn57")
 
 
 def _uri(field: str, text: str | None) -> str | None:
@@ -145,7 +115,7 @@ def _agent(field: str, given: str | Party) -> Agent:
     if not any(map(line, (party.name, party.family_name, party.email))):
         raise DomainError(f"{field}: each needs a name.", {"field": field})
     orcid = read(field, party.orcid, identifiers.orcid, "an ORCID iD with the right check digit")
-    ror = _ror(field, party.ror)
+    ror = entered.ror(field, party.ror)
     evident_kind = "Personal" if orcid or party.family_name else "Organizational" if ror else None
     return Agent(
         party.name or "",

@@ -1,29 +1,22 @@
 """What a steward can say about a dataset. Its JSON form is the API's and is stored, so no field may be renamed."""
 
-import difflib
-from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+# msgspec copies the empty defaults, which ruff cannot tell from an imported base class.
+# ruff: noqa: RUF012
 
 import msgspec
 
+from app.catalog.entered import MAX_LINE as MAX_LINE
+from app.catalog.entered import MAX_PROSE as MAX_PROSE
+from app.catalog.entered import Entered as Entered
+from app.catalog.entered import Institution as Institution
+from app.catalog.entered import Line as Line
+from app.catalog.entered import Prose as Prose
+from app.catalog.entered import invalid
+from app.catalog.entered import patched as patched
 from app.errors import DomainError
 from connectors.dataset import Box, Point
 
 MAX_JSON_BYTES = 1_000_000
-MAX_LINE, MAX_PROSE = 1000, 50_000
-Line = Annotated[str, msgspec.Meta(max_length=MAX_LINE)]
-Prose = Annotated[str, msgspec.Meta(max_length=MAX_PROSE)]
-
-F = TypeVar("F", bound=msgspec.Struct)
-
-
-class Entered(msgspec.Struct, rename="camel", omit_defaults=True, forbid_unknown_fields=True, kw_only=True):
-    """A misspelt key is refused: ignoring one such as `embargo` would open files."""
-
-
-class Institution(Entered):
-    name: Line
-    ror: Line | None = None
 
 
 class Party(Entered):
@@ -125,23 +118,5 @@ def dump(fields: Fields) -> str:
     try:
         msgspec.json.decode(encoded, type=Fields)
     except msgspec.ValidationError as error:
-        raise _invalid(error) from error
+        raise invalid(error) from error
     return encoded.decode()
-
-
-def patched(fields: F, changes: Mapping[str, Any]) -> F:
-    """Replace fields by their JSON names. None puts a field back to its default."""
-    known = type(fields).__struct_encode_fields__
-    for name in changes:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            raise DomainError(f"There is no field {name!r}.{f' Did you mean {close[0]}?' if close else ''}")
-    merged = {name: value for name, value in {**msgspec.to_builtins(fields), **changes}.items() if value is not None}
-    try:
-        return msgspec.convert(merged, type(fields), strict=False)
-    except msgspec.ValidationError as error:
-        raise _invalid(error) from error
-
-
-def _invalid(error: msgspec.ValidationError) -> DomainError:
-    return DomainError(f"The description is not valid: {error}.")

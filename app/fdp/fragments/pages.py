@@ -35,6 +35,7 @@ class Page:
 
 
 def write(page: Page, matches: Matches, media_type: str) -> bytes:
+    """Serialize a page of matches with its count and controls."""
     controls = [*_count(page, matches.total), *_form(page)]
     if media_type not in _WITH_GRAPHS:
         return renditions.serialize([*matches.triples, *controls], media_type)

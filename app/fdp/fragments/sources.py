@@ -33,7 +33,7 @@ _STREAMED = (rdf.TURTLE, rdf.N_TRIPLES, services.TRIG, services.N_QUADS)
 
 
 def of_metadata(hub: Hub, pattern: Pattern, offset: int, limit: int) -> Matches:
-    """The index catches up first, so it never shows what was withdrawn before the request."""
+    """Match a pattern against the public metadata. The index catches up first, so nothing withdrawn shows."""
     path = index.folder(hub) / "metadata.sqlite"
     with index.opened(path) as triples:
         if not _is_current(hub, triples):
@@ -42,7 +42,7 @@ def of_metadata(hub: Hub, pattern: Pattern, offset: int, limit: int) -> Matches:
 
 
 def of_distribution(hub: Hub, distribution_id: str, pattern: Pattern, offset: int, limit: int) -> Matches:
-    """Only a file that anyone may download has a distribution, and that is asked anew each time."""
+    """Match a pattern against a published RDF file, if anyone may download it at this moment."""
     with hub.read() as db:
         record = browsing.find(db, None, Layer.DISTRIBUTION, distribution_id)
     syntax = services.rdf_syntax(hub, record)

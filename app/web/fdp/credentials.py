@@ -1,4 +1,4 @@
-"""Tokens and API keys. They are the hub's own, and work at every door."""
+"""Tokens and API keys. They are the hub's own, and work on every route."""
 
 from litestar import delete, get, post
 from litestar.params import FromPath, RawBody
