@@ -45,6 +45,8 @@ MOVED = {
     "app.harvest.provider": "app.oai",
     "app.harvest.provider.refreshing": "app.oai.datestamps",
     "app.harvest.running": "app.harvest.run_job",
+    "app.harvest.tables:Payload": "app.oai.tables:Payload",
+    "app.harvest.tables:PayloadEdition": "app.oai.tables:PayloadEdition",
     "app.harvest.vanishing": "app.harvest.removals",
     "app.metadata.magnitudes": "app.metadata.sort_keys",
     "app.metadata.register": "app.metadata.term_dictionary",

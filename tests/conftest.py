@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from connectors.http import Outbound
 from tests.support import postgres
 from tests.support.hubs import ADMIN_PASSWORD, HubProcess, unique
+from tests.support.loopback import serve
 from tests.support.seaweed import BUCKET, running_seaweed
 
 settings.register_profile(
@@ -116,3 +117,10 @@ def outbound():
     """A client for other servers that may reach loopback."""
     with Outbound(["127.0.0.1"]) as client:
         yield client
+
+
+@pytest.fixture
+def served():
+    """`served(answer)` runs a loopback server until the test ends."""
+    with ExitStack() as servers:
+        yield lambda answer: servers.enter_context(serve(answer))

@@ -10,7 +10,7 @@ from app.store.transaction import Reader
 
 
 def find(db: Reader, visitor: User | None, layer: str, record_id: str) -> Record:
-    """Raises NotFound, Forbidden for another's draft, or `visibility.Withdrawn` for a tombstone."""
+    """Return a record the visitor may see, or raise NotFound, Forbidden (a draft) or Withdrawn (a tombstone)."""
     if layer == Layer.DISTRIBUTION and (parts := distributions.split_id(record_id)):
         dataset = find(db, visitor, Layer.DATASET, parts[0])
         return permissions.require_visible(db, visitor, distributions.find(db, dataset, parts[1]))

@@ -16,7 +16,7 @@ _ID = re.compile(rf"(.+)_({ARCHIVE_KEY}|0|[1-9][0-9]{{0,17}})")
 
 
 def derived(db: Reader, dataset: Record) -> dict[str, Distribution]:
-    """What anyone may know, by distribution id."""
+    """List a dataset's distributions that anyone may know of, by id."""
     if dataset.layer != Layer.DATASET:
         return {}
     if dataset.collection_id is None:
@@ -29,6 +29,7 @@ def derived(db: Reader, dataset: Record) -> dict[str, Distribution]:
 
 
 def derived_records(db: Reader, dataset: Record) -> list[Record]:
+    """List a dataset's derived distributions as records."""
     description = dataset.dataset
     return [_as_record(dataset, description, key, each) for key, each in derived(db, dataset).items()]
 
@@ -40,6 +41,7 @@ def split_id(record_id: str) -> tuple[str, str] | None:
 
 
 def find(db: Reader, dataset: Record, key: str) -> Record | None:
+    """Return the derived distribution with this key as a record, if anyone may know of it."""
     record_id = f"{dataset.id}_{key}"
     if dataset.collection_id is None:
         found = derived(db, dataset).get(record_id)

@@ -68,7 +68,7 @@ def can_read(db: Reader, caller: Caller, record: Record) -> bool:
 
 
 def require_readable(db: Reader, caller: Caller, record: Record) -> None:
-    """Says the same whether or not a file exists."""
+    """Refuse a caller who may not have the dataset's files. Says the same whether or not a file exists."""
     if record.collection_id is None:
         raise NotFound("This hub holds no files of this dataset. Its landing page links to them.")
     if not can_read(db, caller, record):
@@ -90,7 +90,7 @@ def user_of(caller: Caller) -> User | None:
 
 
 def listing(db: Reader, record: Record, *, offset: int = 0, limit: int | None = None) -> Iterator[File]:
-    """Folder by folder, in name order. Read it while `db` is open."""
+    """Yield a publication's files, folder by folder in name order. Read them while `db` is open."""
     query = (
         _files_of(record.collection_id or 0)
         .order_by(tree.parents.c.path, tree.nodes.c.name)
@@ -101,7 +101,7 @@ def listing(db: Reader, record: Record, *, offset: int = 0, limit: int | None = 
 
 
 def media_types(db: Reader, collection_id: int) -> list[str]:
-    """The commonest first."""
+    """List the media types of a collection's files, the commonest first."""
     kinds = _files_of(collection_id).subquery().c.content_type
     found = db.execute(select(kinds).group_by(kinds).order_by(func.count().desc(), kinds).limit(MAX_MEDIA_TYPES))
     return list(dict.fromkeys(map(_bare_type, found.scalars())))
@@ -114,6 +114,7 @@ def totals(db: Reader, collection_id: int) -> Totals:
 
 
 def at_path(db: Reader, record: Record, path: str) -> File | None:
+    """Return a publication's file by its path in the collection. This checks no access."""
     collection = tree.get(db, record.collection_id) if record.collection_id else None
     return _if_published(record, collection and tree.find(db, f"{collection.path}/{path}"))
 

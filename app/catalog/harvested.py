@@ -48,7 +48,10 @@ def put_catalog(tx: Transaction, catalog_id: str, description: Dataset, *, priva
 
 
 def drop_catalog(tx: Transaction, catalog_id: str) -> None:
-    """Its records leave the public at once. Those of a large one are erased in the background."""
+    """Remove a source's catalog.
+
+    Its records leave the public at once. Those of a large one are erased in the background.
+    """
     if not (catalog := records.get(tx, catalog_id)):
         return
     if len(cascade.unerased(tx, catalog_id)) <= cascade.BATCH:

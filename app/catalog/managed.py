@@ -8,7 +8,7 @@ from app.store.transaction import Reader
 
 
 def catalogs(db: Reader, user: User, offset: int, limit: int) -> list[Record]:
-    """By title."""
+    """List a page of the catalogs that the user owns, by title."""
     present = RECORDS.where(table.c.layer == Layer.CATALOG.value, LIVE)
     own = present.where(permissions.owned(db, user)).order_by(table.c.sort_title, table.c.id)
     return records.fetch(db, own.offset(offset).limit(limit))

@@ -18,13 +18,14 @@ def role_of(db: Reader, user_id: str, record: Record) -> MemberRole | None:
 
 
 def of(db: Reader, user: User, record: Record) -> dict[str, MemberRole]:
-    """Roles by user id."""
+    """List a record's members for someone who may edit it, as roles by user id."""
     permissions.require_editor(db, user, record)
     rows = db.all(select(RecordMember).where(RecordMember.record_id == record.id))
     return {row.user_id: MemberRole(row.role) for row in rows}
 
 
 def set_role(tx: Transaction, user: User, record: Record, member_id: str, role: MemberRole | None) -> None:
+    """Give a user a role on a record, or with None take it away."""
     permissions.require_editor(tx, user, record)
     if record.origin == Origin.DERIVED:
         raise DomainError("This record has the members of its dataset. Change those instead.")

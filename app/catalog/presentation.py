@@ -24,12 +24,15 @@ class Tombstone(NamedTuple):
 
 
 def describe(db: Reader, record: Record) -> Dataset:
-    """The same for every reader who may see the record, so it can be cached by revision."""
+    """Return a record's description as readers get it.
+
+    The same for every reader who may see the record, so it can be cached by revision.
+    """
     return describe_many(db, [record])[0]
 
 
 def describe_many(db: Reader, shown: Sequence[Record]) -> list[Dataset]:
-    """A page of harvested records costs no query."""
+    """Describe several records at once. A page of harvested records costs no query."""
     own = [each.id for each in shown if each.layer == Layer.DATASET and each.origin != Origin.HARVESTED]
     written = _written_distributions(db, own)
     return [_described(db, each, written.get(each.id, [])) for each in shown]

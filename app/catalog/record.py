@@ -83,7 +83,7 @@ class Record(NamedTuple):
     # The two texts that a tombstone may show.
     withdrawal_reason: str | None = None
     kept_citation: str | None = None
-    # Of a tombstone: `citing.as_last_public`, set before its description can change. None until then.
+    # Of a tombstone: `citation_url.as_last_public`, set before its description can change. None until then.
     cited_as: str | None = None
     # Notes of whatever keeps it up to date: where a harvester got it, or the title that a workspace gave it.
     provenance: str | None = None
@@ -93,7 +93,7 @@ class Record(NamedTuple):
 
     @property
     def dataset(self) -> Dataset:
-        """A fresh copy of what is stored. Readers are shown `outward.describe`, which adds our own links."""
+        """A fresh copy of what is stored. Readers are shown `presentation.describe`, which adds our own links."""
         return Dataset.from_json(self.description)
 
     @property

@@ -24,10 +24,12 @@ _REVISION = Prepared(select(table.c.revision).where(table.c.id == bindparam("id"
 
 
 def fetch(db: Reader, query: Select[Any]) -> list[Record]:
+    """Run a query that was narrowed down from `RECORDS`."""
     return list(map(Record._make, db.execute(query)))
 
 
 def get(db: Reader, record_id: str) -> Record | None:
+    """Return the record with this id, in whatever state, or None."""
     row = _BY_ID.first(db, id=record_id)
     return Record._make(row) if row else None
 

@@ -12,7 +12,7 @@ from connectors.formats.tidy import media_type
 from connectors.formats.values import identifiers
 from connectors.signposting.links import LINKSET_JSON, LINKSET_TEXT, Link, fitting, write_header
 
-# Leaves room below 3 KB for the links that a door adds.
+# Leaves room below 3 KB for the links that a route adds.
 MAX_HEADER_BYTES = 2800
 # More than fit in the header.
 _CANDIDATES = 30
@@ -29,12 +29,15 @@ def further_links(hub: Hub) -> list[Callable[[Reader, Record], list[Link]]]:
 
 
 def header(db: Reader, record: Record, *, landing: bool = True) -> str:
-    """For any representation at the record's IRI; with `landing` off, for a metadata document at its own URL."""
+    """Write a record's Link header.
+
+    For any representation at the record's IRI; with `landing` off, for a metadata document at its own URL.
+    """
     return write_header(of_landing_page(db, record) if landing else of_metadata(db.hub, record))
 
 
 def of_landing_page(db: Reader, record: Record) -> list[Link]:
-    """Level 1: what fits in a header, files and authors giving way first."""
+    """List a landing page's links at level 1: what fits in a header, files and authors giving way first."""
     if record.is_tombstone:
         return of_tombstone(db.hub, record)
     if record.layer != Layer.DATASET:
@@ -59,7 +62,7 @@ def of_file(hub: Hub, record: Record) -> list[Link]:
 
 
 def link_set(db: Reader, caller: files.Caller, record: Record) -> Iterator[Link]:
-    """Level 2: every link of the landing page, and the way back from each file and metadata document."""
+    """Yield the links of level 2: all of the landing page, and the way back from each file and metadata document."""
     page, dataset = urls.iri_of(db.hub, record), record.dataset
     about = _about(db, record, dataset)
     yield from (link._replace(anchor=page) for link in (*about, *_authors(dataset)))

@@ -19,7 +19,7 @@ def page_count(db: Reader) -> int:
 
 
 def page(db: Reader, number: int) -> list[tuple[str, datetime]]:
-    """Addresses with their last change. Pages count from 1."""
+    """List one sitemap page's addresses, each with its last change. Pages count from 1."""
     query = select(table.c.layer, table.c.id, table.c.modified_at).where(_LISTED, permissions.visible(db, None))
     rows = db.execute(query.order_by(table.c.number).offset((number - 1) * PAGE_SIZE).limit(PAGE_SIZE))
     return [(urls.iri(db.hub, row.layer, row.id), row.modified_at) for row in rows]

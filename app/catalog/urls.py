@@ -28,7 +28,7 @@ def id_in(hub: Hub, text: str) -> str | None:
 
 
 def file(hub: Hub, dataset_id: str, path: str) -> str:
-    """`path` is relative to the collection."""
+    """Return the download URL of a dataset's file. `path` is relative to the collection."""
     return hub.url(f"/datasets/{dataset_id}/files/{quote(path)}")
 
 

@@ -1,1 +1,1 @@
-"""Other repositories as sources of records, and serving the catalog on over OAI-PMH."""
+"""Harvesting other repositories: sources, their runs, and mapping what they send to records."""

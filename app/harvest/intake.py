@@ -53,7 +53,10 @@ def is_usable_key(key: str) -> bool:
 
 
 def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> None:
-    """A batch that is no news from the source says nothing about the records that were set aside."""
+    """Save a batch and add it to the run's counts.
+
+    A batch that is no news from the source says nothing about the records that were set aside.
+    """
     held = [each.key for each in batch.mapped] + batch.unchanged
     first_met = meet(tx, run, held + batch.returned + [each.key for each in batch.lost])
     saved = harvested.save(tx, run.source_id, batch.mapped)
@@ -69,8 +72,8 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
         _update_set_aside(tx, run, batch, held + batch.deleted)
 
 
-def _update_set_aside(tx: Transaction, run: Run, batch: Batch, settled: list[str]) -> None:
-    tx.execute(_RELEASE, {"source": run.source_id, "keys": settled})
+def _update_set_aside(tx: Transaction, run: Run, batch: Batch, released: list[str]) -> None:
+    tx.execute(_RELEASE, {"source": run.source_id, "keys": released})
     _put_aside(tx, run, {each.key: each.document for each in batch.lost}, wanted=True)
     _put_aside(tx, run, dict.fromkeys(batch.returned), wanted=False)
 

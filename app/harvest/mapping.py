@@ -37,7 +37,10 @@ def from_statements(active: ActiveRun, document: bytes, iri: str) -> Dataset:
 
 
 def is_our_own(hub: Hub, dataset: Dataset) -> bool:
-    """Hubs that harvest each other would pass a record back and forth for ever."""
+    """Tell whether a harvested record is one that this hub published.
+
+    Hubs that harvest each other would pass a record back and forth for ever.
+    """
     ours = hub.url("/fdp/")
     names = [dataset.landing_page or "", *(each.value for each in dataset.identifiers + dataset.alternate_identifiers)]
     return any(name.startswith(ours) for name in names)

@@ -117,7 +117,7 @@ class _Harvester:
                 named = {each.identifier for each in page.records}
                 # `take` must see what the last page made of a record that comes again, as one without a name may.
                 if "" in uncommitted or not named.isdisjoint(uncommitted):
-                    steps.settle()
+                    steps.wait_for_commit()
                 steps.take(partial(self._store, page, take(page)))
                 uncommitted = named
 

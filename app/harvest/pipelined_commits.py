@@ -22,15 +22,15 @@ class OverlappingSteps:
 
     def take(self, work: Work) -> None:
         """Returns when `work` is done. If its commit then fails, the next call or the end of the block says so."""
-        self.settle()
+        self.wait_for_commit()
         done = threading.Event()
         self._pending = self._thread.submit(self._step, [work], done)
         self._pending.add_done_callback(lambda _: done.set())
         done.wait()
         if self._pending.done():
-            self.settle()
+            self.wait_for_commit()
 
-    def settle(self) -> None:
+    def wait_for_commit(self) -> None:
         """Wait until the last step is committed."""
         pending, self._pending = self._pending, None
         if pending:
@@ -41,7 +41,7 @@ class OverlappingSteps:
 
     def __exit__(self, *_: object) -> None:
         with self._thread:
-            self.settle()
+            self.wait_for_commit()
 
     def _step(self, handed: list[Work], done: threading.Event) -> None:
         """The work comes in a list to be taken out of, so that its page is freed before the next one is mapped."""

@@ -16,7 +16,10 @@ _BATCH = 500
 
 
 def remove_unseen(active: ActiveRun) -> None:
-    """Holds back when a large share would go, since that is more often a fault of the source than its will."""
+    """Remove the source's records that this run has not met.
+
+    Holds back when a large share would go, since that is more often a fault of the source than its will.
+    """
     source_id = active.source.id
     with active.hub.read() as db:
         live = select(table.c.source_key).where(table.c.parent_id == source_id, LIVE)

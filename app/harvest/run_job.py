@@ -14,6 +14,7 @@ from connectors.errors import ConnectorError
 
 
 def carry_out(hub: Hub, task: Harvest) -> None:
+    """Carry out a queued run, or go on with an interrupted one, and record how it ended."""
     active = _take_up(hub, task.run_id)
     if active is None:
         return

@@ -46,7 +46,10 @@ class StartHarvest(jobs.Task, frozen=True):
 
 
 def start(tx: Transaction, user: User, source: Source, mode: Mode = Mode.INCREMENTAL, *, force: bool = False) -> Run:
-    """Asking again for the run that is under way gives that run. `force` lets any number of records vanish."""
+    """Queue a run of a source.
+
+    Asking again for the run that is under way gives that run. `force` lets any number of records vanish.
+    """
     require_admin(user)
     if active := _active(tx, source.id):
         if (active.mode, active.force) == (mode, force):
@@ -57,12 +60,14 @@ def start(tx: Transaction, user: User, source: Source, mode: Mode = Mode.INCREME
 
 
 def start_scheduled(hub: Hub, task: StartHarvest) -> None:
+    """Queue the run that a source's schedule asks for, unless one is active."""
     with hub.write(None) as tx:
         if (source := tx.get(Source, task.source_id)) and not _active(tx, source.id):
             queue(tx, source, Mode.INCREMENTAL)
 
 
 def queue(tx: Transaction, source: Source, mode: Mode, *, force: bool = False) -> Run:
+    """Queue a run without checking permission, and forget the source's oldest runs."""
     for old in tx.all(select(Run).where(Run.source_id == source.id).order_by(_NEWEST_FIRST).offset(KEPT_RUNS - 1)):
         tx.delete(old)
     status = Status.QUEUED.value
@@ -72,6 +77,7 @@ def queue(tx: Transaction, source: Source, mode: Mode, *, force: bool = False) -
 
 
 def find(db: Reader, user: User, run_id: str) -> Run:
+    """Return a run to an administrator, or raise NotFound."""
     require_admin(user)
     if run := db.get(Run, run_id):
         return run
@@ -79,20 +85,21 @@ def find(db: Reader, user: User, run_id: str) -> Run:
 
 
 def listed(db: Reader, user: User, source_id: str | None = None, limit: int = KEPT_RUNS) -> list[Run]:
-    """Newest first."""
+    """List the runs of one source or of all, newest first."""
     require_admin(user)
     newest = select(Run).order_by(_NEWEST_FIRST).limit(limit)
     return db.all(newest.where(Run.source_id == source_id) if source_id else newest)
 
 
 def failures(db: Reader, user: User, run: Run, *, offset: int = 0, limit: int = 100) -> list[Failure]:
+    """List a page of the records that a run lost, each with the reason."""
     require_admin(user)
     lost = select(Failure).where(Failure.run_id == run.id, Failure.number >= offset)
     return db.all(lost.order_by(col(Failure.number)).limit(limit))
 
 
 def cancel(tx: Transaction, user: User, run_id: str) -> None:
-    """What the run has stored stays. The next one starts from the same point as this one did."""
+    """Stop an active run. What the run has stored stays. The next one starts from the same point as this one did."""
     run = find(tx, user, run_id)
     if run.status not in ACTIVE:
         raise Conflict("The run has ended already.")

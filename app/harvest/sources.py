@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import urlsplit
 
-from sqlalchemy import func
+from sqlalchemy import bindparam, func
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
@@ -14,36 +14,50 @@ from app.harvest import runs, source_fields
 from app.harvest.source_fields import Protocol, SourceFields
 from app.harvest.tables import Source
 from app.oai.datestamps import RedateSource
+from app.oai.repositories import Repository
 from app.store import jobs, schedules
-from app.store.columns import new_id
+from app.store.columns import new_id, table_of
+from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset, Text
 
 _SELECTION = {"protocol", "url", "metadata_prefix", "sets"}
 _MAPPING = {"default_type", "default_discipline", "compiled_by_as_instrument"}
 _PROVENANCE = {"repository_id", "repository_name"}
+_sources = table_of(Source)
+_NAME = func.coalesce(_sources.c.repository_name, _sources.c.name)
+_REPOSITORY = Prepared(select(_sources.c.repository_id, _NAME).where(_sources.c.id == bindparam("id")))
 
 
 def listed(db: Reader, user: User) -> list[Source]:
+    """List all sources by name, for an administrator."""
     require_admin(user)
     return db.all(select(Source).order_by(func.lower(Source.name)))
 
 
 def find(db: Reader, user: User, source_id: str) -> Source:
+    """Return a source to an administrator, or raise NotFound."""
     require_admin(user)
     if source := db.get(Source, source_id):
         return source
     raise NotFound("There is no such source.")
 
 
+def repository_of(db: Reader, source_id: str) -> Repository | None:
+    """Name a source as the provenance of its records does."""
+    row = _REPOSITORY.first(db, id=source_id)
+    return Repository(*row) if row else None
+
+
 def count_records(db: Reader, source_id: str) -> int:
+    """Count a source's records, without those that were removed."""
     live = table.c.parent_id == source_id, LIVE
     count: int = db.scalar(select(func.count()).select_from(table).where(*live))
     return count
 
 
 def create(tx: Transaction, user: User, fields: SourceFields) -> Source:
-    """Contacts nobody: what is wrong at the other end shows in the first run."""
+    """Add a source and its catalog. Contacts nobody: what is wrong at the other end shows in the first run."""
     require_admin(user)
     values = source_fields.columns(fields)
     if missing := [name for name in ("name", "protocol", "url") if name not in values]:
@@ -55,6 +69,7 @@ def create(tx: Transaction, user: User, fields: SourceFields) -> Source:
 
 
 def change(tx: Transaction, user: User, source_id: str, fields: SourceFields) -> Source:
+    """Change a source. New defaults remap its records, and a new address or selection makes the next run a full one."""
     source = find(tx, user, source_id)
     values = _without_stale_credentials(source, source_fields.columns(fields))
     changed = {name for name, value in values.items() if getattr(source, name) != value}
@@ -73,7 +88,7 @@ def change(tx: Transaction, user: User, source_id: str, fields: SourceFields) ->
 
 
 def delete(tx: Transaction, user: User, source_id: str) -> None:
-    """Its records go too. Those that were public leave tombstones."""
+    """Delete a source and its records. Those that were public leave tombstones."""
     source = find(tx, user, source_id)
     runs.stop_active(tx, source.id, "The source was deleted.")
     schedules.put(tx, _schedule_name(source), None, runs.StartHarvest(source.id))

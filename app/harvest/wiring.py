@@ -1,14 +1,10 @@
-from app.catalog.record import RecordChanged
-from app.harvest import run_job, runs
-from app.oai import datestamps, payloads
+from app.harvest import run_job, runs, sources
+from app.oai import repositories
 from app.store.hub import Hub
 from app.store.jobs import JobKind
 
 
 def wire(hub: Hub) -> None:
-    hub.events.subscribe(RecordChanged, payloads.discard)
-    hub.on_start.append(datestamps.notice_new_edition)
+    repositories.lookups(hub).append(sources.repository_of)
     hub.jobs.register(JobKind(runs.Harvest, run_job.carry_out, give_up=run_job.give_up, at_once=2))
     hub.jobs.register(JobKind(runs.StartHarvest, runs.start_scheduled))
-    hub.jobs.register(JobKind(datestamps.RefreshPayloads, datestamps.refresh_payloads, at_once=1))
-    hub.jobs.register(JobKind(datestamps.RedateSource, datestamps.redate_source, at_once=1))

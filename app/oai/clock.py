@@ -12,16 +12,16 @@ from app.store.hub import Hub, per_hub
 class Clock:
     def __init__(self, hub: Hub) -> None:
         self._hub = hub
-        self._settled = datetime.min.replace(tzinfo=UTC)
+        self._committed_until = datetime.min.replace(tzinfo=UTC)
 
     def now(self) -> datetime:
         """The present second, once every change with an earlier datestamp is committed. Read only after this."""
-        if datetime.now(UTC).replace(microsecond=0) == (settled := self._settled):
-            return settled
+        if datetime.now(UTC).replace(microsecond=0) == (second := self._committed_until):
+            return second
         # Writers take turns and read the time in their turn, so an empty turn of ours comes after all earlier ones.
         with self._hub.write(None) as tx:
-            self._settled = settled = tx.now.replace(microsecond=0)
-        return settled
+            self._committed_until = second = tx.now.replace(microsecond=0)
+        return second
 
 
 @per_hub

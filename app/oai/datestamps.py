@@ -8,9 +8,9 @@ from sqlalchemy import ColumnElement, delete, exists, select, update
 from app.catalog import records, saving
 from app.catalog.record import Record
 from app.catalog.records import RECORDS, table
-from app.harvest.tables import PayloadEdition
 from app.oai import payloads
 from app.oai.payloads import stored
+from app.oai.tables import PayloadEdition
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -30,6 +30,7 @@ class RedateSource(jobs.Task, frozen=True):
 
 
 def notice_new_edition(hub: Hub) -> None:
+    """Queue a refresh of the stored payloads if the release, the public URL or the site's name has changed."""
     with hub.write(None) as tx:
         if tx.get(PayloadEdition, payloads.edition(hub)):
             return
@@ -39,6 +40,7 @@ def notice_new_edition(hub: Hub) -> None:
 
 
 def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
+    """Render outdated payloads again, and move the datestamps of the records whose output differs."""
     # Harvesters may hold these all the same: a change to a draft below, or a restore, drops a record's payloads.
     _redate_all(hub, table.c.datestamp.is_not(None), ~exists().where(stored.c.number == table.c.number))
     edition, after = payloads.edition(hub), 0
@@ -55,6 +57,7 @@ def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
 
 
 def redate_source(hub: Hub, task: RedateSource) -> None:
+    """Move the datestamps of all public records of one source."""
     _redate_all(hub, table.c.parent_id == task.source_id)
 
 

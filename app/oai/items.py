@@ -7,15 +7,13 @@ from itertools import starmap
 from typing import Any
 
 import msgspec
-from sqlalchemy import Select, and_, bindparam, func, select, type_coerce
+from sqlalchemy import Select, and_, bindparam, select, type_coerce
 from sqlalchemy.types import NullType
 
 from app.catalog.record import Record
 from app.catalog.records import RECORDS, table
-from app.harvest.tables import Source
-from app.oai import payloads, sets
+from app.oai import payloads, repositories, sets
 from app.oai.payloads import stored
-from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.lists import among
 from app.store.prepared import Prepared
@@ -23,9 +21,6 @@ from app.store.transaction import Reader
 from connectors.oai import provenance, responses
 from connectors.oai.protocol import datestamp
 
-_sources = table_of(Source)
-_NAME = func.coalesce(_sources.c.repository_name, _sources.c.name)
-_REPOSITORY = Prepared(select(_sources.c.repository_id, _NAME).where(_sources.c.id == bindparam("id")))
 _HEADER = [table.c[name] for name in ("number", "id", "datestamp", "layer", "origin", "public_catalog_id")]
 # As the driver gives it: converting SQLite's 0 and 1 would copy each row.
 _PUBLIC = type_coerce(table.c.public, NullType)
@@ -108,7 +103,7 @@ class Records:
         return fresh
 
     def _write_repository(self, source_id: str | None) -> bytes:
-        names = _REPOSITORY.first(self._db, id=source_id) or (None, None)
+        names = repositories.of_catalog(self._db, source_id)
         return provenance.write_repository(*names, extended=self._prefix == payloads.OPENAIRE_PREFIX)
 
 

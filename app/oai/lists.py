@@ -38,7 +38,7 @@ def of_sets(db: Reader, position: Position) -> Page:
 
 
 def of_records(db: Reader, position: Position, records: items.Records | None) -> Page:
-    """Headers alone without `records`."""
+    """Return the next page of ListRecords, or without `records` of ListIdentifiers."""
     size = db.hub.settings.oai_page_size
     parts: list[bytes] = []
     last = position.after

@@ -12,7 +12,7 @@ from app.catalog import presentation
 from app.catalog.record import Origin, Record, RecordChanged
 from app.catalog.records import table
 from app.errors import StorageFull, Unavailable
-from app.harvest.tables import Payload
+from app.oai.tables import Payload
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.hub import Hub
@@ -50,12 +50,12 @@ class Row(NamedTuple):
 
 
 def edition(hub: Hub) -> int:
-    """Stands for all that a payload depends on besides its record."""
+    """Return a number that changes with all that a payload depends on besides its record."""
     return zlib.crc32(f"{__version__} {hub.url()} {hub.settings.site_name}".encode())
 
 
 def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]:
-    """Payloads by record number. A record that cannot be rendered is logged and left out."""
+    """Write records in one format, by record number. One that cannot be written is logged and left out."""
     tidying = partial(formats.payload, name=prefix)
     as_it_is = formats.FORMATS[prefix].writer or tidying
     rendered = {}
@@ -71,13 +71,14 @@ def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]
 
 
 def rows(hub: Hub, shown: Sequence[Record], prefix: str, rendered: dict[int, bytes]) -> list[Row]:
+    """Turn what `render` gave into rows to store."""
     current = edition(hub)
     written = (each for each in shown if each.number in rendered)
     return [Row(each.number, prefix, each.revision, current, rendered[each.number]) for each in written]
 
 
 def add(tx: Transaction, new_rows: list[Row]) -> None:
-    """For records that have no payload in that format, as after a change."""
+    """Store payloads of records that have none in that format, as after a change."""
     insert_rows(tx, stored, Row._fields, new_rows)
 
 
@@ -101,7 +102,10 @@ def keep(hub: Hub, new_rows: list[Row]) -> None:
 
 
 def discard(tx: Transaction, event: RecordChanged) -> None:
-    """An outdated payload is never served, but what was withdrawn should not linger either."""
+    """Delete the payloads of changed records.
+
+    An outdated payload is never served, but what was withdrawn should not linger either.
+    """
     _DISCARD.run(tx, ids=[*event.record_ids, *event.ancestor_ids])
 
 

@@ -23,7 +23,7 @@ _SAMPLE_ID = "00000000-0000-4000-8000-000000000000"
 
 
 def respond(hub: Hub, query: bytes) -> bytes:
-    """The XML for a query string or form body; errors of the protocol included."""
+    """Answer an OAI-PMH query string or form body with XML, errors of the protocol included."""
     request, now = None, clock(hub).now()
     try:
         request = arguments.parse(query)

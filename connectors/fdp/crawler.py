@@ -43,7 +43,10 @@ class _Link:
 
 
 class Crawl:
-    """Iterate over it once. A root that cannot be read, or is no catalog, raises."""
+    """Walks a FAIR Data Point or DCAT catalog and yields its datasets.
+
+    Iterate over it once. A root that cannot be read, or is no catalog, raises.
+    """
 
     def __init__(self, fetcher: Fetcher, max_documents: int) -> None:
         self._fetcher = fetcher

@@ -32,6 +32,8 @@ class Document:
 
 @dataclass(frozen=True)
 class Fetcher:
+    """Fetches and parses the RDF documents of one source."""
+
     outbound: Outbound
     root: str
     credentials: Mapping[str, str] | None

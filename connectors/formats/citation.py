@@ -20,6 +20,7 @@ class Style:
 
 
 def cite(dataset: Dataset, style: str = "apa") -> str:
+    """Write a dataset's citation in one of `STYLES`, as plain text."""
     if style not in STYLES:
         raise FormatError(f"There is no citation style {style}. Use one of {', '.join(STYLES)}.")
     return STYLES[style].render(tidy(dataset))

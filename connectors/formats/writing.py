@@ -9,7 +9,7 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 def write(dataset: Dataset, name: str) -> bytes:
-    """A whole document in UTF-8."""
+    """Write a dataset as a whole document of the named format, in UTF-8."""
     text = payload(dataset, name)
     return (f"{_DECLARATION}{text}\n" if FORMATS[name].is_xml else text).encode()
 

@@ -55,7 +55,10 @@ def text_of(element: Element | None) -> str:
 
 
 def parse(body: bytes) -> Answer:
-    """Raises `RemoteUnavailable` for what a second request might put right."""
+    """Parse a provider's answer, repairing it if need be.
+
+    Raises `RemoteUnavailable` for what a second request might put right.
+    """
     try:
         root = xml.parse(body)
     except FormatError as fault:

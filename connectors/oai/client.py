@@ -45,7 +45,10 @@ class EndlessList(RemoteError):
 
 
 class Client:
-    """Raises `OaiError` for the protocol's errors and `RemoteError` for all else."""
+    """Sends OAI-PMH requests to one provider.
+
+    Raises `OaiError` for the protocol's errors and `RemoteError` for all else.
+    """
 
     def __init__(
         self,
