@@ -1,4 +1,4 @@
-"""Values of HTTP headers that clients and doors alike read or write."""
+"""Values of HTTP headers that clients and routes alike read or write."""
 
 import base64
 

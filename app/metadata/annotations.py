@@ -9,20 +9,22 @@ from app.store.transaction import Reader
 
 
 def description(db: Reader, node_id: int) -> str | None:
+    """Return the description of a collection, directory or file."""
     return descriptions(db, [node_id]).get(node_id)
 
 
 def descriptions(db: Reader, node_ids: Iterable[int]) -> dict[int, str]:
-    """Only of the nodes that have one."""
+    """Return the descriptions of those nodes that have one, by node id."""
     return {node_id: texts[0] for node_id, texts in _texts(db, node_ids, COMMENT).items() if texts}
 
 
 def keywords(db: Reader, node_id: int) -> list[str]:
+    """Return the keywords of a collection, directory or file."""
     return _texts(db, [node_id], KEYWORD).get(node_id, [])
 
 
 def links(db: Reader, node_ids: Iterable[int]) -> dict[int, list[str]]:
-    """The IRIs that each node points at through properties of the site's model. Only of the nodes that do."""
+    """Return, by node id, the IRIs that nodes point at through properties of the site's model."""
     said = stored.descriptions(db, node_ids, model.of(db.hub).site_predicates)
     linked = {
         node_id: dict.fromkeys(value for _, value in terms.pairs(each) if value[0] not in (LITERAL, BLANK))

@@ -29,7 +29,10 @@ def rehearse(db: Reader, user: User, method: Method, document: Document, graph: 
 
 
 def apply(tx: Transaction, user: User, method: Method, document: Document, graph: Graph | None = None) -> Change:
-    """`graph` is one that the caller has already read from in this transaction, and saves reading it again."""
+    """Check a document's change to the metadata, and store it.
+
+    `graph` is one that the caller has already read from in this transaction, and saves reading it again.
+    """
     change = rehearse(tx, user, method, document, graph)
     if change.touched:
         saving.save(tx, user, change)

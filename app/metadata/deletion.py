@@ -19,6 +19,7 @@ from app.store.transaction import Reader, Transaction
 
 
 def check_deletable(db: Reader, user: User, iri: str) -> Term:
+    """Refuse unless the user may mark this shared entity as deleted."""
     graph, subject = _shared_entity(db, user, iri)
     if DELETED[0] in graph.describe(subject):
         raise NotFound(f"{iri} is deleted already.")
@@ -26,6 +27,7 @@ def check_deletable(db: Reader, user: User, iri: str) -> Term:
 
 
 def mark_deleted(tx: Transaction, user: User, iri: str) -> None:
+    """Mark a shared entity as deleted, which frees its label."""
     subject, revision = check_deletable(tx, user, iri), saving.new_revision(tx)
     tx.execute(update(entities).where(entities.c.term == subject).values(deleted_in=revision))
     principals.remember(tx, subject, {DELETED[0]: (terms.instant(tx.now),)}, added_in=revision)
@@ -34,7 +36,7 @@ def mark_deleted(tx: Transaction, user: User, iri: str) -> None:
 
 
 def undelete(tx: Transaction, user: User, iri: str) -> None:
-    """Refused while another entity holds its label."""
+    """Bring a deleted entity back. That is refused while another entity holds its label."""
     graph, subject = _shared_entity(tx, user, iri)
     said = graph.describe(subject)
     if DELETED[0] not in said:

@@ -21,10 +21,12 @@ class Document:
 
 
 def parse(content: bytes, media_type: str) -> Document:
+    """Read an RDF body into a document."""
     return from_triples(rdf.stream(content, media_type))
 
 
 def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
+    """Group triples by subject into a document."""
     subjects: dict[Term, dict[str, Any]] = {}
     # Holds each IRI and blank node once, however often it occurs.
     seen: dict[Term, Term] = {}

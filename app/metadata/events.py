@@ -1,3 +1,5 @@
+"""The event by which other features learn that statements have changed."""
+
 from app.metadata import terms
 from app.store.events import Event
 

@@ -35,7 +35,10 @@ class Edit:
 
 
 def of(db: Reader, user: User, iri: str) -> list[Edit]:
-    """Newest first, with the blank nodes below the subject. Deleting shows as `fs:dateDeleted`, added or removed."""
+    """List the edits of a subject and of the blank nodes below it, newest first.
+
+    Deleting shows as `fs:dateDeleted`, added or removed.
+    """
     graph = Graph(db)
     subject = subject_term(graph, iri)
     permissions = Permissions(graph, user)

@@ -46,7 +46,10 @@ def describe(
     value: str | None = None,
     with_value_properties: bool = False,
 ) -> list[rdf.Triple]:
-    """Its triples and those that point at it along the inverse paths of its shape. `value` is an IRI or a text."""
+    """Return a subject's triples, and those that point at it along the inverse paths of its shape.
+
+    `value` is an IRI or a text.
+    """
     graph = Graph(db)
     permissions, names = Permissions(graph, user), graph.names
     subject = subject_term(graph, subject_iri)

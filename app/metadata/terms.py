@@ -72,7 +72,7 @@ def pairs(description: Description) -> Iterator[tuple[str, Term]]:
 
 
 def from_rdf(term: rdf.Term | rdf.Triple) -> Term:
-    """Every IRI stays as it is: `Names` knows which are our own things."""
+    """Convert a pyoxigraph term. Every IRI stays as it is: `Names` knows which are our own things."""
     if type(term) is rdf.NamedNode:
         return term.value
     if type(term) is rdf.BlankNode:

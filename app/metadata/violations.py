@@ -1,3 +1,5 @@
+"""What is wrong with metadata, and the error that lists it."""
+
 from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple

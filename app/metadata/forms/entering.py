@@ -49,10 +49,7 @@ def as_typed(text: str) -> str:
 def apply(
     tx: Transaction, user: User, subject: Profile, typed: Mapping[str, Sequence[str]], *, is_new: bool = False
 ) -> None:
-    """Replace the values of these predicates. An entity is given by its IRI or its label.
-
-    A text that reads like a present value keeps that value, language and datatype included. Blank nodes stay.
-    """
+    """Replace a subject's values with what was typed. An entity is given by its IRI or its label."""
     graph = Graph(tx)
     permissions = Permissions(graph, user)
     permissions.require_write(subject.term)

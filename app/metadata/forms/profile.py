@@ -83,6 +83,7 @@ class Labeller:
 
 
 def of(db: Reader, user: User, iri: str) -> Profile:
+    """Return what the user may read of a subject, property by property."""
     graph = Graph(db)
     permissions, subject = Permissions(graph, user), reading.subject_term(graph, iri)
     if not permissions.may_read(subject):
@@ -114,7 +115,7 @@ def of(db: Reader, user: User, iri: str) -> Profile:
 
 
 def blank(entity_class: EntityClass, iri: str) -> Profile:
-    """An entity that is yet to be made."""
+    """Return the empty profile of an entity that is yet to be made."""
     lines = [Line(each, []) for each in entity_class.properties if not each.inverse]
     return Profile(iri, iri, entity_class.name, [entity_class], lines, [], deleted=False, may_write=True)
 

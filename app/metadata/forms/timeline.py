@@ -26,6 +26,7 @@ class Moment(NamedTuple):
 
 
 def labelled(db: Reader, user: User, edits: list[history.Edit]) -> list[Moment]:
+    """Give the people, properties and values in a history their names."""
     graph = Graph(db)
     labeller = Labeller(Permissions(graph, user))
     moments = []

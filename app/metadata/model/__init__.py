@@ -67,6 +67,7 @@ def load(site_file: Path | None) -> Model:
 
 @per_hub
 def of(hub: Hub) -> Model:
+    """Return the hub's model, which is read once."""
     return load(hub.settings.vocabulary)
 
 

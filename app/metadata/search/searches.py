@@ -38,6 +38,7 @@ class Found(NamedTuple):
 
 
 def files(db: Reader, user: User, query: str, parent_iri: str | None = None) -> list[Found]:
+    """Find the files, directories and collections whose name or description holds the text."""
     with _viewer(db, user) as viewer:
         selection = Resources(viewer)
         if parent_iri and parent_iri.rstrip("/") != db.hub.url(paths.WEBDAV_ROOT):
@@ -47,6 +48,7 @@ def files(db: Reader, user: User, query: str, parent_iri: str | None = None) -> 
 
 
 def lookup(db: Reader, user: User, query: str, class_iri: str) -> list[Found]:
+    """Find the entities of a class whose label holds the text."""
     with _viewer(db, user) as viewer:
         exact, label = select_of(viewer, [class_iri]), query.strip()
         exact.require(has_text(exact, LABEL, lambda value: value == label))

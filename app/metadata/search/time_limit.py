@@ -35,7 +35,10 @@ class _Limited(Reader):
 
 @contextmanager
 def limited(db: Reader, seconds: float) -> Iterator[Reader]:
-    """The same snapshot, but reading raises `TimedOut` after that long. `db` stays usable, and limits may nest."""
+    """Give a reader of the same snapshot that raises `TimedOut` after that long.
+
+    `db` stays usable, and limits may nest.
+    """
     outer = db.deadline if isinstance(db, _Limited) else math.inf
     within = _Limited(db, min(outer, time.monotonic() + seconds))
     try:

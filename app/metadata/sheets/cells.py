@@ -32,7 +32,7 @@ class Cell(NamedTuple):
 
 
 class Values:
-    """Reads each cell in the light of all: one `15/03/2024` settles what `01/02/2024` means."""
+    """Reads each cell in the light of all: one `15/03/2024` decides what `01/02/2024` means."""
 
     def __init__(self, permissions: Permissions, cells: Collection[Cell], separator: str | None) -> None:
         self._permissions, self._separator = permissions, separator

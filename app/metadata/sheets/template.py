@@ -17,6 +17,7 @@ _ADVICE = (
 
 
 def template(model: Model) -> str:
+    """Write the CSV table that a user fills in to describe many files."""
     columns: dict[str, Property] = {}
     for each in model.properties(FS + kind for kind in _KINDS):
         if each.editable:

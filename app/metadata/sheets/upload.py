@@ -23,7 +23,10 @@ _VIOLATIONS_SHOWN = 5
 
 
 def upload(hub: Hub, user: User, target: str, content: bytes) -> None:
-    """Paths in the table are relative to the directory `target`. An error's text is the whole answer."""
+    """Store the metadata in a table whose paths are relative to the directory `target`.
+
+    An error's text is the whole answer.
+    """
     with hub.read() as db:
         _require_target(db, user, target)
     try:

@@ -27,11 +27,13 @@ def index(hub: Hub) -> "Index":
 
 
 def require_querier(user: User) -> None:
+    """Refuse a user who may not run SPARQL queries."""
     if not user.can_query_metadata:
         raise Forbidden("SPARQL needs the role canQueryMetadata. An administrator can give it.")
 
 
 def query(hub: Hub, user: User, wanted: Query, media_type: str) -> bytes:
+    """Run a query over the metadata that the user may read, and serialise its result."""
     require_querier(user)
     return index(hub).query(wanted, media_type, partial(_readable_graphs, user))
 

@@ -42,6 +42,7 @@ def of_change(change: Change, permissions: Permissions) -> Iterator[Violation]:
 
 
 def of_everything(db: Reader, against: model.Model) -> Iterator[Violation]:
+    """List every violation of a model in the stored metadata."""
     validator = Validator(against)
     for subjects in batches(Graph(db).everything()):
         yield from validator.violations(Graph(db), subjects)

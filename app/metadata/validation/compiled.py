@@ -82,7 +82,7 @@ class CompiledShape:
 
 
 def compile_shape(shapes: Shapes, shape: Term) -> CompiledShape | None:
-    """None for a shape that only pyshacl can judge."""
+    """Compile a shape into a fast check. Gives None for a shape that only pyshacl can judge."""
     if shapes.is_set(shape, SH + "deactivated"):
         return CompiledShape({}, frozenset(), None)
     if shapes.one(shape, SH + "path") or shapes.constraints(shape) - {SH + "property", SH + "closed"}:

@@ -1,3 +1,5 @@
+"""The parts of a view: its columns, their types and its joins."""
+
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -73,6 +75,7 @@ class Heading(NamedTuple):
 
 
 def headings(views: dict[str, View], view: View, *, joined: bool = True) -> list[Heading]:
+    """List the columns that a view shows, its joined ones included."""
     found = {
         field: Heading(field, column.title, column.type, column.display_index) for field, column in view.columns.items()
     }

@@ -34,7 +34,10 @@ def as_csv(
     fields: Sequence[str] = (),
     delimiter: str = ",",
 ) -> Iterator[bytes]:
-    """Refuses at once, if at all. Which rows there are is settled now; their cells are read as the file is taken."""
+    """Stream all rows of a view as CSV.
+
+    It refuses at once, if at all. The rows are chosen now; their cells are read as the file is taken.
+    """
     view = layout.named(hub, view_name)
     if delimiter not in DELIMITERS:
         raise DomainError("The delimiter is a comma, a semicolon or a tab.")

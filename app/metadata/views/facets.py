@@ -52,7 +52,10 @@ class Facet(msgspec.Struct, rename="camel", omit_defaults=True):
 
 
 def facets(db: Reader, user: User, view_name: str | None = None, filters: Sequence[Filter] = ()) -> list[Facet]:
-    """Of all views, or of one under filters. A facet ignores its own filter, so that other choices stay on offer."""
+    """Count the values of the facets of all views, or of one view under filters.
+
+    A facet ignores its own filter, so that other choices stay on offer.
+    """
     if not (user.can_view_public_metadata or user.is_admin):
         raise Forbidden("Facets need the role canViewPublicMetadata.")
     views = list(layout.of(db.hub).values()) if view_name is None else [layout.named(db.hub, view_name)]

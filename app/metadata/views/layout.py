@@ -21,6 +21,7 @@ _TYPES = {each.lower(): each for each in ColumnType}
 
 @per_hub
 def of(hub: Hub) -> dict[str, View]:
+    """Return the hub's views, which are read once."""
     views = load(hub.settings.views or EXAMPLE_FILE)
     return _for_any_model(views) if hub.settings.vocabulary and not hub.settings.views else views
 

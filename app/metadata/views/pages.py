@@ -50,6 +50,7 @@ def page(
     size: int = 20,
     joined: bool = False,
 ) -> Page:
+    """Return one page of a view's rows."""
     view = layout.named(db.hub, view_name)
     if size > MAX_PAGE_SIZE:
         raise DomainError(f"A page has at most {MAX_PAGE_SIZE} rows. For a whole result, use the export.")
@@ -65,7 +66,7 @@ def page(
 
 
 def count(db: Reader, user: User, view_name: str, filters: Sequence[Filter] = ()) -> int | None:
-    """It stops at the view's `maxDisplayCount`. None if time ran out."""
+    """Count a view's rows, up to its `maxDisplayCount`. Gives None if time ran out."""
     view = layout.named(db.hub, view_name)
     with suppress(TimedOut), limited(db, db.hub.settings.view_count_seconds) as within:
         return filtering.rows_of(Viewer(within, user), view, filters).count(view.max_display_count)
@@ -73,7 +74,7 @@ def count(db: Reader, user: User, view_name: str, filters: Sequence[Filter] = ()
 
 
 def in_order(selection: Selection, view: View, sort: Sequence[Order]) -> Select[Any]:
-    """The ids of all rows. Those without a value come last, and the IRI settles ties."""
+    """The ids of all rows. Those without a value come last, and the IRI breaks ties."""
     if len(sort) > MAX_SORT_FIELDS:
         raise DomainError(f"Sort by at most {MAX_SORT_FIELDS} fields.")
     keys = []
