@@ -33,7 +33,7 @@ RECORD = """<oai_dc:dc xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/
 
 
 class Site:
-    """A hub in this process, asked through its own doors, so that every cost falls on processes that can be timed."""
+    """A hub in this process, asked through its own routes, so that every cost falls on processes that can be timed."""
 
     def __init__(self, folder: Path, database_url: str | None) -> None:
         limits = {"sparql_wait_seconds": 3600, "view_count_seconds": 3600}

@@ -23,6 +23,8 @@ class _Commands(click.Group):
         return sorted(name for name in names if self.get_command(ctx, name))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name == "held":  # its name in release 0.1.0
+            return cast(click.Command, import_module(f"{__name__}.jobs").paused)
         name = cmd_name.replace("-", "_")
         if name not in (module.name for module in pkgutil.iter_modules(__path__)):
             return None

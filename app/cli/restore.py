@@ -8,7 +8,7 @@ from app.cli.reporting import amount, show_findings
 
 _WENT_BACK = (
     "Passwords, tokens and grants are as they were then: revoke again what was revoked since.\n"
-    "Deposits and identifiers wait until a steward has looked at `fairhaven held list`."
+    "Deposits and identifiers wait until a steward has looked at `fairhaven jobs paused list`."
 )
 
 

@@ -110,9 +110,9 @@ def _differences(hub: Hub, present: sqlite3.Connection, folder: LogFolder, stand
 
 def _damaged_history(folder: LogFolder, stands: Position) -> list[str]:
     notes = []
-    for chapter in (each for each in folder.chapters() if each < stands.chapter):
+    for segment in (each for each in folder.segments() if each < stands.segment):
         try:
-            for _ in folder.entries_in(chapter):
+            for _ in folder.entries_in(segment):
                 pass
         except LogDamaged as error:
             notes.append(f"{error} Some earlier moments cannot be restored.")

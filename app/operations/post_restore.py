@@ -22,7 +22,7 @@ from app.store.transaction import Reader, Transaction
 _SWEEP = ReclaimStorage.__name__
 _UNCLAIMED = (
     "This database was begun beside blobs that it does not know. Check the settings, or use `fairhaven restore --from`."
-    f" No blob is swept until `fairhaven held release {_SWEEP}`, which removes those for good."
+    f" No blob is swept until `fairhaven jobs paused release {_SWEEP}`, which removes those for good."
 )
 _IN_DOUBT = "The database was restored to a moment during this deposit. The archive may or may not have it."
 _DROPPED = "A steward dropped the job after a restore."
@@ -58,7 +58,7 @@ def warn_of_holds(hub: Hub) -> None:
     if _SWEEP in waiting:
         log.warning(_UNCLAIMED)
     if kinds := ", ".join(each for each in waiting if each != _SWEEP):
-        log.warning("Since a restore these jobs wait for a steward: %s. See `fairhaven held list`.", kinds)
+        log.warning("Since a restore these jobs wait for a steward: %s. See `fairhaven jobs paused list`.", kinds)
 
 
 def held_jobs(db: Reader, user: User, limit: int = 1000) -> list[Job]:

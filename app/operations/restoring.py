@@ -93,7 +93,7 @@ def _require_own_log(hub: Hub) -> None:
     """A trial restore with the real hub's settings would begin a new history in the real hub's log."""
     file, folder = hub.database.file, hub.database.log
     elsewhere = not folder.path.resolve().is_relative_to(hub.settings.data.resolve())
-    if file and not file.exists() and elsewhere and folder.bases():
+    if file and not file.exists() and elsewhere and folder.snapshots():
         raise Conflict(
             f"{folder.path} is the transaction log of a hub that is not in {hub.settings.data}. To try a backup, leave "
             "TRANSACTION_LOG, BLOB_URL and VAULT_URL unset. If that hub is lost, move its log away first."

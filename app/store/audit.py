@@ -50,7 +50,7 @@ def audit_fields(fields: Mapping[str, object]) -> dict[str, str]:
 
 
 class AuditLog:
-    """Several processes may append at once: each write is of whole lines, to a file opened for appending."""
+    """Appends audit records. Several processes may do so at once, since each write is of whole lines."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -63,7 +63,7 @@ class AuditLog:
         self._append(actor, [(name, audit_fields(fields))])
 
     def record_committed(self, actor: Actor | None, events: Iterable[Event]) -> None:
-        """Many lines to a write: at each one the thread would give way to the jobs that the commit has begun."""
+        """Log the audit records of a commit, many to a write: at each write the thread gives way to others."""
         for batch in batches(((each.name, each.fields) for each in events if isinstance(each, Audited)), 1000):
             self._append(actor, batch)
 

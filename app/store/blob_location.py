@@ -8,6 +8,7 @@ from app.store.blobs import BlobStore, LocalBlobs
 
 
 def open_blobs(settings: Settings) -> BlobStore:
+    """Open the blob store that `BLOB_URL` names."""
     location = settings.blob_url or str(settings.data / "blobs")
     if location.startswith("s3://"):
         from app.store.s3_blobs import S3Blobs

@@ -56,15 +56,19 @@ class BlobBackend(Protocol):
 
 
 class BlobStore:
+    """Stores and reads blobs. New content is staged on a local disk, and then handed to the backend."""
+
     def __init__(self, backend: BlobBackend, staging: Path) -> None:
         self.backend = backend
         self.staging = staging
         staging.mkdir(parents=True, exist_ok=True)
 
     def begin(self) -> "BlobWriter":
+        """Start a blob whose content arrives piece by piece."""
         return BlobWriter(self)
 
     def put(self, chunks: Iterable[bytes]) -> Blob:
+        """Store content durably, and give its checksums and size."""
         with self.begin() as writer:
             for chunk in chunks:
                 writer.write(chunk)
@@ -76,7 +80,7 @@ class BlobStore:
             yield [writers.enter_context(self.begin()) for _ in range(count)]
 
     def finish_all(self, writers: Sequence["BlobWriter"]) -> list[Blob]:
-        """Each step is taken for all before the next, so that the disk can serve them together."""
+        """Make several blobs durable. Each step is taken for all before the next, so the disk serves them together."""
         for writer in writers:
             if writer.file.closed:
                 os.utime(writer.seal())  # the grace period starts now, however long ago it was sealed
@@ -106,7 +110,7 @@ class BlobStore:
 
 
 class BlobWriter:
-    """Hashes while it stages. Leaving the `with` block without `finish` leaves nothing behind."""
+    """Stages and hashes one new blob. Leaving the `with` block without `finish` leaves nothing behind."""
 
     def __init__(self, store: BlobStore) -> None:
         self._store = store
@@ -224,6 +228,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
 
 @contextmanager
 def reporting_full_disk() -> Iterator[None]:
+    """Turn the errors of a full disk into `StorageFull`."""
     try:
         yield
     except OSError as error:

@@ -10,7 +10,7 @@ from app.store.transaction import Transaction
 
 
 def insert_rows(tx: Transaction, table: TableClause, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]) -> None:
-    """SQLAlchemy takes longer over a row's values than SQLite takes to store it, so there they go to the driver."""
+    """Insert many rows. On SQLite they go straight to the driver, which is faster than SQLAlchemy's conversions."""
     if not rows:
         return
     if not tx.on_sqlite:

@@ -19,6 +19,7 @@ from app.store.connections import Connections
 from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
 from app.store.presence import Presence
+from app.store.sqlite_modes import configure_sqlite
 
 _IDLE_READERS = 8
 _WRITE_LOCK_KEY = 0x46414952
@@ -35,7 +36,10 @@ log = logging.getLogger(__name__)
 
 
 class Database:
-    """Writers take turns on PostgreSQL too, so a check and the write it guards cannot be split by another commit."""
+    """The connections of one process.
+
+    Writers take turns on PostgreSQL too, so a check and the write it guards cannot be split by another commit.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.url = database_url(settings)
@@ -56,6 +60,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """Lend a connection that sees one snapshot."""
         with _translated_errors(), self._for_reading.begin() as connection:
             if self.file:
                 driver_of(connection).execute("BEGIN")
@@ -63,8 +68,9 @@ class Database:
 
     @contextmanager
     def writing(self, *, logged: bool = True, patient: bool = False) -> Iterator[Connection]:
-        """Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`.
+        """Lend a connection that holds the write lock, and commit when the block ends.
 
+        Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`.
         A `patient` writer waits for PostgreSQL's locks however long that takes.
         """
         with PendingEntry(self.log) as entry, self._turn(), _translated_errors():
@@ -178,6 +184,7 @@ class Database:
 
 
 def database_url(settings: Settings) -> URL:
+    """The address of the database that the settings name."""
     if not settings.database_url:
         return URL.create("sqlite", database=str(settings.data.absolute() / "fairhaven.sqlite"))
     try:
@@ -192,17 +199,8 @@ def database_url(settings: Settings) -> URL:
 
 
 def driver_of(connection: Connection) -> Any:
+    """The sqlite3 or psycopg connection below SQLAlchemy's."""
     return connection.connection.driver_connection
-
-
-def configure_sqlite(read_only: bool, connection: sqlite3.Connection, _: object) -> None:
-    connection.isolation_level = None  # the driver would begin late, at the first write
-    modes = ["query_only=ON"] if read_only else ["journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"]
-    # Readers are many, so each keeps SQLite's small default cache and leans on the system's.
-    for mode in modes if read_only else (*modes, "cache_size=-16000"):
-        connection.execute(f"PRAGMA {mode}")
-    # The built-in lower() knows ASCII only.
-    connection.create_function("lower", 1, lambda text: text and str(text).lower(), deterministic=True)
 
 
 @contextmanager

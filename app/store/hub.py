@@ -8,12 +8,13 @@ from typing import Any, Self, TypeVar
 
 from app.errors import Forbidden
 from app.settings import Settings
+from app.store import journal
 from app.store.audit import Actor, AuditLog
 from app.store.blob_location import open_blobs
 from app.store.blobs import LocalBlobs
 from app.store.database import Database
-from app.store.events import Subscribers
 from app.store.jobs import JobKinds
+from app.store.subscribers import Subscribers
 from app.store.transaction import Reader, Transaction
 from connectors.http import Outbound
 
@@ -21,6 +22,8 @@ T = TypeVar("T")
 
 
 class Hub:
+    """The settings, database, blobs, audit log, subscribers and job kinds of one process."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -54,6 +57,7 @@ class Hub:
 
     @contextmanager
     def read(self) -> Iterator[Reader]:
+        """Open one consistent snapshot of the database. It never waits for a writer."""
         with self.database.reading() as connection:
             db = Reader(self, connection)
             try:
@@ -69,7 +73,8 @@ class Hub:
             tx = Transaction(self, connection, actor)
             try:
                 yield tx
-                tx.finish()
+                tx.flush()
+                journal.append(tx)
             finally:
                 tx.release()
         self.audit.record_committed(actor, tx.events)
@@ -88,7 +93,10 @@ class Hub:
 
 
 def require_writing_credential(actor: Actor | None) -> None:
-    """`Hub.write` checks this. Call it first where work comes before the transaction, such as storing bytes."""
+    """Refuse a read-only token.
+
+    `Hub.write` checks this. Call it first where work comes before the transaction, such as storing bytes.
+    """
     if actor and actor.read_only:
         raise Forbidden("This token is read-only. Use one that may write.")
 

@@ -1,18 +1,20 @@
-"""Reading the change journal, which derived indexes and histories follow."""
+"""The change journal, which derived indexes and histories follow."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
 import msgspec
-from sqlalchemy import func, select
+from sqlalchemy import func, insert, select
 
 from app.store.columns import table_of
 from app.store.events import Event
+from app.store.prepared import PreparedChange
 from app.store.tables import JournalEntry
-from app.store.transaction import Reader
+from app.store.transaction import Reader, Transaction
 
 _journal = table_of(JournalEntry)
+_APPEND = PreparedChange(insert(_journal))
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,12 @@ class Commit:
     at: datetime
     user_id: str | None
     events: list[Event]
+
+
+def append(tx: Transaction) -> None:
+    """Store the transaction's events as one entry. `Hub.write` does this last before the commit."""
+    if tx.events:
+        _APPEND.run(tx, at=tx.now, user_id=tx.actor_id, events=msgspec.json.encode(tx.events).decode())
 
 
 def head(db: Reader) -> int:

@@ -27,10 +27,11 @@ log = logging.getLogger(__name__)
 
 
 def prepare(database: Database) -> None:
+    """Make the database ready to serve: restore it if it is gone, replay what it lacks, and migrate it."""
     if not (file := database.file):
         return migrate(database)
     with FileLock(file.with_suffix(".start-lock")):
-        if not file.exists() and (database.log.bases() or database.log.chapters()):
+        if not file.exists() and (database.log.snapshots() or database.log.segments()):
             log.warning("%s is gone. Restoring it from the transaction log.", file)
             with database.alone():
                 restore(file, database.log)
@@ -73,13 +74,13 @@ def restore(
 
 
 def require_current(database: Database) -> None:
-    """For commands that only read: they neither create, restore nor migrate a database."""
+    """Refuse a database that is not on this release's schema, without creating, restoring or migrating it."""
     if require_filled(database) != REVISIONS[-1]:
         raise ConfigurationError("The database is of an earlier release. Use that, or start `fairhaven serve` first.")
 
 
 def require_filled(database: Database) -> str:
-    """Gives its revision."""
+    """Refuse a database that is missing, damaged or empty. Gives its revision."""
     if database.file and not database.file.exists():
         raise ConfigurationError(f"There is no database {database.file}. Check --data, or run `fairhaven restore`.")
     try:
@@ -107,7 +108,7 @@ def _sequence_of(file: Path) -> int:
 def _level_with_log(database: Database, file: Path) -> bool:
     """Apply what the log has beyond the database, and say whether the log holds all that the database does."""
     folder = database.log
-    if file.exists() and file.stat().st_size == 0 and folder.bases():
+    if file.exists() and file.stat().st_size == 0 and folder.snapshots():
         raise _damaged(file, _EMPTY)
     if file.exists() and file.stat().st_size <= CHECKED_AT_START_BYTES:
         with database.reading() as connection:
@@ -116,16 +117,16 @@ def _level_with_log(database: Database, file: Path) -> bool:
     with database.writing(logged=False) as connection:
         driver = driver_of(connection)
         stands = position.read(driver) if known_revision(connection) else None
-        if stands is None and folder.bases():
+        if stands is None and folder.snapshots():
             raise _damaged(file, _EMPTY)
-        if stands and max((base.sequence for base in folder.bases()), default=0) > stands.sequence:
+        if stands and max((snapshot.sequence for snapshot in folder.snapshots()), default=0) > stands.sequence:
             raise _damaged(file, "it is older than its transaction log")
         if stands is None or not _reaches(folder, stands):
             return False
         try:
             replay.roll_forward(driver, folder)
         except LogDamaged as error:
-            log.error("%s The database is used as it is, and gets a new base.", error)
+            log.error("%s The database is used as it is, and gets a new snapshot.", error)
             return False
     return True
 
@@ -133,7 +134,7 @@ def _level_with_log(database: Database, file: Path) -> bool:
 def _reaches(folder: LogFolder, stands: Position) -> bool:
     """A power cut can take entries from the log that the database has; none of them was acknowledged."""
     try:
-        return stands.end == 0 or any(entry.position == stands for entry in folder.entries_in(stands.chapter))
+        return stands.end == 0 or any(entry.position == stands for entry in folder.entries_in(stands.segment))
     except LogDamaged:
         return False
 

@@ -7,14 +7,12 @@ compiled once and handed to the driver; values are converted both ways just as t
 from collections import namedtuple
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sqlalchemy import Delete, Dialect, Insert, Select, Update
 
 from app.store.database import driver_of
-
-if TYPE_CHECKING:
-    from app.store.transaction import Reader, Transaction
+from app.store.transaction import Reader, Transaction
 
 Convert = Callable[[Any], Any] | None
 
@@ -26,19 +24,19 @@ class Prepared:
         self._query = query
         self._for_sqlite: _CompiledQuery | None = None
 
-    def all(self, db: "Reader", **values: Any) -> list[tuple[Any, ...]]:
+    def all(self, db: Reader, **values: Any) -> list[tuple[Any, ...]]:
         if not db.on_sqlite:
             return list(map(tuple, db.execute(self._query, values)))
         self._for_sqlite = self._for_sqlite or _CompiledQuery(self._query, db.connection.dialect)
         db.flush()
         return self._for_sqlite.rows(driver_of(db.connection), values)
 
-    def first(self, db: "Reader", **values: Any) -> tuple[Any, ...] | None:
+    def first(self, db: Reader, **values: Any) -> tuple[Any, ...] | None:
         """For a query that gives one row at most."""
         rows = self.all(db, **values)
         return rows[0] if rows else None
 
-    def named(self, db: "Reader", **values: Any) -> list[Any]:
+    def named(self, db: Reader, **values: Any) -> list[Any]:
         """The rows, with their columns as attributes."""
         return list(map(self._named_row._make, self.all(db, **values)))
 
@@ -55,13 +53,13 @@ class PreparedChange:
         # The names of the values decide which columns are set.
         self._for_sqlite: dict[tuple[str, ...], _Compiled] = {}
 
-    def run(self, tx: "Transaction", **values: Any) -> None:
+    def run(self, tx: Transaction, **values: Any) -> None:
         if tx.on_sqlite:
             self._run_on_sqlite(tx, values)
         else:
             tx.execute(self._statement, values)
 
-    def new_id(self, tx: "Transaction", **values: Any) -> int:
+    def new_id(self, tx: Transaction, **values: Any) -> int:
         """Insert a row into a table that numbers its rows."""
         if tx.on_sqlite:
             return int(self._run_on_sqlite(tx, values).lastrowid)
@@ -69,7 +67,7 @@ class PreparedChange:
         assert key
         return int(key[0])
 
-    def _run_on_sqlite(self, tx: "Transaction", values: dict[str, Any]) -> Any:
+    def _run_on_sqlite(self, tx: Transaction, values: dict[str, Any]) -> Any:
         names = tuple(values)
         if names not in self._for_sqlite:
             self._for_sqlite[names] = _Compiled(self._statement.compile(tx.connection, column_keys=list(names)))

@@ -2,17 +2,14 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING
 
 from sqlmodel import select
 
 from app.errors import DomainError
 from app.store import jobs
+from app.store.hub import Hub
 from app.store.tables import Schedule
 from app.store.transaction import Transaction
-
-if TYPE_CHECKING:
-    from app.store.hub import Hub
 
 _NAMED = {"hourly": "0 * * * *", "daily": "0 2 * * *", "weekly": "0 2 * * sun", "monthly": "0 2 1 * *"}
 _WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -46,7 +43,8 @@ def next_time(cron: str, after: datetime) -> datetime:
     return due
 
 
-def fire_due(hub: "Hub") -> None:
+def fire_due(hub: Hub) -> None:
+    """Enqueue the task of each schedule whose time has come."""
     with hub.read() as db:
         if not db.first(select(Schedule).where(Schedule.next_at <= db.now)):
             return

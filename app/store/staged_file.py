@@ -15,7 +15,7 @@ _DIRECT = getattr(os, "O_DIRECT", 0)
 
 
 class StagedFile:
-    """What follows its first `CACHED_BYTES` goes straight to the disk, where the file system allows that.
+    """A file being written. Past its first `CACHED_BYTES` it goes straight to the disk, where that is possible.
 
     Filling the system's cache costs more than both checksums, and would push the database out of it.
     """

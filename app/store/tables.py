@@ -70,6 +70,7 @@ class LogPosition(SQLModel, table=True):
 
     id: int = Field(primary_key=True)
     sequence: int = Field(sa_type=BigInteger)
+    # The segment that takes the next entry, and its length.
     chapter: int = Field(sa_type=BigInteger)
     chapter_end: int = Field(sa_type=BigInteger)
     unbroken_since: int = Field(sa_type=BigInteger)

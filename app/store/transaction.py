@@ -4,25 +4,19 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import msgspec
-from sqlalchemy import Connection, CursorResult, Executable, Insert, Table, insert
+from sqlalchemy import Connection, CursorResult, Executable, Insert, Table
 from sqlalchemy.dialects import sqlite
 from sqlmodel import Session, SQLModel
 from sqlmodel.sql.expression import SelectOfScalar
 
 from app.store.audit import Actor, Audited, audit_fields
-from app.store.columns import table_of
 from app.store.events import Event
-from app.store.prepared import PreparedChange
-from app.store.tables import JournalEntry
 
 if TYPE_CHECKING:
     from app.store.hub import Hub
 
 M = TypeVar("M", bound=SQLModel)
 T = TypeVar("T")
-
-_APPEND_TO_JOURNAL = PreparedChange(insert(table_of(JournalEntry)))
 
 
 class Reader:
@@ -72,9 +66,10 @@ class Reader:
 
 
 class Transaction(Reader):
-    """Commits whole or not at all. Other writers wait meanwhile, so do no network or bulk file I/O inside it.
+    """A change to the database, which commits whole or not at all.
 
-    Statements must be deterministic (pass `now` and new ids as values), because recovery replays them.
+    Other writers wait meanwhile, so do no network or bulk file I/O inside it. Statements must be deterministic (pass
+    `now` and new ids as values), because recovery replays them.
     """
 
     def __init__(self, hub: "Hub", connection: Connection, actor: Actor | None) -> None:
@@ -125,11 +120,5 @@ class Transaction(Reader):
         self.emit(Audited(name, audit_fields(fields)))
 
     def after_commit(self, action: Callable[[], None]) -> None:
-        """For waking threads and the like. What must survive a crash is a job."""
+        """Run `action` after the commit, to wake a thread or the like. What must survive a crash is a job."""
         self.follow_ups.append(action)
-
-    def finish(self) -> None:
-        self.flush()
-        if self.events:
-            events = msgspec.json.encode(self.events).decode()
-            _APPEND_TO_JOURNAL.run(self, at=self.now, user_id=self.actor_id, events=events)

@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
+    """Runs the due jobs and schedules of a hub, in threads of this process."""
+
     def __init__(self, hub: Hub) -> None:
         self._hub = hub
         self._name = new_id()
@@ -108,7 +110,7 @@ class Worker:
         try:
             with self._hub.write(None) as tx:
                 if (row := tx.get(Job, job.id)) and row.claimed_by == self._name:
-                    _settle(tx, row, kind, outcome)
+                    _record_outcome(tx, row, kind, outcome)
         except Exception:
             log.exception("The outcome of the job %s could not be stored; it will run again", job.kind)
         finally:
@@ -122,7 +124,7 @@ class Worker:
                 tx.execute(ours.values(run_at=tx.now + self._lease))
 
 
-def _settle(tx: Transaction, job: Job, kind: JobKind[Any], outcome: Exception | None) -> None:
+def _record_outcome(tx: Transaction, job: Job, kind: JobKind[Any], outcome: Exception | None) -> None:
     job.claimed_by = None
     if outcome is None:
         tx.delete(job)

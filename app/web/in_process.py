@@ -1,6 +1,6 @@
 """Answers the hub's requests to its own URLs by calling the application, with both bodies streaming.
 
-Such a request passes the same doors as a stranger's and has only the rights that its headers carry.
+Such a request passes the same routes as a stranger's and has only the rights that its headers carry.
 """
 
 import asyncio

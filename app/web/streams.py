@@ -22,14 +22,16 @@ class Disconnected(DomainError):
 
 
 def file_threads() -> Executor:
+    """The threads in which file requests do their blocking work."""
     return threads.pool("files", 32)
 
 
 def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
+    """Run blocking work in one of the `file_threads`."""
     return asyncio.get_running_loop().run_in_executor(file_threads(), work, *arguments)
 
 
-def settle(future: "asyncio.Future[T]", outcome: T | Exception) -> None:
+def resolve_from_thread(future: "asyncio.Future[T]", outcome: T | Exception) -> None:
     """From a thread, give a result or an error to the request that waits for it, if it still does."""
 
     def report() -> None:

@@ -58,7 +58,7 @@ def test_going_back_to_a_moment_and_undoing_that(example, new_hub, command):
 
     ok(hub.start().admin.post("/api/maintenance/reclaim"))
     assert answers(hub, example.names) == example.answers
-    assert re.search(r"ReclaimStorage: until 2.*\n\t\d+", command(hub, "held", "list"))
+    assert re.search(r"ReclaimStorage: until 2.*\n\t\d+", command(hub, "jobs", "paused", "list"))
     hub.stop()
 
     command(hub, *re.search("To undo this: fairhaven (.*)", output)[1].split())
@@ -68,7 +68,7 @@ def test_going_back_to_a_moment_and_undoing_that(example, new_hub, command):
     assert ok(owner.get(below(notes, "afterwards.txt"))).content == b"written afterwards"
     purge(hub.admin, below(notes, "afterwards.txt"))
     ok(hub.admin.post("/api/maintenance/reclaim"))
-    command(hub, "held", "release", "ReclaimStorage")
+    command(hub, "jobs", "paused", "release", "ReclaimStorage")
     wait_for(lambda: not blob_file(hub.data, b"written afterwards").exists(), "the sweep")
     command(hub, "check")
 
@@ -91,8 +91,8 @@ def test_deposit_that_was_under_way_is_not_sent_again_without_a_steward(new_hub,
 
         [deposit] = ok(hub.start().admin.get(offer)).json()["deposits"]
         assert deposit["status"] == "unknown"
-        assert re.search(r"WorkOnOffer: until released\n\t\d+", command(hub, "held", "list"))
-        assert "WorkOnOffer" in command(hub, "held", "release")
+        assert re.search(r"WorkOnOffer: until released\n\t\d+", command(hub, "jobs", "paused", "list"))
+        assert "WorkOnOffer" in command(hub, "jobs", "paused", "release")
         finding = {"finding": "archived", "archiveUrl": archive_url}
         ok(hub.admin.post(f"{offer}/deposits/{deposit['id']}/settle", json=finding))
         wait_for(lambda: current(owner, request)["status"] == "archived", "the announcement")

@@ -34,20 +34,20 @@ def test_data_folder_of_each_release_opens(version, request, new_hub, command, t
 
 def test_data_folder_does_not_know_where_it_lies(example):
     log = LogFolder(example.data / "log")
-    written = [entry.statements for chapter in log.chapters() for entry in log.entries_in(chapter)]
+    written = [entry.statements for segment in log.segments() for entry in log.entries_in(segment)]
 
     assert "bag.zip" in str(written)
     assert str(example.data.parent) not in str(written)
 
 
-def test_start_migrates_and_begins_a_new_base(open_site, tmp_path):
+def test_start_migrates_and_begins_a_new_snapshot(open_site, tmp_path):
     with closing(Database(Settings(data=tmp_path, database_url=None))) as database:
         migrate(database, REVISIONS[0])
 
     site = open_site(data=tmp_path, database_url=None)
 
     assert behind_the_log(tmp_path, "SELECT version_num FROM alembic_version") == [(REVISIONS[-1],)]
-    assert len(site.database.log.bases()) == 1
+    assert len(site.database.log.snapshots()) == 1
 
 
 @pytest.mark.parametrize("arguments", [("check",), ("held", "list"), ("migrate-store", "--blob-url", "unused")])

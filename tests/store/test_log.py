@@ -40,8 +40,8 @@ def lose_database(site):
     site.database.file.unlink()
 
 
-def last_chapter(site):
-    return site.database.log.chapter(site.database.log.chapters()[-1])
+def last_segment(site):
+    return site.database.log.segment(site.database.log.segments()[-1])
 
 
 def dump(file):
@@ -59,7 +59,7 @@ def test_lost_database_is_rebuilt_row_for_row(site, monkeypatch):
 
     aside = restore(site.database.file, site.database.log).set_aside
 
-    assert len(site.database.log.chapters()) > 2
+    assert len(site.database.log.segments()) > 2
     assert dump(site.database.file) == dump(aside / site.database.file.name)
 
 
@@ -100,8 +100,8 @@ def test_database_that_is_behind_its_log_catches_up(site, reopen, tmp_path):
 
 def test_entry_cut_short_by_a_crash_is_ignored(site, reopen):
     note(site, "a")
-    with last_chapter(site).open("ab") as chapter:
-        chapter.write(files.encode(99, datetime.now(UTC), [("DELETE FROM secret", [[]])])[:-3])
+    with last_segment(site).open("ab") as segment:
+        segment.write(files.encode(99, datetime.now(UTC), [("DELETE FROM secret", [[]])])[:-3])
     lose_database(site)
 
     with reopen() as again:
@@ -126,7 +126,7 @@ def test_gap_before_the_chosen_moment_is_reported(site, monkeypatch):
     monkeypatch.setattr(files, "CHAPTER_BYTES", 1)
     moment = note(site, *"abc")
     site.close()
-    site.database.log.chapter(site.database.log.chapters()[-2]).unlink()
+    site.database.log.segment(site.database.log.segments()[-2]).unlink()
 
     with pytest.raises(ConfigurationError, match="are missing"):
         restore(site.database.file, site.database.log, moment)
@@ -134,10 +134,10 @@ def test_gap_before_the_chosen_moment_is_reported(site, monkeypatch):
 
 def test_restore_notices_that_the_log_ends_before_the_database(site):
     note(site, "a")
-    length = last_chapter(site).stat().st_size
+    length = last_segment(site).stat().st_size
     note(site, "b")
     site.close()
-    last_chapter(site).write_bytes(last_chapter(site).read_bytes()[:length])
+    last_segment(site).write_bytes(last_segment(site).read_bytes()[:length])
 
     assert restore(site.database.file, site.database.log).went_back
 
@@ -159,8 +159,8 @@ def test_start_does_not_wait_for_a_reader_of_the_log(site, reopen):
 def test_damaged_log_never_restores_less_in_silence(site, reopen):
     note(site, *"ab")
     lose_database(site)
-    content = last_chapter(site).read_bytes()
-    last_chapter(site).write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
+    content = last_segment(site).read_bytes()
+    last_segment(site).write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
 
     with pytest.raises(ConfigurationError, match="restore --until") as refusal:
         reopen()

@@ -1,4 +1,8 @@
-"""The log on disk: `base-SEQUENCE-MICROSECONDS.sqlite`, and `chapter-SEQUENCE.log` named after its first entry."""
+"""The log on disk: its snapshots and its segments.
+
+A snapshot is stored as `base-SEQUENCE-MICROSECONDS.sqlite`, and a segment as `chapter-SEQUENCE.log`, after its first
+entry.
+"""
 
 import struct
 import zlib
@@ -14,6 +18,7 @@ from filelock import BaseFileLock, FileLock
 
 from app.errors import ConfigurationError
 
+# The size at which a segment is full. Programs set it under this name, which is that of the stored files.
 CHAPTER_BYTES = 16 * 1024 * 1024
 
 # An entry is this header, the header's CRC-32, and the body: compressed MessagePack of the statements.
@@ -32,12 +37,16 @@ class Position(NamedTuple):
     """The last commit, and where the next entry goes."""
 
     sequence: int
-    chapter: int
+    segment: int
     end: int
 
     @classmethod
     def fresh(cls, sequence: int) -> "Position":
         return cls(sequence, sequence + 1, 0)
+
+    @property
+    def segment_is_full(self) -> bool:
+        return self.end >= CHAPTER_BYTES
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class Entry:
         return msgspec.msgpack.decode(zlib.decompress(self.body), type=list[Statement])
 
 
-class Base(NamedTuple):
+class Snapshot(NamedTuple):
     sequence: int
     at: datetime
     path: Path
@@ -68,39 +77,39 @@ class LogFolder:
         self.path = path
 
     def locked(self) -> BaseFileLock:
-        """While this is held, no base comes or goes and no chapter goes."""
+        """A lock under which no snapshot comes or goes and no segment goes."""
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         return FileLock(self.path / ".lock")
 
-    def chapter(self, number: int) -> Path:
+    def segment(self, number: int) -> Path:
         return self.path / f"chapter-{number:015}.log"
 
-    def chapters(self) -> list[int]:
+    def segments(self) -> list[int]:
         return sorted(int(file.stem.partition("-")[2]) for file in self.path.glob("chapter-*[0-9].log"))
 
-    def base(self, sequence: int, at: datetime) -> Path:
+    def snapshot(self, sequence: int, at: datetime) -> Path:
         return self.path / f"base-{sequence:015}-{_microseconds(at)}.sqlite"
 
-    def bases(self) -> list[Base]:
-        """Oldest first."""
+    def snapshots(self) -> list[Snapshot]:
+        """The snapshots, oldest first."""
         named = ((file.stem.split("-"), file) for file in self.path.glob("base-*-*[0-9].sqlite"))
-        return sorted(Base(int(sequence), _moment(int(at)), file) for (_, sequence, at), file in named)
+        return sorted(Snapshot(int(sequence), _moment(int(at)), file) for (_, sequence, at), file in named)
 
     def entries_after(self, position: Position) -> Iterator[Entry]:
         """The commits that follow without a break."""
         while True:
-            for entry in self.entries_in(position.chapter, position.end):
+            for entry in self.entries_in(position.segment, position.end):
                 if entry.position.sequence != position.sequence + 1:
-                    raise LogDamaged(f"{self.chapter(position.chapter)} belongs to another database.")
+                    raise LogDamaged(f"{self.segment(position.segment)} belongs to another database.")
                 position = entry.position
                 yield entry
-            if position.end < CHAPTER_BYTES:
+            if not position.segment_is_full:
                 return
             position = Position.fresh(position.sequence)
 
-    def entries_in(self, chapter: int, start: int = 0) -> Iterator[Entry]:
-        """An entry that is cut short was never acknowledged, and ends the chapter. One that is altered raises."""
-        path = self.chapter(chapter)
+    def entries_in(self, segment: int, start: int = 0) -> Iterator[Entry]:
+        """Read the commits of a segment. One cut short was never acknowledged, and ends it; one altered raises."""
+        path = self.segment(segment)
         if not path.exists():
             return
         with path.open("rb") as file:
@@ -113,27 +122,30 @@ class LogFolder:
                     return
                 if not sound or zlib.crc32(body) != body_crc:
                     raise LogDamaged(f"{path} is damaged before byte {file.tell()}.")
-                yield Entry(Position(sequence, chapter, file.tell()), _moment(at), body)
+                yield Entry(Position(sequence, segment, file.tell()), _moment(at), body)
 
     def begun_by(self, moment: datetime) -> int:
-        """The first commit of the newest chapter that was begun by then. A replay that ends before it has met a gap."""
-        for chapter in reversed(self.chapters()):
+        """The first commit of the newest segment that was begun by then. A replay that ends before it has met a gap."""
+        for segment in reversed(self.segments()):
             with suppress(LogDamaged):
-                if (first := next(self.entries_in(chapter), None)) and first.at <= moment:
-                    return chapter
+                if (first := next(self.entries_in(segment), None)) and first.at <= moment:
+                    return segment
         return 0
 
     def highest_sequence(self) -> int:
         """The newest commit that the log shows any trace of."""
-        highest = max((base.sequence for base in self.bases()), default=0)
-        for chapter in self.chapters()[-1:]:
-            highest = max(highest, chapter - 1)
+        highest = max((snapshot.sequence for snapshot in self.snapshots()), default=0)
+        for segment in self.segments()[-1:]:
+            highest = max(highest, segment - 1)
             try:
-                for entry in self.entries_in(chapter):
+                for entry in self.entries_in(segment):
                     highest = max(highest, entry.position.sequence)
             except LogDamaged:
                 return highest + 1
         return highest
+
+    # Their names in release 0.1.0.
+    chapter, chapters, bases = segment, segments, snapshots
 
 
 def _microseconds(at: datetime) -> int:

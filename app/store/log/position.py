@@ -15,7 +15,7 @@ def write(connection: sqlite3.Connection, position: Position) -> None:
 
 
 def begin_anew(connection: sqlite3.Connection, log: LogFolder, above: int = 0) -> None:
-    """Mark a state that no entry leads to, which therefore needs a base. Skipping a number ends any replay here."""
+    """Mark a state that no entry leads to, and which so needs a snapshot. Skipping a number ends any replay here."""
     last = read(connection)
     position = Position.fresh(max(last.sequence if last else 0, log.highest_sequence(), above) + 1)
     connection.execute(

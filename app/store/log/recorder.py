@@ -66,19 +66,19 @@ class PendingEntry:
         """Call last before the commit, while holding the write lock."""
         if not statements or not (last := position.read(connection)):
             return None
-        if last.end >= files.CHAPTER_BYTES:
-            self._finish_chapter(last.chapter)
+        if last.segment_is_full:
+            self._finish_segment(last.segment)
             last = Position.fresh(last.sequence)
         entry = files.encode(last.sequence + 1, datetime.now(UTC), statements)
         with reporting_full_disk():
             descriptor = self._open_at(last)
             if descriptor is None:
-                log.error("Part of the transaction log in %s is gone. A new base follows soon.", self._folder.path)
+                log.error("Part of the transaction log in %s is gone. A new snapshot follows soon.", self._folder.path)
                 return position.begin_anew(connection, self._folder)
             written = 0
             while written < len(entry):
                 written += os.pwrite(descriptor, memoryview(entry)[written:], last.end + written)
-        return position.write(connection, Position(last.sequence + 1, last.chapter, last.end + len(entry)))
+        return position.write(connection, Position(last.sequence + 1, last.segment, last.end + len(entry)))
 
     @property
     def written(self) -> bool:
@@ -91,12 +91,12 @@ class PendingEntry:
         """
         last = position.read(connection)
         assert last
-        if last.end >= files.CHAPTER_BYTES:
+        if last.segment_is_full:
             last = Position.fresh(last.sequence)
-        with suppress(FileNotFoundError), self._folder.chapter(last.chapter).open("r+b") as chapter:
-            if os.fstat(chapter.fileno()).st_size > last.end:
-                chapter.truncate(last.end)
-                os.fsync(chapter.fileno())
+        with suppress(FileNotFoundError), self._folder.segment(last.segment).open("r+b") as segment:
+            if os.fstat(segment.fileno()).st_size > last.end:
+                segment.truncate(last.end)
+                os.fsync(segment.fileno())
 
     def __enter__(self) -> Self:
         return self
@@ -113,17 +113,17 @@ class PendingEntry:
         finally:
             os.close(self._descriptor)
 
-    def _finish_chapter(self, number: int) -> None:
+    def _finish_segment(self, number: int) -> None:
         """Its last writer may not have flushed yet, and no later commit may be acknowledged before that."""
-        with suppress(FileNotFoundError), self._folder.chapter(number).open("rb") as chapter:
-            os.fsync(chapter.fileno())
+        with suppress(FileNotFoundError), self._folder.segment(number).open("rb") as segment:
+            os.fsync(segment.fileno())
 
     def _open_at(self, last: Position) -> int | None:
         if last.end == 0:
             self._folder.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
             descriptor = os.open(
-                self._folder.chapter(last.chapter), os.O_WRONLY | (0 if last.end else os.O_CREAT), 0o600
+                self._folder.segment(last.segment), os.O_WRONLY | (0 if last.end else os.O_CREAT), 0o600
             )
         except FileNotFoundError:
             return None

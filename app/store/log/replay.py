@@ -1,4 +1,4 @@
-"""Applying the log: to a database that is a little behind it, or to a base to make a new database."""
+"""Applying the log: to a database that is a little behind it, or to a snapshot to make a new database."""
 
 import logging
 import shutil
@@ -8,9 +8,9 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from app.store.database import configure_sqlite
 from app.store.log import position
-from app.store.log.files import Base, LogDamaged, LogFolder
+from app.store.log.files import LogDamaged, LogFolder, Snapshot
+from app.store.sqlite_modes import configure_sqlite
 
 PROGRESS_SECONDS = 2
 
@@ -50,38 +50,38 @@ def rebuild(folder: LogFolder, target: Path, until: datetime | None = None, last
 
     Commits after number `last` do not count. Gives the moment that was reached.
     """
-    known = [base for base in folder.bases() if last is None or base.sequence <= last]
-    if not (bases := [base for base in known if until is None or base.at <= until]):
+    known = [snapshot for snapshot in folder.snapshots() if last is None or snapshot.sequence <= last]
+    if not (snapshots := [snapshot for snapshot in known if until is None or snapshot.at <= until]):
         first = f"It begins at {known[0].at.isoformat()}." if known else "It is empty."
         raise LogDamaged(f"The transaction log in {folder.path} does not reach back that far. {first}")
-    goal = max(bases[-1].sequence, folder.begun_by(until)) if until else last or folder.highest_sequence()
+    goal = max(snapshots[-1].sequence, folder.begun_by(until)) if until else last or folder.highest_sequence()
     failures = []
-    for base in reversed(bases):
+    for snapshot in reversed(snapshots):
         try:
-            return _rebuild_from(base, folder, target, until, last, at_least=min(goal, last or goal))
+            return _rebuild_from(snapshot, folder, target, until, last, at_least=min(goal, last or goal))
         except (sqlite3.DatabaseError, LogDamaged) as error:
             target.unlink(missing_ok=True)
-            failures.append(f"From {base.path.name}: {error}")
+            failures.append(f"From {snapshot.path.name}: {error}")
     raise LogDamaged(f"The database cannot be rebuilt from the transaction log. {failures[0]}")
 
 
 def _rebuild_from(
-    base: Base, folder: LogFolder, target: Path, until: datetime | None, last: int | None, at_least: int
+    snapshot: Snapshot, folder: LogFolder, target: Path, until: datetime | None, last: int | None, at_least: int
 ) -> datetime:
-    log.info("Rebuilding the database from its copy of %s", base.at.isoformat(timespec="seconds"))
-    shutil.copyfile(base.path, target)
+    log.info("Rebuilding the database from its copy of %s", snapshot.at.isoformat(timespec="seconds"))
+    shutil.copyfile(snapshot.path, target)
     with closing(sqlite3.connect(target)) as connection:
         configure_sqlite(False, connection, None)
         if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise LogDamaged(verdict)
         connection.execute("BEGIN")
-        moment = max(roll_forward(connection, folder, until, last) or base.at, base.at)
+        moment = max(roll_forward(connection, folder, until, last) or snapshot.at, snapshot.at)
         connection.execute("COMMIT")
         reached = position.read(connection)
     assert reached
     if reached.sequence < at_least:
         raise LogDamaged(f"The commits after number {reached.sequence} are missing.{_way_out(moment)}")
-    log.info("Replayed %d commits; the database is whole", reached.sequence - base.sequence)
+    log.info("Replayed %d commits; the database is whole", reached.sequence - snapshot.sequence)
     return moment
 
 

@@ -1,4 +1,4 @@
-"""Taking bases and dropping old ones, which bounds both the time that a rebuild takes and the log's size."""
+"""Taking snapshots and dropping old ones, which bounds both the time that a rebuild takes and the log's size."""
 
 import os
 import sqlite3
@@ -13,7 +13,7 @@ from connectors import disk
 
 
 def take_if_needed(database: Database, *, or_if_long: bool = False) -> None:
-    """Copy the database when no base leads to it, or when its chapters have outgrown it. Writers go on meanwhile."""
+    """Take a snapshot when none leads to the database, or when the segments have outgrown it. Writers go on."""
     # Asked first without the lock, which a check or a backup may hold for long: a start must not wait for those.
     with database.reading() as connection:
         if not _is_needed(database, driver_of(connection), or_if_long):
@@ -25,26 +25,27 @@ def take_if_needed(database: Database, *, or_if_long: bool = False) -> None:
 
 def _is_needed(database: Database, source: sqlite3.Connection, or_if_long: bool) -> bool:
     assert database.file
-    newest = max((base.sequence for base in database.log.bases()), default=0)
-    since = sum(chapter > newest for chapter in database.log.chapters()) * CHAPTER_BYTES
+    newest = max((snapshot.sequence for snapshot in database.log.snapshots()), default=0)
+    since = sum(segment > newest for segment in database.log.segments()) * CHAPTER_BYTES
     return newest < (position.unbroken_since(source) or 0) or (or_if_long and since > database.file.stat().st_size)
 
 
 def drop_older_than(folder: LogFolder, age: timedelta) -> None:
-    """Keep the newest base from before that time, and all that follows it."""
+    """Remove old history, but keep the newest snapshot from before that time and all that follows it."""
     with folder.locked():
-        old = [base for base in folder.bases() if base.at <= datetime.now(UTC) - age]
-        for base in old[:-1]:
-            base.path.unlink()
+        old = [snapshot for snapshot in folder.snapshots() if snapshot.at <= datetime.now(UTC) - age]
+        for snapshot in old[:-1]:
+            snapshot.path.unlink()
         if old:
-            for chapter in [each for each in folder.chapters() if each <= old[-1].sequence][:-1]:
-                folder.chapter(chapter).unlink()
+            for segment in [each for each in folder.segments() if each <= old[-1].sequence][:-1]:
+                folder.segment(segment).unlink()
 
 
 def take(source: sqlite3.Connection, folder: LogFolder) -> None:
+    """Copy the database, as `source` sees it, into the log as a snapshot."""
     reached, unfinished = position.read(source), folder.path / "unfinished.sqlite"
     assert reached
-    name = folder.base(reached.sequence, datetime.now(UTC))
+    name = folder.snapshot(reached.sequence, datetime.now(UTC))
     unfinished.unlink(missing_ok=True)
     try:
         with closing(sqlite3.connect(unfinished)) as copy:

@@ -27,7 +27,7 @@ def known_revision(connection: Connection) -> str | None:
 
 
 def migrate(database: Database, target: str = REVISIONS[-1]) -> None:
-    """All pending steps are one transaction under the write lock, so of several starting nodes one runs them."""
+    """Run the pending migrations, as one transaction under the write lock: of several starting nodes, one does."""
     with database.writing(logged=False, patient=True) as connection:
         upgrade(connection, target)
 

@@ -18,6 +18,7 @@ _DESCRIPTION = (
 
 
 def config(hub: Hub) -> OpenAPIConfig:
+    """Litestar's settings for serving the document."""
     return OpenAPIConfig(
         "Fairhaven",
         __version__,

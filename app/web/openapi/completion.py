@@ -28,8 +28,9 @@ _REFUSAL = {
 
 
 def completed(app: Litestar, generated: Json) -> Json:
+    """Complete Litestar's document with each route's credentials, refusals and amendments."""
     document = copy.deepcopy(generated)
-    # Litestar lists them in the order in which their doors were first asked for.
+    # Litestar lists them in the order in which their routers were first asked for.
     document["paths"] = dict(sorted(document["paths"].items()))
     schemas = document["components"]["schemas"]
     schemas["Refusal"] = _REFUSAL
@@ -46,7 +47,7 @@ def completed(app: Litestar, generated: Json) -> Json:
             for pattern, amendment in AMENDMENTS.items():
                 if re.fullmatch(pattern, f"{method.upper()} {path}"):
                     _amend(operation, method, amendment, schemas)
-            _settle_responses(operation["responses"], method, path)
+            _add_refusals(operation["responses"], method, path)
     return document
 
 
@@ -79,8 +80,8 @@ def _amend(operation: Json, method: str, amendment: Amendment, schemas: Json) ->
         operation["responses"] = named
 
 
-def _settle_responses(responses: Json, method: str, path: str) -> None:
-    """Outside the API, each protocol has its own form of refusal."""
+def _add_refusals(responses: Json, method: str, path: str) -> None:
+    """Describe the refusals. Outside the API, each protocol has its own form of refusal."""
     is_ours = path.startswith("/api/")
     refusal = {"content": {JSON: {"schema": {"$ref": f"{_SCHEMAS}Refusal"}}}} if is_ours else {}
     responses["4XX"] = {"description": "Refused, and nothing was changed", **refusal}

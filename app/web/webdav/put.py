@@ -9,7 +9,7 @@ from app.store.blobs import Blob, BlobWriter
 from app.store.transaction import Reader, Transaction
 from app.web import auth, digests, intake
 from app.web.downloads import file_etag, repr_digest
-from app.web.streams import Disconnected, Reply, file_threads, in_thread, settle
+from app.web.streams import Disconnected, Reply, file_threads, in_thread, resolve_from_thread
 from app.web.webdav.bursts import Bursts
 from app.web.webdav.request import Request
 
@@ -65,12 +65,12 @@ def _answer(burst: list[_Waiting]) -> None:
     except Exception as error:
         for each in burst:
             if len(burst) == 1 or isinstance(error, Unauthenticated | Unavailable):
-                settle(each.reply, error)
+                resolve_from_thread(each.reply, error)
             else:
                 file_threads().submit(_answer, [each])
     else:
         for each, reply in zip(burst, replies, strict=True):
-            settle(each.reply, reply)
+            resolve_from_thread(each.reply, reply)
 
 
 _bursts = Bursts(_answer, at_most=16)

@@ -6,14 +6,19 @@ from app.cli.local import hub_and_admin, site_options
 
 
 @click.group()
-def held() -> None:
+def jobs() -> None:
+    """Look after the background jobs."""
+
+
+@jobs.group()
+def paused() -> None:
     """See and release the jobs that wait after a restore. The hub may be running."""
 
 
-@held.command("list")
+@paused.command("list")
 @site_options
 def list_jobs(data: Path | None, config: Path | None) -> None:
-    """List each kind that is held, with the id and arguments of its jobs."""
+    """List each kind that is paused, with the id and arguments of its jobs."""
     from app.operations import post_restore
     from app.store import paused_jobs
 
@@ -27,7 +32,7 @@ def list_jobs(data: Path | None, config: Path | None) -> None:
         click.echo("Nothing is held.")
 
 
-@held.command()
+@paused.command()
 @click.argument("kinds", metavar="[KIND]...", nargs=-1)
 @site_options
 def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> None:
@@ -39,11 +44,11 @@ def release(kinds: tuple[str, ...], data: Path | None, config: Path | None) -> N
     click.echo(f"Released {', '.join(released) or 'nothing'}.")
 
 
-@held.command()
+@paused.command()
 @click.argument("job_id", metavar="ID", type=int)
 @site_options
 def drop(job_id: int, data: Path | None, config: Path | None) -> None:
-    """End a held job without running it."""
+    """End a paused job without running it."""
     from app.operations import post_restore
 
     with hub_and_admin(data, config) as (hub, admin), hub.write(admin) as tx:
