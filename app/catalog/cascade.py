@@ -3,12 +3,11 @@
 Hiding cannot wait, so it is done at once, by statements that read no record. Showing and erasing go a batch at a time.
 """
 
-from sqlalchemy import ColumnElement, case, delete, select, update
+from sqlalchemy import ColumnElement, case, select, update
 
 from app.catalog import records
-from app.catalog.record import ROOT_ID, Record, RecordChanged, State
+from app.catalog.record import ROOT_ID, Record, RecordChanged, RecordsHidden, State
 from app.catalog.records import LIVE, RECORDS, table
-from app.search import index
 from app.store import jobs
 from app.store.transaction import Reader, Transaction
 
@@ -24,14 +23,12 @@ class EraseCatalog(jobs.Task, frozen=True):
 
 
 def hide(tx: Transaction, catalog: Record) -> None:
-    """All but its publications, whose other versions must hear of it."""
+    """Take a catalog's records from the public, except its publications, whose other versions must hear of it."""
     shown = table.c.catalog_id == catalog.id, table.c.public, table.c.collection_id.is_(None)
     hidden_ids = list(tx.execute(select(table.c.id).where(*shown)).scalars())
     if not hidden_ids:
         return
-    held = select(table.c.number).where(table.c.catalog_id == catalog.id)
-    for listing in (index.entries, index.facet_values):
-        tx.execute(delete(listing).where(listing.c.number.in_(held)))
+    tx.hub.events.notify(tx, RecordsHidden(catalog.id))
     datestamp = case((table.c.datestamp.is_not(None), int(tx.now.timestamp())))
     times = {"datestamp": datestamp, "modified_at": tx.now, "withdrawn_at": tx.now}
     tx.execute(update(table).where(*shown).values(public=False, revision=table.c.revision + 1, **times))

@@ -6,11 +6,20 @@ from typing import Any
 from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
 
 from app.catalog import cascade, citation_url, records, versions
-from app.catalog.record import INSTRUMENT, PARENT_LAYER, ROOT_ID, Layer, Origin, Record, RecordChanged, State
+from app.catalog.record import (
+    INSTRUMENT,
+    PARENT_LAYER,
+    ROOT_ID,
+    Layer,
+    Origin,
+    Record,
+    RecordChanged,
+    RecordsWritten,
+    State,
+)
 from app.catalog.records import table
 from app.catalog.tables import RecordMember
 from app.errors import DomainError
-from app.search import index
 from app.store import jobs
 from app.store.bulk import insert_rows
 from app.store.columns import new_id, table_of
@@ -118,22 +127,22 @@ def write(
     parent = parent and records.get(tx, parent.id)
     first_free = _LAST_NUMBER.all(tx)[0][0] + 1
     datasets = datasets or [new.dataset for _, new in changes]
-    settled = [
-        (old, _settle(tx, parent, old, new, first_free + at, index.sort_title(datasets[at])))
+    written = [
+        (old, _completed(tx, parent, old, new, first_free + at, _sort_title(datasets[at])))
         for at, (old, new) in enumerate(changes)
     ]
-    insert_rows(tx, table, Record._fields, [new for old, new in settled if old is None])
-    replaced = [_changeable(new) for old, new in settled if old]
+    insert_rows(tx, table, Record._fields, [new for old, new in written if old is None])
+    replaced = [_changeable(new) for old, new in written if old]
     if len(replaced) == 1:
         _UPDATE_ONE.run(tx, **replaced[0])
     elif replaced:
         tx.execute(_UPDATE, replaced)
-    index.update(tx, settled, datasets)
-    ancestor_ids = _renew_ancestors(tx, settled)
-    _renew_children(tx, settled)
-    _renew_other_versions(tx, settled)
-    tx.emit(RecordChanged(tuple(new.id for _, new in settled), ancestor_ids))
-    return [new for _, new in settled]
+    tx.hub.events.notify(tx, RecordsWritten(written, datasets))
+    ancestor_ids = _renew_ancestors(tx, written)
+    _renew_children(tx, written)
+    _renew_other_versions(tx, written)
+    tx.emit(RecordChanged(tuple(new.id for _, new in written), ancestor_ids))
+    return [new for _, new in written]
 
 
 def create_root(hub: Hub) -> None:
@@ -143,7 +152,7 @@ def create_root(hub: Hub) -> None:
             write(tx, None, [(None, root)])
 
 
-def _settle(
+def _completed(
     tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int, sort_title: str
 ) -> Record:
     """Fill in the fields that follow from the others."""
@@ -169,6 +178,10 @@ def _settle(
         cited_as=None if public else _cited_as(old, new),
         sort_title=sort_title,
     )
+
+
+def _sort_title(dataset: Dataset) -> str:
+    return " ".join((dataset.title or "").casefold().replace("\0", " ").split())[:60]
 
 
 def _cited_as(old: Record | None, new: Record) -> str | None:

@@ -15,12 +15,14 @@ from app.fdp import renditions
 from app.fdp.documents import Documents
 from app.fdp.graph import relabelled
 from app.settings.fdp import FdpSettings
-from app.store import journal
+from app.store import derived, journal
 from app.store.transaction import Reader
 from connectors import __version__
 from connectors.batching import batches
 from connectors.rdf import NamedNode, Triple
 
+# The two indexes that it feeds, as derived data. They share a version.
+SPARQL, FRAGMENTS, VERSION = "fdp-sparql", "fdp-fragments", 1
 _RECORDS_PER_STEP = 200
 _SHOWN_SETTINGS = {"public_url", "site_name", *FdpSettings.model_fields}
 
@@ -68,7 +70,8 @@ def _resumed(db: Reader, position: str | None) -> _Position | None:
 
 def _basis(db: Reader) -> str:
     settings = db.hub.settings.model_dump_json(include=_SHOWN_SETTINGS)
-    return renditions.digest(f"{__version__} {settings} {renditions.edition(records.root(db))}".encode())
+    stamps = [derived.stamp(db, name) for name in (SPARQL, FRAGMENTS)]
+    return renditions.digest(f"{__version__} {stamps} {settings} {renditions.edition(records.root(db))}".encode())
 
 
 def _time_of(db: Reader, sequence: int) -> str:

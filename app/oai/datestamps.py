@@ -43,8 +43,17 @@ def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
     """Render outdated payloads again, and move the datestamps of the records whose output differs."""
     # Harvesters may hold these all the same: a change to a draft below, or a restore, drops a record's payloads.
     _redate_all(hub, table.c.datestamp.is_not(None), ~exists().where(stored.c.number == table.c.number))
+    _refresh_all(hub, stored.c.edition != payloads.edition(hub))
+
+
+def rebuild_payloads(hub: Hub) -> None:
+    """Render every stored payload again. A record whose XML differs loses its payloads and gets a new datestamp."""
+    _refresh_all(hub)
+
+
+def _refresh_all(hub: Hub, *conditions: ColumnElement[bool]) -> None:
     edition, after = payloads.edition(hub), 0
-    outdated = select(stored.c.number).where(stored.c.edition != edition).order_by(stored.c.number).limit(_BATCH)
+    outdated = select(stored.c.number).where(*conditions).order_by(stored.c.number).limit(_BATCH)
     while not hub.stopping.is_set():
         with hub.read() as db:
             numbers = list(db.execute(outdated.where(stored.c.number > after)).scalars())

@@ -23,6 +23,8 @@ from connectors import __version__, formats
 from connectors.dataset import Dataset
 from connectors.oai import provenance
 
+# Raise it when a writer or the presentation of records gives other XML.
+VERSION = 1
 # Its provenance has the extended form.
 OPENAIRE_PREFIX = "oai_datacite"
 _MOST_WANTED = [formats.FORMATS[prefix] for prefix in ("oai_dc", "datacite", OPENAIRE_PREFIX)]
@@ -51,7 +53,7 @@ class Row(NamedTuple):
 
 def edition(hub: Hub) -> int:
     """Return a number that changes with all that a payload depends on besides its record."""
-    return zlib.crc32(f"{__version__} {hub.url()} {hub.settings.site_name}".encode())
+    return zlib.crc32(f"{__version__} {hub.url()} {hub.settings.site_name}".encode(), VERSION - 1)
 
 
 def render(db: Reader, shown: Sequence[Record], prefix: str) -> dict[int, bytes]:

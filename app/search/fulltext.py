@@ -47,6 +47,10 @@ def remove(tx: Transaction, numbers: Sequence[int]) -> None:
     tx.execute(delete(_index).where(_index.c.rowid.in_(numbers)))
 
 
+def remove_between(tx: Transaction, after: int, last: int) -> None:
+    tx.execute(delete(_index).where(_index.c.rowid > after, _index.c.rowid <= last))
+
+
 def matching(db: Reader, query: str) -> Select[Any]:
     """The `number` and `rank` (best is lowest) of the records that match, whoever may see them.
 

@@ -5,23 +5,58 @@ from collections.abc import Sequence
 
 from sqlalchemy import delete, func, select
 
-from app.catalog.record import Layer, Origin, Record, State
+from app.catalog import records
+from app.catalog.record import ROOT_ID, Layer, Origin, Record, RecordsHidden, RecordsWritten, State
 from app.catalog.tables import SearchEntry, SearchFacet
 from app.search import facets, fulltext
+from app.store import jobs
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
+from app.store.hub import Hub
 from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 from connectors.dataset import Dataset
 
+VERSION = 1
+_PER_STEP = 500
 entries, facet_values = table_of(SearchEntry), table_of(SearchFacet)
 _TWINS = Prepared(select(entries.c.doi_hash, entries.c.work).where(among(entries.c.doi_hash, "hashes")))
 _LAST_WORK = Prepared(select(func.coalesce(func.max(entries.c.work), 0)))
 
 
+def on_written(tx: Transaction, event: RecordsWritten) -> None:
+    update(tx, event.changes, event.datasets)
+
+
+def on_hidden(tx: Transaction, event: RecordsHidden) -> None:
+    held = select(records.table.c.number).where(records.table.c.catalog_id == event.catalog_id)
+    for listing in (entries, facet_values):
+        tx.execute(delete(listing).where(listing.c.number.in_(held)))
+
+
+def rebuild(hub: Hub) -> None:
+    """Index all records anew, stretch by stretch, so that searches stay right meanwhile."""
+    number, after = records.table.c.number, 0
+    while not hub.stopping.wait(0.005):
+        with hub.write(None) as tx:
+            batch = records.fetch(tx, records.RECORDS.where(number > after).order_by(number).limit(_PER_STEP))
+            last = batch[-1].number if batch else 2**62
+            for listing in (entries, facet_values):
+                tx.execute(delete(listing).where(listing.c.number > after, listing.c.number <= last))
+            fulltext.remove_between(tx, after, last)
+            update(tx, [(None, each) for each in batch], [each.dataset for each in batch])
+            # Remembered counts hang on the root's revision.
+            root = records.table.update().where(records.table.c.id == ROOT_ID)
+            tx.execute(root.values(revision=records.table.c.revision + 1))
+        if not batch:
+            return
+        after = last
+    raise jobs.Later
+
+
 def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], datasets: Sequence[Dataset]) -> None:
-    """`datasets` are the new descriptions."""
+    """Index changed records. `datasets` are their new descriptions."""
     unlist(tx, [old.number for old, _ in changes if old and old.public])
     reworded = [
         (old, new, said) for (old, new), said in zip(changes, datasets, strict=True) if _text(old) != _text(new)
@@ -37,10 +72,6 @@ def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], dat
 def unlist(tx: Transaction, numbers: Sequence[int]) -> None:
     for stale in (entries, facet_values) if numbers else ():
         tx.execute(delete(stale).where(among(stale.c.number, "numbers")), {"numbers": numbers})
-
-
-def sort_title(dataset: Dataset) -> str:
-    return facets.tidy((dataset.title or "").casefold())[:60]
 
 
 def _text(record: Record | None) -> str | None:

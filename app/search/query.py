@@ -64,6 +64,7 @@ class Found(NamedTuple):
 
 
 def run(db: Reader, search: Search) -> Found:
+    """Search the public datasets, and count the facets of the matches."""
     total, counted = _counts(db, search)
     late = [name for name in facets.NAMES if search.facet_size and name not in counted]
     every = {name: counted.get(name, []) for name in facets.NAMES if search.facet_size}

@@ -54,6 +54,16 @@ class Schedule(SQLModel, table=True):
     next_at: datetime
 
 
+class DerivedVersion(SQLModel, table=True):
+    """The version in which a kind of derived data was last built, and how often it was reindexed."""
+
+    __tablename__ = "derived_version"
+
+    name: str = Field(primary_key=True)
+    version: int
+    generation: int
+
+
 class Secret(SQLModel, table=True):
     """A random value that all processes of one hub share."""
 

@@ -17,6 +17,7 @@ from app.fdp.fragments import index, terms
 from app.fdp.fragments.index import Matches, TripleIndex
 from app.fdp.fragments.terms import Pattern
 from app.fdp.graph import relabelled
+from app.store import derived
 from app.store.hub import Hub, per_hub
 from connectors import rdf, rdf_limits
 from connectors.batching import batches
@@ -27,6 +28,7 @@ from connectors.rdf import NamedNode, Triple
 MAX_INDEXED_FILES = 32
 WAIT_SECONDS = 30
 
+_METADATA = "metadata.sqlite"
 _POSITION, _OUTCOME, _INDEXED = "position", "outcome", "indexed"
 # These can be read as a stream. The others pass the checks of `rdf.parse` first.
 _STREAMED = (rdf.TURTLE, rdf.N_TRIPLES, services.TRIG, services.N_QUADS)
@@ -34,7 +36,7 @@ _STREAMED = (rdf.TURTLE, rdf.N_TRIPLES, services.TRIG, services.N_QUADS)
 
 def of_metadata(hub: Hub, pattern: Pattern, offset: int, limit: int) -> Matches:
     """Match a pattern against the public metadata. The index catches up first, so nothing withdrawn shows."""
-    path = index.folder(hub) / "metadata.sqlite"
+    path = index.folder(hub) / _METADATA
     with index.opened(path) as triples:
         if not _is_current(hub, triples):
             _wait_for(_indexers(hub)[0], partial(_catch_up, hub, path))
@@ -45,11 +47,12 @@ def of_distribution(hub: Hub, distribution_id: str, pattern: Pattern, offset: in
     """Match a pattern against a published RDF file, if anyone may download it at this moment."""
     with hub.read() as db:
         record = browsing.find(db, None, Layer.DISTRIBUTION, distribution_id)
+        stamp = derived.stamp(db, public_graph.FRAGMENTS)
     syntax = services.rdf_syntax(hub, record)
     if syntax is None:
         raise NotFound("This distribution is not an RDF file that is offered as fragments.")
     file, iri = record.dataset.distributions[0], urls.iri_of(hub, record)
-    name = renditions.digest(f"{iri} {file.download_url} {syntax}".encode())
+    name = renditions.digest(f"{iri} {file.download_url} {syntax} {stamp}".encode())
     path = index.folder(hub) / f"file-{file.sha256}-{name}.sqlite"
     with index.opened(path) as triples:
         os.utime(path)
@@ -58,6 +61,12 @@ def of_distribution(hub: Hub, distribution_id: str, pattern: Pattern, offset: in
         if (outcome := triples.note(_OUTCOME)) != _INDEXED:
             raise Conflict(f"The file cannot be served as fragments. {outcome or 'Try again.'}")
         return triples.match(pattern, offset, limit)
+
+
+def rebuild(hub: Hub) -> None:
+    """Make the metadata's index anew, if there is one. A file's index is made anew when it is next asked for."""
+    if (path := index.folder(hub) / _METADATA).exists():
+        _catch_up(hub, path)
 
 
 @per_hub

@@ -3,15 +3,11 @@
 import sqlite3
 from contextlib import closing
 
-from sqlalchemy import text
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.errors import Conflict
-from app.metadata.search import fulltext, indexer
-from app.metadata.sparql import registry
-from app.metadata.tables import FIRST_ENTITY_ID
-from app.store import jobs
+from app.store import derived, jobs
 from app.store.hub import Hub
 from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
@@ -24,40 +20,26 @@ class Compact(jobs.Task, frozen=True): ...
 
 
 def is_active(db: Reader, user: User) -> bool:
+    """Whether a rebuild or a compaction is waiting or running."""
     require_admin(user)
-    ours = col(Job.kind).in_([Reindex.__name__, Compact.__name__])
+    ours = col(Job.kind).in_([Reindex.__name__, Compact.__name__, derived.RebuildOutdated.__name__])
     return db.first(select(Job).where(ours, col(Job.failed_at).is_(None))) is not None
 
 
 def start(tx: Transaction, user: User, task: Reindex | Compact) -> None:
+    """Enqueue the task for an administrator, unless maintenance is under way."""
     if is_active(tx, user):
         raise Conflict("Maintenance is already under way. Wait until its status is inactive.")
     jobs.enqueue(tx, task)
 
 
 def reindex(hub: Hub, _: Reindex) -> None:
-    """The full-text index is replaced stretch by stretch, so searches stay right meanwhile."""
-    after: int | None = FIRST_ENTITY_ID
-    while after is not None:
-        if hub.stopping.wait(indexer.PAUSE_SECONDS):
-            raise jobs.Later
-        with hub.write(None) as tx:
-            after = fulltext.refresh_range(tx, after, indexer.PER_JOB_STEP)
-    indexer.index_backlog(hub, indexer.IndexBacklog())
-    for index in (each(hub) for each in registry.indexes(hub)):
-        # One that nobody has queried is built when somebody does.
-        if index.in_use:
-            index.catch_up(rebuild=True)
+    derived.rebuild_all(hub)
 
 
 def compact(hub: Hub, _: Compact) -> None:
-    for index in (each(hub) for each in registry.indexes(hub)):
-        if index.in_use:
-            index.catch_up()
-            index.compact()
+    derived.compact_all(hub)
     if hub.database.file:
-        with hub.write(None) as tx:
-            tx.execute(text("INSERT INTO subject_fulltext (subject_fulltext) VALUES ('optimize')"))
         _vacuum_sqlite(hub)
     else:
         with hub.database.writers.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:

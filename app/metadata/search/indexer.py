@@ -6,7 +6,7 @@ to every search, so none is missed.
 
 from collections.abc import Collection
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, select, text
 
 from app.accounts.user import UserChanged
 from app.metadata import terms
@@ -14,7 +14,7 @@ from app.metadata.events import MetadataChanged
 from app.metadata.rows import MANY, change_many, select_many
 from app.metadata.search import fulltext
 from app.metadata.search.tables import backlog, progress
-from app.metadata.tables import entities
+from app.metadata.tables import FIRST_ENTITY_ID, entities
 from app.metadata.terms import NODE, USER, WORKSPACE, Term
 from app.repository import rows, tree
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged
@@ -24,6 +24,7 @@ from app.store.hub import Hub
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 
+VERSION = 1
 IN_PASSING = 256
 PER_JOB_STEP = 2000
 # Between a job's steps. Python's locks are not fair, so without it waiting writers would not get their turn.
@@ -76,6 +77,23 @@ def index_backlog(hub: Hub, _: IndexBacklog) -> None:
             fulltext.refresh(tx, ids)
             change_many(tx, delete(backlog).where(backlog.c.id.in_(MANY)), ids)
             more = bool(ids) or _index_new_nodes(tx, PER_JOB_STEP)
+
+
+def rebuild(hub: Hub) -> None:
+    """Replace the index stretch by stretch, so that searches stay right meanwhile."""
+    after: int | None = FIRST_ENTITY_ID
+    while after is not None:
+        if hub.stopping.wait(PAUSE_SECONDS):
+            raise jobs.Later
+        with hub.write(None) as tx:
+            after = fulltext.refresh_range(tx, after, PER_JOB_STEP)
+    index_backlog(hub, IndexBacklog())
+
+
+def compact(hub: Hub) -> None:
+    if hub.database.file:
+        with hub.write(None) as tx:
+            tx.execute(text("INSERT INTO subject_fulltext (subject_fulltext) VALUES ('optimize')"))
 
 
 def _changed(tx: Transaction, subjects: Collection[Term]) -> None:

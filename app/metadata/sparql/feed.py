@@ -11,12 +11,13 @@ from app.metadata.sparql import changes, units
 from app.metadata.tables import FIRST_ENTITY_ID, entities
 from app.metadata.terms import Term
 from app.repository import tree
-from app.store import journal
+from app.store import derived, journal
 from app.store.tables import JournalEntry
 from app.store.transaction import Reader
 from connectors import __version__
 from connectors.sparql.store import Step, Unit
 
+NAME, VERSION = "metadata-sparql", 1
 SUBJECTS_PER_STEP = 2000
 
 
@@ -90,7 +91,7 @@ def _resumed(db: Reader, position: str | None) -> _Position | None:
 
 
 def _basis(db: Reader) -> tuple[str, ...]:
-    return __version__, db.hub.settings.public_url, db.hub.settings.metadata_base
+    return __version__, derived.stamp(db, NAME), db.hub.settings.public_url, db.hub.settings.metadata_base
 
 
 def _time_of(db: Reader, sequence: int) -> str:

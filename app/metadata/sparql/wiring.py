@@ -1,8 +1,8 @@
-from app.metadata.sparql import changes, endpoint, registry
+from app.metadata.sparql import changes, endpoint, feed, maintenance
 from app.repository.events import NodePurged
 from app.store.hub import Hub
 
 
 def wire(hub: Hub) -> None:
     hub.events.subscribe(NodePurged, changes.on_purged)
-    registry.indexes(hub).append(endpoint.index)
+    maintenance.register(hub, feed.NAME, feed.VERSION, endpoint.index)
