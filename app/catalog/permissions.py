@@ -1,4 +1,4 @@
-"""Who may see and change a record. Every door's answer comes from here."""
+"""Who may see and change a record. Every route's answer comes from here."""
 
 from enum import StrEnum
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, and_, bindparam, or_, select, true
 
 from app.accounts.user import User
+from app.catalog import review_hooks
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, table
 from app.catalog.tables import RecordMember
 from app.errors import Forbidden, Gone, NotFound
-from app.publishing.tables import Review, Reviewer, Status
 from app.repository import access
 from app.repository.rule import Role
 from app.repository.tables import Membership
@@ -19,7 +19,6 @@ from app.store.prepared import Prepared
 from app.store.transaction import Reader
 
 _members, _workspace_members = table_of(RecordMember), table_of(Membership)
-_reviews, _reviewers = table_of(Review), table_of(Reviewer)
 
 
 class MemberRole(StrEnum):
@@ -39,7 +38,7 @@ _OWNS_AS_MEMBER = Prepared(
 
 
 class Withdrawn(Gone):
-    """The record was public and no longer is. Show nothing of it but `outward.tombstone`."""
+    """The record was public and no longer is. Show nothing of it but `presentation.tombstone`."""
 
     def __init__(self, record: Record) -> None:
         super().__init__("This record has been withdrawn.")
@@ -50,7 +49,8 @@ def visible(db: Reader, visitor: User | None) -> ColumnElement[bool]:
     """The filter on `records.table` for every list. Tombstones are in no list."""
     if visitor is None:
         return table.c.public == true()
-    tied = or_(owned(db, visitor), _contributed_to(visitor), _awaiting_review_by(visitor))
+    to_review = (check.waiting_for(visitor) for check in review_hooks.checks(db.hub))
+    tied = or_(owned(db, visitor), _contributed_to(visitor), *to_review)
     return or_(table.c.public, and_(LIVE, tied))
 
 
@@ -120,13 +120,6 @@ def _holds(db: Reader, record: Record, condition: ColumnElement[bool]) -> bool:
 
 def _workspaces_of(user: User) -> Select[Any]:
     return select(_workspace_members.c.workspace_id).where(_workspace_members.c.user_id == user.id)
-
-
-def _awaiting_review_by(user: User) -> ColumnElement[bool]:
-    catalogs = select(_reviewers.c.record_id).where(_reviewers.c.user_id == user.id)
-    pending = _reviews.c.status == Status.PENDING.value
-    waiting = select(_reviews.c.record_id).where(pending, _reviews.c.catalog_id.in_(catalogs))
-    return or_(table.c.id.in_(waiting), table.c.parent_id.in_(waiting))
 
 
 def _contributed_to(user: User) -> ColumnElement[bool]:

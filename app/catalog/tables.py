@@ -67,6 +67,8 @@ class Publication(SQLModel, table=True):
     # All versions of a dataset carry the id of the first.
     first_id: str = Field(index=True, sa_type=SortableText)
     created_by: str | None = None
+    # The fields that a program sent last, as JSON: see `app.publishing.reruns`.
+    last_sent: str | None = None
 
 
 class SearchEntry(SQLModel, table=True):

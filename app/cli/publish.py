@@ -23,6 +23,7 @@ from app.cli.reporting import progress_console
 @click.option("--workspace", help="The code of the workspace that will own it. An admin gets it made if it is missing.")
 @click.option("--follow-links", is_flag=True, help="Publish what symbolic links point at.")
 @click.option("--archive", is_flag=True, help="Also have it archived, and wait for that.")
+@click.option("--update", is_flag=True, help="Replace what was edited on the hub since the last run.")
 @hub_options
 def publish(
     remote: Remote,
@@ -36,10 +37,11 @@ def publish(
     workspace: str | None,
     follow_links: bool,
     archive: bool,
+    update: bool,
 ) -> None:
     """Upload a folder and publish it to the world.
 
-    Run it again after an interruption and it picks up where it stopped.
+    Run it again after an interruption and it picks up where it stopped. What was edited on the hub since stays.
     """
 
     from app.cli.publishing import citation, steps
@@ -56,8 +58,7 @@ def publish(
     target.create_if_missing(workspace)
     steps.check(target, fields)
     steps.upload(target, files, console)
-    target.describe(description, keywords)
-    dataset = steps.publish(target, fields, description, keywords)
+    dataset = steps.publish(target, fields, description, keywords, console, update=update)
     click.echo(f"Dataset: {dataset}")
     if archive:
         click.echo(f"Archive: {steps.archive(remote, dataset, console)}")

@@ -7,12 +7,11 @@ from sqlalchemy import ColumnElement, or_, select, true
 from app.accounts import users
 from app.accounts.tables import Account
 from app.accounts.user import User
-from app.catalog import files, permissions, records, urls
+from app.catalog import files, permissions, records, review_hooks, urls
 from app.catalog.record import ROOT_ID, Layer, Origin, Record
 from app.catalog.tables import RecordMember
 from app.fdp.graph import Graph, Node
 from app.fdp.vocabulary import ACL
-from app.publishing.reviews import review_check
 from app.store.columns import table_of
 from app.store.transaction import Reader
 from connectors.rdf import DCAT, DCT, FOAF, RDF, Literal, NamedNode
@@ -78,7 +77,7 @@ def _holder_of_files(db: Reader, record: Record) -> Record | None:
 def _might_see(db: Reader, record: Record) -> ColumnElement[bool]:
     """Narrows down whom to ask about. Where a workspace, a collection or a review has a say, that is everyone."""
     lineage = records.get_many(db, filter(None, (record.id, record.parent_id, record.catalog_id, ROOT_ID)))
-    if any(each.workspace_id or each.collection_id or review_check.pending(db, each) for each in lineage.values()):
+    if any(each.workspace_id or each.collection_id or review_hooks.is_waiting(db, each) for each in lineage.values()):
         return true()
     members = select(_members.c.user_id).where(_members.c.record_id.in_(list(lineage)))
     return or_(_accounts.c.is_admin, _accounts.c.id.in_(members))

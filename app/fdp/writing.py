@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, permissions, records, saving, urls
+from app.catalog import browsing, permissions, records, review_hooks, saving, urls
 from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Origin, Record, State
 from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
 from app.fdp import intake, layers, normalize, renditions, statements, validation
 from app.fdp.documents import Documents
 from app.fdp.graph import Graph
-from app.publishing.reviews import review_check
 from app.store.columns import new_id
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -69,7 +68,7 @@ def replace(hub: Hub, user: User, layer: str, record_id: str, sent: Sent, expect
     with hub.write(user) as tx:
         record = _editable(tx, user, layer, record_id, expected)
         if parent := _new_parent(tx, user, record, parent_id):
-            review_check.admit(tx, user, record, parent, State(record.state))
+            review_hooks.admit(tx, user, record, parent, State(record.state))
         record = saving.change(tx, record, parent=parent, **fields)
         tx.audit("RECORD_UPDATE", record=record.id, layer=record.layer)
     return record
@@ -79,7 +78,7 @@ def set_state(tx: Transaction, user: User, layer: str, record_id: str, state: St
     """Publish, or go back to a draft, which leaves the public a tombstone. The present state is no error."""
     record = _editable(tx, user, layer, record_id, None)
     if parent := records.parent(tx, record):
-        state = review_check.admit(tx, user, record, parent, state)
+        state = review_hooks.admit(tx, user, record, parent, state)
     if record.state == state:
         return record
     if record.id == ROOT_ID:

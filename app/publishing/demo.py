@@ -5,10 +5,9 @@ from datetime import date, timedelta
 
 from app.accounts import superadmin
 from app.catalog import urls
-from app.publishing import publications, sync
+from app.publishing import lifecycle, sync
 from app.publishing.fields import Fields, Party, Span
 from app.repository import collections, files, tree, workspaces
-from app.repository.rule import Mode, Status
 from app.store.hub import Hub
 
 COLLECTION = "Example tide levels"
@@ -49,9 +48,7 @@ def publish_once(hub: Hub) -> str | None:
         collection_id = collections.create(tx, admin, COLLECTION, workspace)
         for path, (_, media_type) in contents.items():
             files.write(tx, admin, f"{COLLECTION}/{path}", blobs[path], media_type)
-        collections.set_status(tx, admin, COLLECTION, Status.READ_ONLY)
-        collections.set_access_mode(tx, admin, COLLECTION, Mode.DATA_PUBLISHED)
-        return urls.iri_of(hub, publications.create(tx, admin, collection_id, _citation()))
+        return urls.iri_of(hub, lifecycle.submit_new(tx, admin, collection_id, _citation()))
 
 
 def _citation() -> Fields:

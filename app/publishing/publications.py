@@ -1,39 +1,40 @@
-"""Making, changing and withdrawing publications."""
+"""Finding and storing publications. Routes change them through `lifecycle`."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import Any
 
 import msgspec
 
 from app.accounts.user import User
-from app.catalog import catalogs, permissions, presentation, records, saving, withdrawing
+from app.catalog import catalogs, records, saving, withdrawing
+from app.catalog import permissions as record_permissions
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.tables import Publication
 from app.errors import Conflict, DomainError, NotFound
-from app.publishing import fields, readiness, sync
+from app.publishing import fields, permissions, readiness, sync
 from app.publishing.fields import Fields
 from app.publishing.reviews import review_check
-from app.repository import access, lookup, paths
+from app.repository import lookup, paths
 from app.repository.tables import Collection
 from app.store.transaction import Reader, Transaction
-from connectors.formats.citation import cite
 
 
 def find(db: Reader, user: User, publication_id: str) -> Record:
     record = records.get(db, publication_id)
     if record is None or record.collection_id is None:
         raise NotFound("There is no such publication.")
-    permissions.require_editor(db, user, record)
+    permissions.require_overseer(db, user, record)
     return record
 
 
 def owned_by(
     db: Reader, user: User, *, collection_id: int | None = None, offset: int = 0, limit: int | None = None
 ) -> list[Record]:
-    """Newest first, withdrawn ones included."""
+    """List the publications that the user looks after, newest first and withdrawn ones included."""
     followed = table.c.collection_id == collection_id if collection_id else table.c.collection_id > 0
-    query = RECORDS.where(followed, permissions.owned(db, user)).order_by(table.c.number.desc())
+    query = RECORDS.where(followed, record_permissions.owned(db, user)).order_by(table.c.number.desc())
     return records.fetch(db, query.offset(offset).limit(limit))
 
 
@@ -44,18 +45,16 @@ def collection_at(db: Reader, user: User, iri: str) -> int:
     return lookup.locate(db, user, path).entry.id
 
 
-def managed_collection(db: Reader, user: User, collection_id: int | None) -> Collection:
-    """What becomes public is for the collection's managers alone to decide, not for the owners of a catalog."""
-    access.require_manager(db, user, collection_id or 0)
-    collection = db.get(Collection, collection_id)
-    assert collection
-    return collection
+def edition(db: Reader, record: Record) -> str:
+    """Return a tag that, unlike the record's revision, changes only when someone edits the publication."""
+    shown = sync.filled_in(db, record.collection_id or 0, sync.own_fields(db, record))
+    return hashlib.sha256(msgspec.json.encode([record.parent_id, record.state, shown])).hexdigest()
 
 
 def check(
     db: Reader, user: User, collection_id: int | None, own: Fields, catalog: Record | None
 ) -> readiness.Readiness:
-    return readiness.assess(db, managed_collection(db, user, collection_id), own, catalog)
+    return readiness.assess(db, permissions.require_publisher(db, user, collection_id), own, catalog)
 
 
 def create(
@@ -68,17 +67,17 @@ def create(
     state: State = State.PUBLISHED,
     first_id: str | None = None,
 ) -> Record:
-    """`first_id` makes it a later version of that publication."""
-    collection = managed_collection(tx, user, collection_id)
+    """Store a collection's publication. `first_id` makes it a later version of that publication."""
+    collection = permissions.require_publisher(tx, user, collection_id)
     _require_only_one(tx, collection_id)
     if catalog:
-        permissions.require_contributor(tx, user, catalog)
+        record_permissions.require_contributor(tx, user, catalog)
     catalog = catalog or catalogs.of_workspace(tx, collection.workspace_id)
     dataset = sync.derive(tx, collection, own, None)
     draft = saving.create(tx, Layer.DATASET, catalog, dataset, origin=Origin.PUBLICATION, collection_id=collection_id)
     tx.add(Publication(id=draft.id, own_fields=fields.dump(own), first_id=first_id or draft.id, created_by=user.id))
     tx.audit("PUBLICATION_CREATE", record=draft.id, state=state)
-    return _settle(
+    return _store(
         tx, draft, catalog, review_check.admit(tx, user, draft, catalog, _ready(tx, draft, collection, state))
     )
 
@@ -92,14 +91,14 @@ def change(
     catalog: Record | None = None,
     state: State | None = None,
 ) -> Record:
-    """`changes` are by JSON name; None unsets a field. Giving a state to a withdrawn publication brings it back."""
-    collection = managed_collection(tx, user, record.collection_id)
+    """Replace fields by their JSON names; None unsets one. Giving a state to a withdrawn publication brings it back."""
+    collection = permissions.require_publisher(tx, user, record.collection_id)
     if record.state == State.WITHDRAWN:
         if state in (None, State.WITHDRAWN):
             raise Conflict("The publication is withdrawn. Set its state to published or draft to bring it back.")
         _require_only_one(tx, collection.id)
     if catalog and catalog.id != record.parent_id:
-        permissions.require_contributor(tx, user, catalog)
+        record_permissions.require_contributor(tx, user, catalog)
     catalog = catalog or records.parent(tx, record)
     if catalog is None or catalog.state == State.WITHDRAWN:
         catalog = catalogs.of_workspace(tx, collection.workspace_id)
@@ -111,32 +110,14 @@ def change(
     # Only editing a draft does not take it out of review.
     if state or wanted == State.PUBLISHED:
         wanted = review_check.admit(tx, user, record, catalog, wanted)
-    return _settle(tx, record, catalog, wanted)
+    return _store(tx, record, catalog, wanted)
 
 
 def release(tx: Transaction, record: Record) -> Record:
     """Publish a draft that has passed its review."""
     collection, catalog = tx.get(Collection, record.collection_id), records.parent(tx, record)
     assert collection and catalog
-    return _settle(tx, record, catalog, _ready(tx, record, collection, State.PUBLISHED))
-
-
-def withdraw(
-    tx: Transaction, user: User, record: Record, reason: str | None = None, *, keep_citation: bool = False
-) -> None:
-    """A draft that was never public goes without a trace. A tombstone shows the citation only if asked to."""
-    permissions.require_editor(tx, user, record)
-    stated = withdrawing.stated_reason(reason) or record.withdrawal_reason
-    tx.audit("PUBLICATION_WITHDRAW", record=record.id, because=reason)
-    if record.published_at is None:
-        saving.remove(tx, record)
-        return
-    citation = None
-    if keep_citation and record.public:
-        citation = cite(msgspec.structs.replace(presentation.describe(tx, record), distributions=[]))
-    elif keep_citation:
-        citation = record.kept_citation
-    saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=stated, kept_citation=citation)
+    return _store(tx, record, catalog, _ready(tx, record, collection, State.PUBLISHED))
 
 
 def _require_only_one(db: Reader, collection_id: int) -> None:
@@ -150,7 +131,7 @@ def _ready(db: Reader, record: Record, collection: Collection, state: State) -> 
     return state
 
 
-def _settle(tx: Transaction, record: Record, catalog: Record, state: State) -> Record:
+def _store(tx: Transaction, record: Record, catalog: Record, state: State) -> Record:
     if state == State.PUBLISHED:
         catalogs.open_for_first_dataset(tx, catalog)
     return sync.refresh(tx, record, parent=catalog, state=state.value)

@@ -78,7 +78,7 @@ def derive(db: Reader, collection: Collection, own: Fields, issued: datetime | N
 
 
 def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
-    """`changes` go to `saving.change` with the new description."""
+    """Derive the record anew and store it. `changes` go to `saving.change` with the new description."""
     collection = tx.get(Collection, record.collection_id)
     assert collection, "a purge takes the publications with it"
     own, published = own_fields(tx, record), changes.get("state", record.state) == State.PUBLISHED
@@ -94,7 +94,7 @@ def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
 
 
 def current(db: Reader, collection_id: int) -> Record | None:
-    """A collection has at most one publication that is not withdrawn."""
+    """Return the collection's publication. It has at most one that is not withdrawn."""
     return next(iter(records.fetch(db, _LIVE.where(records.table.c.collection_id == collection_id))), None)
 
 
@@ -119,10 +119,5 @@ def forget(tx: Transaction, purged: NodePurged) -> None:
         return
     for record in records.fetch(tx, records.RECORDS.where(records.table.c.collection_id == purged.collection_id)):
         if publication := tx.get(Publication, record.id):
-            publication.own_fields = stored_fields.dump(Fields())
+            publication.own_fields, publication.last_sent = stored_fields.dump(Fields()), None
         saving.remove(tx, record)
-
-
-def lift_embargo(hub: Hub, task: LiftEmbargo) -> None:
-    with hub.write(None) as tx:
-        follow(tx, task.collection_id)

@@ -1,5 +1,5 @@
 from app.metadata.events import MetadataChanged
-from app.publishing import sync
+from app.publishing import lifecycle, notifications, sync
 from app.repository.events import CollectionChanged, NodeMoved, NodePurged
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
@@ -11,7 +11,8 @@ def wire(hub: Hub) -> None:
     hub.events.subscribe(MetadataChanged, sync.follow_metadata)
     hub.events.subscribe(NodeMoved, _follow_rename)
     hub.events.subscribe(NodePurged, sync.forget)
-    hub.jobs.register(JobKind(sync.LiftEmbargo, sync.lift_embargo, PATIENTLY))
+    hub.jobs.register(JobKind(sync.LiftEmbargo, lifecycle.end_embargo, PATIENTLY))
+    hub.jobs.register(JobKind(notifications.MailNotice, notifications.mail, PATIENTLY, at_once=1))
 
 
 def _follow_rename(tx: Transaction, event: NodeMoved) -> None:

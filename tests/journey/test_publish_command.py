@@ -70,6 +70,28 @@ def test_dataset_that_waits_for_review_is_not_called_published(hub, user, worksp
     assert "waits for its catalog's review" in done.stderr
 
 
+def test_a_second_run_applies_changed_flags_and_keeps_edits_until_told_otherwise(hub, user, workspace, folder):
+    api = "/api/publications/" + printed(publish(hub, user, folder))["Dataset"].rpartition("/")[2]
+    creators = [{"name": "Researcher, Example"}, {"name": "Second, Example"}]
+    # The licence is only spelt in another way, as the form does.
+    ok(user.patch(api, json={"title": "Edited", "creators": creators, "license": "CC-BY-4.0"}))
+
+    again = publish(hub, user, folder, "--license", "CC0-1.0")
+
+    kept = user.get(api).json()
+    assert (again.returncode, kept["title"], kept["creators"]) == (0, "Edited", creators)
+    assert "zero" in kept["license"]
+    assert all(text in again.stderr for text in ('"Edited"', '"Bee counts"', "Second, Example", "--update"))
+
+    ok(user.patch(api, json={"state": "draft"}))
+    assert "--update" in publish(hub, user, folder).stderr
+    assert user.get(api).json()["state"] == "draft"
+
+    printed(publish(hub, user, folder, "--update"))
+    replaced = user.get(api).json()
+    assert (replaced["title"], len(replaced["creators"]), replaced["public"]) == ("Bee counts", 1, True)
+
+
 def test_link_is_followed_only_on_request(hub, user, folder, tmp_path):
     (folder / "link").symlink_to(write_folder(tmp_path / "elsewhere", {"a": b"a"}))
 

@@ -61,10 +61,6 @@ class RemoteCollection:
             document = rdf.serialize(triples, rdf.TURTLE)
             self.remote.request("PATCH", "/api/metadata/", content=document, headers={"Content-Type": rdf.TURTLE})
 
-    def freeze_and_open(self) -> None:
-        self.remote.request("POST", self._url, data={"action": "set_status", "status": "ReadOnly"})
-        self.remote.request("POST", self._url, data={"action": "set_access_mode", "mode": "DataPublished"})
-
     def _list(self, directory: str, *, depth: int) -> list[dict[str, str]]:
         url = f"{self._url}/{quote(directory)}"
         answer = self.remote.request("PROPFIND", url, content=_PROPFIND, headers={"Depth": str(depth)})

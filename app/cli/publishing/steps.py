@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 import mimetypes
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -60,22 +61,38 @@ def upload(target: RemoteCollection, files: dict[str, Path], console: Console) -
     console.print(f"Uploaded {len(missing)} of {len(files)} files; {len(files) - len(missing)} were there already.")
 
 
-def publish(target: RemoteCollection, fields: dict[str, Any], description: str | None, keywords: Sequence[str]) -> str:
-    """Make the publication, or bring its citation up to date. Returns the dataset's IRI."""
+def publish(
+    target: RemoteCollection,
+    fields: dict[str, Any],
+    description: str | None,
+    keywords: Sequence[str],
+    console: Console,
+    *,
+    update: bool,
+) -> str:
+    """Submit the publication, or bring its citation up to date. Returns the dataset's IRI."""
     remote = target.remote
-    # A collection that was frozen before this run could not take these, so the publication must.
-    if not target.writable:
-        fields = fields | {
-            name: value for name, value in {"description": description, "keywords": keywords}.items() if value
-        }
-    target.freeze_and_open()
+    body = fields | {name: value for name, value in {"description": description, "keywords": keywords}.items() if value}
+    body["edits"] = "replace" if update else "keep"
+    submission = {"state": "published", "openCollection": True}
     earlier = remote.request("GET", "/api/publications/", params={"collection": target.iri}).json()
     if not earlier:
-        made = remote.request("POST", "/api/publications/", json={"collection": target.iri, **fields}).json()
+        target.describe(description, keywords)
+        made = remote.request("POST", "/api/publications/", json={"collection": target.iri} | body | submission).json()
     else:
-        # A withdrawn one is refused without this, rather than brought back by a rerun.
-        state = {"state": "published"} if earlier[0]["state"] == "draft" else {}
-        made = remote.request("PATCH", f"/api/publications/{earlier[0]['id']}", json=fields | state).json()
+        # Once it has been public, its state and access are edits too. The hub refuses to change a withdrawn one.
+        if earlier[0]["state"] != "withdrawn" and (update or not earlier[0]["datePublished"]):
+            body |= submission
+        made = remote.request("PATCH", f"/api/publications/{earlier[0]['id']}", json=body).json()
+    for edit in made["keptEdits"]:
+        stored, sent = (json.dumps(edit[each], ensure_ascii=False) for each in ("stored", "sent"))
+        console.print(f"Kept the {edit['field']} as edited on the hub.\n  There: {stored}\n  Yours: {sent}")
+    if made["keptEdits"]:
+        console.print("To replace the edits with yours, run this again with --update.")
+    if made["public"] and made["access"] == "restricted" and not made["restricted"]:
+        console.print("Its files are closed on the hub. To open them, run this again with --update.")
+    if made["state"] == "draft" and (made["review"] or {}).get("status") != "pending":
+        raise click.ClickException(f"{made['iri']} was made a draft on the hub. To publish it again, add --update.")
     if not made["public"]:
         why = "waits for its catalog's review" if made["state"] == "draft" else "is in a catalog that is not published"
         raise click.ClickException(f"{made['iri']} is not public yet: it {why}. Run this again afterwards.")

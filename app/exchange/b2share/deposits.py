@@ -6,14 +6,15 @@ import msgspec
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import browsing, catalogs, permissions, records, versions
+from app.catalog import browsing, catalogs, records, versions
+from app.catalog import permissions as record_permissions
 from app.catalog.record import Layer, Record, State
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.exchange.b2share import deserializer, documents, schema
 from app.exchange.b2share.schema import Metadata
 from app.exchange.b2share.tables import Deposit
-from app.publishing import lifecycle, new_version, publications
-from app.publishing.reviews import review_check, reviews
+from app.publishing import collection_access, lifecycle, permissions, publications
+from app.publishing.reviews import review_check
 from app.repository import collections, removal, tree, workspaces
 from app.repository.tables import Membership, Workspace
 from app.store.columns import new_id
@@ -40,11 +41,9 @@ def create(tx: Transaction, user: User, document: object) -> Record:
     catalog = catalogs.chosen(tx, user, metadata.community)
     if catalog is None:
         raise DomainError("community must be the id of a community.")
-    permissions.require_contributor(tx, user, catalog)
+    record_permissions.require_contributor(tx, user, catalog)
     collection_id = collections.create(tx, user, _collection_name(metadata), _workspace(tx, user, catalog))
-    record = publications.create(
-        tx, user, collection_id, deserializer.as_fields(metadata), catalog=catalog, state=State.DRAFT
-    )
+    record = lifecycle.draft(tx, user, collection_id, deserializer.as_fields(metadata), catalog=catalog)
     documents.keep(tx, record, metadata)
     return record
 
@@ -53,13 +52,13 @@ def create_version(tx: Transaction, user: User, record_id: str, document: object
     """It starts with the files of the earlier version, and with its metadata unless a document is given."""
     earlier = publications.find(tx, user, record_id)
     metadata = msgspec.structs.replace(documents.metadata_of(tx, earlier), publication_date=None)
-    draft = new_version.start(tx, user, earlier)
+    draft = lifecycle.new_version(tx, user, earlier)
     metadata.version = draft.dataset.version
     wanted = metadata if document is None else schema.checked(document)
     if wanted.community != metadata.community:
         raise DomainError("A new version stays in its community.")
     # Files that only the old collection's access mode kept closed must not open when this one is submitted.
-    draft = publications.change(tx, user, draft, {"restricted": deserializer.as_fields(metadata).restricted})
+    draft = lifecycle.edit(tx, user, draft, {"restricted": deserializer.as_fields(metadata).restricted})
     documents.keep(tx, draft, metadata)
     return _store(tx, user, draft, metadata, wanted)
 
@@ -67,8 +66,8 @@ def create_version(tx: Transaction, user: User, record_id: str, document: object
 def patch(tx: Transaction, user: User, record: Record, operations: object) -> Record:
     if record.collection_id is None:
         raise Conflict("This record is no deposit. Change it where it was written.")
-    if not reviews.is_judging(tx, user, record):
-        publications.managed_collection(tx, user, record.collection_id)
+    if not permissions.is_judging(tx, user, record):
+        permissions.require_publisher(tx, user, record.collection_id)
     before = documents.metadata_of(tx, record)
     after = documents.patched(before, operations)
     step = before.publication_state, after.publication_state
@@ -77,7 +76,7 @@ def patch(tx: Transaction, user: User, record: Record, operations: object) -> Re
     if msgspec.structs.replace(after, publication_state=before.publication_state) != before:
         record = _store(tx, user, record, before, after)
         if record.state == State.PUBLISHED and "restricted" in deserializer.changes(before, after):
-            lifecycle.open_files(tx, user, record)
+            collection_access.open_files(tx, user, record)
     if step[0] != step[1]:
         _decide(tx, user, record, after.publication_state)
     return records.get(tx, record.id) or record
@@ -85,11 +84,11 @@ def patch(tx: Transaction, user: User, record: Record, operations: object) -> Re
 
 def delete_draft(tx: Transaction, user: User, record: Record) -> None:
     """A collection that was made for the deposit is marked as deleted with it, so an administrator can restore it."""
-    publications.managed_collection(tx, user, record.collection_id)
+    permissions.require_publisher(tx, user, record.collection_id)
     if record.published_at or record.state != State.DRAFT:
         raise Conflict("This record has been published. Withdraw it instead.")
     is_deposit = _is_deposit(tx, record)
-    publications.withdraw(tx, user, record)
+    lifecycle.withdraw(tx, user, record)
     if is_deposit:
         removal.delete(tx, user, _collection_of(tx, record))
 
@@ -113,7 +112,7 @@ def public_versions(db: Reader, record: Record) -> list[Record]:
 
 
 def _store(tx: Transaction, user: User, record: Record, before: Metadata, after: Metadata) -> Record:
-    record = publications.change(tx, user, record, deserializer.changes(before, after))
+    record = lifecycle.edit(tx, user, record, deserializer.changes(before, after))
     if _is_deposit(tx, record):
         documents.keep(tx, record, after)
     elif (after.community_specific or {}, after.alternate_identifiers) != ({}, before.alternate_identifiers):
@@ -133,10 +132,8 @@ def _completed(db: Reader, user: User, metadata: Metadata) -> Metadata:
 
 
 def _submit(tx: Transaction, user: User, record: Record) -> Record:
-    """The collection of a draft that was made at another door is left as its managers set it."""
-    before = lifecycle.begin(tx, user, record.collection_id, freeze=True) if _is_deposit(tx, record) else None
-    record = publications.change(tx, user, record, {}, state=State.PUBLISHED)
-    return lifecycle.conclude(tx, user, record, before) if before else record
+    """The collection of a draft that was made by another route is left as its managers set it."""
+    return lifecycle.submit(tx, user, record, {}, open_collection=_is_deposit(tx, record), always_freeze=True)
 
 
 def _is_deposit(db: Reader, record: Record) -> bool:
@@ -156,11 +153,11 @@ def _decide(tx: Transaction, user: User, record: Record, wanted: str | None) -> 
     if review is None or wanted is None:
         raise DomainError(f"publication_state cannot become {wanted} now.")
     if wanted == "published":
-        reviews.accept(tx, user, review.id)
-    elif review.user_id == user.id or not reviews.can_decide(tx, user, review):
-        reviews.cancel(tx, user, review.id)
+        lifecycle.accept(tx, user, review.id)
+    elif review.user_id == user.id or not permissions.can_decide(tx, user, review):
+        lifecycle.cancel_review(tx, user, review.id)
     else:
-        reviews.reject(tx, user, review.id, "The reviewer asks for changes.")
+        lifecycle.send_back(tx, user, review.id, "The reviewer asks for changes.")
 
 
 def _workspace(db: Reader, user: User, catalog: Record) -> Workspace:

@@ -53,7 +53,7 @@ def as_fields(given: Metadata) -> Fields:
 
 
 def changes(before: Metadata, after: Metadata) -> dict[str, Any]:
-    """Only the fields that differ, so that what was said through another door, and cannot be said here, stays."""
+    """Only the fields that differ, so that what was said by another route, and cannot be said here, stays."""
     old, new = (msgspec.json.decode(fields.dump(as_fields(each))) for each in (before, after))
     return {name: new.get(name) for name in sorted(old.keys() | new.keys()) if old.get(name) != new.get(name)}
 

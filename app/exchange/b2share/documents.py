@@ -21,7 +21,7 @@ from connectors.dataset import Access
 MAX_OPERATIONS = 200
 MAX_DEPTH = 30
 _FIXED = ("community", *schema.READ_ONLY)
-# The publication has no field for these, so they stay when it is changed through another door.
+# The publication has no field for these, so they stay when it is changed by another route.
 _ONLY_HERE = ("community_specific", "alternate_identifiers")
 
 

@@ -1,4 +1,4 @@
-"""A dataset that came through another door, in B2SHARE's terms."""
+"""A dataset that came by another route, in B2SHARE's terms."""
 
 from typing import Any
 

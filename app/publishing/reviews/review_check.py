@@ -1,6 +1,6 @@
 """Holding a record back for review. Whatever publishes a record in a catalog, or moves one there, asks `admit`."""
 
-from sqlalchemy import bindparam
+from sqlalchemy import ColumnElement, bindparam, or_
 from sqlalchemy import select as select_columns
 from sqlmodel import col, select
 
@@ -10,7 +10,7 @@ from app.catalog.record import Record, RecordChanged, State
 from app.catalog.records import table
 from app.errors import Conflict
 from app.publishing import approvers, notifications
-from app.publishing.tables import Review, ReviewedCatalog, Status
+from app.publishing.tables import Review, ReviewedCatalog, Reviewer, Status
 from app.store.events import Event
 from app.store.lists import among
 from app.store.prepared import Prepared
@@ -43,6 +43,19 @@ def latest(db: Reader, record: Record) -> Review | None:
 def pending(db: Reader, record: Record) -> Review | None:
     found = _PENDING.first(db, record_id=record.id)
     return db.get(Review, found[0]) if found else None
+
+
+def is_waiting(db: Reader, record: Record) -> bool:
+    return _PENDING.first(db, record_id=record.id) is not None
+
+
+def waiting_for(user: User) -> ColumnElement[bool]:
+    """Return the filter on the records, and their children, that wait for the user as a named reviewer."""
+    catalogs = select(Reviewer.record_id).where(Reviewer.user_id == user.id)
+    waiting = select(Review.record_id).where(
+        Review.status == Status.PENDING.value, col(Review.catalog_id).in_(catalogs)
+    )
+    return or_(table.c.id.in_(waiting), table.c.parent_id.in_(waiting))
 
 
 def admit(tx: Transaction, user: User, record: Record, parent: Record, wanted: State) -> State:

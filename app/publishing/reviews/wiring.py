@@ -1,15 +1,12 @@
-from app.catalog import files
+from app.catalog import files, review_hooks
 from app.catalog.record import RecordChanged
-from app.publishing import lifecycle, notifications
-from app.publishing.access_requests import grants
-from app.publishing.reviews import review_check, reviews
+from app.publishing import collection_access
+from app.publishing.reviews import review_check
 from app.store.hub import Hub
-from app.store.jobs import PATIENTLY, JobKind
 
 
 def wire(hub: Hub) -> None:
-    files.admissions(hub).extend([grants.admits, reviews.admits, lifecycle.admits_reviewer])
+    check = review_hooks.ReviewCheck(review_check.admit, review_check.is_waiting, review_check.waiting_for)
+    review_hooks.checks(hub).append(check)
+    files.admissions(hub).append(collection_access.admits_reviewer)
     hub.events.subscribe(RecordChanged, review_check.drop_overtaken)
-    hub.events.subscribe(review_check.ReviewDecided, lifecycle.follow_review)
-    hub.jobs.register(JobKind(grants.ExpireAccess, grants.expire, PATIENTLY))
-    hub.jobs.register(JobKind(notifications.MailNotice, notifications.mail, PATIENTLY, at_once=1))

@@ -1,21 +1,22 @@
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from litestar import Response, Router, delete, get, patch, post
-from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+from litestar.params import FromPath, FromQuery, HeaderParameter, JSONBody, QueryParameter
 
 from app.accounts.user import User
-from app.catalog import catalogs, records, urls, versions
+from app.catalog import catalogs, records, urls, versions, withdrawing
 from app.catalog.record import Layer, Record, State
-from app.errors import DomainError
-from app.publishing import fields, new_version, publications, sync
+from app.errors import DomainError, PreconditionFailed
+from app.publishing import fields, lifecycle, preview, publications, reruns, sync
 from app.publishing.fields import Fields, Line
 from app.publishing.readiness import Readiness
 from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
 from app.repository.rule import Access as Level
 from app.store.transaction import Reader
+from app.web import conditional
 from app.web.api.bodies import Body
 from app.web.api.reviews import ReviewBody, review_body
 from app.web.dependencies import SignedIn, TheHub
@@ -40,14 +41,21 @@ class PublicationBody(Fields, omit_defaults=False):
     date_withdrawn: datetime | None
     withdrawal_reason: str | None
     review: ReviewBody | None
+    kept_edits: list[reruns.Edit] = msgspec.field(default_factory=list)
 
 
 class Placing(Body):
-    """The keys of a request that do not describe the dataset."""
+    """The keys of a request that do not describe the dataset.
+
+    `openCollection` has the hub freeze the collection, and open its files once the record is published. A program that
+    may send its fields again gives `edits`, which says what becomes of a field that someone has edited since.
+    """
 
     collection: str | None = None
     catalog: str | None = None
     state: str | None = None
+    open_collection: bool = False
+    edits: Literal["keep", "replace"] | None = None
 
 
 class NewVersion(Body):
@@ -57,6 +65,9 @@ class NewVersion(Body):
 
 # What a GET gives may be sent back.
 _NOT_DESCRIPTIVE = set(PublicationBody.__struct_encode_fields__) - set(Fields.__struct_encode_fields__)
+_NOT_DESCRIPTIVE |= set(Placing.__struct_encode_fields__)
+
+IfMatch = Annotated[str | None, HeaderParameter(name="If-Match")]
 
 
 def state_named(name: object) -> State | None:
@@ -66,7 +77,7 @@ def state_named(name: object) -> State | None:
 
 
 def _split(data: dict[str, Any]) -> tuple[Placing, dict[str, Any]]:
-    placing = fields.patched(Placing(), {name: data.get(name) for name in Placing.__struct_fields__})
+    placing = fields.patched(Placing(), {name: data.get(name) for name in Placing.__struct_encode_fields__})
     return placing, {name: value for name, value in data.items() if name not in _NOT_DESCRIPTIVE}
 
 
@@ -96,8 +107,30 @@ def _body(db: Reader, user: User, record: Record) -> PublicationBody:
     )
 
 
-def _created(db: Reader, user: User, record: Record) -> Response[PublicationBody]:
-    return Response(_body(db, user, record), headers={"Location": db.hub.url(f"/api/publications/{record.id}")})
+def _answer(
+    db: Reader, user: User, record: Record, *, created: bool = False, kept: list[reruns.Edit] | None = None
+) -> Response[PublicationBody]:
+    body, headers = _body(db, user, record), {"ETag": _etag(db, record)}
+    body.kept_edits = kept or []
+    if created:
+        headers["Location"] = db.hub.url(f"/api/publications/{record.id}")
+    return Response(body, headers=headers)
+
+
+def _etag(db: Reader, record: Record) -> str:
+    return f'"{publications.edition(db, record)}"'
+
+
+def _find_unchanged(db: Reader, user: User, publication_id: str, if_match: str | None) -> Record:
+    record = publications.find(db, user, publication_id)
+    if if_match is not None and not conditional.etag_matches(if_match, _etag(db, record)):
+        raise PreconditionFailed("The publication has changed since you read it. Read it again, and then repeat this.")
+    return record
+
+
+def _require_submission(placing: Placing, state: State | None) -> None:
+    if placing.open_collection and state != State.PUBLISHED:
+        raise DomainError("openCollection goes with the state published.", field="open_collection")
 
 
 @get("/", sync_to_thread=True)
@@ -117,13 +150,21 @@ def list_publications(
 
 @post("/", sync_to_thread=True)
 def create_publication(hub: TheHub, user: SignedIn, data: JSONBody[dict[str, Any]]) -> Response[PublicationBody]:
-    """Takes `collection`, and any of `catalog`, `state` and the descriptive fields of the answer."""
+    """Takes `collection`, and any of `catalog`, `state`, `openCollection`, `edits` and the descriptive fields."""
     placing, described = _split(data)
     own, state = fields.patched(Fields(), described), state_named(placing.state) or State.PUBLISHED
+    _require_submission(placing, state)
     with hub.write(user) as tx:
         collection_id = publications.collection_at(tx, user, placing.collection or "")
         catalog = catalogs.chosen(tx, user, placing.catalog)
-        return _created(tx, user, publications.create(tx, user, collection_id, own, catalog=catalog, state=state))
+        if withdrawing.settable(state, "a publication") == State.DRAFT:
+            record = lifecycle.draft(tx, user, collection_id, own, catalog=catalog)
+        else:
+            opens = placing.open_collection
+            record = lifecycle.submit_new(tx, user, collection_id, own, catalog=catalog, open_collection=opens)
+        if placing.edits:
+            reruns.remember(tx, record, described)
+        return _answer(tx, user, record, created=True)
 
 
 @post("/check", status_code=200, sync_to_thread=True)
@@ -133,13 +174,16 @@ def check_request(hub: TheHub, user: SignedIn, data: JSONBody[dict[str, Any]]) -
     with hub.read() as db:
         collection_id = publications.collection_at(db, user, placing.collection or "")
         own, catalog = fields.patched(Fields(), described), catalogs.chosen(db, user, placing.catalog)
+        if placing.open_collection:
+            return preview.of(db, user, collection_id, own, catalog).readiness
         return publications.check(db, user, collection_id, own, catalog)
 
 
 @get("/{publication_id:str}", sync_to_thread=True)
-def read_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> PublicationBody:
+def read_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> Response[PublicationBody]:
+    """Its `ETag` can be given as `If-Match` when changing or withdrawing it."""
     with hub.read() as db:
-        return _body(db, user, publications.find(db, user, publication_id))
+        return _answer(db, user, publications.find(db, user, publication_id))
 
 
 @get("/{publication_id:str}/check", sync_to_thread=True)
@@ -152,16 +196,26 @@ def check_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]
 
 @patch("/{publication_id:str}", sync_to_thread=True)
 def change_publication(
-    hub: TheHub, user: SignedIn, publication_id: FromPath[str], data: JSONBody[dict[str, Any]]
-) -> PublicationBody:
+    hub: TheHub, user: SignedIn, publication_id: FromPath[str], data: JSONBody[dict[str, Any]], if_match: IfMatch = None
+) -> Response[PublicationBody]:
     """Replaces the given fields. null unsets one, so that it follows the collection again."""
     placing, changes = _split(data)
     with hub.write(user) as tx:
-        record = publications.find(tx, user, publication_id)
+        record = _find_unchanged(tx, user, publication_id, if_match)
         if placing.collection and publications.collection_at(tx, user, placing.collection) != record.collection_id:
             raise DomainError("A publication stays with its collection. Make a new version instead.")
         catalog, state = catalogs.chosen(tx, user, placing.catalog), state_named(placing.state)
-        return _body(tx, user, publications.change(tx, user, record, changes, catalog=catalog, state=state))
+        _require_submission(placing, state)
+        kept = reruns.edits(tx, record, changes) if placing.edits == "keep" else []
+        changes = {name: value for name, value in changes.items() if all(each.field != name for each in kept)}
+        if state == State.PUBLISHED:
+            opens = placing.open_collection
+            record = lifecycle.submit(tx, user, record, changes, catalog=catalog, open_collection=opens)
+        else:
+            record = lifecycle.edit(tx, user, record, changes, catalog=catalog, state=state)
+        if placing.edits:
+            reruns.remember(tx, record, changes)
+        return _answer(tx, user, record, kept=kept)
 
 
 @delete("/{publication_id:str}", sync_to_thread=True)
@@ -171,11 +225,12 @@ def withdraw_publication(
     publication_id: FromPath[str],
     reason: FromQuery[str | None] = None,
     keep_citation: Annotated[bool, QueryParameter(name="keepCitation")] = False,
+    if_match: IfMatch = None,
 ) -> None:
     """The tombstone shows `reason`, and the citation if `keepCitation` is true."""
     with hub.write(user) as tx:
-        record = publications.find(tx, user, publication_id)
-        publications.withdraw(tx, user, record, reason, keep_citation=keep_citation)
+        record = _find_unchanged(tx, user, publication_id, if_match)
+        lifecycle.withdraw(tx, user, record, reason, keep_citation=keep_citation)
 
 
 @post("/{publication_id:str}/versions", sync_to_thread=True)
@@ -186,7 +241,8 @@ def start_new_version(
     asked = data or NewVersion()
     with hub.write(user) as tx:
         record = publications.find(tx, user, publication_id)
-        return _created(tx, user, new_version.start(tx, user, record, name=asked.name, version=asked.version))
+        draft = lifecycle.new_version(tx, user, record, name=asked.name, version=asked.version)
+        return _answer(tx, user, draft, created=True)
 
 
 router = Router(

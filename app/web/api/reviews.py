@@ -6,8 +6,9 @@ from litestar.params import FromPath, FromQuery, JSONBody
 from app.accounts.user import User
 from app.catalog import catalogs, permissions, urls
 from app.catalog.record import Layer, Record
-from app.publishing import approvers
+from app.publishing import approvers, lifecycle
 from app.publishing.fields import Entered, Line
+from app.publishing.permissions import can_decide
 from app.publishing.reviews import review_check, reviews
 from app.publishing.tables import Review, Status
 from app.store.transaction import Reader
@@ -58,7 +59,7 @@ def review_body(db: Reader, user: User, review: Review) -> ReviewBody:
         decided_by=person_body(db, review.decided_by),
         date_created=review.created_at,
         date_decided=review.decided_at,
-        can_decide=reviews.can_decide(db, user, review),
+        can_decide=can_decide(db, user, review),
     )
 
 
@@ -104,7 +105,7 @@ def read_review(hub: TheHub, user: SignedIn, review_id: FromPath[str]) -> Review
 @delete("/reviews/{review_id:str}", sync_to_thread=True)
 def cancel_review(hub: TheHub, user: SignedIn, review_id: FromPath[str]) -> None:
     with hub.write(user) as tx:
-        reviews.cancel(tx, user, review_id)
+        lifecycle.cancel_review(tx, user, review_id)
 
 
 @post("/reviews/{review_id:str}/accept", status_code=200, sync_to_thread=True)
@@ -114,13 +115,13 @@ def accept_review(
     """Publishes the record. With `revision`, only if it has not changed since."""
     verdict = data or Verdict()
     with hub.write(user) as tx:
-        return review_body(tx, user, reviews.accept(tx, user, review_id, verdict.note, verdict.revision))
+        return review_body(tx, user, lifecycle.accept(tx, user, review_id, verdict.note, verdict.revision))
 
 
 @post("/reviews/{review_id:str}/reject", status_code=200, sync_to_thread=True)
 def reject_review(hub: TheHub, user: SignedIn, review_id: FromPath[str], data: JSONBody[Verdict]) -> ReviewBody:
     with hub.write(user) as tx:
-        return review_body(tx, user, reviews.reject(tx, user, review_id, data.note))
+        return review_body(tx, user, lifecycle.send_back(tx, user, review_id, data.note))
 
 
 router = Router(

@@ -10,7 +10,7 @@ from litestar.params import FromPath, FromQuery
 from app.accounts.user import User
 from app.catalog import catalogs, urls
 from app.catalog.record import State
-from app.publishing import opening, sync
+from app.publishing import preview, sync
 from app.publishing.fields import Fields
 from app.publishing.reviews import review_check
 from app.repository import tree
@@ -115,9 +115,9 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
     with hub.read() as db:
         catalog = subject.chosen_catalog(db, user, about, form.text("catalog"))
         catalog = catalog or catalogs.find_for_workspace(db, about.workspace_id)
-        preview = opening.preview(db, user, about.collection_id, own, catalog)
+        outcome = preview.of(db, user, about.collection_id, own, catalog)
         needs_review = bool(catalog and review_check.is_reviewed(db, catalog.id)) and not about.is_published
-    dataset = preview.dataset
+    dataset = outcome.dataset
     dataset.publisher = dataset.publisher or Organisation(hub.settings.site_name)
     files = ((path, entry) for path, entry in tree.walk(hub, about.collection_id) if entry.is_file)
     return rendering.page(
@@ -128,7 +128,7 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
         about=about,
         form=form,
         carried=[(name, each) for name in form.values if name not in _OF_THE_STEP for each in form.all(name)],
-        preview=preview,
+        preview=outcome,
         needs_review=needs_review,
         gets_doi=bool(hub.settings.datacite_prefix) and not (about.is_published or dataset.doi),
         dataset=dataset,

@@ -9,7 +9,7 @@ from app.accounts.user import User
 from app.catalog import browsing, permissions, records, urls, versions
 from app.catalog.record import Layer, Record, State
 from app.preservation.node import requests
-from app.publishing import new_version, publications, sync
+from app.publishing import lifecycle, publications, sync
 from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
 from app.repository.rule import Access
@@ -42,7 +42,7 @@ def withdraw_from_page(hub: TheHub, user: SignedIn, form: Posted, publication_id
     with form.blame("reason"):
         with hub.write(user) as tx:
             record = publications.find(tx, user, publication_id)
-            publications.withdraw(tx, user, record, form.text("reason"), keep_citation=form.checked("keepCitation"))
+            lifecycle.withdraw(tx, user, record, form.text("reason"), keep_citation=form.checked("keepCitation"))
         if record.published_at is None:
             return flash.redirect(hub, "/publications", "The draft is deleted. The collection is as it was.")
         return flash.redirect(hub, f"/publications/{record.id}", "The publication is withdrawn.")
@@ -54,7 +54,9 @@ def start_version_from_page(hub: TheHub, user: SignedIn, form: Posted, publicati
     name, version = form.text("name") or None, form.text("version") or None
     with form.blame():
         with hub.write(user) as tx:
-            draft = new_version.start(tx, user, publications.find(tx, user, publication_id), name=name, version=version)
+            draft = lifecycle.new_version(
+                tx, user, publications.find(tx, user, publication_id), name=name, version=version
+            )
         message = "The new version is a draft with a collection of its own. Change its files, then publish it."
         return flash.redirect(hub, f"/publications/{draft.id}", message)
     return _overview(hub, user, publication_id, form, "new-version")

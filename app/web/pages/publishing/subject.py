@@ -1,6 +1,5 @@
 """What the form is about: a collection, and its publication if it has one."""
 
-import hashlib
 from dataclasses import dataclass
 from urllib.parse import quote
 
@@ -8,8 +7,9 @@ from app.accounts.user import User
 from app.catalog import browsing, catalogs, permissions, records
 from app.catalog.record import Layer, Record, State
 from app.errors import Conflict
-from app.publishing import fields, lifecycle, publications, sync
+from app.publishing import lifecycle, publications, sync
 from app.publishing.fields import Fields
+from app.publishing.permissions import require_publisher
 from app.repository import lookup, tree
 from app.repository.rule import Mode
 from app.repository.tables import Workspace
@@ -57,13 +57,8 @@ def first_form(db: Reader, subject: Subject) -> Form:
     closed = subject.stored.restricted or (was_public and not subject.data_is_published)
     form = description.as_form(sync.filled_in(db, subject.collection_id, subject.stored), closed=closed)
     form.values["catalog"] = [subject.record.parent_id or ""] if subject.record else []
-    form.values["seen"] = [edition(db, subject.record)] if subject.record else []
+    form.values["seen"] = [publications.edition(db, subject.record)] if subject.record else []
     return form
-
-
-def edition(db: Reader, record: Record) -> str:
-    """Unlike the record's revision, it changes only when someone edits what the form holds."""
-    return hashlib.sha256(f"{record.parent_id} {fields.dump(sync.own_fields(db, record))}".encode()).hexdigest()
 
 
 def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, form: Form) -> None:
@@ -71,9 +66,9 @@ def require_unchanged(db: Reader, user: User, subject: Subject, own: Fields, for
     if not (subject.record and form.text("seen")):
         return
     record = publications.find(db, user, subject.record.id)
-    if form.text("seen") == edition(db, record):
+    if form.text("seen") == publications.edition(db, record):
         return
-    form.values["seen"] = [edition(db, record)]
+    form.values["seen"] = [publications.edition(db, record)]
     stored = sync.own_fields(db, record)
     # As the form would send it, so that its defaults do not count as differences.
     as_sent = description.as_form(sync.filled_in(db, subject.collection_id, stored), closed=stored.restricted)
@@ -113,18 +108,17 @@ def save(tx: Transaction, user: User, subject: Subject, own: Fields, form: Form,
     """Without `publish` the state stays, so a form that was open meanwhile cannot take a record down."""
     require_unchanged(tx, user, subject, own, form)
     catalog = chosen_catalog(tx, user, subject, form.text("catalog"))
-    before = lifecycle.begin(tx, user, subject.collection_id, freeze=not own.restricted) if publish else None
-    state = State.PUBLISHED if publish else None
     if subject.record is None:
-        record = publications.create(tx, user, subject.collection_id, own, catalog=catalog, state=state or State.DRAFT)
-    else:
-        record = publications.find(tx, user, subject.record.id)
-        record = publications.change(tx, user, record, description.as_changes(own), catalog=catalog, state=state)
-    return lifecycle.conclude(tx, user, record, before) if before else record
+        start = lifecycle.submit_new if publish else lifecycle.draft
+        return start(tx, user, subject.collection_id, own, catalog=catalog)
+    record, changes = publications.find(tx, user, subject.record.id), description.as_changes(own)
+    if publish:
+        return lifecycle.submit(tx, user, record, changes, catalog=catalog)
+    return lifecycle.edit(tx, user, record, changes, catalog=catalog)
 
 
 def _subject(db: Reader, user: User, collection_id: int | None, record: Record | None) -> Subject:
-    collection = publications.managed_collection(db, user, collection_id)
+    collection = require_publisher(db, user, collection_id)
     entry, workspace = tree.get(db, collection.id), db.get(Workspace, collection.workspace_id)
     assert entry and workspace
     return Subject(

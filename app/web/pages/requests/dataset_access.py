@@ -11,7 +11,8 @@ from app.catalog.record import Layer
 from app.publishing import approvers
 from app.publishing.access_requests import policies, requests
 from app.publishing.identifiers import minting
-from app.publishing.reviews import review_check, reviews
+from app.publishing.permissions import is_judging
+from app.publishing.reviews import review_check
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
@@ -30,7 +31,7 @@ def _asking_page(hub: Hub, user: User, dataset_id: str, form: Form) -> Response[
         is_offered = policies.takes_requests(db, dataset)
     context = {"dataset": dataset, "terms": terms, "terms_version": policies.version_of(terms), "days": days}
     return rendering.page(
-        hub, "sharing/ask.html", status=form.status, user=user, form=form, is_offered=is_offered, **context
+        hub, "requests/ask.html", status=form.status, user=user, form=form, is_offered=is_offered, **context
     )
 
 
@@ -59,7 +60,7 @@ def _policy_page(hub: Hub, user: User, dataset_id: str, form: Form | None) -> Re
     form = form or Form(open=now.takes_requests, terms=now.terms, days=now.days, reviewers="\n".join(now.reviewers))
     site_terms = hub.settings.access_terms
     return rendering.page(
-        hub, "sharing/policy.html", status=form.status, user=user, form=form, dataset=dataset, site_terms=site_terms
+        hub, "requests/policy.html", status=form.status, user=user, form=form, dataset=dataset, site_terms=site_terms
     )
 
 
@@ -91,9 +92,9 @@ def sharing_panel(hub: TheHub, user: SignedIn, dataset_id: FromPath[str]) -> Res
         edits = permissions.can_edit(db, user, dataset)
         return rendering.page(
             hub,
-            "sharing/panel.html",
+            "requests/panel.html",
             dataset=dataset,
-            review=review_check.pending(db, dataset) if edits or reviews.is_judging(db, user, dataset) else None,
+            review=review_check.pending(db, dataset) if edits or is_judging(db, user, dataset) else None,
             manages=approvers.manages_files(db, user, dataset) and dataset.dataset.access != Access.OPEN,
             request=requests.open_for(db, user, dataset),
             pids=minting.of_record(db, dataset.id) if edits else [],

@@ -28,7 +28,7 @@ def access_requests_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> R
         rows = [(each, requests.dataset_of(db, each), grants.status_of(db, each)) for each in found]
         pager = Pager(page, total, PAGE_SIZE)
         return rendering.page(
-            hub, "sharing/requests.html", user=user, rows=rows, pager=pager, person=partial(users.find, db)
+            hub, "requests/requests.html", user=user, rows=rows, pager=pager, person=partial(users.find, db)
         )
 
 
@@ -40,7 +40,7 @@ def _request_page(hub: Hub, user: User, request_id: str, form: Form | None) -> R
         form = form or Form(expires=end and end.date())
         return rendering.page(
             hub,
-            "sharing/request.html",
+            "requests/request.html",
             status=form.status,
             user=user,
             form=form,

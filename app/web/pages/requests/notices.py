@@ -20,7 +20,7 @@ def notices_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[
             Pager(page, notifications.count(db, user), PAGE_SIZE),
             notifications.count(db, user, unread=True),
         )
-    return rendering.page(hub, "sharing/notices.html", user=user, notices=found, pager=pager, unread=unread)
+    return rendering.page(hub, "requests/notices.html", user=user, notices=found, pager=pager, unread=unread)
 
 
 @post("/notices", sync_to_thread=True)
@@ -36,7 +36,7 @@ def unread_notices(request: Request[Any, Any, Any], hub: TheHub) -> Response[Any
     user = rendering.frame_user(hub, request.scope)
     with hub.read() as db:
         return rendering.page(
-            hub, "sharing/unread.html", unread=notifications.count(db, user, unread=True) if user else 0
+            hub, "requests/unread.html", unread=notifications.count(db, user, unread=True) if user else 0
         )
 
 

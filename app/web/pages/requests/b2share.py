@@ -16,7 +16,7 @@ def b2share_page(hub: TheHub, user: SignedIn) -> Response[Any]:
     with hub.read() as db:
         open_to_user = (each for each in search.communities(db, user) if permissions.can_add_to(db, user, each))
         communities = [(each, review_check.is_reviewed(db, each.id)) for each in open_to_user]
-    return rendering.page(hub, "sharing/b2share.html", user=user, communities=communities, address=hub.url())
+    return rendering.page(hub, "requests/b2share.html", user=user, communities=communities, address=hub.url())
 
 
 HANDLERS = [b2share_page]

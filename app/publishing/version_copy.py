@@ -18,11 +18,10 @@ from app.store.transaction import Transaction
 _LEADING_NUMBER = re.compile(r"(\D*)([0-9]{1,9})((?:\.[0-9]+)*)")
 
 
-def start(
-    tx: Transaction, user: User, record: Record, *, name: str | None = None, version: str | None = None
+def make(
+    tx: Transaction, user: User, record: Record, collection: Collection, name: str | None, version: str | None
 ) -> Record:
-    """The copy is Active and Restricted, like any new collection. `name` is its name."""
-    collection = publications.managed_collection(tx, user, record.collection_id)
+    """Copy a publication and its collection. The copy is Active and Restricted, like any new collection."""
     line = versions.line(tx, record)
     if record.published_at is None:
         raise Conflict("This version has never been published. Change it instead.")

@@ -8,7 +8,8 @@ from app.accounts import users
 from app.accounts.user import User
 from app.catalog import catalogs, permissions, records, urls
 from app.errors import DomainError
-from app.publishing import approvers, lifecycle
+from app.publishing import approvers, collection_access, lifecycle
+from app.publishing.permissions import can_decide
 from app.publishing.reviews import review_check, reviews
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -27,7 +28,7 @@ def reviews_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[
         total, found = reviews.listed(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
         return rendering.page(
             hub,
-            "sharing/reviews.html",
+            "requests/reviews.html",
             user=user,
             rows=[(each, reviews.title_for(db, user, reviews.record_of(db, each))) for each in found],
             pager=Pager(page, total, PAGE_SIZE),
@@ -42,7 +43,7 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
         record = reviews.record_of(db, review)
         return rendering.page(
             hub,
-            "sharing/review.html",
+            "requests/review.html",
             status=form.status,
             user=user,
             form=form,
@@ -51,8 +52,8 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
             iri=urls.iri_of(hub, record),
             title=reviews.title_for(db, user, record),
             catalog=records.get(db, review.catalog_id),
-            can_decide=reviews.can_decide(db, user, review),
-            opens_files=lifecycle.acceptance_opens_files(db, record),
+            can_decide=can_decide(db, user, review),
+            opens_files=collection_access.acceptance_opens_files(db, record),
             person=partial(users.find, db),
         )
 
@@ -72,13 +73,13 @@ def decide_review(hub: TheHub, user: SignedIn, review_id: FromPath[str], form: P
 def _decide(tx: Transaction, user: User, review_id: str, form: Form) -> str:
     match form.text("step"):
         case "accept":
-            reviews.accept(tx, user, review_id, form.text("note"), form.whole_number("revision"))
+            lifecycle.accept(tx, user, review_id, form.text("note"), form.whole_number("revision"))
             return "It has been published."
         case "reject":
-            reviews.reject(tx, user, review_id, form.text("note"))
+            lifecycle.send_back(tx, user, review_id, form.text("note"))
             return "It has been sent back."
         case "cancel":
-            reviews.cancel(tx, user, review_id)
+            lifecycle.cancel_review(tx, user, review_id)
             return "It is a draft again."
     raise DomainError("Choose one of the buttons.")
 
@@ -89,7 +90,7 @@ def _rule_page(hub: Hub, user: User, catalog_id: str, form: Form | None) -> Resp
         permissions.require_editor(db, user, catalog)
         named = "\n".join(each.username for each in approvers.reviewers(db, catalog))
         form = form or Form(required=review_check.is_reviewed(db, catalog.id), reviewers=named)
-    return rendering.page(hub, "sharing/rule.html", status=form.status, user=user, form=form, catalog=catalog)
+    return rendering.page(hub, "requests/rule.html", status=form.status, user=user, form=form, catalog=catalog)
 
 
 @get("/reviews/catalogs/{catalog_id:str}", sync_to_thread=True)
