@@ -1,6 +1,10 @@
 """What features raise. A message says what was wrong and what to do; `app.web.errors` turns the class into a status."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+from connectors.errors import FormatError
 
 
 class DomainError(Exception):
@@ -68,3 +72,15 @@ class StorageFull(DomainError):
 
 class ConfigurationError(DomainError):
     """The hub cannot start with these settings or this data folder."""
+
+
+@contextmanager
+def about(field: str) -> Iterator[None]:
+    """Name the input at fault in a refusal from code that does not know what the input is called."""
+    try:
+        yield
+    except DomainError as error:
+        error.field = field
+        raise
+    except FormatError as error:
+        raise DomainError(str(error), field=field) from error

@@ -69,6 +69,10 @@ MOVED = {
     "app.web.pages.sharing.asking": "app.web.pages.requests.dataset_access",
     "app.web.pages.sharing.deciding": "app.web.pages.requests.access_requests",
     "app.web.pages.sharing.depositing": "app.web.pages.requests.b2share",
+    "app.web.pages.instruments.editing": "app.web.pages.instruments.editor",
+    "app.web.pages.instruments.showing": "app.web.pages.instruments.landing",
+    "app.web.pages.manage.listing": "app.web.pages.manage.pagination",
+    "app.web.pages.views.asking": "app.web.pages.views.address",
     "app.web.webdav.door": "app.web.webdav.dispatch",
     "connectors.patience": "connectors.retry",
 }

@@ -24,12 +24,16 @@ _ENABLED = Prepared(select(_accounts).where(_accounts.c.id == bindparam("id"), ~
 
 
 def lifetime(db: Reader, use: Use = "access") -> int:
+    """Return the seconds for which a new token holds."""
     settings = db.hub.settings
     return settings.access_token_seconds if use == "access" else int(settings.sign_in_hours * 3600)
 
 
 def issue(db: Reader, user: User, use: Use = "access") -> str:
-    """For a user who has just given their password: from an API token it would outlive that token's limits."""
+    """Sign a token for a user who has just given their password.
+
+    Never issue one for an API token: it would outlive that token's limits.
+    """
     account = db.get(Account, user.id)
     assert account
     claims = {"sub": user.id, "preferred_username": user.username, "epoch": account.sign_in_epoch}
@@ -37,6 +41,7 @@ def issue(db: Reader, user: User, use: Use = "access") -> str:
 
 
 def bearer(db: Reader, token: str, use: Use = "access") -> User | None:
+    """Return the user of a valid token, or None."""
     claims = verify(db, use, token)
     if not claims:
         return None
@@ -45,7 +50,7 @@ def bearer(db: Reader, token: str, use: Use = "access") -> User | None:
 
 
 def sign(db: Reader, purpose: str, claims: dict[str, Any], seconds: int) -> str:
-    """A JWT that only `verify` with the same purpose accepts."""
+    """Make a JWT that only `verify` with the same purpose accepts."""
     from joserfc import jwt
 
     now = int(db.now.timestamp())
@@ -53,6 +58,7 @@ def sign(db: Reader, purpose: str, claims: dict[str, Any], seconds: int) -> str:
 
 
 def verify(db: Reader, purpose: str, token: str) -> dict[str, Any] | None:
+    """Return the claims of a JWT from `sign`, or None if it is forged or expired."""
     from joserfc import jwt
     from joserfc.errors import JoseError
 

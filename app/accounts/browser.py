@@ -13,6 +13,7 @@ from app.store.transaction import Reader, Transaction
 
 
 def begin(tx: Transaction, user: User) -> str:
+    """Sign a user in, and return the secret for their cookie."""
     account = tx.get(Account, user.id)
     assert account
     tx.execute(delete(BrowserSignIn).where(col(BrowserSignIn.expires_at) <= tx.now))
@@ -24,10 +25,12 @@ def begin(tx: Transaction, user: User) -> str:
 
 
 def holder(db: Reader, secret: str) -> User | None:
+    """Return the user whom a cookie's secret signs in, or None."""
     current = (BrowserSignIn.expires_at > db.now, BrowserSignIn.epoch == Account.sign_in_epoch, ~col(Account.disabled))
     account = db.first(select(Account).join(BrowserSignIn).where(BrowserSignIn.digest == digest(secret), *current))
     return User.of(account) if account else None
 
 
 def end(tx: Transaction, secret: str) -> None:
+    """Sign a browser out."""
     tx.execute(delete(BrowserSignIn).where(col(BrowserSignIn.digest) == digest(secret)))

@@ -30,6 +30,7 @@ class Listed(NamedTuple):
 
 
 def search(db: Reader, user: User, text: str, offset: int, limit: int) -> list[Listed]:
+    """List the accounts whose username, name or address holds the text."""
     require_admin(user)
     part = text.replace("\0", "").strip().lower()
     columns = Account.username, Account.name, Account.email
@@ -38,6 +39,7 @@ def search(db: Reader, user: User, text: str, offset: int, limit: int) -> list[L
 
 
 def find(db: Reader, user: User, user_id: str) -> Listed:
+    """Return one account, to an administrator."""
     require_admin(user)
     if account := db.get(Account, user_id):
         return _listed(account)

@@ -14,6 +14,7 @@ from connectors.openid import Claims, Provider, Rejected
 
 @per_hub
 def provider(hub: Hub) -> Provider | None:
+    """Return the configured identity provider, or None."""
     settings = hub.settings
     if not (settings.oidc_issuer and settings.oidc_client_id):
         return None
@@ -28,6 +29,7 @@ def _granted(_: Hub) -> dict[str, tuple[bytes, Claims, float]]:
 
 
 def with_bearer(hub: Hub, token: str) -> User | None:
+    """Return the user of an access token from the provider, or None without a provider."""
     if not (issuer := provider(hub)):
         return None
     try:
@@ -37,6 +39,7 @@ def with_bearer(hub: Hub, token: str) -> User | None:
 
 
 def with_password(hub: Hub, login: str, password: str) -> User | None:
+    """Check a password through the provider's password grant, and return its user or None."""
     if not (issuer := provider(hub)):
         return None
     proof = passwords.fingerprint(password)
@@ -51,7 +54,7 @@ def with_password(hub: Hub, login: str, password: str) -> User | None:
 
 
 def user_for(hub: Hub, claims: Claims) -> User:
-    """The account of verified claims, made or brought up to date."""
+    """Return the account of verified claims, made or brought up to date."""
     # The id is part of the user's IRI.
     user_id = quote(str(claims["sub"]), safe="@:")
     profile = _profile(claims)

@@ -25,15 +25,17 @@ _verified: dict[str, tuple[bytes, float]] = {}
 
 
 def hash_password(password: str) -> str:
+    """Check a new password and return its Argon2id hash."""
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
-        raise DomainError(f"A password needs {MIN_LENGTH} to {MAX_LENGTH} characters.")
+        raise DomainError(f"A password needs {MIN_LENGTH} to {MAX_LENGTH} characters.", field="password")
     if password.startswith(tokens.PREFIX):
-        raise DomainError(f"A password cannot start with {tokens.PREFIX}, which marks API tokens.")
+        raise DomainError(f"A password cannot start with {tokens.PREFIX}, which marks API tokens.", field="password")
     with _hashing:
         return _hasher.hash(password)
 
 
 def matches(password_hash: str | None, password: str) -> bool:
+    """Say whether a password fits a hash. Without a hash it takes as long, and says no."""
     if password_hash is None:
         hash_password("x" * MIN_LENGTH)  # take as long as for a known user
         return False
@@ -51,5 +53,5 @@ def matches(password_hash: str | None, password: str) -> bool:
 
 
 def fingerprint(secret: str) -> bytes:
-    """Stands in for a password in this process's memory."""
+    """Return a keyed digest that stands in for a password in this process's memory."""
     return hmac.digest(_memory_key, secret.encode(), "sha256")

@@ -24,7 +24,10 @@ _BY_EMAIL = Prepared(
 
 
 def with_password(hub: Hub, login: str, password: str, address: str = "") -> User:
-    """`login` is a username or an e-mail address. `address` is the client's, for throttling."""
+    """Return the user whose password this is.
+
+    `login` is a username or an e-mail address. `address` is the client's, for throttling.
+    """
     if len(login) > MAX_LOGIN or len(password) > passwords.MAX_LENGTH or not login.isprintable():
         raise Unauthenticated(_WRONG)
     with hub.read() as db:
@@ -44,7 +47,7 @@ def with_password(hub: Hub, login: str, password: str, address: str = "") -> Use
 
 
 def with_token(hub: Hub, token: str) -> User:
-    """An API token, a token from our token endpoint, or one from the identity provider."""
+    """Return the user of an API token, of a token from our token endpoint, or of one from the identity provider."""
     is_api_token = token.startswith(tokens.PREFIX)
     with hub.read() as db:
         user = tokens.owner(db, token) if is_api_token else access_tokens.bearer(db, token)
@@ -56,13 +59,14 @@ def with_token(hub: Hub, token: str) -> User:
 
 
 def with_password_or_token(hub: Hub, login: str, secret: str, address: str = "") -> User:
-    """For clients that only know HTTP Basic: an API token may stand in for the password."""
+    """Return the user of HTTP Basic credentials, in which an API token may stand in for the password."""
     if secret.startswith(tokens.PREFIX):
         return with_token(hub, secret)
     return with_password(hub, login, secret, address)
 
 
 def change_password(hub: Hub, user: User, current: str, new: str, address: str = "") -> None:
+    """Replace a user's own password, once the present one is proved."""
     password_hash = passwords.hash_password(new)
     try:
         with_password(hub, user.username, current, address)

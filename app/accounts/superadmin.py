@@ -19,7 +19,7 @@ def find(db: Reader) -> User | None:
 
 
 def create_if_missing(hub: Hub) -> str | None:
-    """Return the password if one had to be made up, so that it can be shown this once."""
+    """Create the first administrator. Return the password if one had to be made up, to be shown this once."""
     configured = hub.settings.admin_password
     password = configured.get_secret_value() if configured else secrets.token_urlsafe(12)
     with hub.write(None) as tx:

@@ -23,6 +23,7 @@ _CURRENT = Prepared(
 
 
 def require_open(db: Reader, login: str, address: str) -> None:
+    """Refuse a login that has had too many wrong passwords."""
     rows = _CURRENT.named(db, login=login, now=db.now)
     blocking = [row for row in rows if row.address == address and row.count >= PER_ADDRESS]
     if sum(row.count for row in rows) >= PER_LOGIN:
@@ -33,6 +34,7 @@ def require_open(db: Reader, login: str, address: str) -> None:
 
 
 def count_failure(tx: Transaction, login: str, address: str) -> None:
+    """Count one wrong password."""
     tx.execute(delete(_failures).where(_failures.c.expires_at <= tx.now))
     failures = tx.get(SignInFailures, (login, address))
     failures = failures or SignInFailures(login=login, address=address, count=0, expires_at=tx.now + WINDOW)
@@ -42,4 +44,5 @@ def count_failure(tx: Transaction, login: str, address: str) -> None:
 
 
 def forgive(tx: Transaction, login: str) -> None:
+    """Forget a login's wrong passwords."""
     tx.execute(delete(_failures).where(_failures.c.login == login))

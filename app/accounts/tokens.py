@@ -36,12 +36,14 @@ def digest(secret: str) -> str:
 def create(
     tx: Transaction, user: User, name: str, *, read_only: bool = False, expires_at: datetime | None = None
 ) -> tuple[ApiToken, str]:
-    """Return the token and its secret, which is not kept."""
+    """Make an API token, and return it with its secret, which is not kept."""
     name = name.strip()
     if not (0 < len(name) <= MAX_NAME and name.isprintable()):
-        raise DomainError(f"Give the token a name of 1 to {MAX_NAME} characters, so that you can tell it from others.")
+        raise DomainError(
+            f"Give the token a name of 1 to {MAX_NAME} characters, so that you can tell it from others.", field="name"
+        )
     if expires_at and (expires_at.tzinfo is None or expires_at <= tx.now):
-        raise DomainError("The expiry must be a time in the future, with its time zone.")
+        raise DomainError("The expiry must be a time in the future, with its time zone.", field="expires_at")
     if len(list_own(tx, user)) >= MAX_PER_USER:
         raise DomainError(f"You have {MAX_PER_USER} tokens already. Revoke one first.")
     secret = PREFIX + secrets.token_hex(24)
@@ -57,6 +59,7 @@ def list_own(db: Reader, user: User) -> list[ApiToken]:
 
 
 def revoke(tx: Transaction, user: User, token_id: str) -> None:
+    """Delete a token of the user's own, or any token for an administrator."""
     token = tx.get(ApiToken, token_id)
     if not token or not (token.user_id == user.id or user.is_admin):
         raise NotFound(f"You have no token with the id {token_id}.")
@@ -65,6 +68,7 @@ def revoke(tx: Transaction, user: User, token_id: str) -> None:
 
 
 def owner(db: Reader, secret: str) -> User | None:
+    """Return the user of a valid API token, or None."""
     row = next(iter(_OWNER.named(db, digest=digest(secret))), None)
     if row is None or (row.expires_at and row.expires_at <= db.now):
         return None

@@ -28,6 +28,7 @@ _USERNAME = re.compile(r"\w[\w.@+-]{0,127}")
 
 
 def iri(hub: Hub, user_id: str) -> str:
+    """Return the IRI that stands for a user in the metadata."""
     return hub.settings.metadata_base + user_id
 
 
@@ -48,11 +49,15 @@ def by_username(db: Reader, username: str) -> User | None:
 def create(
     tx: Transaction, user: User, username: str, password_hash: str | None, name: str | None, email: str | None
 ) -> User:
+    """Make a built-in account."""
     require_admin(user)
     if not _USERNAME.fullmatch(username):
-        raise DomainError("A username has 1 to 128 letters, digits and . _ @ + -, and starts with a letter or digit.")
+        raise DomainError(
+            "A username has 1 to 128 letters, digits and . _ @ + -, and starts with a letter or digit.",
+            field="username",
+        )
     if by_username(tx, username):
-        raise Conflict(f"The username {username} is taken.")
+        raise Conflict(f"The username {username} is taken.", field="username")
     account = Account(username=username, name=username, password_hash=password_hash, created_at=tx.now)
     _apply_profile(account, name, email)
     return register(tx, account)
@@ -68,11 +73,12 @@ def register(tx: Transaction, account: Account) -> User:
 
 
 def set_roles(tx: Transaction, user: User, user_id: str, roles: Mapping[str, bool]) -> None:
+    """Turn the named roles on or off, and leave the others."""
     require_admin(user)
     account = _account(tx, user_id)
     _apply_roles(account, roles)
     if account.is_superadmin and not account.is_admin:
-        raise DomainError("The superadmin cannot lose the admin role.")
+        raise DomainError("The superadmin cannot lose the admin role.", field="roles")
     _changed(tx, account)
 
 
@@ -85,7 +91,7 @@ def set_profile(tx: Transaction, user: User, user_id: str, name: str | None, ema
 
 
 def set_disabled(tx: Transaction, user: User, user_id: str, disabled: bool) -> None:
-    """A disabled user keeps their grants and history, but no credential of theirs works."""
+    """Disable or enable an account. A disabled user keeps their grants and history, but no credential works."""
     require_admin(user)
     account = _account(tx, user_id)
     if disabled and (account.is_superadmin or account.id == user.id):
@@ -96,6 +102,7 @@ def set_disabled(tx: Transaction, user: User, user_id: str, disabled: bool) -> N
 
 
 def reset_password(tx: Transaction, user: User, user_id: str, password_hash: str) -> None:
+    """Set another user's password, which ends their sign-ins."""
     require_admin(user)
     account = _account(tx, user_id)
     if account.is_superadmin and not user.is_superadmin:
@@ -104,7 +111,7 @@ def reset_password(tx: Transaction, user: User, user_id: str, password_hash: str
 
 
 def change_password(tx: Transaction, user: User, password_hash: str) -> None:
-    """For a user who has just proved their present password. It ends their sign-ins; API tokens stay."""
+    """Set the password of a user who has just proved the present one. It ends their sign-ins; API tokens stay."""
     _set_password(tx, _account(tx, user.id), password_hash)
 
 
@@ -133,11 +140,11 @@ def _apply_profile(account: Account, name: str | None, email: str | None) -> Non
     if name is not None:
         account.name = " ".join(name.split()) or account.username
         if len(account.name) > MAX_NAME or not account.name.isprintable():
-            raise DomainError(f"A name has at most {MAX_NAME} printable characters.")
+            raise DomainError(f"A name has at most {MAX_NAME} printable characters.", field="name")
     if email is not None:
         account.email = email.strip() or None
         if account.email and not (_EMAIL.fullmatch(account.email) and account.email.isprintable()):
-            raise DomainError(f"{email!r} is not an e-mail address.")
+            raise DomainError(f"{email!r} is not an e-mail address.", field="email")
 
 
 def _apply_roles(account: Account, roles: Mapping[str, bool]) -> None:
@@ -147,4 +154,4 @@ def _apply_roles(account: Account, roles: Mapping[str, bool]) -> None:
                 setattr(account, column, roles[key])
     for role, *implied in ROLES.values():
         if getattr(account, role) and not all(getattr(account, column) for column in implied):
-            raise DomainError("Inconsistent organisation-level roles")
+            raise DomainError("Inconsistent organisation-level roles", field="roles")

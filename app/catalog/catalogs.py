@@ -10,7 +10,7 @@ from app.catalog import browsing, entered, permissions, records, saving, urls, w
 from app.catalog.entered import Entered, Institution, Line, Prose
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, RECORDS, table
-from app.errors import Conflict, DomainError, NotFound
+from app.errors import Conflict, DomainError, NotFound, about
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
@@ -126,16 +126,22 @@ def _require_manageable(db: Reader, user: User, catalog: Record) -> None:
 def _changed(description: Dataset, changes: Mapping[str, Any]) -> Dataset:
     """Only the named parts are replaced: a catalog written through the FDP may say more than these fields can."""
     given = entered.patched(CatalogFields(), changes)
+    with about("ror"):
+        publisher = entered.organisation("publisher", given.publisher) if given.publisher else None
+    with about("license"):
+        licences = entered.licences(given.license)
+    with about("homepage"):
+        homepage = entered.read("homepage", given.homepage, identifiers.url, "a URL")
     new = Dataset(
         titles=[Text(given.title or "")],
         descriptions=[Text(given.description or "")],
-        publisher=entered.organisation("publisher", given.publisher) if given.publisher else None,
-        licenses=entered.licences(given.license),
-        landing_page=entered.read("homepage", given.homepage, identifiers.url, "a URL"),
+        publisher=publisher,
+        licenses=licences,
+        landing_page=homepage,
         keywords=[*map(Subject, given.keywords)],
     )
     for part in (_STORED_AS.get(name, name) for name in changes):
         setattr(description, part, getattr(tidy(new), part))
     if not description.title:
-        raise DomainError("A catalog needs a title.")
+        raise DomainError("A catalog needs a title.", field="title")
     return description

@@ -64,7 +64,7 @@ def columns(fields: SourceFields) -> dict[str, Any]:
         if text := values.get(name):
             values[name] = check(text)
     if "name" in values and not values["name"]:
-        raise DomainError("A source needs a name.")
+        raise DomainError("A source needs a name.", field="name")
     return values
 
 
@@ -75,7 +75,7 @@ def public_url(url: str) -> str:
 
 def _in_url(text: str) -> dict[str, Any]:
     """People paste whole requests, so the prefix, the set and credentials are taken out of the address."""
-    refusal = DomainError("url must be an http or https address, such as https://data.example.org/oai.")
+    refusal = DomainError("url must be an http or https address, such as https://data.example.org/oai.", field="url")
     try:
         parts = urlsplit(text.strip())
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -97,32 +97,35 @@ def _in_url(text: str) -> dict[str, Any]:
 
 def _authorization(username: str | None = None, password: str | None = None, token: str | None = None) -> str | None:
     if token and (username or password):
-        raise DomainError("Give either a token or a username and password.")
+        raise DomainError("Give either a token or a username and password.", field="token")
     if token:
         if not re.fullmatch("[!-~]{1,8000}", token.strip()):
-            raise DomainError("A token consists of ASCII letters, digits and punctuation.")
+            raise DomainError("A token consists of ASCII letters, digits and punctuation.", field="token")
         return f"Bearer {token.strip()}"
     if not username and not password:
         return None
     if not username or password is None or ":" in username:
-        raise DomainError("Give username and password together. The username may not hold a colon.")
+        raise DomainError("Give username and password together. The username may not hold a colon.", field="username")
     return basic_authorization(username, password)
 
 
 def _sets(given: list[str | None]) -> str:
     specs = dict.fromkeys(filter(None, map(line, given)))
     if len(specs) > MAX_SETS:
-        raise DomainError(f"A source may have at most {MAX_SETS} sets.")
+        raise DomainError(f"A source may have at most {MAX_SETS} sets.", field="sets")
     for spec in specs:
         # Real providers use more characters than the protocol allows, such as the slash.
         if not SET_SPEC.fullmatch(re.sub(r"[^\s:]", "x", spec)):
-            raise DomainError(f"{spec!r} is not a setSpec. Take it from the source's ListSets.")
+            raise DomainError(f"{spec!r} is not a setSpec. Take it from the source's ListSets.", field="sets")
     return " ".join(specs)
 
 
 def _prefix(text: str) -> str:
     if not METADATA_PREFIX.fullmatch(text):
-        raise DomainError(f"{text!r} is not a metadata prefix. Take it from the source's ListMetadataFormats.")
+        raise DomainError(
+            f"{text!r} is not a metadata prefix. Take it from the source's ListMetadataFormats.",
+            field="metadata_prefix",
+        )
     return text
 
 
@@ -133,11 +136,14 @@ def _repository_id(text: str) -> str:
         if (registry.lower() == name or is_evident) and re.fullmatch(pattern, entry.strip(), re.I):
             return f"{name}:{entry.strip()}"
     raise DomainError(
-        "repositoryId must look like re3data:r3d100000001, fairsharing:FAIRsharing.abc123 or opendoar:1234."
+        "repositoryId must look like re3data:r3d100000001, fairsharing:FAIRsharing.abc123 or opendoar:1234.",
+        field="repository_id",
     )
 
 
 def _type(text: str) -> str:
     if known := terms.RESOURCE_TYPES.find(text):
         return known
-    raise DomainError(f"defaultType must be one of {', '.join(sorted(terms.RESOURCE_TYPES.values))}.")
+    raise DomainError(
+        f"defaultType must be one of {', '.join(sorted(terms.RESOURCE_TYPES.values))}.", field="default_type"
+    )

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from app.accounts.user import User, require_admin
 from app.catalog import harvested
 from app.catalog.records import LIVE, table
-from app.errors import Conflict, DomainError, NotFound
+from app.errors import Conflict, DomainError, NotFound, about
 from app.harvest import runs, source_fields
 from app.harvest.source_fields import Protocol, SourceFields
 from app.harvest.tables import Source
@@ -99,11 +99,13 @@ def delete(tx: Transaction, user: User, source_id: str) -> None:
 
 def _put(tx: Transaction, source: Source) -> None:
     if source.protocol == Protocol.FDP and (source.metadata_prefix or source.sets):
-        raise DomainError("metadataPrefix and set apply to OAI-PMH sources only.")
+        field = "metadata_prefix" if source.metadata_prefix else "sets"
+        raise DomainError("metadataPrefix and set apply to OAI-PMH sources only.", field=field)
     if tx.first(select(Source).where(func.lower(Source.name) == source.name.lower(), col(Source.id) != source.id)):
-        raise Conflict(f"There is a source named {source.name} already. Choose another name.")
+        raise Conflict(f"There is a source named {source.name} already. Choose another name.", field="name")
     tx.add(source)
-    schedules.put(tx, _schedule_name(source), source.schedule, runs.StartHarvest(source.id))
+    with about("schedule"):
+        schedules.put(tx, _schedule_name(source), source.schedule, runs.StartHarvest(source.id))
     url = source_fields.public_url(source.url)
     credit = Dataset(titles=[Text(source.name)], descriptions=[Text(f"Records harvested from {url}")], landing_page=url)
     harvested.put_catalog(tx, source.id, credit, private=source.private)

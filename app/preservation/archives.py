@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from sqlmodel import col, or_, select
 
 from app.accounts.user import User, require_admin
-from app.errors import Conflict, DomainError, NotFound
+from app.errors import Conflict, DomainError, NotFound, about
 from app.preservation.rules import Rules
 from app.preservation.tables import ArchiveRow, DepositRow, DepositStatus, Peer
 from app.preservation.vault import own_archive
@@ -99,10 +99,10 @@ def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) ->
     if urlsplit(web_address(fields.get("url", row.url), "url")).hostname != urlsplit(row.url).hostname:
         _require_no_open_deposit(tx, row)
         if (secret := "password" if row.password else "username") not in fields and getattr(row, secret):
-            raise DomainError(f"The stored login is not sent to another host. Give the {secret} again.")
+            raise DomainError(f"The stored login is not sent to another host. Give the {secret} again.", field=secret)
         row.options = json.dumps(_destination(row).shown_options)
     if row.username and not row.password and fields.get("password") and "username" not in fields:
-        raise DomainError("Give the username with the password: on its own it was a secret.")
+        raise DomainError("Give the username with the password: on its own it was a secret.", field="username")
     destination = _apply(tx, row, fields)
     tx.audit("ARCHIVE_UPDATE", archive=destination.name)
     return destination
@@ -126,7 +126,7 @@ def check(hub: Hub, user: User, text: str) -> dict[str, str]:
     return {each.url: each.title for each in destination.client(hub.outbound).check().collections}
 
 
-def web_address(text: str, what: str) -> str:
+def web_address(text: str, what: str, field: str = "url") -> str:
     url = identifiers.url(text) or ""
     try:
         parts = urlsplit(url)
@@ -134,7 +134,7 @@ def web_address(text: str, what: str) -> str:
     except ValueError:
         usable = False
     if not usable or len(url) > 2000:
-        raise DomainError(f"{what} must be an http or https URL, without a user name or password in it.")
+        raise DomainError(f"{what} must be an http or https URL, without a user name or password in it.", field=field)
     return url
 
 
@@ -159,9 +159,9 @@ def _destination(row: ArchiveRow) -> Destination:
 def _apply(tx: Transaction, row: ArchiveRow, fields: Mapping[str, Any]) -> Destination:
     name = fields.get("name", row.name).strip()
     if not 0 < len(name) <= 200 or not name.isprintable():
-        raise DomainError("An archive needs a name of up to 200 characters.")
+        raise DomainError("An archive needs a name of up to 200 characters.", field="name")
     if name == VAULT or tx.first(select(ArchiveRow).where(ArchiveRow.name == name, ArchiveRow.id != row.id)):
-        raise Conflict(f"There is an archive called {name} already.")
+        raise Conflict(f"There is an archive called {name} already.", field="name")
     for column in ("protocol", "dialect", "username", "password", "bag_profile"):
         setattr(row, column, fields.get(column, getattr(row, column)))
     options = {
@@ -169,10 +169,14 @@ def _apply(tx: Transaction, row: ArchiveRow, fields: Mapping[str, Any]) -> Desti
     }
     row.name, row.url, row.options = name, web_address(fields.get("url", row.url), "url"), json.dumps(options)
     if not (row.username + row.password).isprintable():
-        raise DomainError("The username or password holds a line break or another control character.")
+        raise DomainError("The username or password holds a line break or another control character.", field="username")
     destination = _destination(row)
-    destination.client(tx.hub.outbound)
-    bags.check_options(destination.bag_profile, options)
+    with about("options" if (row.protocol, row.dialect) in sword.DIALECTS else "dialect"):
+        destination.client(tx.hub.outbound)
+    with about("bag_profile"):
+        bags.check_options(destination.bag_profile, {})
+    with about("options"):
+        bags.check_options(destination.bag_profile, options)
     tx.add(row)
     return destination
 

@@ -96,7 +96,7 @@ def discover_inbox(hub: Hub, user: User, service_id: str) -> str:
     try:
         return sending.discover_inbox(hub.outbound, service_id)
     except RemoteError as error:
-        raise DomainError(f"Give the peer's inbox: it could not be discovered. {error}") from error
+        raise DomainError(f"Give the peer's inbox: it could not be discovered. {error}", field="inbox") from error
 
 
 def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, Any]) -> tuple[Peer, str]:
@@ -104,11 +104,13 @@ def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, 
     require_admin(user)
     service_id = service_id.strip()
     if identifiers.uri(service_id) != service_id or len(service_id) > 2000:
-        raise DomainError("A peer's id is the URI that it signs its notifications with, such as its public URL.")
+        raise DomainError(
+            "A peer's id is the URI that it signs its notifications with, such as its public URL.", field="id"
+        )
     if same_address(service_id, tx.hub.url()):
         peer = get(tx, SELF)
     elif any(same_address(service_id, each.service_id) for each in registered(tx)):
-        raise Conflict(f"{service_id} is registered already. Change that peer instead.")
+        raise Conflict(f"{service_id} is registered already. Change that peer instead.", field="id")
     else:
         peer = Peer(service_id=service_id, inbox="", created_at=tx.now)
         fields = {"inbox": "", "hosts": [service_id] if service_id.startswith("http") else [], **fields}
@@ -124,7 +126,10 @@ def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) ->
         peer.key != SELF and urlsplit(_checked_inbox(fields.get("inbox", peer.inbox)))[:2] != urlsplit(peer.inbox)[:2]
     )
     if moves and peer.outbound_token and "outbound_token" not in fields:
-        raise DomainError("The stored token is not sent to another host. Give it (outboundToken) again, or remove it.")
+        raise DomainError(
+            "The stored token is not sent to another host. Give it (outboundToken) again, or remove it.",
+            field="outbound_token",
+        )
     _apply(tx, peer, fields)
     tx.audit("PEER_UPDATE", peer=party_of(tx.hub, peer).id)
     return peer
@@ -166,7 +171,10 @@ def _apply(tx: Transaction, peer: Peer, fields: Mapping[str, Any]) -> None:
         peer.name = fields.get("name", peer.name) or None
         peer.outbound_token = (fields.get("outbound_token", peer.outbound_token) or "").strip() or None
         if peer.outbound_token and not re.fullmatch("[!-~]{1,8000}", peer.outbound_token):
-            raise DomainError("A token has only visible ASCII characters, and no spaces. Leave out the word Bearer.")
+            raise DomainError(
+                "A token has only visible ASCII characters, and no spaces. Leave out the word Bearer.",
+                field="outbound_token",
+            )
     given = {name: value for name, value in fields.items() if name in Rules.__struct_fields__}
     peer.rules = msgspec.json.encode(
         _checked_rules(tx, msgspec.structs.replace(Rules.from_json(peer.rules), **given))
@@ -175,16 +183,16 @@ def _apply(tx: Transaction, peer: Peer, fields: Mapping[str, Any]) -> None:
 
 
 def _checked_inbox(inbox: str) -> str:
-    return archives.web_address(inbox, "The inbox")
+    return archives.web_address(inbox, "The inbox", "inbox")
 
 
 def _checked_rules(db: Reader, rules: Rules) -> Rules:
     try:
         rules.addresses = [str(ip_network(each.strip(), strict=False)) for each in rules.addresses]
     except ValueError as error:
-        raise DomainError(f"addresses holds IP addresses or ranges: {error}.") from error
+        raise DomainError(f"addresses holds IP addresses or ranges: {error}.", field="addresses") from error
     if not rules.require_token and not rules.addresses:
-        raise DomainError("A peer that sends no token must be known by its addresses. Give them.")
+        raise DomainError("A peer that sends no token must be known by its addresses. Give them.", field="addresses")
     for name in ("file_hosts", "metadata_hosts"):
         setattr(rules, name, list(map(host_pattern, getattr(rules, name))))
     if not all(route.archives for route in rules.routes):

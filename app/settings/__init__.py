@@ -57,6 +57,7 @@ class Settings(
 
 
 def load_settings(config: Path | None = None, **flags: Any) -> Settings:
+    """Return the checked settings from a file, the variables and these flags."""
     given = {name: value for name, value in flags.items() if value is not None}
     try:
         return Settings(**{**(_read_file(config) if config else {}), **EnvSettingsSource(Settings)(), **given})

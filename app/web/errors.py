@@ -37,12 +37,13 @@ log = logging.getLogger(__name__)
 
 
 class Problem:
-    """Any exception, as what a client may be told. A door with an error format of its own renders this."""
+    """Any exception, as what a client may be told. A protocol with an error format of its own renders this."""
 
     def __init__(self, error: Exception, scope: AnyScope | None = None) -> None:
         self.status = next((_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS), 500)
         self.message = str(error)
         self.details = getattr(error, "details", None)
+        self.field = _camel_case(error.field) if isinstance(error, errors.DomainError) and error.field else None
         self.headers: dict[str, str] = {}
         if isinstance(error, HTTPException):
             self.status, self.message, self.headers = error.status_code, _framework_message(error), error.headers or {}
@@ -56,13 +57,18 @@ class Problem:
             log.error("A request failed unexpectedly", exc_info=error)
             self.message, self.details = "The hub met an unexpected error. It has been logged.", None
 
+    @property
+    def body(self) -> dict[str, Any]:
+        """The API's error object. `field` is there when one input is at fault."""
+        named = {"field": self.field} if self.field else {}
+        return {"status": self.status, "message": self.message, "details": self.details, **named}
+
 
 def json_error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
     problem = Problem(error, request.scope)
     if problem.status == 401 and (redirect := to_sign_in(request)):
         return redirect
-    body = {"status": problem.status, "message": problem.message, "details": problem.details}
-    return Response(body, status_code=problem.status, headers=problem.headers)
+    return Response(problem.body, status_code=problem.status, headers=problem.headers)
 
 
 def to_sign_in(request: Request[Any, Any, Any]) -> Response[Any] | None:
@@ -72,6 +78,11 @@ def to_sign_in(request: Request[Any, Any, Any]) -> Response[Any] | None:
         return None
     here = request.scope["raw_path"].partition(b"?")[0] + b"?" + request.scope["query_string"]
     return Redirect(request.app.state.hub.url(f"/login?next={quote(here.removesuffix(b'?'))}"), status_code=302)
+
+
+def _camel_case(name: str) -> str:
+    first, *rest = name.split("_")
+    return first + "".join(map(str.capitalize, rest))
 
 
 def _challenges(scope: AnyScope | None) -> dict[str, str]:

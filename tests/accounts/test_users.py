@@ -100,3 +100,21 @@ def test_command_line_manages_accounts_beside_the_running_hub(hub):
     assert (status_with(hub, username, "first password"), status_with(hub, username, "second password")) == (401, 200)
     assert hub.run("user", "disable", username).returncode == 0
     assert f"{username}\t{username}\t\tdisabled" in hub.run("user", "list").stdout
+
+
+@pytest.mark.parametrize(
+    ("route", "fields", "field"),
+    [
+        ("/api/users/", {"username": "admin", "password": "long enough"}, "username"),
+        ("/api/users/", {"username": "fielded", "password": "long enough", "email": "x"}, "email"),
+        ("/api/catalogs/", {"title": "Soil", "homepage": "no address"}, "homepage"),
+        ("/api/archives/", {"name": "far", "protocol": "sword2", "dialect": "generic", "url": "ftp://x"}, "url"),
+        (
+            "/api/harvest/sources",
+            {"name": "far", "protocol": "oai-pmh", "url": "https://example.org/oai", "metadataPrefix": "a b"},
+            "metadataPrefix",
+        ),
+    ],
+)
+def test_a_refusal_names_its_field(hub, route, fields, field):
+    assert hub.admin.post(route, json=fields).json()["field"] == field

@@ -125,7 +125,7 @@ def _apply(tx: Transaction, deposit: DepositRow, finding: Finding, archive_url: 
     delivered = state.status == Status.PENDING
     if finding == Finding.ARCHIVED:
         deposit.archive_url = archives.web_address(
-            archive_url or "", "The address where you found the deposit (archiveUrl)"
+            archive_url or "", "The address where you found the deposit (archiveUrl)", "archive_url"
         )
         deposit.state = state.archived(deposit.archive_url).to_json()
         offers.mark(tx, deposit, DepositStatus.ARCHIVED)
@@ -137,4 +137,6 @@ def _apply(tx: Transaction, deposit: DepositRow, finding: Finding, archive_url: 
     elif delivered or state.repeatable:
         offers.mark(tx, deposit, DepositStatus.PENDING if delivered else DepositStatus.SENDING)
     else:
-        raise DomainError("The bot has no receipt to ask with. When the archive has finished, settle it as archived.")
+        raise DomainError(
+            "The bot has no receipt to ask with. When the archive has finished, settle it as archived.", field="finding"
+        )

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from app.accounts.user import User
 from app.catalog import permissions, records
 from app.catalog.record import Layer, Origin, Record, RecordChanged
-from app.errors import Conflict, DomainError, NotFound
+from app.errors import Conflict, DomainError, NotFound, about
 from app.preservation import peers
 from app.preservation.node import requests
 from app.preservation.tables import OPEN_REQUEST, Choice, Policy, Request, RequestStatus
@@ -64,8 +64,9 @@ def set_policy(
     if record.origin == Origin.HARVESTED:
         raise Conflict("A harvested catalog holds no files to archive.")
     if not 0 <= grace_days <= MAX_GRACE_DAYS:
-        raise DomainError(f"graceDays is between 0 and {MAX_GRACE_DAYS}.")
-    peer_key = requests.bot_named(tx, bot).key
+        raise DomainError(f"graceDays is between 0 and {MAX_GRACE_DAYS}.", field="grace_days")
+    with about("bot"):
+        peer_key = requests.bot_named(tx, bot).key
     policy = tx.get(Policy, record.id) or Policy(catalog_id=record.id, mode="", peer_key=peer_key, created_at=tx.now)
     policy.mode, policy.peer_key, policy.grace_days = mode.value, peer_key, grace_days
     tx.add(policy)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pyoxigraph import Literal, NamedNode, Triple
 
 from app.accounts.user import User
-from app.errors import DomainError, Forbidden
+from app.errors import DomainError, Forbidden, about
 from app.metadata import changes, documents
 from app.metadata.change import Method
 from app.metadata.terms import COMMENT, KEYWORD
@@ -38,7 +38,8 @@ def restore(
     require_writing_credential(user)
     archived = objects.find(hub, user, object_id, number)
     version = archived.version
-    name = collections.checked_name(name or _name_from(version.record.dataset.title or archived.row.id))
+    with about("name"):
+        name = collections.checked_name(name or _name_from(version.record.dataset.title or archived.row.id))
     with storage_errors():
         targets = _targets(version, name)
     total, done = sum(version.sizes[path] for path in targets), 0
@@ -46,7 +47,8 @@ def restore(
         workspace = workspaces.by_iri(db, workspace_iri)
         if not workspaces.can_collaborate(db, user, workspace.id):
             raise Forbidden(f"Only the people of {workspace.code} may restore a collection there.")
-        collections.require_free_name(db, name)
+        with about("name"):
+            collections.require_free_name(db, name)
         quotas.require_fits(total, quotas.room_in(db, workspace.id))
     files.require_size(hub, max((version.sizes[path] for path in targets), default=0))
     arrivals = []

@@ -22,6 +22,7 @@ _REFUSAL = {
     "properties": {
         "status": {"type": "integer"},
         "message": {"type": "string", "description": "What was wrong, and what to do."},
+        "field": {"type": "string", "description": "The input at fault, if it is one input."},
         "details": {"description": "More for programs, such as SHACL violations."},
     },
 }

@@ -1,4 +1,4 @@
-"""A message for the next page. It travels in a cookie, and `front` puts it in, whichever door serves that page."""
+"""A message for the next page. It travels in a cookie, and `front` puts it in, whichever route serves that page."""
 
 from html import escape
 from typing import Literal

@@ -62,13 +62,17 @@ class Form:
 
     @contextmanager
     def blame(self, name: str = "") -> Iterator[None]:
-        """Show a refusal at this field. Put it outside `hub.write`, so that the transaction rolls back."""
+        """Show a refusal at this field, or else at the one that the error names, or else above the form.
+
+        Put it outside `hub.write`, so that the transaction rolls back.
+        """
         try:
             yield
         except Unauthenticated:
             raise
         except (DomainError, ConnectorError) as error:
-            self.errors[name] = str(error)
+            named = getattr(error, "field", None) or ""
+            self.errors[name or (named if named in self.values else "")] = str(error)
 
     @property
     def status(self) -> int:

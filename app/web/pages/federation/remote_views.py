@@ -16,7 +16,7 @@ from app.metadata.views.definitions import TERMS, ColumnType, Heading
 from app.metadata.views.facets import Facet, FacetValue
 from app.settings.federation import MetadataSource
 from app.store.hub import Hub
-from app.web.pages.views.asking import Asked
+from app.web.pages.views.address import Asked
 from app.web.pages.views.sources import Tab
 from connectors.errors import RemoteError
 

@@ -1,7 +1,7 @@
 """The registry of instruments."""
 
-from app.web.pages.instruments import editing, showing
+from app.web.pages.instruments import editor, landing
 from app.web.pages.navigation import Link
 
-HANDLERS = [*showing.HANDLERS, *editing.HANDLERS]
+HANDLERS = [*landing.HANDLERS, *editor.HANDLERS]
 NAVIGATION = [Link("Instruments", "/instruments", "public", 30)]

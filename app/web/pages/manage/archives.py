@@ -129,8 +129,6 @@ def _options(form: Form) -> dict[str, str]:
 
 def _form_page(hub: Hub, user: User, stored: Destination | None, form: Form) -> Answer:
     require_admin(user)
-    inputs.point_at(form, name="a name of|archive called", url="^url ", password="the password again")
-    inputs.point_at(form, username="the username", options="option")
     inputs.ask_again(form, "password")
     return show(hub, user, "archive", form, stored=stored, kinds=_kinds(), profiles=_PROFILES)
 

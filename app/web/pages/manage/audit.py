@@ -9,7 +9,7 @@ from app.operations import audit_log
 from app.store.audit import KEPT_DAYS
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages.manage.answers import Answer, show
-from app.web.pages.manage.listing import SIZE, Listing, query
+from app.web.pages.manage.pagination import SIZE, Listing, query
 from app.web.pages.posted import Form
 
 

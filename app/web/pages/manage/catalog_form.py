@@ -37,7 +37,3 @@ def changes(form: Form, catalog: Record) -> dict[str, Any]:
     """A field that was left alone is not sent: the record may hold more of it than the form shows."""
     before = fields(of(catalog))
     return {name: value for name, value in fields(form).items() if value != before[name]}
-
-
-def point_at_fault(form: Form) -> None:
-    inputs.point_at(form, title="title", homepage="homepage", license="[lL]icen[sc]e", ror="ROR|ror")

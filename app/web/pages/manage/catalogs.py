@@ -19,7 +19,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import catalog_form, inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import numbered
+from app.web.pages.manage.pagination import numbered
 from app.web.pages.posted import Form, Posted
 from app.web.paging import PageNumber
 
@@ -65,7 +65,6 @@ def change_catalog(hub: TheHub, user: SignedIn, catalog_id: FromPath[str], form:
     if not form.errors:
         with form.blame(), hub.write(user) as tx:
             catalogs.change(tx, user, catalogs.find(tx, user, catalog.id), changes, state)
-    catalog_form.point_at_fault(form)
     return _catalog_page(hub, user, catalog.id, form, "about") if form.errors else _back(hub, catalog, "Saved.")
 
 
@@ -98,7 +97,6 @@ def set_archiving(hub: TheHub, user: SignedIn, catalog_id: FromPath[str], form: 
                 automatic.set_policy(tx, user, catalog.id, mode, form.text("bot"), days)
             else:
                 automatic.remove_policy(tx, user, catalog.id)
-    inputs.point_at(form, grace_days="graceDays", bot="peer")
     return _catalog_page(hub, user, catalog.id, form, "archiving") if form.errors else _back(hub, catalog, "Saved.")
 
 
@@ -125,7 +123,6 @@ def _back(hub: Hub, catalog: Record, message: str) -> Answer:
 def _new_page(hub: Hub, user: User, form: Form) -> Answer:
     with hub.read() as db:
         permissions.require_contributor(db, user, records.root(db))
-    catalog_form.point_at_fault(form)
     return show(hub, user, "catalog_new", form)
 
 

@@ -7,7 +7,7 @@ from litestar.params import FromQuery, QueryParameter
 
 from app.preservation.vault import fixity
 from app.web.dependencies import SignedIn, TheHub
-from app.web.pages.manage import listing
+from app.web.pages.manage import pagination
 from app.web.pages.manage.answers import Answer, act, show
 
 _AUDITS_SHOWN = 12
@@ -21,8 +21,8 @@ def fixity_page(
     after: Annotated[int, QueryParameter(ge=0, le=2**62)] = 0,
 ) -> Answer:
     with hub.read() as db:
-        found = fixity.findings(db, user, repaired=repaired, after=after, limit=listing.SIZE + 1)
-        shown = listing.keyed(found, lambda row: row.id, after, repaired=repaired)
+        found = fixity.findings(db, user, repaired=repaired, after=after, limit=pagination.SIZE + 1)
+        shown = pagination.keyed(found, lambda row: row.id, after, repaired=repaired)
         return show(
             hub,
             user,
@@ -31,7 +31,7 @@ def fixity_page(
             findings=[(each, fixity.affected_files(db, user, each)) for each in shown.rows],
             audits=fixity.audits(db, user, limit=_AUDITS_SHOWN),
             repaired=repaired,
-            here=listing.query(repaired=repaired, after=after),
+            here=pagination.query(repaired=repaired, after=after),
             schedule=hub.settings.fixity_schedule,
             has_replica=bool(hub.settings.replica_url),
         )

@@ -8,7 +8,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import numbered
+from app.web.pages.manage.pagination import numbered
 from app.web.pages.posted import Posted
 from app.web.paging import PageNumber
 

@@ -104,17 +104,6 @@ def _fields(form: Form, stored: Source | None) -> dict[str, Any]:
 
 def _form_page(hub: Hub, user: User, source: Source | None, form: Form) -> Answer:
     require_admin(user)
-    inputs.point_at(
-        form,
-        name="source named|needs a name",
-        url="^url ",
-        metadata_prefix="metadata ?[pP]refix",
-        sets="setSpec|sets",
-        schedule="schedule",
-        repository_id="repositoryId",
-        token="token",
-        username="username",
-    )
     inputs.ask_again(form, "password", "token")
     return show(hub, user, "source_form", form, source=source, types=_TYPES)
 

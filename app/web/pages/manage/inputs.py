@@ -1,4 +1,4 @@
-"""Reading what was typed into a field, and showing a refusal at the field that it is about."""
+"""Reading what was typed into a field."""
 
 import re
 from enum import StrEnum
@@ -26,13 +26,6 @@ def choice(form: Form, name: str, kind: type[E]) -> E | None:
     except ValueError:
         form.errors[name] = "Choose one of these."
         return None
-
-
-def point_at(form: Form, **clues: str) -> None:
-    """Move the form's refusal to the first field whose pattern it matches. Any other stays above the form."""
-    message = form.errors.get("", "")
-    if name := next((name for name, clue in clues.items() if re.search(clue, message)), None):
-        form.errors[name] = form.errors.pop("")
 
 
 def ask_again(form: Form, *secrets: str) -> None:

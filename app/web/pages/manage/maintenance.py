@@ -16,7 +16,7 @@ from app.repository import housekeeping
 from app.store.transaction import Transaction
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import numbered, query
+from app.web.pages.manage.pagination import numbered, query
 from app.web.paging import PageNumber
 
 _ROUTE = "/manage/maintenance"

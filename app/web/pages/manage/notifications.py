@@ -12,7 +12,7 @@ from app.store.transaction import Reader
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages.manage.answers import Answer, act, show
 from app.web.pages.manage.cases import peer_name
-from app.web.pages.manage.listing import numbered
+from app.web.pages.manage.pagination import numbered
 from app.web.paging import PageNumber
 from connectors.ldn.reading import Activity, Notification
 

@@ -54,12 +54,6 @@ def fields(form: Form, key: str | None) -> dict[str, Any]:
     return given if key == peers.SELF else given | _identity(form, is_new=key is None)
 
 
-def point_at_fault(form: Form) -> None:
-    inputs.point_at(form, id="peer's id|registered already", inbox="inbox", addresses="addresses")
-    inputs.point_at(form, outbound_token="outboundToken|A token has")
-    inputs.ask_again(form, "outbound_token")
-
-
 def _identity(form: Form, *, is_new: bool) -> dict[str, Any]:
     given: dict[str, Any] = {
         "name": form.text("name"),

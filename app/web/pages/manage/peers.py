@@ -9,7 +9,7 @@ from app.preservation.tables import Peer
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
-from app.web.pages.manage import peer_form
+from app.web.pages.manage import inputs, peer_form
 from app.web.pages.manage.answers import Answer, act, show
 from app.web.pages.posted import Form, Posted
 
@@ -75,7 +75,7 @@ def _find(hub: Hub, user: User, key: str) -> Peer:
 
 
 def _form_page(hub: Hub, user: User, peer: Peer | None, form: Form) -> Answer:
-    peer_form.point_at_fault(form)
+    inputs.ask_again(form, "outbound_token")
     with hub.read() as db:
         choices = [(each.id, each.name) for each in archives.list_all(db, user)]
     return show(hub, user, "peer", form, peer=peer, is_self=bool(peer and peer.key == peers.SELF), archives=choices)

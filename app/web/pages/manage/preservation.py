@@ -15,7 +15,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import cases, inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import numbered
+from app.web.pages.manage.pagination import numbered
 from app.web.pages.posted import Form, Posted
 from app.web.paging import PageNumber
 from connectors.sword import Deposit
@@ -86,7 +86,6 @@ def settle_deposit(hub: TheHub, user: SignedIn, offer_id: FromPath[str], form: P
         with form.blame(), hub.write(user) as tx:
             stewardship.settle(tx, user, offer_id, form.text("deposit"), finding, form.text("archive_url"))
     if form.errors:
-        inputs.point_at(form, archive_url="archiveUrl", finding="no receipt")
         return _offer_page(hub, user, offer_id, form)
     return flash.redirect(hub, route, "The deposit is settled.")
 

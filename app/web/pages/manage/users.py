@@ -11,7 +11,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import inputs
 from app.web.pages.manage.answers import Answer, act, show
-from app.web.pages.manage.listing import numbered, query
+from app.web.pages.manage.pagination import numbered, query
 from app.web.pages.posted import Form, Posted
 from app.web.paging import PageNumber
 
@@ -37,7 +37,6 @@ def create_user(hub: TheHub, user: SignedIn, form: Posted) -> Answer:
         with form.blame(), hub.write(user) as tx:
             made = users.create(tx, user, username, password_hash, form.text("name"), form.text("email"))
     if form.errors:
-        inputs.point_at(form, email="e-mail", username="username", name="name")
         inputs.ask_again(form, "password")
         return show(hub, user, "user_new", form)
     return flash.redirect(hub, f"/manage/users/{made.id}", f"{made.username} can sign in now.")
@@ -58,7 +57,6 @@ def change_user(hub: TheHub, user: SignedIn, user_id: FromPath[str], form: Poste
         if roles:
             users.set_roles(tx, user, user_id, roles)
     if form.errors:
-        inputs.point_at(form, email="e-mail", roles="role", name="name")
         return _user_page(hub, user, account, form, "profile")
     has_stepped_down = user_id == user.id and roles.get("isAdmin") is False
     return flash.redirect(hub, "/manage" if has_stepped_down else f"/manage/users/{user_id}", "Saved.")

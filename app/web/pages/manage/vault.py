@@ -12,7 +12,7 @@ from app.repository import workspaces
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
-from app.web.pages.manage import inputs, listing
+from app.web.pages.manage import inputs, pagination
 from app.web.pages.manage.answers import Answer, show
 from app.web.pages.posted import Form, Posted
 from app.web.pages.wording import counted
@@ -21,8 +21,8 @@ from app.web.pages.wording import counted
 @get("/manage/vault", sync_to_thread=True)
 def vault_page(hub: TheHub, user: SignedIn, after: FromQuery[str] = "") -> Answer:
     with hub.read() as db:
-        rows = objects.listed(db, user, after=after, limit=listing.SIZE + 1)
-    return show(hub, user, "vault", listing=listing.keyed(rows, lambda row: row.id, after))
+        rows = objects.listed(db, user, after=after, limit=pagination.SIZE + 1)
+    return show(hub, user, "vault", listing=pagination.keyed(rows, lambda row: row.id, after))
 
 
 @get("/manage/vault/{object_id:str}", sync_to_thread=True)
@@ -47,7 +47,6 @@ def restore(hub: TheHub, user: SignedIn, object_id: FromPath[str], form: Posted)
         with form.blame():
             name, count = restoring.restore(hub, user, object_id, workspace, name=form.text("name"), number=number)
     if form.errors:
-        inputs.point_at(form, name="name|exists")
         return _object_page(hub, user, object_id, form)
     return flash.redirect(hub, f"/collections/{quote(name, safe='')}", f"Restored {counted(count, 'file')}.")
 

@@ -1,4 +1,4 @@
-"""The HTML form of a record, which the FDP door serves at the record's IRI."""
+"""The HTML form of a record, which the FDP endpoint serves at the record's IRI."""
 
 from typing import Any
 

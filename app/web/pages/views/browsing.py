@@ -19,8 +19,8 @@ from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import rendering
 from app.web.pages.posted import Form, Posted
-from app.web.pages.views import asking
-from app.web.pages.views.asking import Asked, Term
+from app.web.pages.views import address
+from app.web.pages.views.address import Asked, Term
 from app.web.pages.views.sources import Source, Tab, ThisHub
 
 _FIRST_COLUMNS = 6
@@ -43,7 +43,7 @@ def show(hub: Hub, user: User, source: Source, parameters: MultiDict[Any]) -> Re
     tabs = source.views()
     if not tabs:
         return rendering.page(hub, "views/none.html", user=user, source=source)
-    asked, tab = _settled(tabs, asking.read(parameters.items()))
+    asked, tab = _with_tab(tabs, address.read(parameters.items()))
     outcome, page, total = Form(), pages.Page(), None
     offered: list[facets.Facet] = []
     with outcome.blame("rows"):
@@ -68,14 +68,14 @@ def show(hub: Hub, user: User, source: Source, parameters: MultiDict[Any]) -> Re
         locations=source.locations(asked),
         chips=_chips(source, tabs, asked, offered),
         errors=outcome.errors,
-        sizes=asking.SIZES,
+        sizes=address.SIZES,
     )
 
 
 def exported(source: Source, values: Mapping[str, Sequence[str]]) -> tuple[str, Iterator[bytes]]:
     """The file name and the CSV for a posted export form: the ticked rows, or else all that match."""
     form = Form(values)
-    asked, tab = _settled(source.views(), asking.read((name, each) for name in values for each in values[name]))
+    asked, tab = _with_tab(source.views(), address.read((name, each) for name in values for each in values[name]))
     if ticked := form.all("row"):
         asked = replace(asked, terms=tuple(Term("is", tab.name, each) for each in ticked))
     fields = [each.field for each in _columns(tab, asked)]
@@ -93,7 +93,7 @@ def folder(iri: str) -> str:
     return unquote(iri.partition(f"{WEBDAV_ROOT}/")[2].rpartition("/")[0])
 
 
-def _settled(tabs: list[Tab], asked: Asked) -> tuple[Asked, Tab]:
+def _with_tab(tabs: list[Tab], asked: Asked) -> tuple[Asked, Tab]:
     tab = next((each for each in tabs if asked.view in ("", each.name)), None)
     if tab is None:
         raise NotFound(f"There is no view named {asked.view[:100]}.")

@@ -14,7 +14,7 @@ from app.metadata.views.definitions import Heading, headings
 from app.repository import access, paths, tree
 from app.store.hub import Hub
 from app.web.pages.metadata.inputs import route
-from app.web.pages.views.asking import Asked
+from app.web.pages.views.address import Asked
 
 
 class Tab(NamedTuple):
