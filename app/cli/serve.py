@@ -38,7 +38,7 @@ def serve(
     with processes.meanwhile(_prepare, settings, demo), _importing():
         from app.web import application, server
 
-        application.doors()
+        application.route_modules()
     server.serve(settings, lambda: logs.say(settings, f"Fairhaven is running at {settings.public_url}"))
 
 

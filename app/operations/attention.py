@@ -34,7 +34,10 @@ class Figures(NamedTuple):
 
 
 def concerns(db: Reader, user: User) -> dict[str, int]:
-    """The counts that are not zero. Who is no administrator gets those of their own datasets."""
+    """Count what needs a person, leaving out the zeros.
+
+    Who is no administrator gets the counts of their own datasets.
+    """
     counts = {
         "failedRequests": _unresolved_requests(db, user, RequestStatus.FAILED),
         "rejectedRequests": _unresolved_requests(db, user, RequestStatus.REJECTED),
@@ -44,6 +47,7 @@ def concerns(db: Reader, user: User) -> dict[str, int]:
 
 
 def figures(db: Reader, user: User) -> Figures:
+    """Give the totals that the administrator's overview shows."""
     require_admin(user)
     return Figures(
         _count(db, Request, col(Request.status).in_(OPEN_REQUEST)),
@@ -54,6 +58,7 @@ def figures(db: Reader, user: User) -> Figures:
 
 
 def is_nearly_full(usage: quotas.Usage) -> bool:
+    """Tell whether a workspace has used most of its quota."""
     return usage.max_bytes is not None and usage.used_bytes > 0 and usage.used_bytes >= NEARLY_FULL * usage.max_bytes
 
 

@@ -61,7 +61,7 @@ class Filter:
 
 
 def read(hub: Hub, user: User, wanted: Filter, *, before: str | None = None, limit: int = 100) -> Page:
-    """Newest first. `before` is the `next` of the page before."""
+    """Give a page of the audit log, newest first. `before` is the `next` of the page before."""
     require_admin(user)
     entries: list[Entry] = []
     scanned, passed = 0, None

@@ -28,7 +28,9 @@ log = logging.getLogger(__name__)
 
 
 def back_up(hub: Hub, folder: Path) -> tuple[Manifest, Tally]:
-    """The database is copied at one moment, and the backup then holds all that it referred to at that moment.
+    """Bring the backup in `folder` up to date.
+
+    The database is copied at one moment, and the backup then holds all that it referred to at that moment.
 
     Blobs are copied before that moment, since one may be purged right after it; and again after it, for the newest,
     which are too young to be swept. The vault only grows, so it comes last.

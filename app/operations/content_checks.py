@@ -22,6 +22,7 @@ _versions, _objects = table_of(FileVersion), table_of(VaultObject)
 
 
 def check_blobs(hub: Hub, *, quick: bool) -> Tally:
+    """Compare every blob with the database: its size, and unless `quick` its SHA-256."""
     tally = Tally()
     for sha256, (size, problem) in contents.in_parallel(partial(_examine, hub, quick), contents.referenced_now(hub)):
         tally.count(size)
@@ -34,6 +35,7 @@ def check_blobs(hub: Hub, *, quick: bool) -> Tally:
 
 
 def check_vault(hub: Hub, *, quick: bool) -> Tally:
+    """Compare every archived object with its inventory and with the database's index."""
     tally, root = Tally(), shelves(hub).root
     with hub.read() as db:
         heads = {ocfl_id(row.id): row.head for row in db.execute(select(_objects.c.id, _objects.c.head))}

@@ -69,6 +69,7 @@ def is_referenced(db: Reader, sha256: str) -> bool:
 
 
 def describe(db: Reader, sha256: str, problem: str) -> str:
+    """Word a blob's problem, naming the files whose content it is."""
     versions = db.execute(select(_versions).where(_versions.c.sha256 == sha256).limit(_PATHS_NAMED + 1)).all()
     entries = tree.get_many(db, [each.node_id for each in versions])
     names = [f"{entries[each.node_id].path!r} (version {each.number})" for each in versions if each.node_id in entries]
@@ -78,6 +79,7 @@ def describe(db: Reader, sha256: str, problem: str) -> str:
 
 
 def problem_of(store: BlobStore, sha256: str) -> str | None:
+    """Read a blob and say what is wrong with it, if anything."""
     return problem_with(partial(store.chunks, sha256), sha256, "sha256")
 
 
@@ -98,7 +100,10 @@ def copy_blobs(
 
 
 def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[tuple[T, R]]:
-    """`items` is read in this thread, a batch at a time."""
+    """Run `work` on each item in threads, and give the pairs in order.
+
+    `items` is read in this thread, a batch at a time.
+    """
     with ThreadPoolExecutor(_THREADS) as pool:
         for batch in batches(items, _BATCH):
             yield from zip(batch, pool.map(work, batch), strict=True)

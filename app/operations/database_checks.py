@@ -27,6 +27,7 @@ _versions = table_of(FileVersion)
 
 
 def check_database(hub: Hub) -> Tally:
+    """Check the database's pages, references, version numbers and totals."""
     tally = Tally()
     try:
         with hub.read() as db:
@@ -40,6 +41,7 @@ def check_database(hub: Hub) -> Tally:
 
 
 def check_log(hub: Hub, *, quick: bool) -> Tally:
+    """Check that the transaction log leads to the database. Unless `quick`, replay it and compare the tables."""
     tally, folder = Tally(), hub.database.log
     with folder.locked(), hub.read() as db:
         present = driver_of(db.connection)

@@ -21,6 +21,7 @@ class JobState(StrEnum):
 
 
 def state_of(db: Reader, job: Job) -> JobState:
+    """Tell where a job stands."""
     if job.failed_at:
         return JobState.FAILED
     if job.claimed_by and job.run_at > db.now:
@@ -31,29 +32,32 @@ def state_of(db: Reader, job: Job) -> JobState:
 
 
 def listed(db: Reader, user: User, state: JobState | None = None, offset: int = 0, limit: int = 100) -> list[Job]:
-    """Those that gave up, then the others in the order in which they are due."""
+    """List the jobs: those that gave up, then the others in the order in which they are due."""
     require_admin(user)
     query = select(Job).order_by(col(Job.failed_at).is_(None), col(Job.run_at), col(Job.id))
     return db.all((query.where(_is_in(db, state)) if state else query).offset(offset).limit(limit))
 
 
 def count(db: Reader, user: User, state: JobState) -> int:
+    """Count the jobs in one state."""
     require_admin(user)
     return int(db.scalar(select(func.count()).select_from(Job).where(_is_in(db, state))))
 
 
 def holds_in_force(db: Reader, user: User) -> list[JobHold]:
+    """List the kinds of job that are paused."""
     require_admin(user)
     return paused_jobs.in_force(db)
 
 
 def schedules(db: Reader, user: User) -> list[Schedule]:
+    """List the recurring jobs."""
     require_admin(user)
     return db.all(select(Schedule).order_by(col(Schedule.next_at), col(Schedule.name)))
 
 
 def retry(tx: Transaction, user: User, job_id: int) -> Job:
-    """Run it now. One that gave up gets all its attempts again."""
+    """Run a job now. One that gave up gets all its attempts again."""
     job = _find(tx, user, job_id)
     if (state := state_of(tx, job)) in (JobState.RUNNING, JobState.HELD):
         raise Conflict(f"The job is {state} now.")
@@ -66,7 +70,7 @@ def retry(tx: Transaction, user: User, job_id: int) -> Job:
 
 
 def discard(tx: Transaction, user: User, job_id: int) -> None:
-    """Only one that gave up: a feature counts on the others to finish."""
+    """Remove a job that gave up. Features count on the others to finish."""
     job = _find(tx, user, job_id)
     if not job.failed_at:
         raise Conflict("Only a job that has given up can be discarded.")

@@ -28,6 +28,7 @@ _SERIALS = text(
 
 @contextmanager
 def empty_target(hub: Hub, settings: Settings) -> Iterator[Database]:
+    """Open the database that the hub moves to, which must be empty."""
     # A folder of its own, since the hub's is locked against every other user of a database.
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -41,7 +42,7 @@ def empty_target(hub: Hub, settings: Settings) -> Iterator[Database]:
 
 
 def copy(hub: Hub, target: Database) -> int:
-    """Gives the number of rows."""
+    """Copy every table to the target, and give the number of rows."""
     with hub.read() as db, target.writing() as connection:
         _require_empty(connection)
         migrations.upgrade(connection)

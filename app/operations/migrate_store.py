@@ -21,7 +21,10 @@ class Moved:
 
 
 def move(hub: Hub, *, database_url: str | None, blob_url: str | None, vault_url: str | None) -> Moved:
-    """Every copy is read back and compared. The database goes last, and only if all else has arrived."""
+    """Copy the hub to another database, blob store or vault.
+
+    Every copy is read back and compared. The database goes last, and only if all else has arrived.
+    """
     places = {"database_url": database_url, "blob_url": blob_url, "vault_url": vault_url}
     target = hub.settings.model_copy(update={name: url for name, url in places.items() if url})
     tally, rows = Tally(), 0

@@ -15,7 +15,7 @@ _PORTABLE = ("--no-owner", "--no-privileges", "--no-comments")
 
 
 def dump(db: Reader, target: Path) -> None:
-    """Write exactly what this snapshot sees."""
+    """Write exactly what this snapshot sees to a file, with pg_dump."""
     snapshot = db.scalar(select(func.pg_export_snapshot()))
     _run("pg_dump", db.hub.database.url, "--format=custom", f"--snapshot={snapshot}", f"--file={target}", *_PORTABLE)
     with target.open("rb") as file:
@@ -23,6 +23,7 @@ def dump(db: Reader, target: Path) -> None:
 
 
 def load(url: URL, source: Path) -> None:
+    """Fill an empty database from a dump, with pg_restore."""
     _run("pg_restore", url, "--single-transaction", *_PORTABLE, str(source))
 
 

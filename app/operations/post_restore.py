@@ -31,12 +31,15 @@ log = logging.getLogger(__name__)
 
 
 def marker(hub: Hub) -> Path:
-    """Made before the database is replaced, so that a crash cannot part the going back from its precautions."""
+    """Give the file whose presence says that the database went back in time.
+
+    It is made before the database is replaced, so that a crash cannot part the going back from its precautions.
+    """
     return hub.settings.data / "rewound"
 
 
 def take_precautions(hub: Hub) -> None:
-    """A start-up step, and so done before any job runs."""
+    """Pause the jobs that could do harm after a restore. As a start-up step, it runs before any job does."""
     if not marker(hub).exists():
         return
     with hub.write(None) as tx:
@@ -53,6 +56,7 @@ def take_precautions(hub: Hub) -> None:
 
 
 def warn_of_holds(hub: Hub) -> None:
+    """Log which kinds of job are paused until a steward releases them."""
     with hub.read() as db:
         waiting = _awaiting_a_steward(db)
     if _SWEEP in waiting:
@@ -62,6 +66,7 @@ def warn_of_holds(hub: Hub) -> None:
 
 
 def held_jobs(db: Reader, user: User, limit: int = 1000) -> list[Job]:
+    """List the jobs that wait because their kind is paused."""
     require_admin(user)
     return db.all(
         select(Job).where(paused_jobs.is_held(db), col(Job.failed_at).is_(None)).order_by(col(Job.id)).limit(limit)

@@ -30,7 +30,10 @@ class Outcome:
 
 
 def restore(hub: Hub, until: datetime | None = None, source: Path | None = None) -> Outcome:
-    """`hub` is assembled but not opened. Nothing is overwritten, except content that fails its checksum."""
+    """Put the hub back from its log, or from the backup in `source`.
+
+    `hub` is assembled but not opened. Nothing is overwritten, except content that fails its checksum.
+    """
     if until and until > datetime.now(UTC):
         raise DomainError(f"{until.isoformat()} is still to come. Check the time zone, or leave out --until.")
     backup = BackupFolder(source) if source else None
@@ -46,7 +49,10 @@ def restore(hub: Hub, until: datetime | None = None, source: Path | None = None)
 
 
 def follow_external_restore(hub: Hub, source: Path | None = None) -> Tally:
-    """For a database that other tools have put back, such as PostgreSQL's point-in-time recovery."""
+    """Bring blobs and jobs in line with a database that other tools have put back.
+
+    PostgreSQL's point-in-time recovery is such a tool.
+    """
     backup = BackupFolder(source) if source else None
     if backup:
         _finished_manifest(backup)

@@ -25,7 +25,7 @@ def copy_vault(source: Shelves, target: Shelves, tally: Tally, *, rehash: bool =
 
 
 def copy_drafts(source: Shelves, target: Shelves, tally: Tally) -> None:
-    """The parts of deposits in progress. They never change, and go when their deposit is completed."""
+    """Copy the parts of deposits in progress. They never change, and go when their deposit is completed."""
     present = set(target.drafts.files(target.drafts_prefix))
     for path in set(source.drafts.files(source.drafts_prefix)) - present:
         with suppress(FileNotFoundError):

@@ -1,3 +1,5 @@
+"""Adds the precautions around restores to a hub's start."""
+
 from app.operations import post_restore, unclaimed_blobs
 from app.store.hub import Hub
 

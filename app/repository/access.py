@@ -37,6 +37,7 @@ _STANDING_BY_NAME = Prepared(_STANDINGS.where(_collections.c.id == _nodes.c.id, 
 
 
 def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = False) -> Rights:
+    """Give the user's rights on one collection."""
     row = _STANDING.first(db, user_id=user.id, collection_id=collection_id)
     if row is None:
         raise NotFound("The collection does not exist.")
@@ -44,20 +45,20 @@ def rights(db: Reader, user: User, collection_id: int, *, show_deleted: bool = F
 
 
 def rights_by_name(db: Reader, user: User, name: str, *, show_deleted: bool = False) -> tuple[int, Rights] | None:
-    """The id of the collection of that name, and the user's rights on it."""
+    """Give the id of the collection of that name, and the user's rights on it."""
     row = _STANDING_BY_NAME.first(db, user_id=user.id, name=name)
     return (row[0], rights_of(user, _standing(row), show_deleted=show_deleted)) if row else None
 
 
 def rights_everywhere(db: Reader, user: User, *, show_deleted: bool = False) -> dict[int, Rights]:
-    """The user's rights on every collection where they have at least List."""
+    """Give the user's rights on every collection where they have at least List."""
     rows = db.execute(_STANDINGS, {"user_id": user.id})
     every = ((row.id, rights_of(user, _standing(row), show_deleted=show_deleted)) for row in rows)
     return {collection_id: found for collection_id, found in every if found.level >= Access.LIST}
 
 
 def listable(user: User, *, show_deleted: bool = False) -> Select[Any]:
-    """The ids of `rights_everywhere` as a subquery. A test holds the two equal."""
+    """Select the ids of the collections that the user may list. A test holds it equal to `rights_everywhere`."""
     own, shared, manages_owner = _ties(user.id)
     open_to_user = _collections.c.access_mode != Mode.RESTRICTED.value if user.can_view_public_metadata else false()
     tied = or_(open_to_user, manages_owner, own >= Access.LIST.value, shared >= Access.LIST.value)
@@ -66,10 +67,12 @@ def listable(user: User, *, show_deleted: bool = False) -> Select[Any]:
 
 
 def require(db: Reader, user: User, collection_id: int, needed: Access, *, show_deleted: bool = False) -> Rights:
+    """Give the user's rights on a collection, or refuse if they do not reach `needed`."""
     return require_level(rights(db, user, collection_id, show_deleted=show_deleted), needed)
 
 
 def require_level(found: Rights, needed: Access) -> Rights:
+    """Refuse rights that do not reach `needed`, saying what the user has and why."""
     if found.level < needed:
         status = found.standing.status
         because = f" The collection is {status}." if found.level and status is not Status.ACTIVE else ""
@@ -80,6 +83,7 @@ def require_level(found: Rights, needed: Access) -> Rights:
 
 
 def require_manager(db: Reader, user: User, collection_id: int) -> Rights:
+    """Give the user's rights on a collection, or refuse unless they manage it."""
     found = rights(db, user, collection_id)
     if not found.can_manage:
         raise Forbidden("Only a manager of the collection may do this.")

@@ -20,7 +20,7 @@ class Arrival(NamedTuple):
 
 
 def check_directory(db: Reader, user: User, directory: str) -> int | None:
-    """Whether the user may send files there at all. Gives the room left by the quota, if any."""
+    """Refuse unless the user may send files to that directory. Gives the room left by the quota, if any."""
     require_writing_credential(user)
     entry, _ = lookup.locate(db, user, directory, Access.WRITE)
     if entry.is_file:
@@ -41,6 +41,7 @@ def check(db: Reader, user: User, directory: str, arrivals: Sequence[Arrival], *
 def write(
     tx: Transaction, user: User, directory: str, arrivals: Sequence[Arrival], *, tokens: Collection[str] = ()
 ) -> None:
+    """Make each arrival the newest version of its file."""
     check_directory(tx, user, directory)
     for each in arrivals:
         files.write(tx, user, *each, revive=False, tokens=tokens)

@@ -26,7 +26,7 @@ _HOLDERS = (
 
 
 def of_nodes(db: Reader, node_ids: Sequence[int]) -> dict[int, dict[str, str]]:
-    """Each node's XML elements by name."""
+    """Give each node's properties, as XML elements by name."""
     grouped: dict[int, dict[str, str]] = defaultdict(dict)
     for row in db.execute(_OF_NODES, {"node_ids": node_ids}):
         grouped[row.node_id][row.name] = row.xml
@@ -34,14 +34,14 @@ def of_nodes(db: Reader, node_ids: Sequence[int]) -> dict[int, dict[str, str]]:
 
 
 def holders_among(db: Reader, parent_id: int, first_name: str, last_name: str) -> set[int]:
-    """Which of a directory's children in that range of names have any."""
+    """Find the children of a directory, in that range of names, that have any properties."""
     return set(db.execute(_HOLDERS, {"parent_id": parent_id, "first": first_name, "last": last_name}).scalars())
 
 
 def change(
     tx: Transaction, user: User, path: str, changes: dict[str, str | None], *, tokens: Collection[str] = ()
 ) -> None:
-    """Set elements by name; None removes one."""
+    """Set an item's properties by name. None removes one."""
     entry, _ = lookup.locate(tx, user, path, Access.WRITE)
     locks.require_unlocked(tx, user, path, tokens, deep=False)
     on_node = _properties.c.node_id == entry.id

@@ -15,14 +15,14 @@ from app.store.transaction import Reader, Transaction
 
 
 def create(tx: Transaction, user: User, name: str, workspace: Workspace) -> int:
-    """Gives the new collection's id."""
+    """Make an empty collection that the workspace owns and the user manages. Gives its id."""
     collection_id = lay_out(tx, user, name, workspace)
     tx.emit(NodeCreated(collection_id, collection_id))
     return collection_id
 
 
 def lay_out(tx: Transaction, user: User, name: str, workspace: Workspace) -> int:
-    """`create` without its event, which the caller emits once the collection is filled."""
+    """Make a collection as `create` does, but leave its event to the caller, who fills it first."""
     if not workspaces.can_collaborate(tx, user, workspace.id):
         raise Forbidden(f"Only the people of {workspace.code} may create a collection there.")
     name = checked_name(name)
@@ -37,6 +37,7 @@ def lay_out(tx: Transaction, user: User, name: str, workspace: Workspace) -> int
 
 
 def require_free_name(db: Reader, name: str) -> None:
+    """Refuse a name that a collection has, even a deleted one."""
     if holder := tree.find(db, name):
         if holder.deleted_at:
             raise Conflict(f"A deleted collection still has the name {name!r}. Choose another.")
@@ -44,6 +45,7 @@ def require_free_name(db: Reader, name: str) -> None:
 
 
 def checked_name(name: str) -> str:
+    """Give the name as a collection would have it, or refuse it."""
     name = paths.checked_name(name)
     if len(name) > paths.MAX_COLLECTION_NAME:
         raise DomainError(f"A collection's name has at most {paths.MAX_COLLECTION_NAME} characters.")
@@ -51,13 +53,14 @@ def checked_name(name: str) -> str:
 
 
 def available_statuses(rights: Rights) -> list[Status]:
-    """What this user may set, the present value included."""
+    """List the statuses that this user may set, the present one included."""
     if not rights.can_manage or rights.standing.mode is Mode.DATA_PUBLISHED:
         return [rights.standing.status]
     return [Status.ACTIVE, Status.READ_ONLY, Status.ARCHIVED]
 
 
 def available_modes(rights: Rights) -> list[Mode]:
+    """List the access modes that this user may set, the present one included."""
     if not rights.can_manage or rights.standing.mode is Mode.DATA_PUBLISHED:
         return [rights.standing.mode]
     frozen = rights.standing.status is Status.READ_ONLY
@@ -65,6 +68,7 @@ def available_modes(rights: Rights) -> list[Mode]:
 
 
 def set_status(tx: Transaction, user: User, name: str, status: Status) -> None:
+    """Make a collection Active, ReadOnly or Archived."""
     collection, rights = _managed(tx, user, name)
     if status is Status.DELETED:
         raise Conflict("Deleted cannot be set as a status. Delete the collection instead.")
@@ -75,6 +79,7 @@ def set_status(tx: Transaction, user: User, name: str, status: Status) -> None:
 
 
 def set_access_mode(tx: Transaction, user: User, name: str, mode: Mode) -> None:
+    """Set how much of a collection the whole organisation may see."""
     collection, rights = _managed(tx, user, name)
     if mode not in available_modes(rights):
         if mode is Mode.DATA_PUBLISHED:
@@ -85,6 +90,7 @@ def set_access_mode(tx: Transaction, user: User, name: str, mode: Mode) -> None:
 
 
 def unpublish(tx: Transaction, user: User, name: str) -> None:
+    """Take a collection back from DataPublished to MetadataPublished, which only an administrator may."""
     collection, rights = _find(tx, user, name)
     require_admin(user)
     if not rights.can_unpublish:
@@ -110,6 +116,7 @@ def set_permission(tx: Transaction, user: User, name: str, principal_iri: str, l
 
 
 def set_owner(tx: Transaction, user: User, name: str, workspace_iri: str) -> None:
+    """Give a collection to another workspace. Writers who are not in that one become readers."""
     collection, _ = _managed(tx, user, name)
     old_id, new_id = collection.workspace_id, workspaces.by_iri(tx, workspace_iri).id
     if new_id != old_id:

@@ -43,7 +43,7 @@ class Version(NamedTuple):
 def make_directory(
     tx: Transaction, user: User, path: str, *, parents: bool = False, tokens: Collection[str] = ()
 ) -> int:
-    """Gives its id. With `parents`, missing directories above it are made too, and it may exist already."""
+    """Make a directory and give its id. With `parents`, those above it are made too, and it may exist already."""
     place = write_target.claim(tx, user, path, tokens)
     if not parents and place.taken:
         raise AlreadyExists(f"/{path} exists already.")
@@ -98,7 +98,7 @@ def revert(tx: Transaction, user: User, path: str, number: int, *, tokens: Colle
 
 
 def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | None) -> Written:
-    """The write itself, for a place that has been claimed."""
+    """Add a version or a new file at a place that has been claimed."""
     parent_id, occupant = write_target.prepare(tx, place, Kind.FILE)
     rows.touch_above(tx, place.path, blob.size)
     if occupant is None:
@@ -114,7 +114,7 @@ def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | N
 
 
 def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) -> list[Version]:
-    """Every version of a file, newest first."""
+    """List every version of a file, newest first."""
     entry, rights = lookup.locate(db, user, path, show_deleted=show_deleted)
     its_versions = select(FileVersion).where(FileVersion.node_id == _require_file(entry).id)
     found = []
@@ -125,7 +125,7 @@ def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) ->
 
 
 def at_version(db: Reader, entry: Entry, number: int | None) -> Entry:
-    """The file with the content of that version; as it is for None."""
+    """Give the file with the content of that version, or as it is for None."""
     if number is None:
         return entry
     if not 1 <= number <= _require_file(entry).version:
@@ -136,11 +136,13 @@ def at_version(db: Reader, entry: Entry, number: int | None) -> Entry:
 
 
 def blob_of(entry: Entry) -> Blob:
+    """Give the blob that is a file's content."""
     assert entry.sha256 and entry.md5 and entry.size is not None, "only a file has content"
     return Blob(entry.sha256, entry.md5, entry.size)
 
 
 def require_size(hub: Hub, size: int) -> None:
+    """Refuse a file that is larger than the site allows."""
     if size > hub.settings.max_file_size:
         raise TooLarge(f"A file may have at most {hub.settings.max_file_size} bytes here. Split it.")
 
@@ -160,7 +162,10 @@ def _require_file(entry: Entry) -> Entry:
 
 
 def media_type(name: str, declared: str | None) -> str:
-    """The form type is what curl sends when nobody chose one."""
+    """Give the declared media type if it is usable, and else one guessed from the name.
+
+    curl declares the form type when nobody chose one.
+    """
     if declared and _MEDIA_TYPE.fullmatch(declared) and declared != "application/x-www-form-urlencoded":
         return declared
     guessed, compression = mimetypes.guess_type(f"/{name}")

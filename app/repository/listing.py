@@ -49,13 +49,14 @@ def brief_children(db: Reader, parent_id: int, after: str, limit: int, *, show_d
 
 
 def collections(db: Reader, user: User, *, show_deleted: bool = False) -> list[Located]:
-    """The collections on which the user has at least List, by name."""
+    """List the collections on which the user has at least List, by name."""
     rights = access.rights_everywhere(db, user, show_deleted=show_deleted)
     entries = sorted(tree.get_many(db, rights).values(), key=lambda entry: entry.name)
     return [Located(entry, rights[entry.id]) for entry in entries]
 
 
 def ownerships(db: Reader, collection_ids: Sequence[int]) -> dict[int, Ownership]:
+    """Give the owner and the grants of each of these collections."""
     owners = select(_collections.c.id, _collections.c.workspace_id, _workspaces.c.code).join(_workspaces)
     owned = db.execute(owners.where(_collections.c.id.in_(collection_ids)))
     found = {row.id: Ownership(row.workspace_id, row.code) for row in owned}

@@ -1,4 +1,4 @@
-"""Write locks. They hold back changes through every door, and never a read."""
+"""Write locks. They hold back changes through every route, and never a read."""
 
 import uuid
 from collections.abc import Collection
@@ -27,7 +27,7 @@ _ANY_IN_RANGE = Prepared(
 
 
 def around(db: Reader, path: str) -> list[WriteLock]:
-    """The unexpired locks above, at and below the path."""
+    """List the unexpired locks above, at and below the path."""
     collection = path.partition("/")[0]
     # Nearly always there is no lock in the whole collection, and this is the cheap way to learn it.
     if not _ANY_IN_RANGE.all(db, low=collection, high=f"{collection}0"):
@@ -37,17 +37,19 @@ def around(db: Reader, path: str) -> list[WriteLock]:
 
 
 def on_collections(db: Reader) -> list[WriteLock]:
+    """List the unexpired locks that were taken on whole collections."""
     return db.all(select(WriteLock).where(~_locks.c.path.contains("/"), WriteLock.expires_at > db.now))
 
 
 def covers(lock: WriteLock, path: str) -> bool:
+    """Tell whether the lock holds back changes at that path."""
     return paths.is_within(path, lock.path) if lock.deep else path == lock.path
 
 
 def require_unlocked(
     db: Reader, user: User, path: str, tokens: Collection[str], *, changes_parent: bool = False, deep: bool = True
 ) -> None:
-    """A locked path may be changed by whoever took one of its locks and shows that lock's token."""
+    """Refuse a change to a locked path, unless the user took one of its locks and shows that lock's token."""
     near = around(db, path)
     affected = {path, *(lock.path for lock in near if deep and paths.is_within(lock.path, path))}
     if changes_parent:
@@ -61,6 +63,7 @@ def require_unlocked(
 def acquire(
     tx: Transaction, user: User, path: str, *, exclusive: bool, deep: bool, owner: str | None, seconds: int | None
 ) -> WriteLock:
+    """Lock a path, or refuse if another lock is in the way."""
     lookup.locate(tx, user, path, Access.WRITE)
     tx.execute(delete(_locks).where(_locks.c.expires_at <= tx.now))
     rivals = [lock for lock in around(tx, path) if covers(lock, path) or (deep and paths.is_within(lock.path, path))]
@@ -77,6 +80,7 @@ def acquire(
 
 
 def refresh(tx: Transaction, user: User, path: str, tokens: Collection[str], seconds: int | None) -> WriteLock:
+    """Extend a lock that the user holds."""
     lookup.locate(tx, user, path, Access.WRITE)
     for lock in around(tx, path):
         if covers(lock, path) and lock.token in tokens and lock.user_id == user.id:
@@ -86,7 +90,7 @@ def refresh(tx: Transaction, user: User, path: str, tokens: Collection[str], sec
 
 
 def release(tx: Transaction, user: User, path: str, token: str) -> None:
-    """A manager of the collection may break anyone's lock."""
+    """End a lock. A manager of the collection may break anyone's."""
     _, rights = lookup.locate(tx, user, path)
     lock = next((each for each in around(tx, path) if each.token == token and covers(each, path)), None)
     if lock is None:
@@ -98,7 +102,7 @@ def release(tx: Transaction, user: User, path: str, token: str) -> None:
 
 
 def drop_within(tx: Transaction, path: str, *, itself: bool = True) -> None:
-    """What was locked there is gone."""
+    """End the locks at and below a path, because what was locked there is gone."""
     within = delete(_locks).where(tree.at_or_below(_locks.c.path, path))
     tx.execute(within if itself else within.where(_locks.c.path != path))
 

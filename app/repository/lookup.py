@@ -16,7 +16,7 @@ class Located(NamedTuple):
 
 
 def enter(db: Reader, user: User, path: str, needed: Access, *, show_deleted: bool = False) -> tuple[int, Rights]:
-    """The id of the path's collection, and the user's rights there, which reach `needed`."""
+    """Give the id of the path's collection and the user's rights there, or refuse if they do not reach `needed`."""
     name = path.partition("/")[0]
     found = access.rights_by_name(db, user, name, show_deleted=show_deleted)
     if found is None or (found[1].standing.status is Status.DELETED and not show_deleted):
@@ -26,7 +26,10 @@ def enter(db: Reader, user: User, path: str, needed: Access, *, show_deleted: bo
 
 
 def locate(db: Reader, user: User, path: str, needed: Access = Access.LIST, *, show_deleted: bool = False) -> Located:
-    """Someone without List gets the same refusal whether or not the path exists."""
+    """Find what is at a path, with the user's rights on it.
+
+    Someone without List gets the same refusal whether or not the path exists.
+    """
     _, rights = enter(db, user, path, Access.LIST, show_deleted=show_deleted)
     entry = tree.find(db, path)
     if entry is None or (entry.deleted_at and not show_deleted):

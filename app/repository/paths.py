@@ -18,6 +18,7 @@ _UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f/\\\ud800-\udfff\ufffe\uffff]")
 
 
 def checked_name(name: str) -> str:
+    """Give a name without the white space around it, or refuse one that cannot be stored."""
     name = name.strip(" \t\r\n")
     if name in ("", ".", "..") or _UNFIT.search(name):
         raise DomainError(
@@ -29,6 +30,7 @@ def checked_name(name: str) -> str:
 
 
 def from_names(names: list[str]) -> str:
+    """Join names to a path, checking each name and the length of the whole."""
     path = "/".join(map(checked_name, names))
     if len(path.encode()) > MAX_PATH_BYTES:
         raise DomainError(f"A path has at most {MAX_PATH_BYTES} bytes. Use shorter names or fewer levels.")
@@ -64,11 +66,12 @@ def is_within(path: str, top: str) -> bool:
 
 
 def encoded(path: str) -> str:
-    """As it stands in an IRI."""
+    """Percent-encode a path as it stands in an IRI."""
     return quote(path, safe=_BARE_IN_IRIS)
 
 
 def iri(hub: Hub, path: str) -> str:
+    """Give the IRI of the item at a path, which is also its WebDAV URL."""
     return hub.url(f"{WEBDAV_ROOT}/{encoded(path)}")
 
 

@@ -32,6 +32,7 @@ class Usage:
 
 
 def usage(db: Reader, user: User, workspace: Workspace) -> Usage:
+    """Give what a workspace stores, and its quota."""
     if not workspaces.can_collaborate(db, user, workspace.id):
         raise Forbidden(f"Only the people of {workspace.code} may see what it stores.")
     own = db.get(Quota, workspace.id)
@@ -39,7 +40,7 @@ def usage(db: Reader, user: User, workspace: Workspace) -> Usage:
 
 
 def set_quota(tx: Transaction, user: User, workspace: Workspace, max_bytes: int | None) -> None:
-    """None goes back to the site's default. A quota below what is stored removes nothing."""
+    """Set a workspace's quota. None goes back to the site's default. A quota below what is stored removes nothing."""
     require_admin(user)
     if max_bytes is not None and max_bytes < 0:
         raise DomainError("A quota is a number of bytes, 0 or more.")
@@ -57,15 +58,18 @@ def room(db: Reader, collection_id: int) -> int | None:
 
 
 def room_in(db: Reader, workspace_id: str) -> int | None:
+    """Give how many more bytes fit in the workspace, or None without a limit."""
     own = db.get(Quota, workspace_id)
     return _room(db, workspace_id, own.max_bytes if own else None)
 
 
 def require_room(db: Reader, collection_id: int, size: int) -> None:
+    """Refuse `size` more bytes if they do not fit in the quota of the collection's workspace."""
     require_fits(size, room(db, collection_id))
 
 
 def require_fits(size: int, room_left: int | None) -> None:
+    """Refuse `size` more bytes if `room_left` is less. None is no limit."""
     if room_left is not None and size > max(room_left, 0):
         raise StorageFull(
             f"The workspace's quota has room for {max(room_left, 0)} more bytes, which is too little. "
@@ -74,6 +78,7 @@ def require_fits(size: int, room_left: int | None) -> None:
 
 
 def share_owner(db: Reader, collection_id: int, other_id: int) -> bool:
+    """Tell whether one workspace owns both collections."""
     owners = {_OWNER_AND_QUOTA.first(db, collection_id=each) for each in (collection_id, other_id)}
     return len(owners) == 1
 

@@ -41,7 +41,7 @@ def keep(hub: Hub, column: ColumnElement[Any]) -> None:
 
 
 def require_present(tx: Transaction, sha256: str) -> None:
-    """Call before a row first refers to a blob that was just stored."""
+    """Refuse if a blob that was just stored has been swept since. Call it before a row first refers to the blob."""
     announced = _ANNOUNCED.first(tx, sha256=sha256)
     if announced is None:
         return

@@ -16,6 +16,7 @@ from app.store.transaction import Transaction
 
 
 def delete(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()) -> None:
+    """Mark an item, and all below it, as deleted."""
     entry, rights = lookup.locate(tx, user, path)
     _require_deletable(entry, rights)
     locks.require_unlocked(tx, user, path, tokens, changes_parent=True)
@@ -28,6 +29,7 @@ def delete(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()) 
 
 
 def delete_children(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()) -> None:
+    """Mark all that a directory holds as deleted."""
     entry, _ = lookup.locate(tx, user, path, Access.WRITE)
     if entry.is_file:
         raise DomainError(f"/{path} is a file. Only a directory or collection can be emptied.")

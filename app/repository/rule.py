@@ -1,4 +1,4 @@
-"""The access rule, as one pure function. Every door's answer comes from here."""
+"""The access rule, as one pure function. Every route's answer comes from here."""
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
@@ -80,6 +80,7 @@ class Rights:
 
 
 def rights_of(user: User, standing: Standing, *, show_deleted: bool = False) -> Rights:
+    """Work out what a user may do in a collection from their standing in it."""
     level = _level(user, standing, show_deleted)
     deleted = standing.status is Status.DELETED
     published = standing.mode is Mode.DATA_PUBLISHED

@@ -32,7 +32,10 @@ class Share(NamedTuple):
 def create(
     tx: Transaction, user: User, path: str, *, expires_at: datetime | None = None, version: int | None = None
 ) -> tuple[Share, str]:
-    """Also gives the link's token, which is not kept. Letting others in is for managers, as grants are."""
+    """Make a share link, and give it with its token, which is not kept.
+
+    Letting others in is for managers, as grants are.
+    """
     entry, _ = lookup.locate(tx, user, path, Access.READ)
     access.require_manager(tx, user, entry.collection_id)
     files.at_version(tx, entry, version)
@@ -48,7 +51,7 @@ def create(
 
 
 def visible(db: Reader, user: User, within: str = "") -> list[Share]:
-    """The links at or below a path that the user may revoke, newest first."""
+    """List the links at or below a path that the user may revoke, newest first."""
     rights = access.rights_everywhere(db, user)
     query = (
         select(ShareLink)
@@ -63,6 +66,7 @@ def visible(db: Reader, user: User, within: str = "") -> list[Share]:
 
 
 def revoke(tx: Transaction, user: User, link_id: str) -> None:
+    """End a share link."""
     link = tx.get(ShareLink, link_id)
     entry = link and tree.get(tx, link.node_id)
     if not (link and entry):
@@ -74,7 +78,7 @@ def revoke(tx: Transaction, user: User, link_id: str) -> None:
 
 
 def open_link(db: Reader, token: str) -> Share:
-    """What the token gives. A link never gives more than its maker could share now."""
+    """Find what a link's token gives access to. A link never gives more than its maker could share now."""
     link = db.first(select(ShareLink).where(ShareLink.token_hash == tokens.digest(token)))
     entry = link and tree.get(db, link.node_id)
     if not (link and entry) or entry.deleted_at:
@@ -89,6 +93,9 @@ def open_link(db: Reader, token: str) -> Share:
 
 
 def end_with_deletion(tx: Transaction, _: NodeDeleted) -> None:
-    """A later write to the same path revives the node, and must not revive its links."""
+    """Remove the links to deleted items.
+
+    A later write to the same path revives the node, and must not revive its links.
+    """
     if _ANY_TO_DELETED.first(tx):
         tx.execute(delete(ShareLink).where(_TO_DELETED))

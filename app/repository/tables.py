@@ -1,3 +1,5 @@
+"""The tables of workspaces, the file tree, grants, locks, share links and uploads."""
+
 from datetime import datetime
 
 from sqlalchemy import BigInteger, UniqueConstraint

@@ -10,13 +10,13 @@ from app.repository import (
     access,
     client_properties,
     collections,
-    copying,
     files,
     locks,
     lookup,
     paths,
     quotas,
     rows,
+    subtree_copy,
     tables,
     tree,
     write_target,
@@ -50,7 +50,7 @@ def copy(
         client_properties.copy(tx, source.id, written.node_id)
     else:
         top_id = rows.insert_directory(tx, place.parent_id, place.collection_id, destination)
-        copying.fill(tx, source, top_id, place.collection_id, destination, deep=deep)
+        subtree_copy.fill(tx, source, top_id, place.collection_id, destination, deep=deep)
     tx.audit("FS_COPY", path=f"/{path}", destination=f"/{destination}", success=True)
     return replaces
 
@@ -65,7 +65,7 @@ def copy_collection(tx: Transaction, user: User, name: str, new_name: str, works
     new_name = collections.checked_name(new_name)
     _require_short_paths(tx, source, new_name)
     new_id = collections.lay_out(tx, user, new_name, owner)
-    copying.fill(tx, source, new_id, new_id, new_name)
+    subtree_copy.fill(tx, source, new_id, new_id, new_name)
     tx.audit("FS_COPY", path=f"/{name}", destination=f"/{new_name}", success=True)
     return new_id
 

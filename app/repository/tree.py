@@ -78,18 +78,20 @@ _BY_ID = Prepared(ENTRIES.where(nodes.c.id == bindparam("id")))
 
 
 def find(db: Reader, path: str) -> Entry | None:
-    """The entry at the path, deleted or not."""
+    """Give the entry at the path, deleted or not."""
     parent, name = paths.split(path)
     row = _BY_PATH.first(db, parent=parent, name=name) if parent else _COLLECTION_BY_NAME.first(db, name=name)
     return Entry._make(row) if row else None
 
 
 def get(db: Reader, node_id: int) -> Entry | None:
+    """Give the entry with that id, deleted or not."""
     row = _BY_ID.first(db, id=node_id)
     return Entry._make(row) if row else None
 
 
 def get_many(db: Reader, node_ids: Iterable[int]) -> dict[int, Entry]:
+    """Give the entries with these ids, by id. One that does not exist is left out."""
     found: dict[int, Entry] = {}
     for batch in batches(node_ids):
         found.update((row.id, Entry._make(row)) for row in db.execute(ENTRIES.where(nodes.c.id.in_(batch))))

@@ -32,7 +32,7 @@ def begin(
     sha256: str | None = None,
     note: str = "",
 ) -> Upload:
-    """An empty file is complete at once."""
+    """Start a resumable upload to a path. An empty file is complete at once."""
     if sha256 and not re.fullmatch("[0-9a-f]{64}", sha256):
         raise DomainError("A sha256 is 64 lower-case hexadecimal digits.")
     with hub.write(user) as tx:
@@ -49,6 +49,7 @@ def begin(
 
 
 def find(db: Reader, user: User, upload_id: str) -> Upload:
+    """Give one of the user's own uploads, unless it has expired."""
     upload = db.get(Upload, upload_id)
     if upload is None or upload.user_id != user.id:
         raise NotFound("You have no such upload. Start a new one.")
@@ -58,7 +59,7 @@ def find(db: Reader, user: User, upload_id: str) -> Upload:
 
 
 def check_part(db: Reader, user: User, upload_id: str, start: int) -> Upload:
-    """Whether the upload can go on from that byte."""
+    """Give the upload, or refuse if it cannot go on from that byte."""
     upload = find(db, user, upload_id)
     if start != upload.received:
         raise Conflict(f"The upload has {upload.received} bytes, so it cannot go on from {start}.")
@@ -68,6 +69,7 @@ def check_part(db: Reader, user: User, upload_id: str, start: int) -> Upload:
 
 
 def require_within(upload: Upload, part_size: int) -> None:
+    """Refuse a part that would go past the upload's announced length."""
     if upload.received + part_size > upload.length:
         raise TooLarge(f"The upload was announced with {upload.length} bytes, and this part would go past that.")
 
@@ -88,10 +90,12 @@ def add_part(hub: Hub, user: User, upload: Upload, part: Blob) -> Upload:
 
 
 def cancel(tx: Transaction, user: User, upload_id: str) -> None:
+    """End an upload and let go of its parts."""
     tx.delete(find(tx, user, upload_id))
 
 
 def forget_expired(tx: Transaction) -> None:
+    """Remove the uploads whose time has run out."""
     tx.execute(delete(Upload).where(col(Upload.expires_at) <= tx.now))
 
 

@@ -1,3 +1,5 @@
+"""Connects the repository's event subscribers and jobs to a hub."""
+
 from app.repository import housekeeping, reclaim, shares
 from app.repository.events import NodeDeleted
 from app.repository.tables import FileVersion, UploadPart

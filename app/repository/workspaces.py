@@ -26,6 +26,7 @@ def principal_id(hub: Hub, principal_iri: str) -> str:
 
 
 def by_iri(db: Reader, workspace_iri: str) -> Workspace:
+    """Find a workspace by its IRI, or refuse."""
     workspace = db.get(Workspace, principal_id(db.hub, workspace_iri))
     if not workspace:
         raise DomainError(f"There is no workspace {workspace_iri}.")
@@ -33,19 +34,23 @@ def by_iri(db: Reader, workspace_iri: str) -> Workspace:
 
 
 def role_of(db: Reader, user_id: str, workspace_id: str) -> Role | None:
+    """Give the user's role in the workspace, or None if they are not in it."""
     membership = db.get(Membership, (workspace_id, user_id))
     return Role(membership.role) if membership else None
 
 
 def can_collaborate(db: Reader, user: User, workspace_id: str) -> bool:
+    """Tell whether the user is in the workspace, or is an administrator."""
     return user.is_admin or role_of(db, user.id, workspace_id) is not None
 
 
 def can_manage(db: Reader, user: User, workspace_id: str) -> bool:
+    """Tell whether the user manages the workspace, or is an administrator."""
     return user.is_admin or role_of(db, user.id, workspace_id) is Role.MANAGER
 
 
 def visible(db: Reader, user: User) -> list[Workspace]:
+    """List the workspaces that the user may know of, by code."""
     query = select(Workspace).order_by(col(Workspace.code))
     if not user.can_view_public_metadata:
         query = query.join(Membership).where(Membership.user_id == user.id)
@@ -53,6 +58,7 @@ def visible(db: Reader, user: User) -> list[Workspace]:
 
 
 def members(db: Reader, user: User, workspace: Workspace) -> dict[str, Role]:
+    """Give the role of each of a workspace's people, by user id."""
     if not (user.can_view_public_metadata or can_collaborate(db, user, workspace.id)):
         raise Forbidden("Only the workspace's own people may see its members.")
     rows = db.all(select(Membership).where(Membership.workspace_id == workspace.id))
@@ -60,7 +66,7 @@ def members(db: Reader, user: User, workspace: Workspace) -> dict[str, Role]:
 
 
 def count_collections(db: Reader, workspace: Workspace) -> dict[str, int]:
-    """How many collections it owns, by status."""
+    """Count the collections that a workspace owns, by status."""
     owned = select(Collection.status, func.count()).where(Collection.workspace_id == workspace.id)
     return dict(iter(db.session.exec(owned.group_by(col(Collection.status)))))
 
@@ -68,6 +74,7 @@ def count_collections(db: Reader, workspace: Workspace) -> dict[str, int]:
 def create(
     tx: Transaction, user: User, code: str, title: str | None = None, description: str | None = None
 ) -> Workspace:
+    """Make a workspace, with the administrator who asks as its manager."""
     require_admin(user)
     _check_texts(title, description)
     workspace = tx.add(
@@ -112,6 +119,7 @@ def change(
 
 
 def delete(tx: Transaction, user: User, workspace_iri: str) -> None:
+    """Remove a workspace that owns no collection, with the grants that it holds."""
     require_admin(user)
     workspace = by_iri(tx, workspace_iri)
     if owned := sum(count_collections(tx, workspace).values()):
@@ -127,6 +135,7 @@ def delete(tx: Transaction, user: User, workspace_iri: str) -> None:
 
 
 def set_role(tx: Transaction, user: User, workspace: Workspace, member_id: str, role: Role | None) -> None:
+    """Give a user a role in a workspace. None takes them out of it."""
     _require_manager(tx, user, workspace)
     member_iri = users.iri(tx.hub, member_id)
     if not users.find(tx, member_id):

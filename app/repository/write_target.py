@@ -45,7 +45,7 @@ class Place(NamedTuple):
 
 
 def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Place:
-    """The place at a path below a collection, if the user may write there and no lock covers it."""
+    """Give the place at a path below a collection, if the user may write there and no lock covers it."""
     if "/" not in path:
         raise Forbidden("Only collections stand at the top. Put files and directories inside one.")
     try:
@@ -59,6 +59,7 @@ def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Pl
 
 
 def survey(db: Reader, collection_id: int, path: str) -> Place:
+    """Look up what is at a path and above it, without checking access."""
     parent, name = paths.split(path)
     row = _PLACE.first(db, parent=parent, name=name)
     if row is None:
@@ -71,7 +72,10 @@ def survey(db: Reader, collection_id: int, path: str) -> Place:
 
 
 def require_fit(place: Place, kind: Kind) -> None:
-    """A name keeps its kind, even while deleted, unless its whole directory has been started afresh."""
+    """Refuse to put an item where one of the other kind is.
+
+    A name keeps its kind, even while deleted, unless its whole directory has been started afresh.
+    """
     occupant = place.occupant
     if occupant and occupant.kind != kind and not place.left_over:
         state = "deleted " if occupant.deleted_at else ""
@@ -97,7 +101,10 @@ def prepare(tx: Transaction, place: Place, kind: Kind) -> tuple[int, Occupant | 
 
 
 def put_directory(tx: Transaction, place: Place) -> int:
-    """The id of a live directory at the place: the one that is there, a deleted one made anew, or a new one."""
+    """Make sure of a live directory at the place, and give its id.
+
+    It is the one that is there, a deleted one made anew, or a new one.
+    """
     parent_id, occupant = prepare(tx, place, Kind.DIRECTORY)
     if occupant is None:
         node_id = rows.insert_directory(tx, parent_id, place.collection_id, place.path)

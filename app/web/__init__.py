@@ -1,1 +1,1 @@
-"""Every door. A door translates HTTP, calls a feature and holds no rule."""
+"""All of the hub's HTTP. A route translates HTTP, calls a feature and holds no rule."""

@@ -1,4 +1,4 @@
-"""The ASGI application: every door behind one front."""
+"""The ASGI application: the routes of every protocol, put together."""
 
 import pkgutil
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from litestar.datastructures import State
 
 from app import web
 from app.store.hub import Hub
-from app.web import api, openapi, routing
+from app.web import api, lazy_routes, openapi
 from app.web.asgi import App, Receive, Scope, Send
 from app.web.dependencies import providers
 from app.web.errors import json_error
@@ -20,22 +20,22 @@ from app.web.in_process import InProcessTransport
 MAX_BODY_BYTES = 10 * 1024 * 1024
 
 
-def doors() -> list[ModuleType]:
-    """The packages in `app.web` and the modules in `app.web.api`.
+def route_modules() -> list[ModuleType]:
+    """Import and list the packages in `app.web` and the modules in `app.web.api`.
 
-    A door offers a Litestar `router`, or `intercept(hub, rest) -> App` to see requests before Litestar does, or both.
+    Each offers a Litestar `router`, or `intercept(hub, rest) -> App` to see requests before Litestar does, or both.
     """
     packages = [found for found in pkgutil.iter_modules(web.__path__, f"{web.__name__}.") if found.ispkg]
     return [import_module(found.name) for found in (*packages, *pkgutil.iter_modules(api.__path__, f"{api.__name__}."))]
 
 
 def routed_app(hub: Hub) -> Litestar:
-    """With every route prepared, for whoever wants to list them."""
+    """Build the Litestar application with every route prepared, for whoever wants to list them."""
     return _litestar(hub, _routers())
 
 
 def _routers() -> list[Router]:
-    return [door.router for door in doors() if hasattr(door, "router")]
+    return [module.router for module in route_modules() if hasattr(module, "router")]
 
 
 def _litestar(hub: Hub, routers: Sequence[Router] = ()) -> Litestar:
@@ -52,10 +52,10 @@ def _litestar(hub: Hub, routers: Sequence[Router] = ()) -> Litestar:
 
 def create_app(hub: Hub) -> App:
     """Build the application, and let the hub's outbound client reach it without the network."""
-    application = routing.on_demand(_litestar(hub), _routers())
-    for door in doors():
-        if hasattr(door, "intercept"):
-            application = door.intercept(hub, application)
+    application = lazy_routes.on_demand(_litestar(hub), _routers())
+    for module in route_modules():
+        if hasattr(module, "intercept"):
+            application = module.intercept(hub, application)
     if prefix := urlsplit(hub.url()).path:
         application = _below_prefix(prefix, application)
     hub.outbound.answer_locally(hub.url(), hub.resources.enter_context(InProcessTransport(application)))

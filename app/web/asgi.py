@@ -1,4 +1,4 @@
-"""The plain ASGI types, for the doors that work below Litestar."""
+"""The plain ASGI types, for the protocols that work below Litestar."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Who is calling: the one reading of credentials that all doors share."""
+"""Who is calling: the one reading of credentials that all routes share."""
 
 import base64
 import hashlib
@@ -21,11 +21,11 @@ _IDENTIFYING = frozenset({b"authorization", b"cookie", b"origin", b"sec-fetch-si
 
 
 def identify(hub: Hub, scope: AnyScope) -> User | None:
-    """The caller of an ASGI request, or None without credentials. Wrong credentials raise. Blocks."""
+    """Give the caller of an ASGI request, or None without credentials. Wrong credentials raise. Blocks."""
     scheme, _, credentials = header(scope, b"authorization").partition(" ")
     if scheme.lower() == "bearer":
         token = credentials.strip()
-        # A dataset pass is nobody's: only the door of that dataset's files honours it.
+        # A dataset pass is nobody's: only the routes of that dataset's files honour it.
         return None if token.startswith(dataset_tokens.PREFIX) else sign_in.with_token(hub, token)
     if scheme:
         username, secret = basic_credentials(scheme, credentials)
@@ -42,11 +42,12 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
 
 
 def shown(scope: AnyScope) -> Hashable:
-    """All that `identify` looks at besides the method: requests that agree in it have the same caller."""
+    """Give all that `identify` looks at besides the method. Requests that agree in it have the same caller."""
     return address(scope), *(pair for pair in scope["headers"] if pair[0] in _IDENTIFYING)
 
 
 def signed_in(hub: Hub, scope: AnyScope) -> User:
+    """Give the caller of an ASGI request, or refuse if there is none. Blocks."""
     user = identify(hub, scope)
     if user is None:
         raise Unauthenticated("Sign in, or send a token or a username and password.")

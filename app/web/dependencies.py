@@ -9,6 +9,8 @@ from app.web import auth
 
 
 def providers(hub: Hub) -> dict[str, Provide]:
+    """Give the dependencies that route handlers can ask for by name."""
+
     def user(scope: Scope) -> User:
         return auth.signed_in(hub, scope)
 

@@ -1,4 +1,4 @@
-"""The one way in which a door sends stored content: a blob, or a ZIP of many.
+"""The one way in which a route sends stored content: a blob, or a ZIP of many.
 
 These functions block, and none checks access. What they return is a Litestar response and an ASGI application.
 """
@@ -78,11 +78,12 @@ def file_etag(node_id: int, version: int) -> str:
 
 
 def etag_of(entry: Entry) -> str:
-    """A directory has no versions, but the moment of its last change serves as one."""
+    """Give an item's ETag. A directory has no versions, but the moment of its last change serves as one."""
     return file_etag(entry.id, entry.version or round(entry.modified_at.timestamp() * 1e6))
 
 
 def content_of(entry: Entry) -> Content:
+    """Describe a file of the tree for `blob_download`."""
     blob = files.blob_of(entry)
     media_type = entry.content_type or "application/octet-stream"
     return Content(blob.sha256, blob.size, entry.name, media_type, entry.written_at, etag_of(entry))
@@ -126,7 +127,7 @@ def blob_download(
 def zip_download(
     hub: Hub, name: str, members: Iterable[Member], *, headers: Mapping[str, str] | None = None
 ) -> Download:
-    """A ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
+    """Answer with a ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
     from stream_zip import stream_zip
 
     chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=_PIECE_BYTES)
@@ -134,7 +135,7 @@ def zip_download(
 
 
 def directory_download(hub: Hub, directory: Entry, *, headers: Mapping[str, str] | None = None) -> Download:
-    """A ZIP that unpacks into one folder of the directory's name."""
+    """Answer with a ZIP that unpacks into one folder of the directory's name."""
     members = chain(
         [Member(directory.name, directory.modified_at)], members_below(hub, directory.id, f"{directory.name}/")
     )
@@ -146,7 +147,10 @@ def repr_digest(sha256: str) -> str:
 
 
 def download_headers(name: str, media_type: str, attachment: bool, extra: Mapping[str, str] | None) -> dict[str, str]:
-    """Only types that hold no script may be shown in the browser, and a sandbox holds even if one is opened anyway."""
+    """Give the headers that name a download and keep it from running as a page.
+
+    Only types that hold no script may be shown in the browser, and a sandbox holds even if one is opened anyway.
+    """
     disposition = "inline" if not attachment and _PASSIVE_TYPE.fullmatch(media_type.lower()) else "attachment"
     plain_name = re.sub(r'[^ -~]|["\\%]', "_", name)
     headers = {

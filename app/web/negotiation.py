@@ -16,7 +16,10 @@ def negotiate(accept: str | None, offered: Sequence[str]) -> str:
 
 
 def best_match(accept: str | None, offered: Sequence[str]) -> str | None:
-    """At equal quality a type that is named beats one matched by a wildcard; then the order of `offered` decides."""
+    """Give the offered media type that the client prefers, or None.
+
+    At equal quality a type that is named beats one matched by a wildcard; then the order of `offered` decides.
+    """
     return _best_match(accept or "", tuple(offered))
 
 

@@ -1,4 +1,4 @@
-"""What `serve` needs before it has imported the doors: its port, and processes that end when it does."""
+"""What `serve` needs before it has imported the routes: its port, and processes that end when it does."""
 
 import multiprocessing
 import os
@@ -14,7 +14,10 @@ from app.settings import Settings
 
 
 def require_free_port(settings: Settings) -> None:
-    """Granian binds with SO_REUSEPORT, so a second hub would silently share the first one's requests."""
+    """Refuse to start on a port that is in use.
+
+    Granian binds with SO_REUSEPORT, so a second hub would silently share the first one's requests.
+    """
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         socket.create_server((settings.host, settings.port), family=family).close()
@@ -33,7 +36,10 @@ def meanwhile(work: Callable[..., None], *arguments: object) -> Iterator[None]:
 
 
 def end_with(parent: int) -> None:
-    """A killed `serve` must not leave a process behind that holds the port or the database."""
+    """End this process when its parent ends.
+
+    A killed `serve` must not leave a process behind that holds the port or the database.
+    """
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -20,7 +20,7 @@ _READ_ONLY = "This endpoint is read-only: it takes no updates."
 
 
 def answer(request: Request[Any, Any, Any], body: bytes, run: Callable[[queries.Query, str], bytes]) -> Response[bytes]:
-    """`run(query, media_type)` gives the document. `body` is empty for GET."""
+    """Answer a request of the SPARQL protocol. `run(query, media_type)` gives the document. `body` is empty for GET."""
     query = queries.checked(_query_text(request, body))
     offered = _FOR_GRAPHS if query.gives_graph else _FOR_RESULTS
     chosen = negotiate(request.headers.get("accept"), list(offered))

@@ -11,7 +11,7 @@ from app.web.webdav import actions, dispatch
 
 _PLACE = re.compile(r"\{(\w+)\}")
 _PARAMETER = re.compile(r"\{\w+\}|<[^>]*>")
-# A new door below Litestar has to be added to `routes_of`, if it answers anything by itself.
+# A new protocol below Litestar has to be added to `routes_of`, if it answers anything by itself.
 KNOWN_INTERCEPTS = {"b2share", "extra_storage", "fdp", "ldn", "pages", "remotes", "webdav"}
 
 
@@ -77,7 +77,7 @@ def routes_of(hub):
 
 
 def intercepts():
-    return {each.__name__.rpartition(".")[2] for each in application.doors() if hasattr(each, "intercept")}
+    return {each.__name__.rpartition(".")[2] for each in application.route_modules() if hasattr(each, "intercept")}
 
 
 def _filled(value, things):

@@ -10,7 +10,7 @@ import pytest
 from filelock import FileLock
 from litestar import Litestar, Router, get
 
-from app.web import routing
+from app.web import lazy_routes
 from tests.support import postgres
 from tests.support.hubs import HubProcess, fairhaven, wait_for
 
@@ -84,17 +84,17 @@ def test_taken_port_is_reported_before_the_data_folder_is_made(tmp_path):
     assert not (tmp_path / "data").exists()
 
 
-def door(*paths):
+def router(*paths):
     async def answer() -> str:
         return paths[0]
 
     return Router("/", route_handlers=[get(list(paths))(answer)])
 
 
-def test_request_prepares_the_doors_that_could_answer_it_and_no_other():
+def test_request_prepares_the_routers_that_could_answer_it_and_no_other():
     litestar = Litestar(openapi_config=None, logging_config=None)
-    doors = door("/api/a/{any:str}", "/"), door("/api/a/named"), door("/api/b"), door("/c")
-    transport = httpx.ASGITransport(routing.on_demand(litestar, doors))
+    routers = router("/api/a/{any:str}", "/"), router("/api/a/named"), router("/api/b"), router("/c")
+    transport = httpx.ASGITransport(lazy_routes.on_demand(litestar, routers))
 
     def ask(path):
         answer = asyncio.run(httpx.AsyncClient(transport=transport).get(f"http://hub{path}"))
@@ -110,4 +110,4 @@ def test_request_prepares_the_doors_that_could_answer_it_and_no_other():
 
 def test_route_that_starts_with_a_parameter_is_refused():
     with pytest.raises(AssertionError, match="parameter"):
-        routing.on_demand(Litestar(logging_config=None), [door("/{any:str}")])
+        lazy_routes.on_demand(Litestar(logging_config=None), [router("/{any:str}")])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sqlalchemy import event
 
 from app.accounts import users
-from app.repository import browsing, collections, files, workspaces
+from app.repository import collections, directory_pages, files, workspaces
 from tests.support.browser import Session, page_of, text_of
 from tests.support.files import below, grant, names, new_collection, properties, put
 from tests.support.hubs import ok, unique
@@ -31,8 +31,8 @@ def test_folders_come_first_and_the_order_can_be_chosen(session, collection):
 
 
 def test_a_large_directory_is_paged_from_the_index_alone(site, monkeypatch):
-    monkeypatch.setattr(browsing, "SMALL", 5)
-    monkeypatch.setattr(browsing, "PAGE_SIZE", 3)
+    monkeypatch.setattr(directory_pages, "SMALL", 5)
+    monkeypatch.setattr(directory_pages, "PAGE_SIZE", 3)
     blob, wanted = site.blobs.put([b"x"]), [f"{number}.txt" for number in range(8)]
     with site.read() as db:
         admin = users.by_username(db, "admin")
@@ -44,7 +44,7 @@ def test_a_large_directory_is_paged_from_the_index_alone(site, monkeypatch):
     with site.read() as db:
         connection, statements = db.session.connection(), []
         event.listen(connection, "before_cursor_execute", lambda *call: statements.append(call[2:4]))
-        pages = [browsing.page(db, admin, "many", browsing.View(page=number)) for number in (1, 2, 3)]
+        pages = [directory_pages.page(db, admin, "many", directory_pages.View(page=number)) for number in (1, 2, 3)]
         if connection.dialect.name == "sqlite":
             sql, values = statements[-1]
             plan = str(connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {sql}", values).all())

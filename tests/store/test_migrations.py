@@ -10,12 +10,12 @@ from app.errors import ConfigurationError
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrations import REVISIONS, known_revision, migrate
-from app.web.application import doors
+from app.web.application import route_modules
 from tests.support import postgres
 
 
 def test_migrations_build_what_the_models_declare(site):
-    doors()  # imports every feature, and so every model
+    route_modules()  # imports every feature, and so every model
 
     def modelled(name, kind, _):
         # Full-text indexes differ per database, so only the migrations declare them.

@@ -17,9 +17,9 @@ from app.store.transaction import Reader
 from app.web import digests, downloads, intake
 from app.web.b2share import answers
 from app.web.b2share.answers import Json
-from app.web.counting import count_download
 from app.web.dependencies import SignedIn, TheHub, Visitor
 from app.web.streams import Incoming, headers_of, in_thread
+from app.web.usage_counts import count_download
 
 AnyRequest = Request[Any, Any, Any]
 

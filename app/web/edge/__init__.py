@@ -1,1 +1,1 @@
-"""What a request from the network passes before any door: its address, its id, rate limits, counts and the log."""
+"""What a request from the network passes before any route: its address, its id, rate limits, counts and the log."""

@@ -1,4 +1,4 @@
-"""The one layer round the doors. It is on every request's path, so it does little and never leaves the event loop."""
+"""The one layer round all routes. It is on every request's path, so it does little and never leaves the event loop."""
 
 import asyncio
 import json
@@ -21,10 +21,12 @@ _USABLE_ID = re.compile(rb"[\w.:-]{8,128}")
 
 
 class Front:
-    def __init__(self, hub: Hub, tally: Tally, doors: App) -> None:
+    """Gives each request its client's address and an id, applies the rate limit, and counts and logs it."""
+
+    def __init__(self, hub: Hub, tally: Tally, routes: App) -> None:
         settings = hub.settings
         hub.parts[Tally] = tally
-        self._doors, self._row = doors, tally.claim_row()
+        self._routes, self._row = routes, tally.claim_row()
         self._proxies = Ranges(settings.trusted_proxies) if settings.trusted_proxies else None
         self._address_header = settings.client_address_header.lower().encode()
         self._rate = RateLimit(settings.requests_per_minute, Ranges(settings.rate_limit_exempt))
@@ -49,7 +51,7 @@ class Front:
                 self._row.throttle()
                 await _too_many(wait)(scope, receive, sending)
             else:
-                await self._doors(scope, _impatient(receive, self._idle_seconds), sending)
+                await self._routes(scope, _impatient(receive, self._idle_seconds), sending)
         finally:
             seconds = monotonic() - started
             self._row.end(scope["path"], status, seconds)
@@ -57,7 +59,7 @@ class Front:
                 logs.access(scope, address, status, seconds)
 
     def _origin(self, scope: Scope) -> tuple[str, bytes]:
-        """The client's address, which is also put where the doors look for it, and the request's id."""
+        """The client's address, which is also put where the routes look for it, and the request's id."""
         address, given_id = scope["client"][0], b""
         if address.startswith("::ffff:"):
             scope["client"] = (address := str(parsed(address)), 0)

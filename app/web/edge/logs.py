@@ -24,6 +24,7 @@ _access = logging.getLogger("app.access")
 
 
 def configure(settings: Settings) -> None:
+    """Send the process's log to standard error, in the format and at the level of the settings."""
     handler = logging.StreamHandler()
     handler.setFormatter(Lines(settings))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
@@ -34,7 +35,7 @@ def configure(settings: Settings) -> None:
 
 
 def say(settings: Settings, message: str) -> None:
-    """What a command tells its operator. It is not redacted: the first password must be readable."""
+    """Print what a command tells its operator. It is not redacted: the first password must be readable."""
     # In a stream of JSON lines, a plain one would trip the collector.
     if settings.log_format == "json":
         message = json.dumps({"time": _time(datetime.now(UTC)), "level": "info", "message": message})
@@ -43,7 +44,7 @@ def say(settings: Settings, message: str) -> None:
 
 
 def access(scope: Scope, address: str, status: int, seconds: float) -> None:
-    """The query string is left out whole: besides tokens, it holds what people search for."""
+    """Log one answered request. The query string is left out whole: besides tokens, it holds what people search for."""
     path = scope["raw_path"].partition(b"?")[0][:_MAX_PATH].decode("latin-1")
     for name, value in scope.get("path_params", {}).items():
         if "token" in name and value:

@@ -21,6 +21,7 @@ _jobs, _journal = table_of(Job), table_of(JournalEntry)
 
 
 def exposition(hub: Hub) -> bytes:
+    """Give the hub's figures in Prometheus's text format."""
     registry = CollectorRegistry()
     registry.register(_Figures(hub))
     return generate_latest(registry)
@@ -41,13 +42,14 @@ class _Figures:
 
 
 def _requests(tally: Tally) -> Iterator[Metric]:
+    # Dashboards know the area of the site by the label `door`.
     answered = CounterMetricFamily("fairhaven_requests", "Requests that have ended.", labels=["door", "status"])
     took = HistogramMetricFamily("fairhaven_request_seconds", "How long requests took.", labels=["door"])
     bounds = [*map(str, BUCKET_SECONDS), "+Inf"]
-    for totals in tally.doors():
+    for totals in tally.areas():
         for status, number in zip(STATUSES, totals.by_status, strict=True):
-            answered.add_metric([totals.door, status], number)
-        took.add_metric([totals.door], list(zip(bounds, accumulate(totals.by_bucket), strict=True)), totals.seconds)
+            answered.add_metric([totals.area, status], number)
+        took.add_metric([totals.area], list(zip(bounds, accumulate(totals.by_bucket), strict=True)), totals.seconds)
     yield from (answered, took)
     yield GaugeMetricFamily("fairhaven_requests_open", "Requests being answered.", tally.open_requests())
     yield CounterMetricFamily("fairhaven_requests_throttled", "Refusals by the rate limit.", tally.throttled())

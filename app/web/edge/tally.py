@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 BUCKET_SECONDS = (0.001, 0.005, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0)
 STATUSES = ("none", "1xx", "2xx", "3xx", "4xx", "5xx")
-_DOOR_OF = {
+_AREA_OF = {
     "api": "api",
     "webdav": "webdav",
     "fdp": "fdp",
@@ -22,27 +22,27 @@ _DOOR_OF = {
     "datasets": "datasets",
     "": "pages",
 }
-DOORS = tuple(dict.fromkeys(_DOOR_OF.values()))
+AREAS = tuple(dict.fromkeys(_AREA_OF.values()))
 
-# A row: the process id, two totals, then for each door its statuses, its buckets and its seconds.
-_PROCESS, _OPEN, _THROTTLED, _FIRST_DOOR = range(4)
+# A row: the process id, two totals, then for each area of the site its statuses, its buckets and its seconds.
+_PROCESS, _OPEN, _THROTTLED, _FIRST_AREA = range(4)
 _BUCKETS = len(STATUSES)
 _SECONDS = _BUCKETS + len(BUCKET_SECONDS) + 1
-_DOOR_WIDTH = _SECONDS + 1
-_ROW_WIDTH = _FIRST_DOOR + len(DOORS) * _DOOR_WIDTH
-_START = {segment: _FIRST_DOOR + DOORS.index(door) * _DOOR_WIDTH for segment, door in _DOOR_OF.items()}
+_AREA_WIDTH = _SECONDS + 1
+_ROW_WIDTH = _FIRST_AREA + len(AREAS) * _AREA_WIDTH
+_START = {segment: _FIRST_AREA + AREAS.index(area) * _AREA_WIDTH for segment, area in _AREA_OF.items()}
 _PAGES, _WEBDAV = _START[""], _START["webdav"]
 
 
-class DoorTotals(NamedTuple):
-    door: str
+class AreaTotals(NamedTuple):
+    area: str
     by_status: list[float]
     by_bucket: list[float]
     seconds: float
 
 
 class Row:
-    """For the event loop's thread alone."""
+    """One process's counts, for its event loop's thread alone."""
 
     def __init__(self, cells: "memoryview[float]") -> None:
         self._cells = cells
@@ -55,15 +55,18 @@ class Row:
 
     def end(self, path: str, status: int, seconds: float) -> None:
         cells = self._cells
-        door = _WEBDAV if path.startswith("/api/webdav") else _START.get(path[1:].partition("/")[0], _PAGES)
+        area = _WEBDAV if path.startswith("/api/webdav") else _START.get(path[1:].partition("/")[0], _PAGES)
         cells[_OPEN] -= 1
-        cells[door + (status // 100 if status < 600 else 5)] += 1
-        cells[door + _BUCKETS + bisect_left(BUCKET_SECONDS, seconds)] += 1
-        cells[door + _SECONDS] += seconds
+        cells[area + (status // 100 if status < 600 else 5)] += 1
+        cells[area + _BUCKETS + bisect_left(BUCKET_SECONDS, seconds)] += 1
+        cells[area + _SECONDS] += seconds
 
 
 class Tally:
-    """Made before the server processes start. One that replaces another counts on in its row, so no total falls."""
+    """The counts of all server processes.
+
+    Made before the server processes start. One that replaces another counts on in its row, so no total falls.
+    """
 
     def __init__(self, processes: int) -> None:
         # During a reload the new processes start before the old ones end.
@@ -86,11 +89,11 @@ class Tally:
     def throttled(self) -> float:
         return sum(row[_THROTTLED] for row in self._rows())
 
-    def doors(self) -> Iterator[DoorTotals]:
+    def areas(self) -> Iterator[AreaTotals]:
         totals = [sum(column) for column in zip(*self._rows(), strict=True)]
-        for door, start in zip(DOORS, range(_FIRST_DOOR, _ROW_WIDTH, _DOOR_WIDTH), strict=True):
-            cells = totals[start : start + _DOOR_WIDTH]
-            yield DoorTotals(door, cells[:_BUCKETS], cells[_BUCKETS:_SECONDS], cells[_SECONDS])
+        for area, start in zip(AREAS, range(_FIRST_AREA, _ROW_WIDTH, _AREA_WIDTH), strict=True):
+            cells = totals[start : start + _AREA_WIDTH]
+            yield AreaTotals(area, cells[:_BUCKETS], cells[_BUCKETS:_SECONDS], cells[_SECONDS])
 
     def _rows(self) -> "list[memoryview[float]]":
         cells = memoryview(self._memory).cast("B").cast("d")

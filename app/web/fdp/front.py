@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from app.accounts.user import User
 from app.store.hub import Hub
-from app.web import auth, counting
+from app.web import auth, usage_counts
 from app.web.asgi import App, Message, Receive, Scope, Send
 from app.web.conditional import etag_matches
 
@@ -133,7 +133,7 @@ class _Front:
 
     def _count(self, scope: Scope, record_id: str, visitor: User | None) -> None:
         if scope["method"] == "GET":
-            counting.count_view(self._hub, scope, record_id, visitor)
+            usage_counts.count_view(self._hub, scope, record_id, visitor)
 
 
 def _is_known(scope: Scope, etag: str) -> bool:

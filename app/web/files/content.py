@@ -13,9 +13,9 @@ from app.repository import paths
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web import downloads
-from app.web.counting import count_download
 from app.web.dependencies import TheHub
 from app.web.files.answers import AnyRequest, caller_of, dataset_for, signposted
+from app.web.usage_counts import count_download
 
 
 @route("/files/{path:path}", http_method=["GET", "HEAD"], sync_to_thread=True)

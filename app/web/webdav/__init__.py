@@ -11,6 +11,8 @@ _PROBED = (b"/", b"/api", b"/api/")
 
 
 def intercept(hub: Hub, rest: App) -> App:
+    """Answer the requests below the WebDAV root, and pass all others to `rest`."""
+
     async def application(scope: Scope, receive: Receive, send: Send) -> None:
         raw_path = scope["raw_path"] if scope["type"] == "http" else b""
         if raw_path.startswith(_ROOT) and raw_path[len(_ROOT) : len(_ROOT) + 1] in (b"", b"/"):

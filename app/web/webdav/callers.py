@@ -30,6 +30,7 @@ def _memory(_: Hub) -> _Memory:
 
 
 def signed_in(hub: Hub, scope: Scope) -> User:
+    """Give the caller of a request, from memory if they signed in a moment ago. Blocks."""
     if (users := _recent_users(hub, scope)) is None:
         return auth.signed_in(hub, scope)
     if (shown := auth.shown(scope)) not in users:
@@ -38,7 +39,7 @@ def signed_in(hub: Hub, scope: Scope) -> User:
 
 
 def remembered(hub: Hub, scope: Scope) -> User | None:
-    """Never blocks."""
+    """Give the caller if they signed in a moment ago. Never blocks."""
     return (_recent_users(hub, scope) or {}).get(auth.shown(scope))
 
 

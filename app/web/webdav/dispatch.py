@@ -50,6 +50,7 @@ OPTIONS = Reply(200, headers={"dav": "1, 2", "allow": _ALLOW, "ms-author-via": "
 
 
 async def answer(hub: Hub, scope: Scope, receive: Receive) -> Reply:
+    """Run the handler of a request's method, and turn its failure into a reply."""
     if scope["method"] == "OPTIONS":
         return OPTIONS
     request = Request(hub, scope, receive)

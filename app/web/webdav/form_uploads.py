@@ -13,7 +13,7 @@ from app.web.webdav.request import Request
 
 
 def admit(request: Request) -> int | None:
-    """How many bytes the form may stage."""
+    """Refuse unless the user may send files here, and give how many bytes the form may stage."""
     with request.hub.read() as db:
         room = batches.check_directory(db, request.user, request.path)
     # The action may not be known yet, and a table of metadata takes up no quota.

@@ -28,7 +28,10 @@ def _pace(_: Hub) -> _Pace:
 
 
 async def get(request: Request) -> Reply:
-    """The trip to a thread costs more than the read, so a burst of reads from a quick local disk is spared it."""
+    """Answer a GET or HEAD.
+
+    The trip to a thread costs more than the read, so a burst of reads from a quick local disk is spared it.
+    """
     hub, started = request.hub, monotonic()
     if hub.on_one_disk and started >= _pace(hub).slow_until and hub.audit.is_clear():
         request.known_user = callers.remembered(hub, request.scope)

@@ -65,7 +65,10 @@ def destination(request: Request) -> str:
 
 
 def may_overwrite(request: Request) -> bool:
-    """Fairspace's clients rely on no header meaning no; Finder relies on the standard, where it means yes."""
+    """Read the Overwrite header.
+
+    Fairspace's clients rely on no header meaning no; Finder relies on the standard, where it means yes.
+    """
     agent = request.headers.get("user-agent", "")
     default = "T" if "WebDAVFS" in agent and "Darwin" in agent else "F"
     return request.headers.get("overwrite", default).upper() == "T"

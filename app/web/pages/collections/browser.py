@@ -8,9 +8,9 @@ from urllib.parse import urlencode
 from litestar import Response
 
 from app.errors import NotFound
-from app.repository import access, browsing, paths, tree
+from app.repository import access, directory_pages, paths, tree
 from app.repository import listing as collection_listing
-from app.repository.browsing import View
+from app.repository.directory_pages import View
 from app.repository.rule import Access
 from app.repository.tree import Entry
 from app.store.hub import Hub
@@ -58,7 +58,7 @@ def _listing(db: Reader, item: Item, query: Form) -> dict[str, Any]:
         **directory.variables(db),
         "view": view,
         "links": Links(view),
-        "listed": browsing.page(db, item.user, directory.entry.path, view),
+        "listed": directory_pages.page(db, item.user, directory.entry.path, view),
         "selected": item.entry if item.entry.is_file else None,
         "above": paths.ancestors(directory.entry.path),
         "writable": item.rights.can_write and not directory.entry.deleted_at,
@@ -70,9 +70,9 @@ def folders(db: Reader, item: Item, query: Form) -> Response[bytes]:
     at_top, view = query.checked("top"), _view(query)
     if at_top:
         writable = [each.entry for each in collection_listing.collections(db, item.user) if each.rights.can_write]
-        listed = browsing.Page(writable, False, len(writable))
+        listed = directory_pages.Page(writable, False, len(writable))
     else:
-        listed = browsing.page(db, item.user, item.entry.path, view, only_directories=True)
+        listed = directory_pages.page(db, item.user, item.entry.path, view, only_directories=True)
     above = paths.ancestors(item.entry.path)
     variables: dict[str, Any] = {"at_top": at_top, "listed": listed, "above": above, "view": view}
     return rendering.page(db.hub, "collections/folders.html", **item.variables(db), **variables)

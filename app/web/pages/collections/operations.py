@@ -5,7 +5,7 @@ from typing import Any
 
 from app.accounts.user import User
 from app.errors import AlreadyExists, DomainError
-from app.repository import browsing, files, lookup, paths, removal, transfer, tree
+from app.repository import directory_pages, files, lookup, paths, removal, transfer, tree
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from app.web.pages.posted import Form
@@ -69,7 +69,9 @@ def _move(tx: Transaction, user: User, path: str, form: Form) -> str:
 def _target(tx: Transaction, user: User, path: str, form: Form) -> str:
     if not (directory := paths.from_text(form.raw("to"))):
         raise DomainError("Open the collection or folder where it should go.")
-    return browsing.free_path(tx, lookup.locate(tx, user, directory).entry.path, lookup.locate(tx, user, path).entry)
+    return directory_pages.free_path(
+        tx, lookup.locate(tx, user, directory).entry.path, lookup.locate(tx, user, path).entry
+    )
 
 
 def _revert(tx: Transaction, user: User, path: str, form: Form) -> None:

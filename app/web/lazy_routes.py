@@ -1,6 +1,6 @@
-"""Giving Litestar a door's routes when the first request for them arrives.
+"""Registers a router's routes with Litestar when the first request for them arrives.
 
-Preparing all routes would be a fifth of the start. One door's take milliseconds, and the pages' a fifth of a second.
+Preparing all routes would be a fifth of the start. A router's take milliseconds, and the pages' a fifth of a second.
 """
 
 import threading
@@ -15,7 +15,7 @@ from app.web.asgi import App, Receive, Scope, Send
 
 
 def on_demand(litestar: Litestar, routers: Sequence[Router]) -> App:
-    """Answers as `litestar` would with all `routers` registered."""
+    """Give an application that answers as `litestar` would with all `routers` registered."""
     waiting: dict[str, list[Router]] = defaultdict(list, {_area(openapi.PATH): list(routers)})
     for router in routers:
         for area in {_area(route.path) for route in router.routes}:

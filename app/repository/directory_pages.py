@@ -38,6 +38,7 @@ class Page(NamedTuple):
 
 
 def page(db: Reader, user: User, path: str, view: View, *, only_directories: bool = False) -> Page:
+    """Give one page of a directory, sorted and filtered as `view` says."""
     directory, _ = lookup.locate(db, user, path, show_deleted=view.show_deleted)
     wanted = [nodes.c.parent_id == directory.id, *([] if view.show_deleted else [tree.LIVE])]
     if view.containing:
@@ -51,7 +52,7 @@ def page(db: Reader, user: User, path: str, view: View, *, only_directories: boo
 
 
 def free_path(db: Reader, directory: str, item: Entry) -> str:
-    """Where the item can go in that directory without replacing anything: `a.csv`, else `a (2).csv`."""
+    """Find a path in that directory where the item replaces nothing: `a.csv`, else `a (2).csv`."""
     stem, dot, suffix = item.name.rpartition(".")
     if not (item.is_file and stem):
         stem, dot, suffix = item.name, "", ""

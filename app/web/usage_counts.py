@@ -15,12 +15,13 @@ _SITE = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?((?:[a-z0-9-]{1,63}\.){1,5
 
 
 def count_view(hub: Hub, scope: AnyScope, record_id: str, visitor: User | None) -> None:
+    """Count a view of a record's landing page."""
     if not distributions.split_id(record_id):
         _count(hub, scope, record_id, visitor, Kind.VIEW, "")
 
 
 def count_download(hub: Hub, scope: AnyScope, record_id: str, visitor: User | None, path: str) -> None:
-    """A download in several ranges counts once, by the range that starts it."""
+    """Count a download. One in several ranges counts once, by the range that starts it."""
     if header(scope, b"range").replace(" ", "").partition("-")[0] in ("", "bytes=0"):
         _count(hub, scope, record_id, visitor, Kind.DOWNLOAD, path)
 
