@@ -23,7 +23,7 @@ from connectors.http import Outbound
 VAULT = "vault"
 
 _SECRET_OPTION = re.compile("authori[sz]ation|password|secret|token|key$", re.I)
-_UNSETTLED = (DepositStatus.SENDING.value, DepositStatus.PENDING.value, DepositStatus.UNKNOWN.value)
+_UNFINISHED = (DepositStatus.SENDING.value, DepositStatus.PENDING.value, DepositStatus.UNKNOWN.value)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Destination:
 
 
 def get(db: Reader, text: str) -> Destination:
-    """By id or name. It holds the login, so a door shows only its `shown_` parts."""
+    """Look up an archive by id or name. The result holds the login, so a route shows only its `shown_` parts."""
     if text == VAULT:
         return Destination(VAULT, VAULT, own_archive(db.hub))
     return _destination(_row(db, text))
@@ -74,17 +74,22 @@ def name_of(db: Reader, archive_id: str) -> str:
 
 
 def list_all(db: Reader, user: User) -> list[Destination]:
+    """List the vault and the registered archives, for an administrator."""
     require_admin(user)
     return [get(db, VAULT), *map(_destination, db.all(select(ArchiveRow).order_by(col(ArchiveRow.name))))]
 
 
 def find(db: Reader, user: User, text: str) -> Destination:
+    """Look up an archive by id or name, for an administrator."""
     require_admin(user)
     return get(db, text)
 
 
 def register(tx: Transaction, user: User, fields: Mapping[str, Any]) -> Destination:
-    """`fields` are columns of `ArchiveRow`, with `options` as a mapping. The archive is not contacted."""
+    """Register an archive.
+
+    `fields` are columns of `ArchiveRow`, with `options` as a mapping. The archive is not contacted.
+    """
     require_admin(user)
     destination = _apply(tx, ArchiveRow(name=""), fields)
     tx.audit("ARCHIVE_CREATE", archive=destination.name)
@@ -92,7 +97,7 @@ def register(tx: Transaction, user: User, fields: Mapping[str, Any]) -> Destinat
 
 
 def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) -> Destination:
-    """Options are merged with those stored; one that is None is removed."""
+    """Change an archive's registration. Options are merged with those stored; one that is None is removed."""
     row = _changeable(tx, user, text)
     if any(fields.get(name, getattr(row, name)) != getattr(row, name) for name in ("protocol", "dialect")):
         _require_no_open_deposit(tx, row)
@@ -109,6 +114,7 @@ def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) ->
 
 
 def remove(tx: Transaction, user: User, text: str) -> None:
+    """Remove an archive that no peer is routed to and that has no deposit under way."""
     row = _changeable(tx, user, text)
     _require_no_open_deposit(tx, row)
     for peer in tx.all(select(Peer).where(col(Peer.removed_at).is_(None))):
@@ -182,5 +188,5 @@ def _apply(tx: Transaction, row: ArchiveRow, fields: Mapping[str, Any]) -> Desti
 
 
 def _require_no_open_deposit(db: Reader, row: ArchiveRow) -> None:
-    if db.first(select(DepositRow).where(DepositRow.archive_id == row.id, col(DepositRow.status).in_(_UNSETTLED))):
+    if db.first(select(DepositRow).where(DepositRow.archive_id == row.id, col(DepositRow.status).in_(_UNFINISHED))):
         raise Conflict(f"Deposits in {row.name} are under way. Let them end first.")

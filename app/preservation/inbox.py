@@ -33,7 +33,10 @@ def _constraints(_: Hub) -> Constraints:
 
 
 def receive(hub: Hub, caller: Caller, content: bytes) -> str:
-    """Returns the notification's id here, which for a repeat is that of the first."""
+    """Check a notification, store it and act on it.
+
+    Returns the notification's id here, which for a repeat is that of the first.
+    """
     with hub.read() as db:
         possible = senders.candidates(db, caller)
     notification = Notification(content)
@@ -66,7 +69,10 @@ def receive(hub: Hub, caller: Caller, content: bytes) -> str:
 
 
 def listing(db: Reader, reader: User | Peer | None, after: int = 0) -> list[tuple[int, str]]:
-    """A page of numbers and ids, oldest first. An administrator sees all, and a peer what it sent."""
+    """List a page of notifications as numbers and ids, oldest first.
+
+    An administrator sees all, and a peer what it sent.
+    """
     query = select(Received.number, Received.id).where(Received.number > after)
     if isinstance(reader, Peer):
         query = query.where(Received.peer_key == reader.key)
@@ -76,11 +82,13 @@ def listing(db: Reader, reader: User | Peer | None, after: int = 0) -> list[tupl
 
 
 def newest(db: Reader, user: User, offset: int, limit: int) -> list[Received]:
+    """List received notifications, newest first, for an administrator."""
     require_admin(user)
     return db.all(select(Received).order_by(col(Received.number).desc()).offset(offset).limit(limit))
 
 
 def find(db: Reader, user: User, notification_id: str) -> Received:
+    """Look up a received notification, for an administrator."""
     require_admin(user)
     if found := db.first(select(Received).where(Received.id == notification_id)):
         return found
@@ -88,6 +96,7 @@ def find(db: Reader, user: User, notification_id: str) -> Received:
 
 
 def content_of(db: Reader, reader: User | Peer | None, notification_id: str) -> bytes:
+    """Return a notification as it was received, to its sender or an administrator."""
     if reader is None:
         raise Unauthenticated("A notification is shown to its sender and to administrators.")
     found = db.first(select(Received).where(Received.id == notification_id))

@@ -29,7 +29,10 @@ class NotificationUndeliverable(Event, frozen=True):
 
 
 def post(tx: Transaction, peer: Peer, thread: str, document: Document, offer_key: str | None = None) -> None:
-    """It goes to the registered inbox, whatever address the peer's own notifications give."""
+    """Store a notification for delivery to a peer.
+
+    It goes to the registered inbox, whatever address the peer's own notifications give.
+    """
     content = json.dumps(document, indent=1).encode()
     kind = document["type"] if isinstance(document["type"], str) else document["type"][0]
     row = Outgoing(
@@ -53,16 +56,19 @@ def withdraw(tx: Transaction, thread: str) -> None:
 
 
 def in_thread(db: Reader, thread: str) -> list[Outgoing]:
+    """List the notifications that were posted for one request or Offer, oldest first."""
     return db.all(select(Outgoing).where(Outgoing.thread == thread).order_by(col(Outgoing.number)))
 
 
 def list_all(db: Reader, user: User, status: Delivery | None, offset: int, limit: int) -> list[Outgoing]:
+    """List outgoing notifications, newest first, for an administrator."""
     require_admin(user)
     query = select(Outgoing).order_by(col(Outgoing.number).desc()).offset(offset).limit(limit)
     return db.all(query.where(Outgoing.status == status.value) if status else query)
 
 
 def find(db: Reader, user: User, number: int) -> Outgoing:
+    """Look up an outgoing notification, for an administrator."""
     require_admin(user)
     if not 0 < number < 2**63 or not (row := db.get(Outgoing, number)):
         raise NotFound("There is no such notification in the outbox.")
@@ -74,6 +80,7 @@ def can_resend(row: Outgoing) -> bool:
 
 
 def resend(tx: Transaction, user: User, number: int) -> Outgoing:
+    """Queue a notification for delivery again."""
     row = find(tx, user, number)
     if not can_resend(row):
         raise Conflict("An Offer that has ended is not sent again. Make a new request.")

@@ -34,14 +34,17 @@ class PeerRemoved(Event, frozen=True):
 
 
 def own_party(hub: Hub) -> Party:
+    """Describe this hub as notifications name it."""
     return Party(hub.url("/"), hub.url("/inbox/"), hub.settings.site_name)
 
 
 def party_of(hub: Hub, peer: Peer) -> Party:
+    """Describe a peer as notifications name it."""
     return own_party(hub) if peer.key == SELF else Party(peer.service_id, peer.inbox, peer.name)
 
 
 def rules_of(hub: Hub, peer: Peer) -> Rules:
+    """Return what the bot takes from a peer, with the defaults filled in."""
     rules = Rules.from_json(peer.rules)
     if peer.key == SELF:
         rules.hosts = list(dict.fromkeys([host_pattern(hub.url()), *rules.hosts]))
@@ -54,7 +57,7 @@ def same_address(one: str | None, other: str | None) -> bool:
 
 
 def get(db: Reader, key: str) -> Peer:
-    """By a key that a row holds, so a removed one too."""
+    """Look up a peer by the key that a row holds. A removed one is found too."""
     peer = db.get(Peer, key)
     assert peer, "held by a foreign key"
     return peer
@@ -76,22 +79,24 @@ def named(db: Reader, text: str | None) -> Peer:
 
 
 def bots(db: Reader) -> list[Party]:
-    """What any signed-in user may know: whom they can ask."""
+    """List the bots that can be asked to archive. Any signed-in user may know them."""
     return [party_of(db.hub, peer) for peer in (get(db, SELF), *registered(db))]
 
 
 def list_all(db: Reader, user: User) -> list[Peer]:
+    """List the registered peers, for an administrator."""
     require_admin(user)
     return registered(db)
 
 
 def find(db: Reader, user: User, text: str) -> Peer:
+    """Look up a peer by key, service id or name, for an administrator."""
     require_admin(user)
     return named(db, text)
 
 
 def discover_inbox(hub: Hub, user: User, service_id: str) -> str:
-    """Asks the peer, so call it before the transaction."""
+    """Find a service's inbox. This asks the service, so call it before the transaction."""
     require_admin(user)
     try:
         return sending.discover_inbox(hub.outbound, service_id)
@@ -100,7 +105,10 @@ def discover_inbox(hub: Hub, user: User, service_id: str) -> str:
 
 
 def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, Any]) -> tuple[Peer, str]:
-    """Returns the token that the peer must send. It is shown this once. `fields` are as for `change`."""
+    """Register a peer, and return it with the token that it must send.
+
+    The token is shown this once. `fields` are as for `change`.
+    """
     require_admin(user)
     service_id = service_id.strip()
     if identifiers.uri(service_id) != service_id or len(service_id) > 2000:
@@ -120,7 +128,10 @@ def register(tx: Transaction, user: User, service_id: str, fields: Mapping[str, 
 
 
 def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) -> Peer:
-    """`fields` has any of `name`, `inbox`, `outbound_token` and the fields of `Rules`, with archives by name or id."""
+    """Change a peer's registration.
+
+    `fields` has any of `name`, `inbox`, `outbound_token` and the fields of `Rules`, with archives by name or id.
+    """
     peer = find(tx, user, text)
     moves = (
         peer.key != SELF and urlsplit(_checked_inbox(fields.get("inbox", peer.inbox)))[:2] != urlsplit(peer.inbox)[:2]
@@ -136,6 +147,7 @@ def change(tx: Transaction, user: User, text: str, fields: Mapping[str, Any]) ->
 
 
 def renew_token(tx: Transaction, user: User, text: str) -> tuple[Peer, str]:
+    """Give a peer a new token, which ends the old one."""
     peer = find(tx, user, text)
     tx.audit("PEER_TOKEN_RENEW", peer=party_of(tx.hub, peer).id)
     return peer, _new_token(peer)

@@ -39,6 +39,7 @@ def own_token(db: Reader) -> str:
 
 
 def holder(db: Reader, token: str) -> Peer | None:
+    """Find the peer that a token belongs to."""
     if hmac.compare_digest(sha256_of(token), sha256_of(own_token(db))):
         return peers.get(db, peers.SELF)
     return db.first(select(Peer).where(Peer.token_hash == sha256_of(token)))

@@ -33,7 +33,10 @@ class ArchiveStatus(NamedTuple):
 
 
 def archive_status(db: Reader, record_id: str) -> ArchiveStatus | None:
-    """The latest archived copy, else the request that has come furthest. A change gives the record a new revision."""
+    """Tell how far a dataset's archiving has come.
+
+    That is its latest archived copy, else the request that has come furthest. A change gives the record a new revision.
+    """
     rows = db.execute(_SHOWN, {"id": record_id}).all()
     if not (best := min(rows, key=lambda row: list(LABELS).index(row.status), default=None)):
         return None

@@ -1,6 +1,6 @@
 from app.catalog import signposts
 from app.catalog.record import RecordChanged
-from app.preservation import closing, outbox, peers, status
+from app.preservation import outbox, peers, status, withdrawals
 from app.preservation.bot import intake, work
 from app.preservation.bot.offers import WorkOnOffer
 from app.preservation.node import automatic, requests
@@ -20,12 +20,12 @@ def wire(hub: Hub) -> None:
     ):
         hub.jobs.register(kind)
     hub.jobs.register(JobKind(requests.ExpireRequests, requests.expire))
-    hub.jobs.register(JobKind(closing.CloseVaultCopy, closing.close, PATIENTLY, at_once=1))
+    hub.jobs.register(JobKind(withdrawals.CloseVaultCopy, withdrawals.close, PATIENTLY, at_once=1))
     signposts.further_links(hub).append(status.links)
     hub.events.subscribe(RecordChanged, requests.cancel_withdrawn)
     hub.events.subscribe(RecordChanged, automatic.notice_changes)
-    hub.events.subscribe(RecordChanged, closing.notice_changes)
-    hub.events.subscribe(requests.RequestArchived, closing.notice_changes)
+    hub.events.subscribe(RecordChanged, withdrawals.notice_changes)
+    hub.events.subscribe(requests.RequestArchived, withdrawals.notice_changes)
     hub.events.subscribe(outbox.NotificationUndeliverable, requests.fail_undelivered)
     for subscriber in (automatic.remove_with_peer, requests.fail_with_peer, intake.cancel_with_peer):
         hub.events.subscribe(peers.PeerRemoved, subscriber)

@@ -56,5 +56,6 @@ class Package(msgspec.Struct, frozen=True):
 
 
 def files_in(folder: Path) -> list[PayloadFile]:
+    """List the files below a folder as a bag's payload."""
     source = FolderSource(folder)
     return [PayloadFile(name, partial(source.open, name), size) for name, size in sorted(source.sizes.items())]

@@ -11,6 +11,7 @@ _MAX_SEGMENT_BYTES = 240  # leaves room for a counter within the usual 255
 
 
 def portable(name: str) -> str:
+    """Replace what a manifest or a file system cannot hold in a path."""
     segments = [_portable_segment(each) for each in _TROUBLESOME.sub("_", name).split("/") if each not in ("", ".")]
     return "/".join(segments) or "unnamed"
 
@@ -40,6 +41,7 @@ def stored_names(
 
 
 def unused_folder(wanted: str, names: Sequence[str]) -> str:
+    """Number a folder's name until none of the paths starts with it."""
     taken = {_folded(name.partition("/")[0]) for name in names}
     candidates = (wanted if number == 1 else f"{wanted}-{number}" for number in range(1, len(taken) + 2))
     return next(each for each in candidates if _folded(each) not in taken)
@@ -53,6 +55,7 @@ def folders_of(path: str) -> list[str]:
 
 
 def stays_inside(path: str) -> bool:
+    """Tell whether a relative path cannot leave its folder."""
     return "\x00" not in path and all(segment not in ("", ".", "..") for segment in path.split("/"))
 
 

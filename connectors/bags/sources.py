@@ -169,6 +169,7 @@ class ZipSource(Source):
 
 @contextmanager
 def open_zip(path: Path, *, as_bag: bool = True, max_files: int = MAX_FILES) -> Iterator[ZipSource]:
+    """Open a zip for reading, and refuse one that is damaged, unsafe or too large."""
     too_many = FormatError(f"The zip holds more than the limit of {max_files} files.")
     with path.open("rb") as file:
         try:

@@ -13,6 +13,7 @@ Terms = dict[str, list[str]]
 
 
 def terms_of(dataset: Dataset) -> Terms:
+    """Give the main fields of a description as DCMI terms."""
     issued = next((each.value for each in dataset.dates if each.type == "Issued"), None)
     terms: dict[str, Sequence[str | None]] = {
         "title": [dataset.title],
@@ -30,6 +31,8 @@ def terms_of(dataset: Dataset) -> Terms:
 
 
 def dataset_of(terms: Mapping[str, Sequence[str]]) -> Dataset:
+    """Make a description from DCMI terms."""
+
     def values(*names: str) -> list[str]:
         return [each for name in names for each in terms.get(name, ()) if each]
 
@@ -55,6 +58,7 @@ def json_terms(document_id: str, terms: Terms) -> dict[str, str]:
 
 
 def read_json_terms(content: bytes) -> Terms:
+    """Read the metadata document of SWORD 3."""
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:

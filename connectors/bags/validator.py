@@ -48,6 +48,7 @@ def validate_bag(path: Path, profile: str | None = None) -> Report:
 
 
 def validate_source(source: Source, profile: str | None = None) -> Report:
+    """Validate a bag that is open already."""
     if "bagit.txt" not in source.sizes:
         return Report(["bagit.txt is missing, so this is not a bag."])
     report = Report()

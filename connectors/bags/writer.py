@@ -42,7 +42,7 @@ def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] 
     check_options(profile, options)
     payload, tags, sources_folder = _arranged(contents, chosen)
     draft = Draft(contents, payload, options, datetime.now(UTC).date())
-    # Everything that can be refused is settled before the first payload byte is read.
+    # All that can be refused is refused before the first payload byte is read.
     tags += [PayloadFile.of(content, name) for name, content in chosen.layout.tag_files(draft).items()]
     info = [*_common_info(draft), (tagfiles.SOURCES_LABEL, sources_folder), *chosen.layout.info(draft)]
     chosen.require_labels({label for label, value in info if value and value.strip()} | {"Payload-Oxum", "Bag-Size"})

@@ -30,7 +30,9 @@ class Member(NamedTuple):
 
 
 def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetime | None = None) -> Iterator[bytes]:
-    """ZIP64 is used where sizes, offsets or the count need it.
+    """Write the members as a zip, a chunk at a time.
+
+    ZIP64 is used where sizes, offsets or the count need it.
 
     Without compression the method is still Deflate, at level 0: streaming readers, Java's among them, cannot find the
     end of a stored member whose checksum follows it.

@@ -19,7 +19,7 @@ _MAX_RESOURCE_BYTES = 4 * 1024 * 1024
 
 
 def discover_inbox(outbound: Outbound, resource: str) -> str:
-    """By the Link header, else by the resource's RDF or HTML. A header says nothing about a fragment."""
+    """Find a resource's inbox by its Link header, else by its RDF or HTML. A header says nothing about a fragment."""
     address, _, fragment = resource.partition("#")
     accept = {"Accept": "application/ld+json, text/turtle;q=0.9, application/rdf+xml;q=0.5, */*;q=0.1"}
     if not fragment and (inbox := _linked_inbox(outbound.request("HEAD", address, follow_redirects=False))):

@@ -17,7 +17,10 @@ def offer(
     cite_as: str,
     credential_url: str | None = None,
 ) -> Document:
-    """With `credential_url` the files are restricted, and the receiver asks there to be let in."""
+    """Write the Offer of a dataset for archiving.
+
+    With `credential_url` the files are restricted, and the receiver asks there to be let in.
+    """
     page = {"id": landing_page, "ietf:cite-as": cite_as, "type": ["Document", "sorg:AboutPage", "sorg:Dataset"]}
     document = _envelope("Offer", sender, receiver) | {"object": page}
     if person:
@@ -36,6 +39,7 @@ def answer(
 
 
 def flag(sender: Party, receiver: Party, flagged: Activity, summary: str) -> Document:
+    """Write the Flag for a notification that cannot be processed."""
     envelope = _envelope(["Flag", "coar-notify:UnprocessableNotification"], sender, receiver)
     return envelope | {"inReplyTo": flagged.id, "object": {"id": flagged.id}, "summary": summary}
 
@@ -43,6 +47,7 @@ def flag(sender: Party, receiver: Party, flagged: Activity, summary: str) -> Doc
 def announce(
     sender: Party, receiver: Party, offered: Activity, archive_url: str, summary: str | None = None
 ) -> Document:
+    """Write the Announce of an archived copy."""
     relation = {"subject": offered.object_id, "relationship": MEMENTO, "object": archive_url}
     relationship = {"id": _new_id(), "type": "Relationship", **relation}
     return _reply("Announce", sender, receiver, offered, summary) | {"object": relationship}

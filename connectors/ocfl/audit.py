@@ -38,7 +38,9 @@ class Outcome:
 def audit_object(
     object_id: str, roots: Mapping[str, StorageRoot], spares: Spares = lambda _: (), *, rehash: bool = True
 ) -> Outcome:
-    """The first root is the one that is written to. The others are brought up to it, which is not a finding.
+    """Check an object in each root, and repair it from any good copy.
+
+    The first root is the one that is written to. The others are brought up to it, which is not a finding.
 
     Without `rehash`, only what a root lacks is looked at. Nothing is ever deleted, and nothing is replaced except by
     content that matches its checksum.
@@ -62,7 +64,10 @@ def audit_object(
 
 
 def problem_with(copy: Copy, digest: str, algorithm: str = "sha512") -> str | None:
-    """Other failures are raised: storage that cannot be reached says nothing about what it holds."""
+    """Read a copy, and tell whether it is missing, corrupt or unreadable.
+
+    Other failures are raised: storage that cannot be reached says nothing about what it holds.
+    """
     try:
         deque(verified(copy(), digest, "", algorithm), maxlen=0)
     except FileNotFoundError:

@@ -80,7 +80,7 @@ class StorageRoot:
 
     @contextmanager
     def writing(self, object_id: str) -> Iterator[None]:
-        """Lock the object, and settle any commit that was cut short."""
+        """Lock the object, and finish or undo any commit that was cut short."""
         with self.storage.lock(object_id):
             self.recover(object_id)
             yield
@@ -171,7 +171,10 @@ class StorageRoot:
 
 
 def verified(chunks: Iterable[bytes], digest: str, name: str, algorithm: str = "sha512") -> Iterator[bytes]:
-    """Hold back the last chunk until the checksum is known, so that damaged content never arrives whole."""
+    """Pass content on while checking it against its checksum.
+
+    Hold back the last chunk until the checksum is known, so that damaged content never arrives whole.
+    """
     running, held = hashlib.new(algorithm), b""
     for chunk in chunks:
         running.update(chunk)

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Protocol
-from urllib.parse import unquote, urlsplit
 
 from connectors.bags.contents import Readable
 from connectors.bags.sources import CHUNK
-from connectors.errors import ConnectorError, FormatError
+from connectors.errors import ConnectorError
 
 LOCK_WAIT_SECONDS = 600.0
 
@@ -39,22 +38,6 @@ class Storage(Protocol):
 
     def lock(self, name: str, *, wait: float = LOCK_WAIT_SECONDS) -> AbstractContextManager[object]:
         """Exclude other threads, processes and machines. A holder that dies lets go. Raises `Busy`."""
-
-
-def open_storage(location: str) -> Storage:
-    """A folder, a `file:` URL, or `s3://bucket/prefix` with the usual `AWS_*` variables."""
-    from connectors.ocfl.local import LocalStorage
-
-    url = urlsplit(location)
-    if url.scheme == "s3":
-        from connectors.ocfl.s3 import S3Storage
-
-        return S3Storage.at(location)
-    if url.scheme == "file":
-        return LocalStorage(Path(unquote(url.path)))
-    if "://" in location:
-        raise FormatError(f"{url.scheme}:// is not a place for a vault. Give a folder or an s3:// URL.")
-    return LocalStorage(Path(location))
 
 
 def chunks_of(storage: Storage, key: str) -> Iterator[bytes]:

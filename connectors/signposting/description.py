@@ -44,7 +44,10 @@ class Description:
 
 
 def describe(visit: Visit, signposts: Signposts, cite_as: str | None = None) -> Description:
-    """The best document wins, and the others fill its gaps. One that is missing or unreadable only leaves a note."""
+    """Read the documents that describe a dataset into one description.
+
+    The best document wins, and the others fill its gaps. One that is missing or unreadable only leaves a note.
+    """
     found = Description(Dataset(), [], [], {})
     outage = None
     for link in sorted(signposts.all("describedby"), key=_rank)[:MAX_DOCUMENTS]:

@@ -39,6 +39,7 @@ class Signposts:
 
 
 def discover(visit: Visit) -> Signposts:
+    """Read the typed links of a landing page and of its link sets."""
     final_url, on_page = _read_page(visit)
     anchors = {_comparable(url) for url in (visit.landing_page, final_url)}
     anchors |= {_comparable(link.href) for link in _anchored(on_page, anchors) if link.rel == "cite-as"}

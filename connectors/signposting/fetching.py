@@ -40,6 +40,7 @@ def require_files(signposts: Signposts) -> None:
 def fetch_described(
     visit: Visit, signposts: Signposts, description: Description, folder: Path, progress: Progress
 ) -> Fetched:
+    """Download the files of a dataset whose links and description have been read."""
     sources = save_documents([*signposts.link_sets, *description.documents], folder / "sources")
     signposts.link_sets.clear()  # they are on disk now, and may be tens of megabytes
     release_freed()

@@ -60,7 +60,10 @@ class Saved(msgspec.Struct, frozen=True, array_like=True, gc=False):
 def download(
     visit: Visit, items: Sequence[FoundLink], described: Mapping[str, Distribution], folder: Path, progress: Progress
 ) -> list[Saved]:
-    """All files or an error. `progress` is told files and bytes so far, from any thread, and may raise to stop."""
+    """Download the items into a folder, and check each against what is stated of it.
+
+    All files or an error. `progress` is told files and bytes so far, from any thread, and may raise to stop.
+    """
     if len(items) > visit.max_files:
         raise RemoteError(f"The dataset has {len(items)} files, and at most {visit.max_files} are taken.")
     if stray := next((item.href for item in items if not visit.hosts.allow_file(item.href)), None):

@@ -26,6 +26,7 @@ class Link(NamedTuple):
 
 
 def write_header(links: Iterable[Link]) -> str:
+    """Write links as the value of a `Link` header."""
     return ", ".join(map(_link_value, links))
 
 
@@ -40,7 +41,7 @@ def fitting(links: Iterable[Link], max_bytes: int) -> list[Link]:
 
 
 def write_text(links: Iterable[Link]) -> bytes:
-    """Every link needs an anchor."""
+    """Write links as `application/linkset`. Every link needs an anchor."""
     document = BytesIO()
     for at, link in enumerate(links):
         document.write(b",\n" * bool(at) + _link_value(link).encode())
@@ -49,7 +50,9 @@ def write_text(links: Iterable[Link]) -> bytes:
 
 
 def write_json(links: Iterable[Link]) -> bytes:
-    """Every link needs an anchor, and those of one anchor must come together: each is encoded as it comes.
+    """Write links as `application/linkset+json`.
+
+    Every link needs an anchor, and those of one anchor must come together: each is encoded as it comes.
 
     `profile` is left out: it would be an array, which a common client cannot read.
     """

@@ -11,7 +11,9 @@ _FIXED_ENDINGS = ("content", "download")
 
 
 def file_name(landing_page: str, url: str, disposition: str | None, *titles: str | None) -> str:
-    """A relative path that cannot leave its folder. Two files may still get the same one.
+    """Choose the path for a downloaded file.
+
+    A relative path that cannot leave its folder. Two files may still get the same one.
 
     A title is taken for the path when it ends in the file's name. So is what follows `RECORD/files/` in the URL.
     """

@@ -27,7 +27,7 @@ def term_elements(terms: Mapping[str, Sequence[str]]) -> str:
 
 
 def read_entry(document: bytes) -> Terms:
-    """Markup that is not Dublin Core is passed over."""
+    """Read the DCMI terms of an Atom entry. Markup that is not Dublin Core is passed over."""
     root = xml.parse(document)
     if root.tag != f"{{{ATOM}}}entry":
         raise FormatError("The document is not an Atom entry.")

@@ -56,7 +56,8 @@ def require_open(db: Reader, copy: Copy) -> None:
         )
 
 
-def settle(move: Move, copy: Copy) -> None:
+def copy_access(move: Move, copy: Copy) -> None:
+    """Give a copied collection the grants, status and access mode that it has at the source."""
     said = copy.source.properties
     status, mode = STATUSES.get(said.get("status", "")), MODES.get(said.get("accessMode", ""))
     if status is None or mode is None:

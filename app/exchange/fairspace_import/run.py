@@ -20,6 +20,7 @@ _NO_QUERIES = (
 def move_in(
     hub: Hub, source: Fairspace, progress: Callable[["Counter[str]"], None], *, match_usernames: bool = False
 ) -> Move:
+    """Copy the users, workspaces, collections and metadata of a Fairspace installation into this hub."""
     move = _begin(hub, source, progress)
     people.copy_users(move, match_usernames=match_usernames)
     people.copy_workspaces(move)
@@ -37,7 +38,7 @@ def move_in(
     for copy in copies:
         contents.delete_the_deleted(move, copy)
         with move.attempt(copy.iri):
-            collections.settle(move, copy)
+            collections.copy_access(move, copy)
     hub.audit.record("IMPORT_FAIRSPACE", move.operator, url=source.url, problems=len(move.problems))
     return move
 

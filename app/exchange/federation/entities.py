@@ -28,6 +28,7 @@ class Entity(NamedTuple):
 
 
 def describe(hub: Hub, caller: Caller, source: MetadataSource, iri: str) -> Entity:
+    """Ask a metadata source what it knows of an entity."""
     said = _triples(hub, caller, source, "metadata", urlencode({"subject": iri, "withValueProperties": "true"}))
     titles = _titles(_triples(hub, caller, source, "vocabulary"))
     labels = {x.subject.value: x.object.value for x in _plain(said) if x.predicate == RDFS.label}

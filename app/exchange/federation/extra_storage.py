@@ -41,12 +41,14 @@ def find(db: Reader, user: User, path: str) -> ExtraItem | None:
 
 
 def locate(db: Reader, user: User, path: str) -> ExtraItem:
+    """Look up one of the user's files or directories."""
     if item := find(db, user, path):
         return item
     raise NotFound(f"There is nothing at /{path}.")
 
 
 def children(db: Reader, user: User, path: str) -> list[ExtraItem]:
+    """List what the user has directly in a directory."""
     if not path:
         return [locate(db, user, name) for name in db.hub.settings.extra_storage_directories]
     held = select(ExtraItem).where(ExtraItem.owner_id == user.id, ExtraItem.parent == path)
@@ -54,6 +56,7 @@ def children(db: Reader, user: User, path: str) -> list[ExtraItem]:
 
 
 def everything_in(db: Reader, user: User, path: str) -> list[ExtraItem]:
+    """List what the user has at any depth in a directory."""
     held = select(ExtraItem).where(ExtraItem.owner_id == user.id, tree.at_or_below(col(ExtraItem.parent), path))  # type: ignore[arg-type]
     return db.all(held.order_by(col(ExtraItem.parent), col(ExtraItem.name)))
 
@@ -76,7 +79,7 @@ def require_fits(hub: Hub, size: int, room: int) -> None:
 
 
 def write(tx: Transaction, user: User, path: str, blob: Blob, content_type: str | None = None) -> bool:
-    """Tells whether the file is new. Missing directories are made."""
+    """Store a file in the user's extra storage. Tells whether the file is new. Missing directories are made."""
     require_fits(tx.hub, blob.size, room_for(tx, user, path))
     reclaim.require_present(tx, blob.sha256)
     for above in paths.ancestors(path):
@@ -92,6 +95,7 @@ def write(tx: Transaction, user: User, path: str, blob: Blob, content_type: str 
 
 
 def make_directory(tx: Transaction, user: User, path: str) -> None:
+    """Make a directory inside an existing one."""
     if find(tx, user, path):
         raise AlreadyExists(f"/{path} exists already.")
     _require_parent(tx, user, path)
@@ -99,12 +103,14 @@ def make_directory(tx: Transaction, user: User, path: str) -> None:
 
 
 def remove(tx: Transaction, user: User, path: str) -> None:
+    """Delete a file, or a directory with all that it holds."""
     _require_below_top(tx, path)
     _forget(tx, [locate(tx, user, path), *everything_in(tx, user, path)])
     tx.audit("EXTRA_STORAGE_DELETE", path=f"/{path}")
 
 
 def empty(tx: Transaction, user: User, path: str) -> None:
+    """Delete all that a directory holds."""
     if locate(tx, user, path).sha256 or not path:
         raise Forbidden("Only a directory can be emptied.")
     _forget(tx, everything_in(tx, user, path))

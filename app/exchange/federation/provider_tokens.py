@@ -29,7 +29,10 @@ _renewing = threading.Lock()
 
 
 def keep(hub: Hub, session: str, granted: Tokens) -> None:
-    """`session` is the secret in the browser's cookie. Nothing is kept on a hub that has no use for it."""
+    """Store the provider's tokens for a browser session, encrypted.
+
+    `session` is the secret in the browser's cookie. Nothing is kept on a hub that has no use for it.
+    """
     remotes = [*hub.settings.storages, *(each for each in hub.settings.metadata_sources if each.url)]
     if not any(each.credentials == "provider" for each in remotes):
         return

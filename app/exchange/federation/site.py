@@ -51,6 +51,8 @@ def icons(hub: Hub) -> dict[str, bytes]:
 
 
 def menu(hub: Hub, user: User) -> list[MenuLink]:
+    """List the links to storages, metadata sources and services that the settings add to the menu."""
+
     def icon_url(name: str | None) -> str | None:
         return (path := icon_path(name)) and hub.url(path)
 

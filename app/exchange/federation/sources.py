@@ -28,6 +28,7 @@ def request(
     query: str = "",
     body: bytes | None = None,
 ) -> AbstractContextManager[httpx.Response]:
+    """Send a request to a metadata source on the caller's behalf."""
     if not source.url:
         raise NotFound(f"{source.label} is this hub itself. Use its own routes below /api/.")
     if not names or names[0] not in PARTS:

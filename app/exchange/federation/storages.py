@@ -47,6 +47,7 @@ def request(
     version: int | None = None,
     body: bytes | None = None,
 ) -> AbstractContextManager[httpx.Response]:
+    """Send a WebDAV request to an external storage on the caller's behalf."""
     url = webdav.url_below(storage.url, remotes.checked(names), directory=directory or not names)
     url += f"?{urlencode({'version': version})}" if version else ""
     return remotes.ask(hub, caller, storage, method, url, root=storage.url, headers=headers, body=body)
@@ -80,6 +81,7 @@ def through_proxy(hub: Hub, storage: Storage, listed: bytes) -> bytes:
 
 
 def search(hub: Hub, caller: Caller, storage: Storage, query: str, parent_iri: str | None = None) -> Hits:
+    """Search an external storage through its own search endpoint."""
     if not (url := storage.search_url):
         raise NotFound(f"{storage.label} cannot be searched.")
     body = json.dumps({"query": query, "parentIRI": parent_iri}).encode()

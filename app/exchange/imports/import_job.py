@@ -11,7 +11,7 @@ from pathlib import Path
 from app.accounts import users
 from app.accounts.user import User
 from app.errors import DomainError, Forbidden, StorageFull, TooLarge
-from app.exchange.imports import describing, imports, landing_page
+from app.exchange.imports import collection_metadata, imports, landing_page
 from app.exchange.imports.imports import ACTIVE, DiscardDownloads, ImportDataset, Status
 from app.exchange.imports.tables import DatasetImport
 from app.repository import collections, files, paths, quotas, tree, workspaces
@@ -81,7 +81,7 @@ class _Run:
         arrivals = self._stored(offer, items, saved)
         for start in range(0, len(arrivals), _FILES_AT_ONCE):
             user, name = self._write(offer, arrivals[start : start + _FILES_AT_ONCE])
-        notes = describing.describe(hub, user, name, offer.dataset)
+        notes = collection_metadata.describe(hub, user, name, offer.dataset)
         with hub.write(user) as tx:
             row = self._row(tx)
             row.files_done, row.bytes_done = len(saved), sum(each.size for each in saved)

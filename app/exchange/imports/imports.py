@@ -40,10 +40,12 @@ class DiscardDownloads(jobs.Task, frozen=True):
 
 
 def destinations(db: Reader, user: User) -> list[Workspace]:
+    """List the workspaces that the user may import into."""
     return [each for each in workspaces.visible(db, user) if workspaces.can_collaborate(db, user, each.id)]
 
 
 def preview(hub: Hub, user: User, url: str) -> landing_page.Found:
+    """Read a landing page, and tell what an import would bring."""
     with hub.read() as db:
         if not (user.is_admin or destinations(db, user)):
             raise Forbidden("An import goes into a workspace, and you are in none. Ask to be added to one.")
@@ -53,6 +55,7 @@ def preview(hub: Hub, user: User, url: str) -> landing_page.Found:
 def start(
     tx: Transaction, user: User, url: str, workspace_iri: str, name: str | None, chosen: list[str] | None
 ) -> DatasetImport:
+    """Queue the import of a dataset, or of the `chosen` URLs among its files."""
     url, workspace = landing_page.landing_page(url), workspaces.by_iri(tx, workspace_iri)
     if not workspaces.can_collaborate(tx, user, workspace.id):
         raise Forbidden(f"Only the people of {workspace.code} may import a dataset there.")
@@ -73,6 +76,7 @@ def start(
 
 
 def find(db: Reader, user: User, import_id: str) -> DatasetImport:
+    """Look up an import, for the user who asked for it or an administrator."""
     row = db.get(DatasetImport, import_id) if import_id.isprintable() else None
     if row is None or not (row.user_id == user.id or user.is_admin):
         raise NotFound(f"You have no import with the id {import_id}.")
@@ -80,18 +84,19 @@ def find(db: Reader, user: User, import_id: str) -> DatasetImport:
 
 
 def list_own(db: Reader, user: User) -> list[DatasetImport]:
-    """Newest first."""
+    """List the user's imports, newest first."""
     own = select(DatasetImport).where(DatasetImport.user_id == user.id)
     return db.all(own.order_by(col(DatasetImport.created_at).desc()).limit(MAX_LISTED))
 
 
 def collection_name(db: Reader, row: DatasetImport) -> str | None:
-    """As it is called now."""
+    """Return the present name of the collection that an import made."""
     entry = tree.get(db, row.collection_id) if row.collection_id else None
     return entry.name if entry and not entry.deleted_at else None
 
 
 def cancel(tx: Transaction, user: User, import_id: str) -> None:
+    """Cancel an import that has not begun to fill its collection."""
     row = find(tx, user, import_id)
     if row.status not in ACTIVE or row.collection_id:
         raise Conflict("This import can no longer be cancelled.")

@@ -90,7 +90,7 @@ class Found:
 
 
 def landing_page(text: str) -> str:
-    """A URL, or a DOI in any of its spellings."""
+    """Turn a URL, or a DOI in any of its spellings, into the address of a landing page."""
     text = text.strip()
     if not text.lower().startswith(("http://", "https://")) and (doi := identifiers.doi(text)):
         return f"https://doi.org/{quote(doi)}"
@@ -101,6 +101,7 @@ def landing_page(text: str) -> str:
 
 
 def look(visit: Visit) -> Found:
+    """Read a landing page's links and descriptions, without fetching its files."""
     signposts = discover(visit)
     require_files(signposts)
     return Found(signposts, describe(visit, signposts))

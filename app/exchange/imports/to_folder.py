@@ -27,7 +27,10 @@ def fetch(
     *,
     overwrite: bool,
 ) -> tuple[int, Path]:
-    """Gives the number of files that were not there yet, and the folder with the provenance."""
+    """Download the items into a folder.
+
+    Gives the number of files that were not there yet, and the folder with the provenance.
+    """
     state = folder / STATE / hashlib.sha256(visit.landing_page.encode()).hexdigest()[:16]
     placed = _still_in_place(state / "placed.json", offer, folder)
     missing = [each for each in items if each.href not in placed]

@@ -53,10 +53,12 @@ def received(db: Reader, offer: Offer) -> Received:
 
 
 def deposits_of(db: Reader, offer_id: str) -> list[DepositRow]:
+    """List an Offer's deposits, one for each archive that it goes to."""
     return db.all(select(DepositRow).where(DepositRow.offer_id == offer_id).order_by(col(DepositRow.position)))
 
 
 def steps_of(db: Reader, offer_id: str) -> list[Step]:
+    """List the recorded steps of an Offer, oldest first."""
     return db.all(select(Step).where(Step.offer_id == offer_id).order_by(col(Step.number)))
 
 
@@ -114,6 +116,7 @@ def cancel_if_possible(tx: Transaction, offer: Offer) -> bool:
 
 
 def mark(tx: Transaction, deposit: DepositRow, status: DepositStatus, message: str | None = None) -> None:
+    """Set a deposit's status and message."""
     if deposit.status != status:
         deposit.modified_at = tx.now
     deposit.status, deposit.message, deposit.in_flight = status.value, message and as_note(message), False

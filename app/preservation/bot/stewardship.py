@@ -34,13 +34,14 @@ class Finding(StrEnum):
 
 
 def list_all(db: Reader, user: User, state: OfferState | None = None, offset: int = 0, limit: int = 100) -> list[Offer]:
+    """List the Offers that the bot has received, newest first, for an administrator."""
     require_admin(user)
     query = select(Offer).order_by(col(Offer.created_at).desc(), col(Offer.id)).offset(offset).limit(limit)
     return db.all(query.where(Offer.state == state.value) if state else query)
 
 
 def find(db: Reader, user: User, offer_id: str) -> Offer:
-    """For administrators, and for the owners of a dataset that this hub offered to its own bot."""
+    """Look up an Offer. For administrators, and for the owners of a dataset that this hub offered to its own bot."""
     if not (offer := db.get(Offer, offer_id)):
         raise NotFound("There is no such Offer.")
     if not (user.is_admin or ((request := own_request(db, offer)) and requests.may_manage(db, user, request))):
@@ -87,6 +88,7 @@ def retry(tx: Transaction, user: User, offer_id: str) -> Offer:
 def settle(
     tx: Transaction, user: User, offer_id: str, deposit_id: str, finding: Finding, archive_url: str | None = None
 ) -> Offer:
+    """Record what a steward found in the archive, for a deposit whose outcome the bot does not know."""
     require_admin(user)
     offer, deposit = find(tx, user, offer_id), tx.get(DepositRow, deposit_id)
     if not deposit or deposit.offer_id != offer.id:

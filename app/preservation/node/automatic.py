@@ -47,12 +47,14 @@ class ArchiveDataset(jobs.Task, frozen=True):
 
 
 def policy_of(db: Reader, user: User, catalog: str) -> Policy:
+    """Return a catalog's rule for automatic archiving, to one of its owners."""
     if policy := db.get(Policy, requests.own_record(db, user, catalog, Layer.CATALOG).id):
         return policy
     raise NotFound("This catalog archives nothing automatically.")
 
 
 def list_policies(db: Reader, user: User) -> list[Policy]:
+    """List the rules for automatic archiving of the catalogs that the user owns."""
     owned = select_columns(records.table.c.id).where(permissions.owned(db, user))
     return db.all(select(Policy).where(col(Policy.catalog_id).in_(owned)).order_by(col(Policy.created_at)))
 
@@ -60,6 +62,7 @@ def list_policies(db: Reader, user: User) -> list[Policy]:
 def set_policy(
     tx: Transaction, user: User, catalog: str, mode: Mode, bot: str | None = None, grace_days: float = 0
 ) -> Policy:
+    """Have a catalog's datasets archived automatically, starting with those that it has now."""
     record = requests.own_record(tx, user, catalog, Layer.CATALOG)
     if record.origin == Origin.HARVESTED:
         raise Conflict("A harvested catalog holds no files to archive.")
@@ -77,6 +80,7 @@ def set_policy(
 
 
 def remove_policy(tx: Transaction, user: User, catalog: str) -> None:
+    """Stop archiving a catalog's datasets automatically."""
     _remove(tx, policy_of(tx, user, catalog))
 
 

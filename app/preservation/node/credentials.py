@@ -29,6 +29,7 @@ def offer_key(db: Reader, request_id: str) -> str:
 
 
 def issue_pass(db: Reader, request_id: str, key: str) -> str:
+    """Trade the key that came with an Offer for a short-lived token that reads the restricted dataset."""
     request = db.get(Request, request_id)
     if (
         not request

@@ -19,6 +19,7 @@ class Exchange(NamedTuple):
 
 
 def exchange(db: Reader, request: Request) -> Exchange:
+    """List the notifications that were sent for a request, and the bot's answers."""
     about = [sha256_of(each) for each in (request.offer_id, request.accept_id) if each]
     sent = outbox.in_thread(db, request.id)
     answers = select(Received).where(Received.peer_key == request.peer_key, col(Received.about_hash).in_(about))

@@ -43,6 +43,7 @@ class ExpireRequests(jobs.Task, frozen=True): ...
 
 
 def own_record(db: Reader, user: User, iri_or_id: str, layer: Layer = Layer.DATASET) -> Record:
+    """Look up a dataset or catalog of this hub that the user may edit."""
     found = records.get(db, urls.id_in(db.hub, iri_or_id) or iri_or_id)
     if not found or found.layer != layer:
         raise NotFound(f"{iri_or_id} is not a {layer} of this hub.")
@@ -51,7 +52,10 @@ def own_record(db: Reader, user: User, iri_or_id: str, layer: Layer = Layer.DATA
 
 
 def ask(tx: Transaction, user: User, dataset: str, bot: str | None = None) -> Request:
-    """`dataset` is an IRI or a record id, and `bot` names a peer. Without one, the hub's own bot is asked."""
+    """Ask a bot to archive a published dataset.
+
+    `dataset` is an IRI or a record id, and `bot` names a peer. Without one, the hub's own bot is asked.
+    """
     record = own_record(tx, user, dataset)
     if not record.public:
         raise Conflict("Only a published dataset can be archived.")
@@ -68,6 +72,7 @@ def bot_named(db: Reader, bot: str | None) -> Peer:
 
 
 def is_restricted(db: Reader, record: Record) -> bool:
+    """Tell whether the public cannot read the dataset's files."""
     return record.collection_id is not None and not files.can_read(db, None, record)
 
 
@@ -115,6 +120,7 @@ def move(
 
 
 def find(db: Reader, user: User, request_id: str) -> Request:
+    """Look up a request, for an owner of its dataset or an administrator."""
     request = db.get(Request, request_id)
     if not request:
         raise NotFound("There is no such request.")
@@ -136,7 +142,7 @@ def list_own(
     offset: int = 0,
     limit: int = 100,
 ) -> list[Request]:
-    """Newest first."""
+    """List the requests for datasets that the user owns, newest first."""
     query = select(Request).order_by(col(Request.created_at).desc(), col(Request.id)).offset(offset).limit(limit)
     if dataset:
         query = query.where(Request.record_id == own_record(db, user, dataset).id)
@@ -156,6 +162,7 @@ def explanation(db: Reader, request: Request) -> str | None:
 
 
 def cancel(tx: Transaction, user: User, request_id: str) -> Request:
+    """Cancel an open request, and send the bot an Undo."""
     request = find(tx, user, request_id)
     if request.status in OPEN_REQUEST:
         _require_optional(tx, user, request)

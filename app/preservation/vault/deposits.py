@@ -52,6 +52,7 @@ class Container:
 
 
 def find(hub: Hub, user: User, object_id: str) -> Container:
+    """Look up a deposit, for the account that made it."""
     object_id = id_from(object_id)
     with storage_errors():
         found = index.caught_up(hub, object_id)
@@ -59,7 +60,10 @@ def find(hub: Hub, user: User, object_id: str) -> Container:
 
 
 def create(hub: Hub, user: User, change: Change, *, in_progress: bool, slug: str | None, key: str | None) -> Container:
-    """The same depositor's `slug` names the same object again. Their `key` is carried out once, however often sent."""
+    """Start a deposit, and archive it at once unless it is `in_progress`.
+
+    The same depositor's `slug` names the same object again. Their `key` is carried out once, however often sent.
+    """
     require_depositor(hub, user)
     name = f"slug {slug}" if slug else f"key {key or uuid4()}"
     object_id = str(uuid5(NAMESPACE_URL, f"{user.id} {name}"))
@@ -77,7 +81,10 @@ def create(hub: Hub, user: User, change: Change, *, in_progress: bool, slug: str
 def change(
     hub: Hub, user: User, object_id: str, asked: Change, *, in_progress: bool | None, key: str | None = None
 ) -> Container:
-    """With `in_progress` None, an unfinished deposit stays unfinished and an archived object gets a version."""
+    """Change the files or metadata of a deposit.
+
+    With `in_progress` None, an unfinished deposit stays unfinished and an archived object gets a version.
+    """
     require_depositor(hub, user)
     with versions.locked(hub, id_from(object_id)) as target:
         container = _container(hub, user, target.id, target.newest)
@@ -120,6 +127,7 @@ def expire_drafts(hub: Hub, _: ExpireDrafts) -> None:
 
 
 def part_chunks(hub: Hub, object_id: str, part: Part) -> Iterator[bytes]:
+    """Read a file that was uploaded to a deposit in progress."""
     storage = shelves(hub)
     return chunks_of(storage.drafts, f"{storage.drafts_prefix}/{object_id}/{part.id}/upload")
 

@@ -34,7 +34,7 @@ class RunFixityAudit(jobs.Task, frozen=True):
 
 
 def start(tx: Transaction, user: User, *, queued: bool = True) -> FixityAudit:
-    """Unless `queued`, the caller runs it."""
+    """Start a fixity audit, for an administrator. Unless it is `queued`, the caller runs it."""
     require_admin(user)
     return begin(tx, queued=queued)
 
@@ -49,12 +49,13 @@ def begin(tx: Transaction, *, queued: bool = True) -> FixityAudit:
 
 
 def audits(db: Reader, user: User, *, limit: int = 50) -> list[FixityAudit]:
-    """The newest first."""
+    """List the fixity audits, newest first, for an administrator."""
     require_admin(user)
     return db.all(select(FixityAudit).order_by(col(FixityAudit.id).desc()).limit(limit))
 
 
 def audit(db: Reader, user: User, audit_id: int) -> FixityAudit:
+    """Look up a fixity audit, for an administrator."""
     require_admin(user)
     if not 0 < audit_id < 2**63 or not (found := db.get(FixityAudit, audit_id)):
         raise NotFound(f"There is no fixity audit {audit_id}.")
@@ -81,7 +82,10 @@ def affected_files(db: Reader, user: User, finding: FixityFinding) -> list[str]:
 
 
 def run(hub: Hub, task: RunFixityAudit) -> None:
-    """Safe to run twice at once: a batch is counted only by the runner that moves the audit's position."""
+    """Carry out a fixity audit, from where it last stopped.
+
+    Safe to run twice at once: a batch is counted only by the runner that moves the audit's position.
+    """
     while (current := _unfinished(hub, task.audit_id)) and (sizes := _next_blobs(hub, current.last_blob)):
         _record(hub, current, BLOB, checks.check_blobs(hub, sizes))
     for object_id in _objects_after(hub, current.last_object) if current else ():

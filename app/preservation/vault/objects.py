@@ -47,6 +47,7 @@ def id_from(text: str) -> str:
 
 
 def find(hub: Hub, user: User | None, object_id: str, number: int | None = None) -> Archived:
+    """Open a version of an archived object, the newest by default, if the user may read it."""
     object_id = id_from(object_id)
     with storage_errors():
         if not (found := index.caught_up(hub, object_id)):
@@ -74,17 +75,19 @@ def listed(db: Reader, user: User, *, after: str = "", limit: int = 100) -> list
 
 
 def at_address(db: Reader, archive_url: str | None) -> VaultObject | None:
-    """None for a copy in another archive."""
+    """Find the object that an archive URI names. A copy in another archive gives None."""
     prefix = page_url(db.hub, "")
     return db.get(VaultObject, archive_url[len(prefix) :]) if archive_url and archive_url.startswith(prefix) else None
 
 
 def bag_chunks(hub: Hub, user: User | None, archived: Archived) -> Iterator[bytes]:
+    """Read a version as a zipped bag, and note that in the audit log."""
     hub.audit.record("VAULT_READ", user, object=archived.row.id, version=archived.version.number)
     return archived.version.zipped(archived.bag_name)
 
 
 def file_chunks(hub: Hub, user: User | None, archived: Archived, path: str) -> Iterator[bytes]:
+    """Read one file of a version, and note that in the audit log."""
     if path not in archived.version.sizes:
         raise NotFound(f"Version {archived.version.number} of this object has no file {path}.")
     hub.audit.record("VAULT_READ", user, object=archived.row.id, version=archived.version.number, path=path)

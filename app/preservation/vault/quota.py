@@ -13,7 +13,7 @@ from app.store.hub import Hub
 
 
 def max_upload(hub: Hub, user: User) -> int:
-    """What could never fit is refused before it fills the disk."""
+    """Return the largest upload that the user could store, so that a larger one is refused before it fills the disk."""
     return (
         hub.settings.vault_max_bytes
         if _is_exempt(user)

@@ -7,5 +7,6 @@ from app.store.transaction import Transaction
 
 
 def start(tx: Transaction, user: User) -> None:
+    """Queue the rebuilding of the vault's index, for an administrator."""
     require_admin(user)
     jobs.enqueue(tx, IndexVault(), once=True)

@@ -34,7 +34,10 @@ def restore(
     number: int | None = None,
     progress: Progress = lambda *_: None,
 ) -> tuple[str, int]:
-    """Returns the new collection's name and its number of files. It is made once all content has been verified."""
+    """Make a new collection from an archived version.
+
+    Returns the new collection's name and its number of files. It is made once all content has been verified.
+    """
     require_writing_credential(user)
     archived = objects.find(hub, user, object_id, number)
     version = archived.version

@@ -88,6 +88,7 @@ class Shelves:
 
 @per_hub
 def shelves(hub: Hub) -> Shelves:
+    """Return the hub's vault and its replica."""
     return Shelves(hub.settings)
 
 
@@ -97,6 +98,7 @@ def ocfl_id(object_id: str) -> str:
 
 @contextmanager
 def storage_errors() -> Iterator[None]:
+    """Turn the failures of the vault's storage into errors that a user can act on."""
     try:
         with reporting_full_disk():
             yield

@@ -69,7 +69,10 @@ def locked(hub: Hub, object_id: str) -> Iterator[Locked]:
 
 
 def set_access(hub: Hub, user: User, object_id: str, access: Access) -> None:
-    """The change is a version with the same files, so that it holds without the database too."""
+    """Open, restrict or withdraw an archived object.
+
+    The change is a version with the same files, so that it holds without the database too.
+    """
     require_writing_credential(user)
     with locked(hub, id_from(object_id)) as target:
         if not target.newest:

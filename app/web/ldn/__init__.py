@@ -1,6 +1,6 @@
 """The Linked Data Notifications inbox."""
 
-from app.web.ldn.advertising import intercept
+from app.web.ldn.discovery import intercept
 from app.web.ldn.routes import router
 
 __all__ = ["intercept", "router"]

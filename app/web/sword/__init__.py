@@ -1,4 +1,4 @@
-"""The vault's deposit doors: SWORD 2 and SWORD 3."""
+"""The vault's deposit protocols: SWORD 2 and SWORD 3."""
 
 from litestar import Router
 

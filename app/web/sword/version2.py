@@ -11,7 +11,7 @@ from app.preservation.vault import depositors, objects
 from app.preservation.vault.deposits import Container
 from app.preservation.vault.plans import Change
 from app.web.errors import Problem
-from app.web.sword import atom, multipart, shared, uploads
+from app.web.sword import atom, multipart, operations, uploads
 from app.web.sword.calls import Answer, Call, MediationRefused, endpoints
 from connectors.sword.entries import read_entry
 from connectors.sword.vocabulary import BAGIT, ENTRY_TYPE, FEED_TYPE, SIMPLE_ZIP, VAULT_HEADER
@@ -42,39 +42,39 @@ def list_deposits(call: Call) -> Answer:
 def create_deposit(call: Call) -> Answer:
     """A file or package, an Atom entry, or both as multipart/related."""
     with _received(call) as change:
-        return _receipt(call, shared.create(call, change), 201)
+        return _receipt(call, operations.create(call, change), 201)
 
 
 def get_receipt(call: Call) -> Answer:
-    return _receipt(call, shared.found(call), 200)
+    return _receipt(call, operations.found(call), 200)
 
 
 def add_to_deposit(call: Call) -> Answer:
     """Adds metadata or a file. With an empty body it completes the deposit."""
-    if shared.has_no_body(call):
-        return _receipt(call, shared.change_object(call, Change()), 200)
-    shared.found(call)
+    if operations.has_no_body(call):
+        return _receipt(call, operations.change_object(call, Change()), 200)
+    operations.found(call)
     with _received(call) as change:
-        return _receipt(call, shared.change_object(call, change), 201 if change.upload else 200)
+        return _receipt(call, operations.change_object(call, change), 201 if change.upload else 200)
 
 
 def replace_metadata(call: Call) -> Answer:
     """An Atom entry replaces the metadata. As multipart/related it replaces the files too."""
-    shared.found(call)
+    operations.found(call)
     with _received(call) as change:
         if change.terms is None:
             raise UnsupportedMediaType("Send an Atom entry here. Files are replaced at the edit-media address.")
         replacement = replace(change, replace_terms=True, replace_files=bool(change.upload))
-        return _receipt(call, shared.change_object(call, replacement), 200)
+        return _receipt(call, operations.change_object(call, replacement), 200)
 
 
 def add_file(call: Call) -> Answer:
-    shared.found(call)
+    operations.found(call)
     with uploads.receiving(call) as target:
-        upload = uploads.save(target, shared.body(call), call.headers)
-        container = shared.change_part(call, Change(upload))
+        upload = uploads.save(target, operations.body(call), call.headers)
+        container = operations.change_part(call, Change(upload))
     media = atom.media_url(call.hub, container.id)
-    location = shared.file_url(media, upload.name) if upload.name in container.file_names else media
+    location = operations.file_url(media, upload.name) if upload.name in container.file_names else media
     return _xml(atom.receipt(call.hub, container), ENTRY_TYPE, 201, {"Location": location})
 
 
@@ -82,11 +82,11 @@ def get_media(call: Call) -> Answer:
     """The newest version as a zipped bag."""
     if (packaging := call.headers.get("accept-packaging", BAGIT)) not in (BAGIT, SIMPLE_ZIP):
         raise NotAcceptable(f"The content is on offer as {BAGIT}.")
-    return shared.get_bag(call, {"Packaging": packaging})
+    return operations.get_bag(call, {"Packaging": packaging})
 
 
 def get_statement(call: Call) -> Answer:
-    return _xml(atom.statement(call.hub, shared.found(call)), FEED_TYPE)
+    return _xml(atom.statement(call.hub, operations.found(call)), FEED_TYPE)
 
 
 @contextmanager
@@ -94,11 +94,11 @@ def _received(call: Call) -> Iterator[Change]:
     content_type = call.headers.get("content-type", "")
     with uploads.receiving(call) as target:
         if content_type.lower().startswith("multipart/related"):
-            yield multipart.read_deposit(content_type, shared.body(call), target)
+            yield multipart.read_deposit(content_type, operations.body(call), target)
         elif content_type.lower().startswith("application/atom+xml") and "content-disposition" not in call.headers:
-            yield Change(terms=read_entry(shared.metadata_body(call)))
+            yield Change(terms=read_entry(operations.metadata_body(call)))
         else:
-            yield Change(uploads.save(target, shared.body(call), call.headers))
+            yield Change(uploads.save(target, operations.body(call), call.headers))
 
 
 def _receipt(call: Call, container: Container, status: int) -> Answer:
@@ -128,10 +128,15 @@ handlers = [
                 "GET": get_receipt,
                 "POST": add_to_deposit,
                 "PUT": replace_metadata,
-                "DELETE": shared.delete_deposit,
+                "DELETE": operations.delete_deposit,
             },
-            _MEDIA: {"GET": get_media, "POST": add_file, "PUT": shared.replace_files, "DELETE": shared.delete_files},
-            _FILE: {"GET": shared.get_file, "PUT": shared.replace_file, "DELETE": shared.delete_file},
+            _MEDIA: {
+                "GET": get_media,
+                "POST": add_file,
+                "PUT": operations.replace_files,
+                "DELETE": operations.delete_files,
+            },
+            _FILE: {"GET": operations.get_file, "PUT": operations.replace_file, "DELETE": operations.delete_file},
             "/sword2/statement/{object_id:str}": {"GET": get_statement},
         },
         _refuse,

@@ -16,7 +16,7 @@ from app.preservation.vault.objects import page_url
 from app.preservation.vault.plans import Change, Packaging
 from app.web.dependencies import TheHub
 from app.web.errors import Problem
-from app.web.sword import shared, uploads
+from app.web.sword import operations, uploads
 from app.web.sword.calls import Answer, Call, MediationRefused, endpoints
 from connectors.bags.terms import SWORD_CONTEXT, Terms, json_terms, read_json_terms
 from connectors.errors import FormatError
@@ -70,7 +70,7 @@ def service_document(call: Call) -> Answer:
         "acceptArchiveFormat": ["application/zip"],
         "acceptPackaging": [SWORD_BAGIT, SIMPLE_ZIP3, BINARY3],
         "acceptMetadata": [METADATA_FORMAT],
-        "treatment": {"description": shared.TREATMENT},
+        "treatment": {"description": operations.TREATMENT},
         "byReferenceDeposit": False,
         "onBehalfOf": False,
         "digest": list(uploads.DIGEST_NAMES),
@@ -81,53 +81,53 @@ def service_document(call: Call) -> Answer:
 
 def create_object(call: Call) -> Answer:
     """A file, a package, or metadata. An empty body that is in progress makes an object to add to."""
-    if shared.has_no_body(call) and call.in_progress:
-        return _status(call, shared.create(call, Change()), 201)
+    if operations.has_no_body(call) and call.in_progress:
+        return _status(call, operations.create(call, Change()), 201)
     with _received(call) as change:
-        return _status(call, shared.create(call, change), 201)
+        return _status(call, operations.create(call, change), 201)
 
 
 def get_status(call: Call) -> Answer:
-    return _status(call, shared.found(call), 200)
+    return _status(call, operations.found(call), 200)
 
 
 def append_to_object(call: Call) -> Answer:
     """Adds metadata or a file. With an empty body it completes the deposit."""
-    if shared.has_no_body(call):
-        shared.change_object(call, Change())
-        return shared.no_content()
-    shared.found(call)
+    if operations.has_no_body(call):
+        operations.change_object(call, Change())
+        return operations.no_content()
+    operations.found(call)
     with _received(call) as change:
-        container = shared.change_object(call, change)
+        container = operations.change_object(call, change)
     answer = _status(call, container, 200)
     if change.upload and change.upload.name in container.file_names:
-        answer.set_header("Location", shared.file_url(_object_url(call, container), change.upload.name))
+        answer.set_header("Location", operations.file_url(_object_url(call, container), change.upload.name))
     return answer
 
 
 def replace_object(call: Call) -> Answer:
-    shared.found(call)
+    operations.found(call)
     with _received(call) as change:
         # A bag brings its own description; with anything else the old one goes.
         is_bag = change.upload is not None and change.upload.packaging is Packaging.BAG
         terms = None if is_bag else change.terms or {}
         replacement = replace(change, terms=terms, replace_files=True, replace_terms=True)
-        return _status(call, shared.change_object(call, replacement), 200)
+        return _status(call, operations.change_object(call, replacement), 200)
 
 
 def get_metadata(call: Call) -> Answer:
-    container = shared.found(call)
+    container = operations.found(call)
     return Response(json_terms(f"{_object_url(call, container)}/metadata", container.terms))
 
 
 def replace_metadata(call: Call) -> Answer:
-    shared.change_part(call, Change(terms=_terms(call), replace_terms=True))
-    return shared.no_content()
+    operations.change_part(call, Change(terms=_terms(call), replace_terms=True))
+    return operations.no_content()
 
 
 def delete_metadata(call: Call) -> Answer:
-    shared.change_part(call, Change(terms={}, replace_terms=True))
-    return shared.no_content()
+    operations.change_part(call, Change(terms={}, replace_terms=True))
+    return operations.no_content()
 
 
 @contextmanager
@@ -137,13 +137,13 @@ def _received(call: Call) -> Iterator[Change]:
         if _is_flagged(call, "metadata"):
             yield Change(terms=_terms(call))
         else:
-            yield Change(uploads.save(target, shared.body(call), call.headers))
+            yield Change(uploads.save(target, operations.body(call), call.headers))
 
 
 def _terms(call: Call) -> Terms:
     if call.headers.get("metadata-format", METADATA_FORMAT) != METADATA_FORMAT:
         raise MetadataFormatRefused(f"The only metadata format accepted is {METADATA_FORMAT}.")
-    return read_json_terms(shared.metadata_body(call))
+    return read_json_terms(operations.metadata_body(call))
 
 
 def _with_content(work: Callable[[Call], Answer]) -> Callable[[Call], Answer]:
@@ -175,18 +175,18 @@ def _status(call: Call, container: Container, status: int) -> Answer:
     url = _object_url(call, container)
     links: list[dict[str, Any]] = [
         {
-            "@id": shared.file_url(url, name),
+            "@id": operations.file_url(url, name),
             "rel": [f"{SWORD3}/terms/fileSetFile"],
-            "contentType": shared.media_type_of(name),
+            "contentType": operations.media_type_of(name),
             "status": f"{SWORD3}/filestate/{'pending' if container.plan else 'ingested'}",
         }
-        for name in container.file_names[: shared.LISTED_FILES]
+        for name in container.file_names[: operations.LISTED_FILES]
     ]
     state = {"@id": f"{SWORD3}/state/inProgress", "description": "Complete the deposit to have it archived."}
     if container.newest:
         page = {"@id": page_url(call.hub, container.id), "rel": ["alternate"], "contentType": "text/html"}
         bag = {"@id": f"{url}/fileset", "rel": [f"{SWORD3}/terms/originalDeposit"], "contentType": "application/zip"}
-        links[:0] = [page, bag | {"depositedOn": shared.timestamp(container.newest.created_at)}]
+        links[:0] = [page, bag | {"depositedOn": operations.timestamp(container.newest.created_at)}]
         if not container.plan:
             state = {
                 "@id": f"{SWORD3}/state/ingested",
@@ -209,7 +209,7 @@ def _status(call: Call, container: Container, status: int) -> Answer:
 def _refuse(error: Exception, problem: Problem) -> Answer:
     otherwise = _ERRORS.get(problem.status, "BadRequest" if problem.status < 500 else "ServerError")
     name = next((name for kind, name in _ERRORS_BY_KIND.items() if isinstance(error, kind)), otherwise)
-    document = {"@context": SWORD_CONTEXT, "@type": name, "timestamp": shared.timestamp(), "error": problem.message}
+    document = {"@context": SWORD_CONTEXT, "@type": name, "timestamp": operations.timestamp(), "error": problem.message}
     return Response(document, status_code=problem.status, headers=problem.headers)
 
 
@@ -225,7 +225,7 @@ handlers = [
                 "GET": get_status,
                 "POST": append_to_object,
                 "PUT": replace_object,
-                "DELETE": shared.delete_deposit,
+                "DELETE": operations.delete_deposit,
             },
             f"{_OBJECT}/metadata": {
                 "GET": get_metadata,
@@ -233,11 +233,15 @@ handlers = [
                 "DELETE": delete_metadata,
             },
             f"{_OBJECT}/fileset": {
-                "GET": shared.get_bag,
-                "PUT": _with_content(shared.replace_files),
-                "DELETE": shared.delete_files,
+                "GET": operations.get_bag,
+                "PUT": _with_content(operations.replace_files),
+                "DELETE": operations.delete_files,
             },
-            _FILE: {"GET": shared.get_file, "PUT": _with_content(shared.replace_file), "DELETE": shared.delete_file},
+            _FILE: {
+                "GET": operations.get_file,
+                "PUT": _with_content(operations.replace_file),
+                "DELETE": operations.delete_file,
+            },
         },
         _refuse,
     ),
