@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from sqlalchemy import false
 from sqlmodel import Field, SQLModel
 
 from app.store.columns import new_id
@@ -25,6 +26,12 @@ class Account(SQLModel, table=True):
     can_add_shared_metadata: bool = False
     can_query_metadata: bool = False
     created_at: datetime
+    is_steward: bool = Field(default=False, sa_column_kwargs={"server_default": false()})
+    # Someone from outside, who can only ask for datasets and download what they were given.
+    is_guest: bool = Field(default=False, sa_column_kwargs={"server_default": false()})
+    # `app.accounts.groups.Granted` as JSON.
+    from_provider: str | None = None
+    erased_at: datetime | None = None
 
 
 class ApiToken(SQLModel, table=True):

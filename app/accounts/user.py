@@ -22,6 +22,13 @@ class User:
     disabled: bool = False
     # Comes from the credential, not the account: a read-only token opens no transaction.
     read_only: bool = False
+    is_steward: bool = False
+    is_guest: bool = False
+
+    @property
+    def can_steward(self) -> bool:
+        """Whether the user harvests, reviews, archives and reports for the whole hub."""
+        return self.is_steward or self.is_admin
 
     @classmethod
     def of(cls, account: Any) -> Self:
@@ -33,6 +40,11 @@ class UserChanged(Event, frozen=True):
     """An account was made, or its profile or roles changed."""
 
     user_id: str
+
+
+def require_steward(user: User) -> None:
+    if not user.can_steward:
+        raise Forbidden("Only a steward or an administrator may do this.")
 
 
 def require_admin(user: User) -> None:

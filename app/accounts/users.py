@@ -15,6 +15,7 @@ from app.store.transaction import Reader, Transaction
 # In the order in which a change applies them, each with the roles that turning it on turns on too.
 ROLES = {
     "isAdmin": ("is_admin", "can_view_public_data", "can_view_public_metadata"),
+    "isSteward": ("is_steward", "can_view_public_metadata"),
     "canViewPublicData": ("can_view_public_data", "can_view_public_metadata"),
     "canQueryMetadata": ("can_query_metadata", "can_view_public_metadata"),
     "canViewPublicMetadata": ("can_view_public_metadata",),

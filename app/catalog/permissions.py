@@ -50,7 +50,7 @@ def visible(db: Reader, visitor: User | None) -> ColumnElement[bool]:
     if visitor is None:
         return table.c.public == true()
     to_review = (check.waiting_for(visitor) for check in review_hooks.checks(db.hub))
-    tied = or_(owned(db, visitor), _contributed_to(visitor), *to_review)
+    tied = or_(overseen(db, visitor), _contributed_to(visitor), *to_review)
     return or_(table.c.public, and_(LIVE, tied))
 
 
@@ -68,6 +68,20 @@ def owned(db: Reader, user: User) -> ColumnElement[bool]:
     )
     tops = own.union(followers)
     return or_(table.c.id.in_(tops), table.c.parent_id.in_(tops), table.c.catalog_id.in_(tops))
+
+
+def overseen(db: Reader, user: User) -> ColumnElement[bool]:
+    """The records that the user looks after: their own, or all for a steward. That gives no right to change one."""
+    return true() if user.can_steward else owned(db, user)
+
+
+def can_oversee(db: Reader, visitor: User | None, record: Record) -> bool:
+    return visitor is not None and (visitor.can_steward or can_edit(db, visitor, record))
+
+
+def require_overseer(db: Reader, visitor: User | None, record: Record) -> None:
+    if not can_oversee(db, visitor, record):
+        raise Forbidden("Only an owner of this record, or a steward, may do this.")
 
 
 def can_see(db: Reader, visitor: User | None, record: Record) -> bool:

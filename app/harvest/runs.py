@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import delete
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.errors import Conflict, NotFound
 from app.harvest.tables import Failure, Run, Seen, Source
 from app.store import jobs
@@ -50,7 +50,7 @@ def start(tx: Transaction, user: User, source: Source, mode: Mode = Mode.INCREME
 
     Asking again for the run that is under way gives that run. `force` lets any number of records vanish.
     """
-    require_admin(user)
+    require_steward(user)
     if active := _active(tx, source.id):
         if (active.mode, active.force) == (mode, force):
             return active
@@ -77,8 +77,8 @@ def queue(tx: Transaction, source: Source, mode: Mode, *, force: bool = False) -
 
 
 def find(db: Reader, user: User, run_id: str) -> Run:
-    """Return a run to an administrator, or raise NotFound."""
-    require_admin(user)
+    """Return a run to a steward, or raise NotFound."""
+    require_steward(user)
     if run := db.get(Run, run_id):
         return run
     raise NotFound("There is no such run.")
@@ -86,14 +86,14 @@ def find(db: Reader, user: User, run_id: str) -> Run:
 
 def listed(db: Reader, user: User, source_id: str | None = None, limit: int = KEPT_RUNS) -> list[Run]:
     """List the runs of one source or of all, newest first."""
-    require_admin(user)
+    require_steward(user)
     newest = select(Run).order_by(_NEWEST_FIRST).limit(limit)
     return db.all(newest.where(Run.source_id == source_id) if source_id else newest)
 
 
 def failures(db: Reader, user: User, run: Run, *, offset: int = 0, limit: int = 100) -> list[Failure]:
     """List a page of the records that a run lost, each with the reason."""
-    require_admin(user)
+    require_steward(user)
     lost = select(Failure).where(Failure.run_id == run.id, Failure.number >= offset)
     return db.all(lost.order_by(col(Failure.number)).limit(limit))
 

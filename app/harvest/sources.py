@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from sqlalchemy import bindparam, func
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.catalog import harvested
 from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, NotFound, about
@@ -30,14 +30,14 @@ _REPOSITORY = Prepared(select(_sources.c.repository_id, _NAME).where(_sources.c.
 
 
 def listed(db: Reader, user: User) -> list[Source]:
-    """List all sources by name, for an administrator."""
-    require_admin(user)
+    """List all sources by name, for a steward."""
+    require_steward(user)
     return db.all(select(Source).order_by(func.lower(Source.name)))
 
 
 def find(db: Reader, user: User, source_id: str) -> Source:
-    """Return a source to an administrator, or raise NotFound."""
-    require_admin(user)
+    """Return a source to a steward, or raise NotFound."""
+    require_steward(user)
     if source := db.get(Source, source_id):
         return source
     raise NotFound("There is no such source.")
@@ -58,7 +58,7 @@ def count_records(db: Reader, source_id: str) -> int:
 
 def create(tx: Transaction, user: User, fields: SourceFields) -> Source:
     """Add a source and its catalog. Contacts nobody: what is wrong at the other end shows in the first run."""
-    require_admin(user)
+    require_steward(user)
     values = source_fields.columns(fields)
     if missing := [name for name in ("name", "protocol", "url") if name not in values]:
         raise DomainError(f"A source needs {' and '.join(missing)}.")

@@ -8,7 +8,7 @@ from sqlalchemy.orm import aliased
 from sqlmodel import col
 
 from app.accounts.tables import Account
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.catalog import permissions, records
 from app.harvest.runs import ACTIVE, Status
 from app.harvest.tables import Run, Source
@@ -36,19 +36,20 @@ class Figures(NamedTuple):
 def concerns(db: Reader, user: User) -> dict[str, int]:
     """Count what needs a person, leaving out the zeros.
 
-    Who is no administrator gets the counts of their own datasets.
+    Who is no steward gets the counts of their own datasets.
     """
     counts = {
         "failedRequests": _unresolved_requests(db, user, RequestStatus.FAILED),
         "rejectedRequests": _unresolved_requests(db, user, RequestStatus.REJECTED),
-        **(_of_the_site(db, user) if user.is_admin else {}),
+        **(_for_stewards(db, user) if user.can_steward else {}),
+        **(_for_administrators(db, user) if user.is_admin else {}),
     }
     return {name: count for name, count in counts.items() if count}
 
 
 def figures(db: Reader, user: User) -> Figures:
     """Give the totals that the administrator's overview shows."""
-    require_admin(user)
+    require_steward(user)
     return Figures(
         _count(db, Request, col(Request.status).in_(OPEN_REQUEST)),
         _count(db, VaultObject),
@@ -62,7 +63,7 @@ def is_nearly_full(usage: quotas.Usage) -> bool:
     return usage.max_bytes is not None and usage.used_bytes > 0 and usage.used_bytes >= NEARLY_FULL * usage.max_bytes
 
 
-def _of_the_site(db: Reader, user: User) -> dict[str, int]:
+def _for_stewards(db: Reader, user: User) -> dict[str, int]:
     lately = db.now - RECENT
     failed_for_peers = Offer.state == OfferState.FAILED.value, Offer.peer_key != peers.SELF, Offer.modified_at > lately
     return {
@@ -73,6 +74,11 @@ def _of_the_site(db: Reader, user: User) -> dict[str, int]:
         "undelivered": _count(db, Outgoing, Outgoing.status == Delivery.FAILED.value, Outgoing.created_at > lately),
         "failedSources": _sources_last(db, Status.FAILED),
         "partialSources": _sources_last(db, Status.PARTIAL),
+    }
+
+
+def _for_administrators(db: Reader, user: User) -> dict[str, int]:
+    return {
         "holds": sum(not each.until for each in job_queue.holds_in_force(db, user)),
         "failedJobs": job_queue.count(db, user, JobState.FAILED),
         "retryingJobs": job_queue.count(db, user, JobState.RETRYING),
@@ -84,7 +90,7 @@ def _unresolved_requests(db: Reader, user: User, status: RequestStatus) -> int:
     """Of datasets that are still public, and that nobody has asked for again."""
     later = aliased(Request)
     asked_again = select(1).where(col(later.record_id) == Request.record_id, col(later.created_at) > Request.created_at)
-    own = select(records.table.c.id).where(records.table.c.public, permissions.owned(db, user))
+    own = select(records.table.c.id).where(records.table.c.public, permissions.overseen(db, user))
     return _count(db, Request, Request.status == status.value, col(Request.record_id).in_(own), ~asked_again.exists())
 
 

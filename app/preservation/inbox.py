@@ -6,7 +6,7 @@ from datetime import timedelta
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.errors import Conflict, NotFound, TooManyRequests, Unauthenticated
 from app.preservation import peers, senders
 from app.preservation.bot import intake
@@ -76,31 +76,31 @@ def listing(db: Reader, reader: User | Peer | None, after: int = 0) -> list[tupl
     query = select(Received.number, Received.id).where(Received.number > after)
     if isinstance(reader, Peer):
         query = query.where(Received.peer_key == reader.key)
-    elif not (reader and reader.is_admin):
+    elif not (reader and reader.can_steward):
         return []
     return [(row.number, row.id) for row in db.execute(query.order_by(col(Received.number)).limit(PAGE_SIZE))]
 
 
 def newest(db: Reader, user: User, offset: int, limit: int) -> list[Received]:
-    """List received notifications, newest first, for an administrator."""
-    require_admin(user)
+    """List received notifications, newest first, for a steward."""
+    require_steward(user)
     return db.all(select(Received).order_by(col(Received.number).desc()).offset(offset).limit(limit))
 
 
 def find(db: Reader, user: User, notification_id: str) -> Received:
-    """Look up a received notification, for an administrator."""
-    require_admin(user)
+    """Look up a received notification, for a steward."""
+    require_steward(user)
     if found := db.first(select(Received).where(Received.id == notification_id)):
         return found
     raise NotFound("There is no such notification.")
 
 
 def content_of(db: Reader, reader: User | Peer | None, notification_id: str) -> bytes:
-    """Return a notification as it was received, to its sender or an administrator."""
+    """Return a notification as it was received, to its sender or a steward."""
     if reader is None:
-        raise Unauthenticated("A notification is shown to its sender and to administrators.")
+        raise Unauthenticated("A notification is shown to its sender and to stewards.")
     found = db.first(select(Received).where(Received.id == notification_id))
-    if not found or not (found.peer_key == reader.key if isinstance(reader, Peer) else reader.is_admin):
+    if not found or not (found.peer_key == reader.key if isinstance(reader, Peer) else reader.can_steward):
         raise NotFound("There is no such notification.")
     return found.content
 

@@ -4,7 +4,7 @@ import json
 
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.errors import Conflict, DomainError, NotFound
 from app.preservation import peers, senders
 from app.preservation.tables import Delivery, Outgoing, Peer
@@ -61,15 +61,15 @@ def in_thread(db: Reader, thread: str) -> list[Outgoing]:
 
 
 def list_all(db: Reader, user: User, status: Delivery | None, offset: int, limit: int) -> list[Outgoing]:
-    """List outgoing notifications, newest first, for an administrator."""
-    require_admin(user)
+    """List outgoing notifications, newest first, for a steward."""
+    require_steward(user)
     query = select(Outgoing).order_by(col(Outgoing.number).desc()).offset(offset).limit(limit)
     return db.all(query.where(Outgoing.status == status.value) if status else query)
 
 
 def find(db: Reader, user: User, number: int) -> Outgoing:
-    """Look up an outgoing notification, for an administrator."""
-    require_admin(user)
+    """Look up an outgoing notification, for a steward."""
+    require_steward(user)
     if not 0 < number < 2**63 or not (row := db.get(Outgoing, number)):
         raise NotFound("There is no such notification in the outbox.")
     return row

@@ -67,11 +67,15 @@ def of_dataset(db: Reader, dataset: Record) -> list[User]:
 
 
 def of_catalog(db: Reader, catalog: Record) -> list[User]:
-    """Administrators may decide too, but are told only if there is nobody else."""
+    """Stewards and administrators may decide too, but are told only if there is nobody else."""
     owning = _members.c.record_id == catalog.id, _members.c.role == MemberRole.OWNER.value
     managing = _memberships.c.workspace_id == catalog.workspace_id, _memberships.c.role == Role.MANAGER.value
     owners = select(_members.c.user_id).where(*owning).union(select(_memberships.c.user_id).where(*managing))
-    return [*reviewers(db, catalog), *_users(db, _accounts.c.id.in_(owners))] or _users(db, _accounts.c.is_admin)
+    return (
+        [*reviewers(db, catalog), *_users(db, _accounts.c.id.in_(owners))]
+        or _users(db, _accounts.c.is_steward)
+        or _users(db, _accounts.c.is_admin)
+    )
 
 
 def _users(db: Reader, among: ColumnElement[bool]) -> list[User]:

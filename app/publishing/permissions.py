@@ -18,8 +18,8 @@ from app.store.transaction import Reader
 
 
 def require_overseer(db: Reader, user: User, record: Record) -> None:
-    """Let through those who may see how a publication stands: its managers, its catalog's owners and administrators."""
-    record_permissions.require_editor(db, user, record)
+    """Let through those who may see how a publication stands: its managers, its catalog's owners and stewards."""
+    record_permissions.require_overseer(db, user, record)
 
 
 def require_publisher(db: Reader, user: User, collection_id: int | None) -> Collection:
@@ -31,13 +31,13 @@ def require_publisher(db: Reader, user: User, collection_id: int | None) -> Coll
 
 
 def require_withdrawer(db: Reader, user: User, record: Record) -> None:
-    """Let through those who may withdraw a record or end its review. It opens nothing, so every overseer may."""
-    require_overseer(db, user, record)
+    """Let through those who may withdraw a record or end its review. It opens nothing, so each of its owners may."""
+    record_permissions.require_editor(db, user, record)
 
 
 def is_reviewer(db: Reader, user: User, review: Review) -> bool:
-    """Whether the user owns the review's catalog, or is named as its reviewer."""
-    return approvers.is_reviewer(db, user, review.catalog_id) or _owns_catalog(db, user, review)
+    """Whether the user is a steward, owns the review's catalog, or is named as its reviewer."""
+    return user.can_steward or approvers.is_reviewer(db, user, review.catalog_id) or _owns_catalog(db, user, review)
 
 
 def can_decide(db: Reader, user: User, review: Review) -> bool:

@@ -62,7 +62,7 @@ def set_public(tx: Transaction, user: User, record: Record, public: bool) -> Non
 def report(
     db: Reader, visitor: User | None, record: Record, since: date | None = None, until: date | None = None
 ) -> Usage:
-    owns, public = permissions.can_edit(db, visitor, record), is_public(db, record)
+    owns, public = permissions.can_oversee(db, visitor, record), is_public(db, record)
     if not owns:
         permissions.require_visible(db, visitor, record)
     if not owns and not public:

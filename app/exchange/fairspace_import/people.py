@@ -63,7 +63,7 @@ def _register(move: Move, tx: Transaction, person: Person, user_id: str, usernam
     account = Account(id=user_id, username=username, name=person.name or username, created_at=tx.now)
     account.email, account.disabled, account.issuer = person.email, person.disabled, tx.hub.settings.oidc_issuer
     users.register(tx, account)
-    roles = {key: getattr(person, columns[0]) for key, columns in users.ROLES.items()}
+    roles = {key: getattr(person, columns[0]) for key, columns in users.ROLES.items() if key != "isSteward"}
     users.set_roles(tx, move.operator, user_id, roles)
     if not account.issuer:
         move.count("accounts without a password")

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.preservation import archives, peers
 from app.preservation.bot import offers
@@ -34,8 +34,8 @@ class Finding(StrEnum):
 
 
 def list_all(db: Reader, user: User, state: OfferState | None = None, offset: int = 0, limit: int = 100) -> list[Offer]:
-    """List the Offers that the bot has received, newest first, for an administrator."""
-    require_admin(user)
+    """List the Offers that the bot has received, newest first, for a steward."""
+    require_steward(user)
     query = select(Offer).order_by(col(Offer.created_at).desc(), col(Offer.id)).offset(offset).limit(limit)
     return db.all(query.where(Offer.state == state.value) if state else query)
 
@@ -44,8 +44,8 @@ def find(db: Reader, user: User, offer_id: str) -> Offer:
     """Look up an Offer. For administrators, and for the owners of a dataset that this hub offered to its own bot."""
     if not (offer := db.get(Offer, offer_id)):
         raise NotFound("There is no such Offer.")
-    if not (user.is_admin or ((request := own_request(db, offer)) and requests.may_manage(db, user, request))):
-        raise Forbidden("Only an administrator, or an owner of the dataset, may do this.")
+    if not (user.can_steward or ((request := own_request(db, offer)) and requests.may_manage(db, user, request))):
+        raise Forbidden("Only a steward, an administrator or an owner of the dataset may do this.")
     return offer
 
 
@@ -89,7 +89,7 @@ def settle(
     tx: Transaction, user: User, offer_id: str, deposit_id: str, finding: Finding, archive_url: str | None = None
 ) -> Offer:
     """Record what a steward found in the archive, for a deposit whose outcome the bot does not know."""
-    require_admin(user)
+    require_steward(user)
     offer, deposit = find(tx, user, offer_id), tx.get(DepositRow, deposit_id)
     if not deposit or deposit.offer_id != offer.id:
         raise NotFound("The Offer has no such deposit.")

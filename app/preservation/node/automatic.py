@@ -55,7 +55,7 @@ def policy_of(db: Reader, user: User, catalog: str) -> Policy:
 
 def list_policies(db: Reader, user: User) -> list[Policy]:
     """List the rules for automatic archiving of the catalogs that the user owns."""
-    owned = select_columns(records.table.c.id).where(permissions.owned(db, user))
+    owned = select_columns(records.table.c.id).where(permissions.overseen(db, user))
     return db.all(select(Policy).where(col(Policy.catalog_id).in_(owned)).order_by(col(Policy.created_at)))
 
 

@@ -47,7 +47,7 @@ def own_record(db: Reader, user: User, iri_or_id: str, layer: Layer = Layer.DATA
     found = records.get(db, urls.id_in(db.hub, iri_or_id) or iri_or_id)
     if not found or found.layer != layer:
         raise NotFound(f"{iri_or_id} is not a {layer} of this hub.")
-    permissions.require_editor(db, user, found)
+    permissions.require_overseer(db, user, found)
     return found
 
 
@@ -120,7 +120,7 @@ def move(
 
 
 def find(db: Reader, user: User, request_id: str) -> Request:
-    """Look up a request, for an owner of its dataset or an administrator."""
+    """Look up a request, for an owner of its dataset or a steward."""
     request = db.get(Request, request_id)
     if not request:
         raise NotFound("There is no such request.")
@@ -131,7 +131,7 @@ def find(db: Reader, user: User, request_id: str) -> Request:
 
 def may_manage(db: Reader, user: User, request: Request) -> bool:
     record = records.get(db, request.record_id)
-    return user.is_admin or bool(record and permissions.can_edit(db, user, record))
+    return user.can_steward or bool(record and permissions.can_edit(db, user, record))
 
 
 def list_own(
@@ -146,7 +146,7 @@ def list_own(
     query = select(Request).order_by(col(Request.created_at).desc(), col(Request.id)).offset(offset).limit(limit)
     if dataset:
         query = query.where(Request.record_id == own_record(db, user, dataset).id)
-    elif not user.is_admin:
+    elif not user.can_steward:
         owned = select_columns(records.table.c.id).where(permissions.owned(db, user))
         query = query.where(col(Request.record_id).in_(owned))
     return db.all(query.where(Request.status == status.value) if status else query)
@@ -234,6 +234,6 @@ def _require_optional(db: Reader, user: User, request: Request) -> None:
         and policy
         and policy.mode == "all"
         and not request.requested_by
-        and not permissions.can_edit(db, user, catalog)
+        and not permissions.can_oversee(db, user, catalog)
     ):
         raise Forbidden("This catalog archives all its datasets. Only an owner of the catalog may cancel that.")

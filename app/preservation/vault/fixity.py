@@ -7,7 +7,7 @@ from contextlib import suppress
 from sqlalchemy import func
 from sqlmodel import col, select
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.errors import NotFound
 from app.preservation.vault import checks, origins
 from app.preservation.vault.storage import shelves
@@ -34,8 +34,8 @@ class RunFixityAudit(jobs.Task, frozen=True):
 
 
 def start(tx: Transaction, user: User, *, queued: bool = True) -> FixityAudit:
-    """Start a fixity audit, for an administrator. Unless it is `queued`, the caller runs it."""
-    require_admin(user)
+    """Start a fixity audit, for a steward. Unless it is `queued`, the caller runs it."""
+    require_steward(user)
     return begin(tx, queued=queued)
 
 
@@ -49,14 +49,14 @@ def begin(tx: Transaction, *, queued: bool = True) -> FixityAudit:
 
 
 def audits(db: Reader, user: User, *, limit: int = 50) -> list[FixityAudit]:
-    """List the fixity audits, newest first, for an administrator."""
-    require_admin(user)
+    """List the fixity audits, newest first, for a steward."""
+    require_steward(user)
     return db.all(select(FixityAudit).order_by(col(FixityAudit.id).desc()).limit(limit))
 
 
 def audit(db: Reader, user: User, audit_id: int) -> FixityAudit:
-    """Look up a fixity audit, for an administrator."""
-    require_admin(user)
+    """Look up a fixity audit, for a steward."""
+    require_steward(user)
     if not 0 < audit_id < 2**63 or not (found := db.get(FixityAudit, audit_id)):
         raise NotFound(f"There is no fixity audit {audit_id}.")
     return found
@@ -66,7 +66,7 @@ def findings(
     db: Reader, user: User, *, repaired: bool = False, after: int = 0, limit: int = 1000
 ) -> list[FixityFinding]:
     """What is damaged now and could not be repaired; or, with `repaired`, what was."""
-    require_admin(user)
+    require_steward(user)
     state = col(FixityFinding.repaired_at).is_not(None) if repaired else col(FixityFinding.repaired_at).is_(None)
     return db.all(
         select(FixityFinding).where(state, FixityFinding.id > after).order_by(col(FixityFinding.id)).limit(limit)
@@ -75,7 +75,7 @@ def findings(
 
 def affected_files(db: Reader, user: User, finding: FixityFinding) -> list[str]:
     """The collection files, with version numbers, whose content a damaged blob is. At most 20."""
-    require_admin(user)
+    require_steward(user)
     versions = db.all(select(FileVersion).where(FileVersion.sha256 == finding.subject).limit(20))
     entries = tree.get_many(db, [each.node_id for each in versions])
     return [f"{entries[each.node_id].path} (version {each.number})" for each in versions if each.node_id in entries]

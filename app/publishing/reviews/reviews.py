@@ -58,7 +58,7 @@ def listed(
     db: Reader, user: User, *, status: Status | None = None, offset: int = 0, limit: int = 100
 ) -> tuple[int, list[Review]]:
     """The total and a page: of the user's records, and of the catalogs that they review."""
-    theirs = select(table.c.id).where(or_(record_permissions.owned(db, user), approvers.named_for(user)))
+    theirs = select(table.c.id).where(or_(record_permissions.overseen(db, user), approvers.named_for(user)))
     own = select(table.c.id).where(record_permissions.owned(db, user))
     wanted = [or_(col(Review.record_id).in_(own), col(Review.catalog_id).in_(theirs))]
     return waiting_first(db, Review, wanted, status, offset, limit)

@@ -26,6 +26,8 @@ class UserBody(Body, omit_defaults=True):
     can_query_metadata: bool
     email: str | None = None
     disabled: bool = False
+    is_steward: bool = False
+    is_guest: bool = False
 
 
 class NewUser(Body):
@@ -42,6 +44,7 @@ class UserChange(Body, omit_defaults=True):
     disabled: bool | None = None
     password: str | None = None
     is_admin: bool | None = None
+    is_steward: bool | None = None
     can_view_public_metadata: bool | None = None
     can_view_public_data: bool | None = None
     can_add_shared_metadata: bool | None = None

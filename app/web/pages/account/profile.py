@@ -17,6 +17,7 @@ from app.web.pages.posted import Form, Posted
 
 _ROLES = {
     "is_admin": "Administer the site: users, workspaces and maintenance.",
+    "is_steward": "Harvest, review, archive and report for the whole site.",
     "can_view_public_metadata": "See the metadata of collections that are published to the organisation.",
     "can_view_public_data": "Read the files of collections whose data is published.",
     "can_add_shared_metadata": "Add and change shared metadata, such as subjects and samples.",

@@ -45,7 +45,7 @@ class Moment(NamedTuple):
     note: str | None = None
     archive: str | None = None
     attempts: int = 1
-    # The page of the notification, which only administrators can open.
+    # The page of the notification, which only stewards can open.
     route: str | None = None
 
 
@@ -73,7 +73,7 @@ def peer_name(db: Reader, key: str) -> str:
 def of_request(db: Reader, user: User, request: Request) -> Case:
     offer_id = stewardship.own_offer_id(db, request)
     record = records.get(db, request.record_id)
-    title = record.dataset.title if record and permissions.can_edit(db, user, record) else None
+    title = record.dataset.title if record and permissions.can_oversee(db, user, record) else None
     return Case(
         title or "A withdrawn dataset",
         urls.iri(db.hub, Layer.DATASET, request.record_id),

@@ -5,7 +5,7 @@ from typing import Any
 from litestar import get, post
 from litestar.params import FromPath
 
-from app.accounts.user import User, require_admin
+from app.accounts.user import User, require_steward
 from app.harvest import runs, sources
 from app.harvest.source_fields import Protocol, SourceFields
 from app.harvest.tables import Source
@@ -103,7 +103,7 @@ def _fields(form: Form, stored: Source | None) -> dict[str, Any]:
 
 
 def _form_page(hub: Hub, user: User, source: Source | None, form: Form) -> Answer:
-    require_admin(user)
+    require_steward(user)
     inputs.ask_again(form, "password", "token")
     return show(hub, user, "source_form", form, source=source, types=_TYPES)
 

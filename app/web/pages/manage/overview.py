@@ -20,8 +20,8 @@ def overview_page(hub: TheHub, user: SignedIn) -> Answer:
             user,
             "overview",
             concerns=attention.concerns(db, user),
-            figures=attention.figures(db, user) if user.is_admin else None,
-            audit=next(iter(fixity.audits(db, user, limit=1)), None) if user.is_admin else None,
+            figures=attention.figures(db, user) if user.can_steward else None,
+            audit=next(iter(fixity.audits(db, user, limit=1)), None) if user.can_steward else None,
             latest=[cases.of_request(db, user, each) for each in requests.list_own(db, user, limit=_LATEST)],
         )
 
