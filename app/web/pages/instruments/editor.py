@@ -23,9 +23,7 @@ def _form_page(hub: Hub, user: User, form: Form, record: Record | None) -> Respo
         user=user,
         form=form,
         record=record,
-        as_options=lambda choices, with_blank: [(each, each) for each in (*[""] * with_blank, *choices)],
-        groups=[(group, layout.row_count(form, group)) for group in layout.GROUPS],
-        own_fields=list(extensions.fields(hub).values()),
+        parts=[*layout.BASICS, *layout.of_site(extensions.fields(hub).values()).values(), *layout.GROUPS],
     )
 
 

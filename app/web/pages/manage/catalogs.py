@@ -123,7 +123,7 @@ def _back(hub: Hub, catalog: Record, message: str) -> Answer:
 def _new_page(hub: Hub, user: User, form: Form) -> Answer:
     with hub.read() as db:
         permissions.require_contributor(db, user, records.root(db))
-    return show(hub, user, "catalog_new", form)
+    return show(hub, user, "catalog_new", form, described=catalog_form.PARTS)
 
 
 def _catalog_page(hub: Hub, user: User, catalog_id: str, refused: Form | None = None, part: str = "") -> Answer:
@@ -136,7 +136,7 @@ def _catalog_page(hub: Hub, user: User, catalog_id: str, refused: Form | None = 
     forms |= {part: refused} if refused else {}
     others = {each.id: f"{each.name} ({each.username})" for each in people if not (each.id in roles or each.disabled)}
     shown = {"roles": roles, "people": people, "candidates": {"": "Choose…"} | others, "bots": bots}
-    return show(hub, user, "catalog", refused, catalog=catalog, forms=forms, **shown)
+    return show(hub, user, "catalog", refused, catalog=catalog, forms=forms, described=catalog_form.PARTS, **shown)
 
 
 def _policy_form(db: Reader, user: User, catalog: Record) -> Form:

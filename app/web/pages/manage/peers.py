@@ -78,7 +78,13 @@ def _form_page(hub: Hub, user: User, peer: Peer | None, form: Form) -> Answer:
     inputs.ask_again(form, "outbound_token")
     with hub.read() as db:
         choices = [(each.id, each.name) for each in archives.list_all(db, user)]
-    return show(hub, user, "peer", form, peer=peer, is_self=bool(peer and peer.key == peers.SELF), archives=choices)
+    key = peer.key if peer else None
+    parts = {
+        "addresses": [peer_form.ADDRESSES],
+        "conditions": peer_form.conditions(key),
+        "destination": [*peer_form.destination(choices), peer_form.routes(choices)],
+    }
+    return show(hub, user, "peer", form, peer=peer, is_self=key == peers.SELF, **parts)
 
 
 def _token_page(hub: Hub, user: User, peer: Peer, token: str) -> Answer:

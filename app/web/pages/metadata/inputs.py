@@ -2,11 +2,10 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from app.accounts.user import User
@@ -16,15 +15,14 @@ from app.metadata.forms.profile import Labeller, Line, Profile
 from app.metadata.graph import Graph
 from app.metadata.model import Property
 from app.metadata.permissions import Permissions
-from app.metadata.sort_keys import NUMBERS
 from app.metadata.terms import BLANK, FS, RDF
 from app.store.hub import Hub
 from app.store.transaction import Reader
+from app.web.pages.forms import Field, Lookup
 from app.web.pages.posted import Form
 
 # Before a predicate, it names the digest of the values that the form began with.
 _BEGAN = "began:"
-_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _HINTS = {
     FS + "markdown": "You can use **bold**, lists and links.",
     RDF + "langString": "End with @nl or another tag if it is not in English.",
@@ -32,17 +30,11 @@ _HINTS = {
 }
 
 
-@dataclass(frozen=True)
-class Control:
-    id: str
-    property: Property
-    kind: str
-    hint: str
-    # The text and the label of each value. A label of None marks typed text that is not a chosen entity.
-    values: list[tuple[str, str | None]]
-    options: list[tuple[str, str]]
-    began: str
-    error: str | None
+class Control(NamedTuple):
+    """The fields of one property, and a form that holds what they show."""
+
+    parts: tuple[Field, Field]
+    form: Form
 
 
 def route(iri: str, page: str = "") -> str:
@@ -99,34 +91,36 @@ def _control(subject: Profile, line: Line, form: Form, label: Callable[[str], st
     shape, began = line.property, form.raw(_BEGAN + line.property.predicate)
     texts = _tidy(form.all(shape.predicate)) if began else _stored(line)
     labels = {each.text: each.label for each in line.values}
-    kind = _kind(shape, texts)
-    options = {"true": "Yes", "false": "No"} if kind == "boolean" else {}
+    kind = _kind(shape)
+    options = {"": "Not stated"} | ({"true": "Yes", "false": "No"} if shape.datatype == terms.XSD + "boolean" else {})
     for choice in shape.choices:
         text = terms.text_of(choice) if choice[0] == terms.LITERAL else choice
         options[text] = label(text) or text
-    return Control(
-        f"property-{_digest([subject.iri, shape.predicate])}",
-        shape,
+    field = Field(
+        shape.predicate,
+        shape.name + " *" * bool(shape.min_count),
         kind,
         f"{shape.description} {_HINTS.get(shape.datatype or '', '')}".strip(),
-        [(each, labels.get(each) or label(each) if kind == "entity" else each) for each in texts],
-        list((options | {each: each for each in texts if each not in options}).items()),
-        began or _digest(texts),
-        form.errors.get(shape.predicate),
+        many=shape.max_count != 1 or (len(texts) > 1 and kind != "picker"),
+        options=list(options.items()),
+        lookup=Lookup("/api/search/lookup", shape.value_class or ""),
+        labels={each: known for each in texts if kind == "picker" and (known := labels.get(each) or label(each))},
+        id=f"property-{_digest([subject.iri, shape.predicate])}",
     )
+    marker = Field(_BEGAN + shape.predicate, kind="hidden")
+    shown = Form({field.name: texts, marker.name: began or _digest(texts)})
+    shown.errors = form.errors
+    return Control((marker, field), shown)
 
 
-def _kind(shape: Property, texts: list[str]) -> str:
-    """A browser empties a date control that holds no plain day, and drops the line breaks in a one-line one."""
+def _kind(shape: Property) -> str:
     tag = terms.tag_of(shape.datatype) if shape.datatype else None
-    if shape.choices:
-        return "choice"
+    if shape.choices or tag == "boolean":
+        return "select"
     if shape.value_class:
-        return "entity"
-    if tag == "boolean" or (tag == "date" and all(map(_DAY.fullmatch, texts))):
-        return tag
+        return "picker"
     is_prose = tag in ("", FS + "markdown", RDF + "langString") and not shape.single_line
-    return "prose" if is_prose or any("\n" in each for each in texts) else "number" if tag in NUMBERS else "text"
+    return "date" if tag == "date" else "textarea" if is_prose else "text"
 
 
 def _stored(line: Line) -> list[str]:

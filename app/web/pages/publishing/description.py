@@ -8,9 +8,9 @@ import msgspec
 from app.errors import DomainError
 from app.publishing import describing, fields
 from app.publishing.fields import Fields, Institution, Term
+from app.web.pages import forms
 from app.web.pages.posted import Form
-from app.web.pages.publishing import rows
-from app.web.pages.publishing.groups import GROUPS, LICENCES, OTHER_LICENCE
+from app.web.pages.publishing.groups import GROUPS, LICENCES, OTHER_LICENCE, in_full
 from connectors.formats.values import licenses, terms
 
 _FIELD_NAME = re.compile(r"^\w+: ")
@@ -21,12 +21,9 @@ def as_form(shown: Fields, *, closed: bool) -> Form:
     stored = msgspec.json.decode(msgspec.json.encode(shown))
     publisher = Institution(shown.publisher) if isinstance(shown.publisher, str) else shown.publisher
     listed = _listed_licence(shown.license)
+    items = {name: [in_full(group, each) for each in stored.get(name, [])] for name, group in GROUPS.items()}
     return Form(
-        {
-            name: text
-            for each in GROUPS.values()
-            for name, text in rows.written(each, stored.get(each.name, [])).items()
-        },
+        forms.written(GROUPS.values(), items),
         title=shown.title,
         description=shown.description,
         keywords="\n".join(_keywords(shown)),
@@ -49,11 +46,11 @@ def read(form: Form, stored: Fields, inherited: Fields) -> Fields:
     parts = {**_followed(form, stored, inherited), **_plain(form), **_terms_of_use(form, stored)}
     accepted = {name: value for name, value in parts.items() if _passes(form, name, value, _inputs(form, name))}
     for group in GROUPS.values():
-        items = ((prefix, rows.read(form, group, prefix)) for prefix in rows.prefixes(form, group))
+        items = ((prefix, forms.read_row(form, group, prefix)) for prefix in forms.prefixes(form, group))
         accepted[group.name] = [
             item
             for prefix, item in items
-            if item and _passes(form, group.name, [item], [prefix + cell.path for cell in group.cells])
+            if item and _passes(form, group.name, [item], [prefix + each.name for each in group.parts])
         ]
     return fields.patched(Fields(), accepted)
 

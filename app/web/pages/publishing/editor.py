@@ -1,6 +1,5 @@
 """The guided form: describe, review, publish."""
 
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -18,7 +17,7 @@ from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.posted import Form, Posted
-from app.web.pages.publishing import description, groups, listing, rows, subject
+from app.web.pages.publishing import description, groups, listing, subject
 from app.web.pages.publishing.subject import Subject
 from connectors.dataset import Organisation
 from connectors.formats.values import dates, terms
@@ -104,7 +103,6 @@ def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[byt
         form=form,
         posted="step" in form.values,
         groups=groups.GROUPS,
-        rows_of=partial(rows.prefixes, form),
         catalogs=catalogs,
         licences={"": "Choose…", **groups.LICENCES, groups.OTHER_LICENCE: "Another licence"},
         resource_types=groups.options_of(terms.RESOURCE_TYPES),

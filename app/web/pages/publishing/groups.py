@@ -1,7 +1,11 @@
 """The parts of a description that repeat, and the choices that the form offers."""
 
-from dataclasses import dataclass
+import math
+from contextlib import suppress
+from typing import Any
 
+from app.errors import DomainError
+from app.web.pages.forms import Field, Group, Item
 from connectors.formats.values import terms
 from connectors.formats.values.terms import Terms, as_words
 
@@ -20,120 +24,126 @@ LICENCES = {
 OTHER_LICENCE = "other"
 
 
-@dataclass(frozen=True)
-class Cell:
-    # The keys that lead to it in an item's JSON, joined by dots.
-    path: str
-    label: str
-    example: str | None = None
-    required: bool = False
-    terms: Terms | None = None
-    kind: str = "text"
-    width: str = ""
-
-    @property
-    def options(self) -> list[tuple[str, str]]:
-        return [("", "Choose…" if self.required else "Not stated"), *options_of(self.terms)] if self.terms else []
-
-
-@dataclass(frozen=True)
-class Group:
-    # As in the JSON of `Fields`.
-    name: str
-    label: str
-    noun: str
-    cells: tuple[Cell, ...]
-    hint: str = ""
-
-
 def options_of(listed: Terms) -> list[tuple[str, str]]:
     return [(each, as_words(each)) for each in sorted(listed.values)]
 
 
-def _degrees(path: str, label: str) -> Cell:
-    return Cell(path, label, kind="degrees", width="narrow")
+def in_full(group: Group, given: Item | str) -> Item:
+    """Spell an item out as its row shows it. The API also takes shorter spellings."""
+    item: Item = {group.parts[0].name: given} if isinstance(given, str) else dict(given)
+    if places := [each for each in (item.pop("affiliation", None), *item.get("affiliations", ())) if each]:
+        item["affiliations"] = [{"name": each} if isinstance(each, str) else each for each in places]
+    if item.get("familyName") and not item.get("name"):
+        item["name"] = ", ".join(filter(None, (item["familyName"], item.get("givenName"))))
+    return item
 
 
-_NAME = Cell("name", "Name", "Family name, Given names", required=True)
+def _group(name: str, label: str, noun: str, *parts: Field, **more: Any) -> Group:
+    """`name` is as in the JSON of `Fields`."""
+    return Group(name, label, noun, parts, keeps_rest=True, **more)
+
+
+def _term(name: str, label: str, listed: Terms, *, required: bool = False) -> Field:
+    def spelled(value: object) -> str:
+        return listed.find(str(value)) or str(value)
+
+    options = [("", "Choose…" if required else "Not stated"), *options_of(listed)]
+    return Field(name, label, "select", required=required, options=options, show=spelled)
+
+
+def _degrees(name: str, label: str) -> Field:
+    return Field(name, label, required=True, parse=_read_degrees, width="narrow")
+
+
+def _read_degrees(text: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(number := float(text.replace(",", ".").replace("−", "-").removesuffix("°"))):
+            return number
+    raise DomainError("Give degrees, such as 52.37.")
+
+
+_NAME = Field("name", "Name", example="Family name, Given names", required=True, outdates=("givenName", "familyName"))
 _PERSON = (
     _NAME,
-    Cell("orcid", "ORCID iD", "0000-0000-0000-0000"),
-    Cell("affiliations.0.name", "Affiliation"),
-    Cell("affiliations.0.ror", "ROR id of the affiliation", "https://ror.org/…"),
+    Field("orcid", "ORCID iD", example="0000-0000-0000-0000"),
+    Field("affiliations.0.name", "Affiliation", required=True),
+    Field("affiliations.0.ror", "ROR id of the affiliation", example="https://ror.org/…"),
 )
-_LANGUAGE = Cell("lang", "Language", "en")
+_LANGUAGE = Field("lang", "Language", example="en")
 _ALL = (
-    Group("creators", "Creators", "creator", _PERSON, "People or organisations, in the order of the citation."),
-    Group(
-        "contributors", "Contributors", "contributor", (*_PERSON, Cell("role", "Role", terms=terms.CONTRIBUTOR_TYPES))
+    _group(
+        "creators",
+        "Creators *",
+        "creator",
+        *_PERSON,
+        hint="People or organisations, in the order of the citation.",
+        starts_open=True,
     ),
-    Group("contacts", "Contacts", "contact", (_NAME, Cell("email", "E-mail address")), "E-mail addresses are public."),
-    Group(
+    _group("contributors", "Contributors", "contributor", *_PERSON, _term("role", "Role", terms.CONTRIBUTOR_TYPES)),
+    _group(
+        "contacts", "Contacts", "contact", _NAME, Field("email", "E-mail address"), hint="E-mail addresses are public."
+    ),
+    _group(
         "funding",
         "Grants",
         "grant",
-        (
-            Cell("funder", "Funder", required=True),
-            Cell("funderIdentifier", "ROR id or DOI of the funder", "https://ror.org/…"),
-            Cell("awardNumber", "Grant number"),
-            Cell("awardTitle", "Grant title"),
-            Cell("awardUri", "Web page of the grant", "https://…"),
-        ),
+        Field("funder", "Funder", required=True),
+        Field("funderIdentifier", "ROR id or DOI of the funder", example="https://ror.org/…"),
+        Field("awardNumber", "Grant number"),
+        Field("awardTitle", "Grant title"),
+        Field("awardUri", "Web page of the grant", example="https://…"),
     ),
-    Group(
+    _group(
         "related",
         "Articles, software and other data",
         "related work",
-        (
-            Cell("relation", "This dataset…", required=True, terms=terms.RELATION_TYPES),
-            Cell("identifier", "DOI or URL", "10.1234/example", required=True),
-            Cell("resourceType", "Kind of work", terms=terms.RESOURCE_TYPES),
-        ),
+        _term("relation", "This dataset…", terms.RELATION_TYPES, required=True),
+        Field("identifier", "DOI or URL", example="10.1234/example", required=True, outdates=("scheme",)),
+        _term("resourceType", "Kind of work", terms.RESOURCE_TYPES),
     ),
-    Group(
+    _group(
         "places",
         "Places",
         "place",
-        (
-            Cell("name", "Name"),
-            _degrees("point.latitude", "Latitude"),
-            _degrees("point.longitude", "Longitude"),
-            *(_degrees(f"box.{side}", f"{side.capitalize()} edge") for side in ("west", "east", "south", "north")),
-        ),
-        "A name, a point or a box. Coordinates are in decimal degrees.",
+        Field("name", "Name"),
+        _degrees("point.latitude", "Latitude"),
+        _degrees("point.longitude", "Longitude"),
+        *(_degrees(f"box.{side}", f"{side.capitalize()} edge") for side in ("west", "east", "south", "north")),
+        hint="A name, a point or a box. Coordinates are in decimal degrees.",
     ),
-    Group(
+    _group(
         "periods",
         "Periods",
         "period",
-        (
-            Cell("start", "From", "2024-03", width="narrow"),
-            Cell("end", "Until", "2024-09-30", width="narrow"),
-            Cell("text", "Name of the period"),
-        ),
+        Field("start", "From", example="2024-03", width="narrow"),
+        Field("end", "Until", example="2024-09-30", width="narrow"),
+        Field("text", "Name of the period"),
     ),
-    Group(
+    _group(
         "disciplines",
         "Disciplines",
         "discipline",
-        (Cell("text", "Discipline", required=True), Cell("uri", "Its URL in a vocabulary", "https://…")),
+        Field("text", "Discipline", required=True),
+        Field("uri", "Its URL in a vocabulary", example="https://…"),
     ),
-    Group("instruments", "Instruments", "instrument", (Cell("name", "Name"), Cell("identifier", "DOI, Handle or URL"))),
-    Group(
+    _group(
+        "instruments", "Instruments", "instrument", Field("name", "Name"), Field("identifier", "DOI, Handle or URL")
+    ),
+    _group(
         "otherTitles",
         "Other titles",
         "title",
-        (Cell("text", "Text", required=True, width="wide"), Cell("type", "Kind", terms=terms.TITLE_TYPES), _LANGUAGE),
+        Field("text", "Text", required=True, width="wide"),
+        _term("type", "Kind", terms.TITLE_TYPES),
+        _LANGUAGE,
     ),
-    Group(
+    _group(
         "otherDescriptions",
         "Other descriptions",
         "description",
-        (
-            Cell("text", "Text", required=True, kind="textarea", width="wide"),
-            Cell("type", "Kind", terms=terms.DESCRIPTION_TYPES),
-            _LANGUAGE,
-        ),
+        Field("text", "Text", "textarea", required=True, width="wide"),
+        _term("type", "Kind", terms.DESCRIPTION_TYPES),
+        _LANGUAGE,
     ),
 )
 GROUPS = {each.name: each for each in _ALL}

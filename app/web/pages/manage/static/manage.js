@@ -1,4 +1,4 @@
-import { announce, element, on, path, request, toast } from "../kit.js";
+import { element, on, path, request, toast } from "../kit.js";
 import { follow, refresh } from "./live.js";
 
 on("change", "[data-role]", async (box) => {
@@ -22,30 +22,6 @@ on("click", "[data-check]", async (button) => {
   } catch (error) {
     target.replaceChildren(element("p", { class: "notice bad" }, error.message));
   }
-});
-
-const ROUTE_ACTIONS = {
-  add() {
-    const routes = document.getElementById("routes");
-    const taken = [...routes.querySelectorAll("[name=route]")].map((each) => Number(each.value) || 0);
-    routes.insertAdjacentHTML("beforeend", document.getElementById("new-route").innerHTML.replace(/(?<=route-|value=")KEY/g, Math.max(0, ...taken) + 1));
-    routes.lastElementChild.querySelector("select").focus();
-  },
-  raise(route) {
-    route.previousElementSibling.before(route);
-    route.querySelector("select").focus();
-    announce("The route is moved up.");
-  },
-  remove(route) {
-    route.remove();
-    document.querySelector("[data-route=add]").focus();
-    announce("The route is removed.");
-  },
-};
-
-on("click", "[data-route]", (button) => {
-  button.form.dispatchEvent(new Event("input", { bubbles: true }));
-  ROUTE_ACTIONS[button.dataset.route](button.closest(".route"));
 });
 
 on("submit", "form[data-slow]", (form) => {

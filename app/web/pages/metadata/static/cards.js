@@ -1,6 +1,5 @@
 // Editing a metadata card in place. A form with unsaved input outlives the selection, and returns with its subject.
 import { element, load, on, request, toast } from "../kit.js";
-import "./values.js";
 
 const unsaved = new Map();
 

@@ -1,5 +1,5 @@
-// Adding and removing the values of a property, and picking entities by type-ahead.
-import { announce, counted, element, on, path, request } from "../kit.js";
+// Adding and removing the values of a field, and picking values by type-ahead.
+import { announce, counted, element, on, request } from "../kit.js";
 
 const PAUSE_MILLISECONDS = 150;
 
@@ -42,15 +42,19 @@ function close(box) {
 
 function suggest(box) {
   const field = box.closest(".property");
+  const { lookup, type } = box.parentElement.dataset;
   const turn = (box.turn = Symbol());
   clearTimeout(box.pause);
   box.pause = setTimeout(async () => {
-    const json = { query: box.value, resourceType: field.dataset.class };
-    const answer = await request(path("/api/search/lookup"), { method: "POST", json }).then((reply) => reply.json(), (error) => error);
+    const json = { query: box.value, resourceType: type };
+    const answer = await request(lookup, { method: "POST", json }).then((reply) => reply.json(), (error) => error);
     if (turn !== box.turn) return;
     if (answer instanceof Error) return show(box, [], answer.message);
     const taken = [...field.querySelectorAll(".chosen input")].map((each) => each.value);
-    const found = answer.results.filter(({ id }) => !taken.includes(id));
+    const typed = box.value.trim();
+    const isAddress = "openEnded" in box.parentElement.dataset && /^[a-z][a-z0-9+.-]*:\S+$/i.test(typed);
+    const offered = isAddress && !answer.results.length ? [{ id: typed, label: typed, comment: "Use this address" }] : answer.results;
+    const found = offered.filter(({ id }) => !taken.includes(id));
     show(box, found, found.length ? "" : box.value ? `Nothing matches “${box.value}”.` : "There is nothing to choose from.");
     if (found.length) announce(counted(found.length, "suggestion"));
   }, PAUSE_MILLISECONDS);
