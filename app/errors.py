@@ -66,6 +66,10 @@ class Unavailable(DomainError):
     """A feature is switched off, or something it depends on is down."""
 
 
+class DamagedContent(Unavailable):
+    """Stored content is missing, or is not what was written."""
+
+
 class StorageFull(DomainError):
     """A disk or a quota is exhausted."""
 

@@ -17,8 +17,9 @@ from app.operations.job_queue import JobState
 from app.preservation import peers
 from app.preservation.tables import OPEN_REQUEST, Delivery, Offer, OfferState, Outgoing, Request, RequestStatus
 from app.preservation.vault import fixity
-from app.preservation.vault.tables import FixityFinding, VaultObject
+from app.preservation.vault.tables import VaultObject
 from app.repository import quotas, workspaces
+from app.repository.tables import FixityFinding
 from app.store.transaction import Reader
 
 # For failures that only another party can put right, and that would otherwise be reported for ever.

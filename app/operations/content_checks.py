@@ -8,6 +8,7 @@ from app.operations import contents
 from app.operations.contents import Tally
 from app.preservation.vault.storage import ocfl_id, shelves
 from app.preservation.vault.tables import VaultObject
+from app.repository import reclaim
 from app.repository.tables import FileVersion
 from app.store.columns import table_of
 from app.store.hub import Hub
@@ -29,7 +30,7 @@ def check_blobs(hub: Hub, *, quick: bool) -> Tally:
         if problem:
             with hub.read() as db:
                 # It may have been purged since it was listed.
-                if contents.is_referenced(db, sha256):
+                if reclaim.is_referenced(db, sha256):
                     tally.problems.append(contents.describe(db, sha256, problem))
     return tally
 

@@ -64,10 +64,6 @@ def referenced_now(hub: Hub) -> Iterator[str]:
         after = batch[-1]
 
 
-def is_referenced(db: Reader, sha256: str) -> bool:
-    return any(db.scalar(select(column).where(column == sha256).limit(1)) for column in references(db.hub))
-
-
 def describe(db: Reader, sha256: str, problem: str) -> str:
     """Word a blob's problem, naming the files whose content it is."""
     versions = db.execute(select(_versions).where(_versions.c.sha256 == sha256).limit(_PATHS_NAMED + 1)).all()

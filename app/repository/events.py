@@ -57,3 +57,10 @@ class NodePurged(NodeEvent, frozen=True):
     """Emitted while the rows still exist."""
 
     path: str
+
+
+class DamageFound(Event, frozen=True):
+    """A read met damage in a blob, named by its SHA-256, or in a vault object, named by its id."""
+
+    kind: str
+    subject: str

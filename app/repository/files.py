@@ -10,7 +10,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, DomainError, TooLarge
-from app.repository import locks, lookup, paths, quotas, reclaim, rows, write_target
+from app.repository import damage, locks, lookup, paths, quotas, reclaim, rows, write_target
 from app.repository.events import NodeCreated, VersionAdded
 from app.repository.rule import Access
 from app.repository.tables import FileVersion
@@ -83,6 +83,7 @@ def write(
     place = _claim(tx, user, path, blob.size, revive, tokens)
     quotas.require_room(tx, place.collection_id, blob.size)
     reclaim.require_present(tx, blob.sha256)
+    damage.note_stored(tx, blob.sha256)
     written = put_version(tx, place, blob, content_type)
     tx.audit("FS_WRITE", path=f"/{path}", success=True)
     return written

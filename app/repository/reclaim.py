@@ -40,6 +40,11 @@ def keep(hub: Hub, column: ColumnElement[Any]) -> None:
     references(hub).append(column)
 
 
+def is_referenced(db: Reader, sha256: str) -> bool:
+    """Tell whether any row needs the blob."""
+    return any(db.scalar(select(column).where(column == sha256).limit(1)) for column in references(db.hub))
+
+
 def require_present(tx: Transaction, sha256: str) -> None:
     """Refuse if a blob that was just stored has been swept since. Call it before a row first refers to the blob."""
     announced = _ANNOUNCED.first(tx, sha256=sha256)

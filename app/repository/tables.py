@@ -1,4 +1,4 @@
-"""The tables of workspaces, the file tree, grants, locks, share links and uploads."""
+"""The tables of workspaces, the file tree, grants, locks, share links, uploads and damage."""
 
 from datetime import datetime
 
@@ -172,3 +172,20 @@ class ReclaimedBlob(SQLModel, table=True):
 
     sha256: str = Field(primary_key=True)
     removed_at: datetime | None = None
+
+
+class FixityFinding(SQLModel, table=True):
+    """Damage that an audit or a read has found."""
+
+    __tablename__ = "fixity_finding"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: int = Field(default=None, primary_key=True, sa_type=Serial)
+    # A blob's SHA-256, or a vault object's id.
+    subject: str = Field(index=True)
+    kind: str
+    location: str
+    path: str
+    problem: str
+    found_at: datetime
+    repaired_at: datetime | None = None

@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, timedelta
 from itertools import chain
+from typing import NoReturn
 
 from sqlalchemy import delete, func
 from sqlmodel import col, select
@@ -15,6 +16,8 @@ from app.repository.tables import Collection, Upload, UploadPart
 from app.store.blobs import Blob
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
+from connectors.ocfl import Damaged
+from connectors.ocfl.root import verified
 
 MAX_UNFINISHED = 1000
 MAX_PARTS = 100_000
@@ -106,19 +109,26 @@ def _complete(hub: Hub, user: User, upload: Upload, last: Blob) -> Upload:
         # A part that another request added meanwhile must not be joined in: the mismatch would end the upload.
         check_part(db, user, upload.id, upload.received)
         earlier = db.all(select(UploadPart.sha256).where(its_parts).order_by(col(UploadPart.start)))
-    whole = hub.blobs.put(chain.from_iterable(map(hub.blobs.chunks, [*earlier, last.sha256]))) if earlier else last
+    parts = (verified(hub.blobs.chunks(each), each, "A part", "sha256") for each in (*earlier, last.sha256))
+    try:
+        whole = hub.blobs.put(chain.from_iterable(parts)) if earlier else last
+    except (Damaged, FileNotFoundError):
+        _give_up(hub, user, upload, Gone("An earlier part of the upload was damaged in the storage. Start again."))
     if whole.size != upload.length or upload.sha256 not in (None, whole.sha256):
-        with hub.write(user) as tx:
-            cancel(tx, user, upload.id)
-        raise DomainError(
-            f"The parts together are not the file announced: their sha256 is {whole.sha256}. Start again."
-        )
+        message = f"The parts together are not the file announced: their sha256 is {whole.sha256}. Start again."
+        _give_up(hub, user, upload, DomainError(message))
     with hub.write(user) as tx:
         upload = check_part(tx, user, upload.id, upload.received)
         files.write(tx, user, upload.path, whole, upload.content_type)
         tx.execute(delete(UploadPart).where(its_parts))
         upload.received, upload.expires_at = upload.length, _expiry(tx)
     return upload
+
+
+def _give_up(hub: Hub, user: User, upload: Upload, refusal: DomainError) -> NoReturn:
+    with hub.write(user) as tx:
+        cancel(tx, user, upload.id)
+    raise refusal
 
 
 def _promised(db: Reader, collection_id: int) -> int:

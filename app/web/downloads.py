@@ -1,23 +1,22 @@
 """The one way in which a route sends stored content: a blob, or a ZIP of many.
 
-These functions block, and none checks access. What they return is a Litestar response and an ASGI application.
+All is checked on its way out: damage is refused if it shows at the start, and else breaks the transfer off before its
+last bytes. These functions block, and none checks access. What they return is a Litestar response and an ASGI
+application.
 """
 
 import base64
-import logging
 import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from itertools import chain
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote
 
 from litestar import Response
 
-from app.errors import Unavailable
-from app.repository import files, tree
+from app.repository import files, tree, verified_reads
 from app.repository.tree import Entry
 from app.store.hub import Hub
 from app.web import conditional
@@ -27,16 +26,10 @@ from app.web.streams import Reply, headers_of
 if TYPE_CHECKING:
     from stream_zip import MemberFile
 
-# Reading this much at once is cheaper than handing the file to the server.
-_SMALL_BYTES = 256 * 1024
-# The server queues some sixteen pieces for a slow reader.
-_PIECE_BYTES = 256 * 1024
 _PASSIVE_TYPE = re.compile(
     r"(text/(plain|csv|tab-separated-values)|image/(png|jpeg|gif|webp|avif)|application/(pdf|json)|(audio|video)/\w+)"
     r"(;\s*charset=[\w-]+)?"
 )
-
-log = logging.getLogger(__name__)
 
 
 class Content(NamedTuple):
@@ -119,8 +112,10 @@ def blob_download(
         return Download(Reply(416, headers={"content-range": f"bytes */{content.size}"}))
     if part:
         answer["content-range"] = f"bytes {part.start}-{part.stop - 1}/{content.size}"
+    if part and part.start and asked["range"].endswith("-"):
+        verified_reads.require_resumable(hub, content.sha256, content.size)
     answer["content-length"] = str(len(part) if part else content.size)
-    body = b"" if scope["method"] == "HEAD" else _body(hub, scope, content, part or range(content.size))
+    body = b"" if scope["method"] == "HEAD" else _body(hub, content, part or range(content.size))
     return Download(Reply(206 if part else 200, body, answer))
 
 
@@ -130,8 +125,12 @@ def zip_download(
     """Answer with a ZIP that is made while it is sent. `members` is read then, so it must not need an open snapshot."""
     from stream_zip import stream_zip
 
-    chunks = stream_zip((_zipped(hub, member) for member in members), chunk_size=_PIECE_BYTES)
-    return Download(Reply(200, iter(chunks), download_headers(name, "application/zip", True, headers)))
+    chunks = iter(stream_zip((_zipped(hub, member) for member in members), chunk_size=verified_reads.PIECE_BYTES))
+    # What goes wrong at the start can still be told in words.
+    first = b""
+    while len(first) < verified_reads.PIECE_BYTES and (chunk := next(chunks, None)) is not None:
+        first += chunk
+    return Download(Reply(200, chain([first], chunks), download_headers(name, "application/zip", True, headers)))
 
 
 def directory_download(hub: Hub, directory: Entry, *, headers: Mapping[str, str] | None = None) -> Download:
@@ -165,29 +164,9 @@ def download_headers(name: str, media_type: str, attachment: bool, extra: Mappin
     return headers | {name.lower(): value for name, value in extra.items()} if extra else headers
 
 
-def _body(hub: Hub, scope: Mapping[str, Any], content: Content, part: range) -> bytes | Path | Iterator[bytes]:
-    try:
-        opened = hub.blobs.open(content.sha256)
-    except FileNotFoundError as error:
-        log.error("The blob %s is missing from the storage", content.sha256)
-        raise Unavailable("The file's content is missing from the storage. Tell an administrator.") from error
-    if len(part) <= _SMALL_BYTES:
-        return b"".join(_read(opened, part))
-    server_sends = len(part) == content.size and "http.response.pathsend" in (scope.get("extensions") or ())
-    if server_sends and (path := hub.blobs.backend.local_path(content.sha256)):
-        opened.close()
-        return path
-    return _read(opened, part)
-
-
-def _read(opened: BinaryIO, part: range) -> Iterator[bytes]:
-    with opened:
-        if part.start:
-            opened.seek(part.start)
-        left = len(part)
-        while left and (chunk := opened.read(min(left, _PIECE_BYTES))):
-            left -= len(chunk)
-            yield chunk
+def _body(hub: Hub, content: Content, part: range) -> bytes | Iterator[bytes]:
+    pieces = verified_reads.part(hub, content.sha256, content.size, part)
+    return b"".join(pieces) if len(part) <= verified_reads.SMALL_BYTES else pieces
 
 
 def _zipped(hub: Hub, member: Member) -> "MemberFile":
@@ -197,4 +176,10 @@ def _zipped(hub: Hub, member: Member) -> "MemberFile":
         return f"{member.path}/", member.modified, stat.S_IFDIR | 0o755, NO_COMPRESSION_32, ()
     # Research data that is not text is mostly compressed already, and trying again would be the bottleneck.
     method = ZIP_AUTO(member.size, level=1 if (member.media_type or "").startswith("text/") else 0)
-    return member.path, member.modified, stat.S_IFREG | 0o644, method, hub.blobs.chunks(member.sha256)
+    return (
+        member.path,
+        member.modified,
+        stat.S_IFREG | 0o644,
+        method,
+        verified_reads.chunks(hub, member.sha256, member.size),
+    )

@@ -17,6 +17,7 @@ from app.fdp.fragments import index, terms
 from app.fdp.fragments.index import Matches, TripleIndex
 from app.fdp.fragments.terms import Pattern
 from app.fdp.graph import relabelled
+from app.repository import verified_reads
 from app.store import derived
 from app.store.hub import Hub, per_hub
 from connectors import rdf, rdf_limits
@@ -129,7 +130,7 @@ def _index_file(hub: Hub, path: Path, file: Distribution, syntax: str, iri: str)
 
 def _read(hub: Hub, file: Distribution, syntax: str) -> Iterator[Triple]:
     """The triples of all the file's graphs."""
-    with hub.blobs.open(file.sha256 or "") as content:
+    with verified_reads.opened(hub, file.sha256 or "", file.size or 0, hash_up_to=file.size or 0) as content:
         if syntax not in _STREAMED:
             yield from rdf.parse(content.read(), syntax, base=file.download_url)
             return

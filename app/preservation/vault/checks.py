@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 
-from sqlmodel import col, select
-
 from app.preservation.vault import index
 from app.preservation.vault.replica import blob_copies, blob_key, vault_roots
 from app.preservation.vault.storage import ocfl_id, shelves
-from app.repository.tables import FileVersion
+from app.repository import reclaim
 from app.store.hub import Hub
 from app.store.jobs import Later
 from connectors.ocfl import Busy, Damaged
@@ -71,7 +69,7 @@ def _repair_blob(hub: Hub, sha256: str, problems: list[str | None], spares: "_Va
 def _is_in_use(hub: Hub, sha256: str) -> bool:
     """A file may have been purged since the audit listed it."""
     with hub.read() as db:
-        return db.first(select(FileVersion).where(col(FileVersion.sha256) == sha256)) is not None
+        return reclaim.is_referenced(db, sha256)
 
 
 class _VaultSpares:

@@ -11,16 +11,16 @@ from app.accounts.user import User, require_steward
 from app.errors import NotFound
 from app.preservation.vault import checks, origins
 from app.preservation.vault.storage import shelves
-from app.preservation.vault.tables import FixityAudit, FixityFinding, VaultObject
-from app.repository import tree
-from app.repository.tables import FileVersion
+from app.preservation.vault.tables import FixityAudit, VaultObject
+from app.repository import reclaim, tree
+from app.repository.damage import BLOB, OBJECT
+from app.repository.tables import FileVersion, FixityFinding
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 from connectors.ocfl import Damaged
 from connectors.ocfl.audit import Outcome
 
-BLOB, OBJECT = "blob", "object"
 _BATCH_FILES, _BATCH_BYTES = 500, 1024**3
 
 log = logging.getLogger(__name__)
@@ -91,7 +91,7 @@ def run(hub: Hub, task: RunFixityAudit) -> None:
     for object_id in _objects_after(hub, current.last_object) if current else ():
         if (current := _unfinished(hub, task.audit_id)) and object_id > current.last_object:
             _record(hub, current, OBJECT, {object_id: checks.check_object(hub, object_id)})
-            _renew_source_page(hub, object_id)
+            renew_source_page(hub, object_id)
     shelves(hub).sweep()
     with hub.write(None) as tx:
         finish(tx, task, None)
@@ -101,16 +101,17 @@ def finish(tx: Transaction, task: RunFixityAudit, error: str | None) -> None:
     if not (row := tx.get(FixityAudit, task.audit_id)) or row.finished_at:
         return
     row.finished_at, row.error = tx.now, error
-    in_use = select(FileVersion.sha256).where(FileVersion.sha256 == FixityFinding.subject).exists()
-    purged = (FixityFinding.kind == BLOB, col(FixityFinding.repaired_at).is_(None), ~in_use)
-    for finding in tx.all(select(FixityFinding).where(*purged)):
-        tx.delete(finding)
+    of_blobs = (FixityFinding.kind == BLOB, col(FixityFinding.repaired_at).is_(None))
+    for finding in tx.all(select(FixityFinding).where(*of_blobs)):
+        if not reclaim.is_referenced(tx, finding.subject):
+            tx.delete(finding)
     tx.audit("FIXITY_AUDIT", files=row.files, repaired=row.repaired, damaged=row.damaged, error=error)
     if row.damaged or error:
         log.error("Fixity audit %s: %s", row.id, error or f"{row.damaged} files are damaged and have no good copy.")
 
 
-def _renew_source_page(hub: Hub, object_id: str) -> None:
+def renew_source_page(hub: Hub, object_id: str) -> None:
+    """Have the landing page of the dataset that an object copies show its last check."""
     with suppress(Damaged, OSError):
         if (newest := shelves(hub).newest(object_id)) and (record_id := origins.record_id_of(hub, newest)):
             with hub.write(None) as tx:
@@ -149,16 +150,7 @@ def _record(hub: Hub, seen: FixityAudit, kind: str, outcomes: Mapping[str, Outco
     with hub.write(None) as tx:
         row = tx.get(FixityAudit, seen.id)
         assert row
-        known = select(FixityFinding).where(
-            col(FixityFinding.subject).in_(outcomes), col(FixityFinding.repaired_at).is_(None)
-        )
-        _update_findings(tx, kind, outcomes, tx.all(known))
-        for object_id in outcomes if kind == OBJECT else ():
-            if archived := tx.get(VaultObject, object_id):
-                archived.audited_at = tx.now
-                archived.intact = all(
-                    each.repaired for each in outcomes[object_id].findings if each.location == "vault"
-                )
+        note_outcomes(tx, kind, outcomes)
         found = [finding for outcome in outcomes.values() for finding in outcome.findings]
         row.repaired += sum(each.repaired for each in found)
         if (row.last_blob, row.last_object) == (seen.last_blob, seen.last_object):
@@ -166,6 +158,18 @@ def _record(hub: Hub, seen: FixityAudit, kind: str, outcomes: Mapping[str, Outco
             row.files += sum(each.files for each in outcomes.values())
             row.size += sum(each.bytes for each in outcomes.values())
             row.damaged += sum(not each.repaired for each in found)
+
+
+def note_outcomes(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome]) -> None:
+    """Bring the findings on these blobs or objects in line with what checking them gave."""
+    known = select(FixityFinding).where(
+        col(FixityFinding.subject).in_(outcomes), col(FixityFinding.repaired_at).is_(None)
+    )
+    _update_findings(tx, kind, outcomes, tx.all(known))
+    for object_id in outcomes if kind == OBJECT else ():
+        if archived := tx.get(VaultObject, object_id):
+            archived.audited_at = tx.now
+            archived.intact = all(each.repaired for each in outcomes[object_id].findings if each.location == "vault")
 
 
 def _update_findings(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome], known: list[FixityFinding]) -> None:

@@ -4,6 +4,7 @@ from app.preservation.vault.records import Access
 from app.preservation.vault.storage import Shelves, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultObject, VaultVersion
+from app.repository import damage
 from app.store.hub import Hub
 from app.store.jobs import Task
 from app.store.transaction import Transaction
@@ -19,6 +20,7 @@ def caught_up(hub: Hub, object_id: str) -> tuple[VaultObject, StoredVersion] | N
         row = db.get(VaultObject, object_id)
     newest = shelves(hub).newest(object_id)
     if row and (not newest or newest.number < row.head):
+        damage.report(hub, damage.OBJECT, object_id, "missing")
         raise Damaged(f"Version {row.head} of the object {object_id} is missing from the vault.")
     if not newest:
         return None

@@ -10,7 +10,8 @@ from filelock import FileLock, Timeout
 
 from app.errors import Conflict, TooLarge, Unavailable
 from app.preservation.vault.records import Record
-from app.preservation.vault.stored import StoredVersion
+from app.preservation.vault.stored import OnDamage, StoredVersion
+from app.repository import damage
 from app.settings import Settings
 from app.store.blobs import reporting_full_disk
 from app.store.hub import Hub, per_hub
@@ -25,7 +26,8 @@ _URN = "urn:uuid:"
 
 
 class Shelves:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, on_damage: OnDamage | None = None) -> None:
+        self._on_damage = on_damage
         self.root = StorageRoot(storage := open_storage(settings.vault_url or str(settings.data / "vault")))
         replica = settings.replica_url.rstrip("/") if settings.replica_url else None
         self.replica = StorageRoot(open_storage(f"{replica}/vault")) if replica else None
@@ -57,12 +59,12 @@ class Shelves:
         """Call it before the object's lock is let go."""
         self._last = (
             self._mark(inventory.id),
-            (version := StoredVersion(self.root, inventory, inventory.number, record)),
+            (version := StoredVersion(self.root, inventory, inventory.number, record, on_damage=self._on_damage)),
         )
         return version
 
     def version(self, inventory: Inventory, number: int) -> StoredVersion:
-        return StoredVersion(self.root, inventory, number)
+        return StoredVersion(self.root, inventory, number, on_damage=self._on_damage)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -89,7 +91,11 @@ class Shelves:
 @per_hub
 def shelves(hub: Hub) -> Shelves:
     """Return the hub's vault and its replica."""
-    return Shelves(hub.settings)
+
+    def report(urn: str, problem: str, path: str) -> None:
+        damage.report(hub, damage.OBJECT, urn.removeprefix(_URN), problem, path)
+
+    return Shelves(hub.settings, report)
 
 
 def ocfl_id(object_id: str) -> str:

@@ -1,7 +1,7 @@
 """One version of an object, read as the bag that it holds. Every byte is checked against the inventory."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
@@ -17,12 +17,23 @@ from connectors.bags.sources import CHUNK, Source
 from connectors.bags.zips import Member, zip_chunks
 from connectors.ocfl import Damaged, Inventory, StorageRoot
 
+# Takes the OCFL id, the problem, and the path within the object.
+OnDamage = Callable[[str, str, str], None]
+
 
 class StoredVersion(Source):
     has_payload_folder = True
 
-    def __init__(self, root: StorageRoot, inventory: Inventory, number: int, record: Record | None = None) -> None:
-        self._root, self.inventory, self.number = root, inventory, number
+    def __init__(
+        self,
+        root: StorageRoot,
+        inventory: Inventory,
+        number: int,
+        record: Record | None = None,
+        *,
+        on_damage: OnDamage | None = None,
+    ) -> None:
+        self._root, self.inventory, self.number, self._on_damage = root, inventory, number, on_damage
         self.state = inventory.state(number)
         version = inventory.versions[f"v{number}"]
         self.created_at, self.message = datetime.fromisoformat(version.created), version.message
@@ -33,7 +44,16 @@ class StoredVersion(Source):
         self.sizes = self.record.sizes
 
     def chunks(self, path: str) -> Iterator[bytes]:
-        return self._root.read(self.inventory, self.state[path])
+        return self._read(self.state[path])
+
+    def _read(self, digest: str) -> Iterator[bytes]:
+        try:
+            yield from self._root.read(self.inventory, digest)
+        except Damaged as error:
+            if self._on_damage:
+                problem = "missing" if isinstance(error.__cause__, FileNotFoundError) else "corrupt"
+                self._on_damage(self.inventory.id, problem, self.inventory.manifest[digest][0])
+            raise
 
     @contextmanager
     def open(self, path: str) -> Iterator[IO[bytes]]:

@@ -61,18 +61,3 @@ class FixityAudit(SQLModel, table=True):
     size: int = Field(default=0, sa_type=BigInteger)
     repaired: int = 0
     damaged: int = 0
-
-
-class FixityFinding(SQLModel, table=True):
-    __tablename__ = "fixity_finding"
-    __table_args__ = NEVER_REUSE_IDS
-
-    id: int = Field(default=None, primary_key=True, sa_type=Serial)
-    # A blob's SHA-256, or a vault object's id.
-    subject: str = Field(index=True)
-    kind: str
-    location: str
-    path: str
-    problem: str
-    found_at: datetime
-    repaired_at: datetime | None = None

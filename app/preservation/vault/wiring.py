@@ -3,9 +3,10 @@ from pathlib import Path
 from sqlmodel import select
 
 from app.errors import ConfigurationError, DomainError
-from app.preservation.vault import deposits, fixity, index, replica
+from app.preservation.vault import deposits, fixity, index, repairs, replica
 from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import VaultObject
+from app.repository.events import DamageFound
 from app.store import jobs, schedules
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
@@ -23,6 +24,8 @@ def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(fixity.StartFixityAudit, _start_audit))
     hub.jobs.register(JobKind(fixity.RunFixityAudit, fixity.run, _FOR_HOURS, give_up=fixity.finish, at_once=1))
     hub.jobs.register(JobKind(deposits.ExpireDrafts, deposits.expire_drafts, at_once=1))
+    hub.jobs.register(JobKind(repairs.RepairDamage, repairs.run, _FOR_HOURS, at_once=1))
+    hub.events.subscribe(DamageFound, repairs.enqueue)
     hub.on_start.append(_prepare)
 
 

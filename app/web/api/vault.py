@@ -8,8 +8,9 @@ from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 from app.accounts.user import User
 from app.preservation.vault import fixity, objects, reindexing, restoring, versions
 from app.preservation.vault.records import Access
-from app.preservation.vault.tables import FixityAudit, FixityFinding
+from app.preservation.vault.tables import FixityAudit
 from app.repository import paths
+from app.repository.tables import FixityFinding
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.api.bodies import Body

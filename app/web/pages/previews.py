@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple
 
-from app.errors import Unavailable
+from app.repository import verified_reads
 from app.store.hub import Hub
 from connectors import text as texts
 from connectors.headers import bare_type
@@ -18,6 +18,8 @@ Kind = Literal["image", "table", "markdown", "text"]
 
 MAX_TEXT_BYTES = 64 * 1024
 MAX_IMAGE_BYTES = 20 * 1024 * 1024
+# Hashing a larger file whole would make its preview slow.
+MAX_HASHED_BYTES = 32 * 1024 * 1024
 MAX_ROWS = 50
 MAX_COLUMNS = 40
 
@@ -47,15 +49,11 @@ def kind_of(name: str, media_type: str | None, size: int | None) -> Kind | None:
     return _BY_SUFFIX.get(file.suffix, "text" if is_text else None)
 
 
-def read(hub: Hub, sha256: str, kind: Kind | None) -> Preview:
+def read(hub: Hub, sha256: str, size: int, kind: Kind | None) -> Preview:
     if kind in (None, "image"):
         return Preview(kind)
-    try:
-        with hub.blobs.open(sha256) as blob:
-            start = blob.read(MAX_TEXT_BYTES + 1)
-    except FileNotFoundError as error:
-        raise Unavailable("The file's content is missing from the storage. Tell an administrator.") from error
-    return of_bytes(start, kind)
+    with verified_reads.opened(hub, sha256, size, hash_up_to=MAX_HASHED_BYTES) as blob:
+        return of_bytes(blob.read(MAX_TEXT_BYTES + 1), kind)
 
 
 def of_bytes(start: bytes, kind: Kind | None) -> Preview:

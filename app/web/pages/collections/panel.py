@@ -42,7 +42,9 @@ def preview(db: Reader, item: Item, _: Form) -> Response[bytes]:
     access.require_level(item.rights, Access.READ)
     if not entry.sha256 or entry.deleted_at:
         raise NotFound(f"There is no file at /{entry.path}.")
-    shown = previews.read(hub, entry.sha256, previews.kind_of(entry.name, entry.content_type, entry.size))
+    shown = previews.read(
+        hub, entry.sha256, entry.size or 0, previews.kind_of(entry.name, entry.content_type, entry.size)
+    )
     if shown.text or shown.rows:
         hub.audit.record("FS_READ", item.user, path=f"/{entry.path}", version=entry.version, success=True)
     image = f"{paths.iri(hub, entry.path)}?version={entry.version}"

@@ -44,7 +44,7 @@ def show_preview(
         hub,
         "parts/preview.html" if part else "public/preview.html",
         user=visitor,
-        preview=previews.read(hub, content.sha256, kind),
+        preview=previews.read(hub, content.sha256, content.size, kind),
         name=file.path,
         image=hub.url(f"{route_of(record.id, described)}?part=image"),
         file=described,
