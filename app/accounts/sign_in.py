@@ -40,8 +40,7 @@ def with_password(hub: Hub, login: str, password: str, address: str = "") -> Use
         accepted = passwords.matches(account.password_hash if account else None, password)
         user = User.of(account) if accepted else None
     if user is None or user.disabled:
-        with hub.write(None) as tx:
-            throttle.count_failure(tx, counted_as, address)
+        throttle.note_failure(hub, counted_as, address)
         raise Unauthenticated(_WRONG)
     return user
 

@@ -15,13 +15,10 @@ class Clock:
         self._committed_until = datetime.min.replace(tzinfo=UTC)
 
     def now(self) -> datetime:
-        """The present second, once every change with an earlier datestamp is committed. Read only after this."""
-        if datetime.now(UTC).replace(microsecond=0) == (second := self._committed_until):
-            return second
-        # Writers take turns and read the time in their turn, so an empty turn of ours comes after all earlier ones.
-        with self._hub.write(None) as tx:
-            self._committed_until = second = tx.now.replace(microsecond=0)
-        return second
+        """The present second, or the one at which the oldest open write began. Read the records only after this."""
+        if datetime.now(UTC).replace(microsecond=0) != self._committed_until:
+            self._committed_until = max(self._hub.database.committed_until(), self._committed_until)
+        return self._committed_until
 
 
 @per_hub

@@ -37,8 +37,11 @@ def of_sets(db: Reader, position: Position) -> Page:
     return _page(db.hub, replace(position, size=len(everything)), [responses.set_entry(*each) for each in shown], last)
 
 
-def of_records(db: Reader, position: Position, records: items.Records | None) -> Page:
-    """Return the next page of ListRecords, or without `records` of ListIdentifiers."""
+def of_records(db: Reader, position: Position, records: items.Records | None, now: int) -> Page:
+    """Return the next page of ListRecords, or without `records` of ListIdentifiers.
+
+    `now` is the second before which all changes are committed.
+    """
     size = db.hub.settings.oai_page_size
     parts: list[bytes] = []
     last = position.after
@@ -51,6 +54,8 @@ def of_records(db: Reader, position: Position, records: items.Records | None) ->
         last = rows[len(written) - 1].datestamp, rows[len(written) - 1].id
     if len(written) == len(rows):
         return _page(db.hub, position, parts, None)
+    if last and last[0] >= now and position.claims_until is None:
+        position = replace(position, claims_until=now)
     return _page(db.hub, position if position.size else replace(position, size=_count(db, position)), parts, last)
 
 

@@ -13,6 +13,7 @@ from app.catalog.record import Origin, Record, RecordChanged
 from app.catalog.records import table
 from app.errors import StorageFull, Unavailable
 from app.oai.tables import Payload
+from app.store import scopes
 from app.store.bulk import insert_rows
 from app.store.columns import table_of
 from app.store.hub import Hub
@@ -87,19 +88,21 @@ def add(tx: Transaction, new_rows: list[Row]) -> None:
 def keep(hub: Hub, new_rows: list[Row]) -> None:
     """Store what a response has rendered in its one format, but for records that changed meanwhile.
 
-    It can be rendered again, so a failure is no error, and it stays out of the transaction log, which anyone could
-    otherwise make grow.
+    It can be rendered again, so it waits for no writer, and a failure is no error. It stays out of the transaction log,
+    which anyone could otherwise make grow.
     """
     if not new_rows:
         return
     try:
-        with hub.database.writing(logged=False) as connection:
+        with hub.database.writing(logged=False, hasty=True, scope=scopes.beside_uploads()) as connection:
             tx = Transaction(hub, connection, None)
             unchanged = set(_REVISIONS.all(tx, numbers=[each.number for each in new_rows]))
             kept = {each.number: each for each in new_rows if (each.number, each.revision) in unchanged}
             tx.execute(_MAKE_ROOM, {"prefix": new_rows[0].prefix, "numbers": list(kept)})
             add(tx, sorted(kept.values()))
-    except (Unavailable, StorageFull) as error:
+    except Unavailable:
+        log.debug("Rendered records were not stored, since the database was busy")
+    except StorageFull as error:
         log.warning("Rendered records could not be stored: %s", error)
 
 

@@ -25,6 +25,8 @@ class Position(msgspec.Struct, frozen=True, array_like=True):
     after: tuple[int, str] | None = None
     sent: int = 0
     size: int = 0
+    # The latest responseDate that the rest of the list may claim, if an open write could still land behind `after`.
+    claims_until: int | None = None
 
 
 def issue(hub: Hub, position: Position) -> str:

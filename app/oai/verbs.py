@@ -24,22 +24,28 @@ _SAMPLE_ID = "00000000-0000-4000-8000-000000000000"
 
 def respond(hub: Hub, query: bytes) -> bytes:
     """Answer an OAI-PMH query string or form body with XML, errors of the protocol included."""
-    request, now = None, clock(hub).now()
+    request, position, now = None, None, clock(hub).now()
     try:
         request = arguments.parse(query)
-        page = _answer(hub, request)
+        position = _position(hub, request)
+        page = _answer(hub, request, position, now)
         if page.continues_at is not None and page.continues_at >= now.timestamp():
             # Another change in this very second could sort before the token, so let the second end first.
             time.sleep(min(1, max(0, page.continues_at + 1 - time.time())))
             now = clock(hub).now()
-            page = _answer(hub, request)
+            page = _answer(hub, request, position, now)
     except OaiError as error:
-        return responses.failure(hub.url(PATH), now, request, error)
-    return responses.success(hub.url(PATH), now, request, page.parts)
+        return responses.failure(hub.url(PATH), _claimed(now, position), request, error)
+    return responses.success(hub.url(PATH), _claimed(now, position), request, page.parts)
 
 
-def _answer(hub: Hub, request: Request) -> Page:
-    position = _position(hub, request)
+def _claimed(now: datetime, position: Position | None) -> datetime:
+    if position is None or position.claims_until is None:
+        return now
+    return datetime.fromtimestamp(position.claims_until, UTC)
+
+
+def _answer(hub: Hub, request: Request, position: Position, now: datetime) -> Page:
     with hub.read() as db:
         writer = items.Records(db, position.prefix)
         match request.verb:
@@ -52,7 +58,8 @@ def _answer(hub: Hub, request: Request) -> Page:
             case "GetRecord":
                 page = _get_record(db, request.arguments["identifier"], position.prefix, writer)
             case _:
-                page = lists.of_records(db, position, writer if request.verb == "ListRecords" else None)
+                wanted = writer if request.verb == "ListRecords" else None
+                page = lists.of_records(db, position, wanted, int(now.timestamp()))
     payloads.keep(hub, writer.newly_rendered)
     return page
 

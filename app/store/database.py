@@ -1,12 +1,12 @@
-"""Connections to SQLite or PostgreSQL: many snapshot readers, and one writer at a time."""
+"""Connections to SQLite or PostgreSQL: snapshot readers that never wait, and writers that hold locks."""
 
 import logging
-import math
 import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,16 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from app.errors import ConfigurationError, Conflict, DomainError, StorageFull, Unavailable
 from app.settings import Settings
+from app.store import advisory_locks
 from app.store.connections import Connections
 from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
 from app.store.presence import Presence
+from app.store.scopes import EVERYTHING, Scope
 from app.store.sqlite_modes import configure_sqlite
+from app.store.write_marker import WriteMarker
 
-_IDLE_READERS = 8
-_WRITE_LOCK_KEY = 0x46414952
+_IDLE_CONNECTIONS = 8
 _BUSY = "The database is busy. Try again in a moment."
 # How long the server may take to notice that a client has left.
 _LEAVING_SECONDS = 3
@@ -38,7 +40,7 @@ log = logging.getLogger(__name__)
 class Database:
     """The connections of one process.
 
-    Writers take turns on PostgreSQL too, so a check and the write it guards cannot be split by another commit.
+    A writer locks all that its checks depend on, so a check and the write it guards cannot be split by another commit.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -51,10 +53,13 @@ class Database:
         self.writers = self._engine(read_only=False)
         for engine in (self.readers, self.writers):
             event.listen(engine, "do_connect", lambda *_: self._presence.enter())
-        self._for_reading = Connections(self.readers, kept=_IDLE_READERS if self.file else 0)
+        if not self.file:
+            event.listen(self.writers, "before_cursor_execute", advisory_locks.guard)
+        self._for_reading = Connections(self.readers, kept=_IDLE_CONNECTIONS if self.file else 0)
         self._for_writing = Connections(self.writers, kept=1 if self.file else 0)
         self._write_lock = threading.Lock()
-        self._writing_thread: int | None = None
+        self._writing_threads: set[int] = set()
+        self._marker = WriteMarker((self.file or settings.data / "fairhaven").with_suffix(".write-lock"))
         self._watch_lock = threading.Lock()
         self._watcher: sqlite3.Connection | None = None
 
@@ -67,18 +72,26 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, *, logged: bool = True, patient: bool = False) -> Iterator[Connection]:
-        """Lend a connection that holds the write lock, and commit when the block ends.
+    def writing(
+        self, *, logged: bool = True, patient: bool = False, hasty: bool = False, scope: Scope = EVERYTHING
+    ) -> Iterator[Connection]:
+        """Lend a connection that holds the locks of the scope, and commit when the block ends.
 
         Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`.
-        A `patient` writer waits for PostgreSQL's locks however long that takes.
+        A `patient` writer waits for PostgreSQL's locks however long that takes. A `hasty` one waits for no lock at all.
         """
-        with PendingEntry(self.log) as entry, self._turn(), _translated_errors():
+        wait = 0 if hasty else self._wait_seconds
+        if not self.file:
+            with (
+                self._turn(wait, scope),
+                _translated_errors(),
+                self._locked(scope, None if patient else wait) as locked,
+            ):
+                yield locked
+            return
+        with PendingEntry(self.log) as entry, self._turn(wait, EVERYTHING), _translated_errors():
             try:
-                with self._begin(patient) as connection:
-                    if not self.file:
-                        yield connection
-                        return
+                with self._immediate(hasty) as connection:
                     driver = driver_of(connection)
                     statements = driver.statements = []
                     try:
@@ -91,6 +104,17 @@ class Database:
                 if entry.written:
                     self._withdraw(entry)
                 raise
+
+    def committed_until(self) -> datetime:
+        """The latest whole second before which every change of a record has been committed. It waits for no writer."""
+        # The time is read first: a write that does not show yet will take a later one.
+        now = int(time.time())
+        if self.file:
+            oldest = self._marker.oldest_start()
+        else:
+            with self.reading() as connection:
+                oldest = advisory_locks.oldest_start(connection)
+        return datetime.fromtimestamp(now if oldest is None else min(now, oldest), UTC)
 
     @contextmanager
     def alone(self) -> Iterator[None]:
@@ -121,22 +145,36 @@ class Database:
                 self._watcher = None
         self._for_reading.close()
         self._for_writing.close()
+        self._marker.close()
         self._presence.leave()
 
     @contextmanager
-    def _begin(self, patient: bool = False) -> Iterator[Connection]:
-        with self._for_writing.begin() as connection:
-            if self.file:
-                driver_of(connection).execute("BEGIN IMMEDIATE")
-            else:
-                milliseconds = 0 if patient else math.ceil(self._wait_seconds * 1000)
-                patience = f"set_config('lock_timeout', '{milliseconds}', true)"
-                connection.exec_driver_sql(f"SELECT {patience}, pg_advisory_xact_lock({_WRITE_LOCK_KEY})")
+    def _immediate(self, hasty: bool = False) -> Iterator[Connection]:
+        with ExitStack() as until_committed, self._for_writing.begin() as connection:
+            driver = driver_of(connection)
+            if hasty:
+                driver.execute("PRAGMA busy_timeout=0")
+            try:
+                driver.execute("BEGIN IMMEDIATE")
+            finally:
+                if hasty:
+                    driver.execute(f"PRAGMA busy_timeout={int(self._wait_seconds * 1000)}")
+            until_committed.enter_context(self._marker.shown())
             yield connection
+
+    @contextmanager
+    def _locked(self, scope: Scope, wait_seconds: float | None) -> Iterator[Connection]:
+        with self._for_writing.begin() as connection:
+            try:
+                held = advisory_locks.HeldLocks(connection, scope, wait_seconds)
+                yield connection
+                held.require_kept()
+            finally:
+                advisory_locks.release(connection)
 
     def _withdraw(self, entry: PendingEntry) -> None:
         try:
-            with self._begin() as connection:
+            with self._immediate() as connection:
                 entry.withdraw(driver_of(connection))
         except (OSError, sqlite3.Error, exc.DBAPIError):
             log.exception("A failed commit stays in the transaction log until the next write")
@@ -152,21 +190,25 @@ class Database:
             time.sleep(0.1)
 
     @contextmanager
-    def _turn(self) -> Iterator[None]:
-        """Queue this process's writers here: SQLite's own waiting sleeps and polls."""
-        if self._writing_thread == threading.get_ident():
+    def _turn(self, wait_seconds: float, scope: Scope) -> Iterator[None]:
+        """Queue the writers that exclude each other: SQLite's waiting polls, and PostgreSQL's takes a connection."""
+        if threading.get_ident() in self._writing_threads:
+            if not wait_seconds:
+                raise Unavailable(_BUSY)
             raise RuntimeError("A write transaction is already open in this thread; pass it on.")
-        if not self._write_lock.acquire(timeout=self._wait_seconds):
+        queued = not scope.is_parallel
+        if queued and not self._write_lock.acquire(timeout=wait_seconds):
             raise Unavailable(_BUSY)
-        self._writing_thread = threading.get_ident()
+        self._writing_threads.add(thread := threading.get_ident())
         try:
             yield
         finally:
-            self._writing_thread = None
-            self._write_lock.release()
+            self._writing_threads.discard(thread)
+            if queued:
+                self._write_lock.release()
 
     def _engine(self, *, read_only: bool) -> Engine:
-        size = _IDLE_READERS if read_only and not self.file else 1
+        size = 1 if self.file else _IDLE_CONNECTIONS
         pool = {"pool_size": size, "max_overflow": -1, "pool_use_lifo": True, "hide_parameters": True}
         if self.file:
             engine = create_engine(
@@ -212,7 +254,7 @@ def _translated_errors() -> Iterator[None]:
         code = str(getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None))
         if code in ("SQLITE_FULL", "53100"):
             raise StorageFull("The database's disk is full. Nothing was changed.") from error
-        if code.startswith(("SQLITE_BUSY", "55P03")):
+        if code.startswith(("SQLITE_BUSY", "55P03", "40P01")):
             raise Unavailable(_BUSY) from error
         if code == "None" or code.startswith(("08", "57P", "SQLITE_IOERR")):
             raise Unavailable("The database cannot be reached. Try again in a moment.") from error

@@ -2,18 +2,21 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cached_property, wraps
 from typing import Any, Self, TypeVar
 
-from app.errors import Forbidden
+from app.errors import Forbidden, Unavailable
 from app.settings import Settings
-from app.store import journal
+from app.store import journal, scopes
 from app.store.audit import Actor, AuditLog
 from app.store.blob_location import open_blobs
 from app.store.blobs import LocalBlobs
 from app.store.database import Database
+from app.store.deferred_writes import DeferredWrites
 from app.store.jobs import JobKinds
+from app.store.scopes import EVERYTHING, OutOfScope, Scope
 from app.store.subscribers import Subscribers
 from app.store.transaction import Reader, Transaction
 from connectors.http import Outbound
@@ -41,6 +44,8 @@ class Hub:
         self.parts: dict[object, Any] = {}
         for part in (self.database, self.audit, self.outbound):
             self.resources.callback(part.close)
+        self._deferred = DeferredWrites(self.stopping)
+        self.resources.callback(self._deferred.finish, settings.drain_seconds)
 
     def url(self, path: str = "") -> str:
         """The public URL of one of our routes. It never depends on the request's Host."""
@@ -65,21 +70,52 @@ class Hub:
             finally:
                 db.release()
 
+    def write(self, actor: Actor | None, scope: Scope = EVERYTHING) -> AbstractContextManager[Transaction]:
+        """Open a transaction. `actor` is None when the hub acts by itself. Without a scope, no other write is open."""
+        return self._transaction(actor, scope)
+
     @contextmanager
-    def write(self, actor: Actor | None) -> Iterator[Transaction]:
-        """Open the transaction. `actor` is None when the hub acts by itself."""
+    def _transaction(self, actor: Actor | None, scope: Scope, *, hasty: bool = False) -> Iterator[Transaction]:
         require_writing_credential(actor)
-        with self.database.writing() as connection:
+        with self.database.writing(scope=scope, hasty=hasty) as connection:
             tx = Transaction(self, connection, actor)
             try:
                 yield tx
-                tx.flush()
+                tx.finish()
                 journal.append(tx)
             finally:
                 tx.release()
         self.audit.record_committed(actor, tx.events)
         for action in tx.follow_ups:
             action()
+
+    def write_in(self, scope: Scope, actor: Actor | None, work: Callable[[Transaction], T]) -> T:
+        """Run `work` in a transaction beside the writers of other scopes, and give its result.
+
+        If it or a subscriber goes beyond the scope, all is undone and it runs again alone. So it must be repeatable.
+        """
+        with suppress(OutOfScope), self._transaction(actor, scope) as tx:
+            return work(tx)
+        with self.write(actor) as tx:
+            return work(tx)
+
+    def write_later(self, work: Callable[[Transaction], object]) -> Future[None]:
+        """Store what a read has to note, without making it wait: now if no write is open, else in the background.
+
+        A crash can lose the note, so this is not for what a caller is told has been stored.
+        """
+
+        def write(hasty: bool = False) -> None:
+            with self._transaction(None, scopes.beside_uploads(), hasty=hasty) as tx:
+                work(tx)
+
+        try:
+            write(hasty=True)
+        except Unavailable:
+            return self._deferred.add(write)
+        done: Future[None] = Future()
+        done.set_result(None)
+        return done
 
     def close(self) -> None:
         self.stopping.set()

@@ -7,7 +7,9 @@ from datetime import datetime
 import msgspec
 from sqlalchemy import func, insert, select
 
+from app.store import advisory_locks, scopes
 from app.store.columns import table_of
+from app.store.database import driver_of
 from app.store.events import Event
 from app.store.prepared import PreparedChange
 from app.store.tables import JournalEntry
@@ -27,8 +29,25 @@ class Commit:
 
 def append(tx: Transaction) -> None:
     """Store the transaction's events as one entry. `Hub.write` does this last before the commit."""
-    if tx.events:
-        _APPEND.run(tx, at=tx.now, user_id=tx.actor_id, events=msgspec.json.encode(tx.events).decode())
+    if not tx.events:
+        return
+    entry: dict[str, object] = {"at": tx.now, "user_id": tx.actor_id, "events": msgspec.json.encode(tx.events).decode()}
+    if tx.scope is scopes.EVERYTHING:
+        _APPEND.run(tx, **entry)
+    else:
+        _append_and_commit(tx, entry)
+
+
+def _append_and_commit(tx: Transaction, entry: dict[str, object]) -> None:
+    """Writers side by side number their entries under one lock, which ends with the commit.
+
+    All goes in one message, so the lock is never held while the network or this process is waited for.
+    """
+    from psycopg import sql
+
+    steps = "SELECT pg_advisory_xact_lock({}); INSERT INTO journal (at, user_id, events) VALUES ({}, {}, {}); COMMIT"
+    message = sql.SQL(steps).format(scopes.COMMIT_KEY, *entry.values()).as_string(driver_of(tx.connection))
+    tx.connection.exec_driver_sql(message, execution_options={"no_parameters": True, advisory_locks.UNGUARDED: True})
 
 
 def head(db: Reader) -> int:

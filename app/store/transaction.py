@@ -9,8 +9,10 @@ from sqlalchemy.dialects import sqlite
 from sqlmodel import Session, SQLModel
 from sqlmodel.sql.expression import SelectOfScalar
 
+from app.store import advisory_locks
 from app.store.audit import Actor, Audited, audit_fields
 from app.store.events import Event
+from app.store.scopes import COMMIT, EVERYTHING, Lock, Scope
 
 if TYPE_CHECKING:
     from app.store.hub import Hub
@@ -77,6 +79,7 @@ class Transaction(Reader):
         self.actor = actor
         self.events: list[Event] = []
         self.follow_ups: list[Callable[[], None]] = []
+        self._last_steps: list[Callable[[], None]] = []
 
     @property
     def actor_id(self) -> str | None:
@@ -122,3 +125,30 @@ class Transaction(Reader):
     def after_commit(self, action: Callable[[], None]) -> None:
         """Run `action` after the commit, to wake a thread or the like. What must survive a crash is a job."""
         self.follow_ups.append(action)
+
+    @property
+    def scope(self) -> Scope:
+        """What it has locked. On SQLite that is always everything."""
+        return EVERYTHING if self.on_sqlite else advisory_locks.held_by(self.connection).scope
+
+    def lock(self, lock: Lock) -> None:
+        """Wait for the writers of other scopes that hold this lock. Take it before reading what it guards."""
+        if not self.on_sqlite:
+            advisory_locks.held_by(self.connection).take(lock)
+
+    def leave_scope(self, why: str) -> None:
+        """Say that what follows must not run beside other writers. See `Hub.write_in`."""
+        if not self.on_sqlite:
+            advisory_locks.held_by(self.connection).leave_scope(why)
+
+    def before_commit(self, action: Callable[[], None]) -> None:
+        """Run `action` last, and in commit order. It is for rows that all scopes change, and must be brief."""
+        self._last_steps.append(action)
+
+    def finish(self) -> None:
+        self.flush()
+        if not self.on_sqlite:
+            advisory_locks.held_by(self.connection).require_kept()
+        for action in self._last_steps:
+            self.lock(COMMIT)
+            action()

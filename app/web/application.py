@@ -11,7 +11,7 @@ from litestar.datastructures import State
 
 from app import web
 from app.store.hub import Hub
-from app.web import api, lazy_routes, openapi
+from app.web import api, lazy_routes, openapi, thread_pools
 from app.web.asgi import App, Receive, Scope, Send
 from app.web.dependencies import providers
 from app.web.errors import json_error
@@ -56,6 +56,7 @@ def create_app(hub: Hub) -> App:
     for module in route_modules():
         if hasattr(module, "intercept"):
             application = module.intercept(hub, application)
+    application = thread_pools.sorting(application)
     if prefix := urlsplit(hub.url()).path:
         application = _below_prefix(prefix, application)
     hub.outbound.answer_locally(hub.url(), hub.resources.enter_context(InProcessTransport(application)))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from app.errors import DomainError
-from app.store import threads
+from app.web import thread_pools
 from app.web.asgi import Receive, Scope, Send
 
 T = TypeVar("T")
@@ -22,13 +22,13 @@ class Disconnected(DomainError):
 
 
 def file_threads() -> Executor:
-    """The threads in which file requests do their blocking work."""
-    return threads.pool("files", 32)
+    """The threads in which uploads are stored."""
+    return thread_pools.pool("uploads")
 
 
 def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
-    """Run blocking work in one of the `file_threads`."""
-    return asyncio.get_running_loop().run_in_executor(file_threads(), work, *arguments)
+    """Run blocking work in the pool of the request that is being answered."""
+    return asyncio.get_running_loop().run_in_executor(thread_pools.pool(), work, *arguments)
 
 
 def resolve_from_thread(future: "asyncio.Future[T]", outcome: T | Exception) -> None:

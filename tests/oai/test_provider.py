@@ -149,6 +149,22 @@ def test_a_write_that_is_dated_before_a_response_and_commits_after_it_is_not_mis
     assert "slow" in titles([first, listing(harvester, source, from_=first.text("o:responseDate"))])
 
 
+def test_the_last_page_claims_no_time_after_a_write_that_landed_behind_the_token(harvester):
+    source = harvester.add("https://data.example.org/oai")
+    with harvester.hub.write(None) as tx:
+        save(tx, source, *"abcdefg")
+        # As if they were saved in the second in which the next write begins.
+        tx.execute(update(table).where(table.c.parent_id == source.id).values(datestamp=int(tx.now.timestamp()) + 60))
+
+    with harvester.hub.write(None) as tx:
+        save(tx, source, "slow")
+        first = listing(harvester, source)
+    pages = followed(harvester, first)
+
+    assert "slow" not in titles(pages)
+    assert "slow" in titles([listing(harvester, source, from_=pages[-1].text("o:responseDate"))])
+
+
 def test_a_deleted_record_is_never_older_than_the_earliest_datestamp(harvester):
     source = filled(harvester, 1)
     with harvester.hub.write(None) as tx:

@@ -1,0 +1,87 @@
+"""A pool of threads for each kind of request, so that no kind can use up another's.
+
+A request beyond its pool's size waits in that pool's queue, where it holds no thread.
+"""
+
+import re
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from litestar.concurrency import set_asyncio_executor
+
+from app.store import threads
+from app.web.asgi import App, Receive, Scope, Send
+
+T = TypeVar("T")
+
+SIZES = {
+    "probes": 2,
+    "harvests": 8,
+    "queries": 8,
+    "sign-ins": 4,
+    "downloads": 32,
+    "uploads": 32,
+    "metadata-writes": 4,
+    "reads": 12,
+    "writes": 8,
+    # The hub's requests to itself, which come from jobs and from other requests.
+    "own": 32,
+}
+
+_SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS", "PROPFIND"})
+# Paths, with the pool for safe methods and the pool for the others. The first that fits counts.
+_ROUTES = (
+    (
+        r"api/(?:webdav|uploads|files|extra-storage)|datasets/[^/]+/files(?:\.zip)?|share|vault|sword[23]",
+        "downloads",
+        "uploads",
+    ),
+    (r"api/(?:health|metrics)", "probes", "probes"),
+    (r"oai", "harvests", "harvests"),
+    (r"api/(?:rdf|views|search|storages|metadata-sources)|fdp/(?:search|sparql|fragments)", "queries", "queries"),
+    (r"api/metadata", "reads", "metadata-writes"),
+    (r"login/.+|logout|realms|auth|fdp/tokens", "sign-ins", "sign-ins"),
+    (r"login", "reads", "sign-ins"),
+)
+_ROUTE = re.compile("|".join(rf"/+({paths})(?:/|$)" for paths, *_ in _ROUTES))
+
+_kind: ContextVar[str] = ContextVar("kind of request", default="reads")
+
+
+def kind_of(scope: Scope) -> str:
+    """The name of the pool that serves a request."""
+    if scope.get("client") is None:
+        return "own"
+    route = _ROUTE.match(scope["path"])
+    safe, unsafe = _ROUTES[route.lastindex - 1][1:] if route and route.lastindex else ("reads", "writes")
+    return safe if scope["method"] in _SAFE_METHODS else unsafe
+
+
+def pool(kind: str | None = None) -> ThreadPoolExecutor:
+    """The pool of that kind, or else that of the request being answered."""
+    kind = kind or _kind.get()
+    return threads.pool(kind, SIZES[kind])
+
+
+def sorting(application: App) -> App:
+    """Make the blocking work of each request run in the pool of its kind."""
+    set_asyncio_executor(_OF_THE_REQUEST)
+
+    def sort(scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        if scope["type"] == "http":
+            _kind.set(kind_of(scope))
+        return application(scope, receive, send)
+
+    return sort
+
+
+class _OfTheRequest(ThreadPoolExecutor):
+    """Litestar takes one executor for all its handlers. This one passes each on."""
+
+    def submit(self, work: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
+        return pool().submit(work, *arguments, **named)
+
+
+_OF_THE_REQUEST = _OfTheRequest()
