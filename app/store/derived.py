@@ -5,7 +5,7 @@ background, and the reindex job rebuilds them all.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from sqlalchemy import bindparam, select, update
@@ -15,7 +15,7 @@ from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
 from app.store.prepared import Prepared
 from app.store.tables import DerivedVersion
-from app.store.transaction import Reader
+from app.store.transaction import Reader, Transaction
 
 _NOT_BUILT = 0
 _stored = table_of(DerivedVersion)
@@ -82,16 +82,27 @@ def notice_versions(hub: Hub) -> None:
 def rebuild_all(hub: Hub) -> None:
     """Make all derived data anew, whatever its version."""
     with hub.write(None) as tx:
-        tx.execute(update(_stored).values(version=_NOT_BUILT, generation=_stored.c.generation + 1))
+        _outdate(tx, registered(hub))
     rebuild_outdated(hub, RebuildOutdated())
+
+
+def rebuild_later(tx: Transaction, *names: str) -> None:
+    """Have these kinds, or all, made anew on every machine, which also rids their files of what was deleted."""
+    _outdate(tx, [registered(tx.hub)[name].name for name in names] or registered(tx.hub))
+    jobs.enqueue(tx, RebuildOutdated(), once=True)
+
+
+def _outdate(tx: Transaction, names: Iterable[str]) -> None:
+    chosen = update(_stored).where(_stored.c.name.in_(list(names)))
+    tx.execute(chosen.values(version=_NOT_BUILT, generation=_stored.c.generation + 1))
 
 
 def rebuild_outdated(hub: Hub, _: RebuildOutdated) -> None:
     """Rebuild each outdated kind and note its version. One that fails does not keep the others from their turn."""
     with hub.read() as db:
-        kinds = outdated(db)
+        kinds = [(kind, stamp(db, kind.name)) for kind in outdated(db)]
     failures: list[Exception] = []
-    for kind in kinds:
+    for kind, begun_under in kinds:
         log.info("Rebuilding %s", kind.name)
         try:
             kind.rebuild(hub)
@@ -102,8 +113,9 @@ def rebuild_outdated(hub: Hub, _: RebuildOutdated) -> None:
             failures.append(error)
             continue
         with hub.write(None) as tx:
-            row = {"name": kind.name, "version": kind.version, "generation": 0}
-            tx.execute(tx.upsert(_stored, update=("version",)), row)
+            # One that was asked for again meanwhile stays due.
+            if stamp(tx, kind.name) == begun_under:
+                tx.execute(update(_stored).where(_stored.c.name == kind.name).values(version=kind.version))
     if failures:
         raise failures[0]
 

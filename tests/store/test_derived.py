@@ -47,6 +47,18 @@ def test_a_failing_rebuild_spares_the_others_and_stays_due(site):
         assert ([each.name for each in derived.outdated(db)], built) == (["failing"], [site])
 
 
+def test_a_rebuild_that_is_asked_for_during_one_follows_it(site):
+    built = []
+
+    def build(hub):
+        built.append(hub)
+        if len(built) == 1:
+            with hub.write(None) as tx:
+                derived.rebuild_later(tx, "toy")
+
+    assert (restart(site, derived.Derived("toy", 1, build)), len(built)) == (2, 2)
+
+
 @pytest.fixture
 def stepped(tmp_path):
     hub = SteppedHub(tmp_path)
