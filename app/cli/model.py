@@ -27,7 +27,9 @@ def check(data: Path | None, config: Path | None, vocabulary: Path | None) -> No
     from app.settings import load_settings
 
     settings = load_settings(config, data=data, vocabulary=vocabulary)
-    loaded = models.load(settings.vocabulary)
+    loaded = models.load(settings.vocabulary, strict=False)
+    for warning in loaded.warnings:
+        click.echo(f"Warning: {warning}", err=True)
     click.echo(f"The model is well-formed, and has {len(loaded.classes)} classes.", err=True)
     if not settings.database_url and not any(settings.data.glob("*.sqlite")):
         if data:

@@ -1,7 +1,11 @@
+import logging
+
 from app.accounts.user import UserChanged
 from app.metadata import event_handlers, model, principals
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged, WorkspaceDeleted
 from app.store.hub import Hub
+
+log = logging.getLogger(__name__)
 
 
 def wire(hub: Hub) -> None:
@@ -15,4 +19,5 @@ def wire(hub: Hub) -> None:
 
 
 def _load_model(hub: Hub) -> None:
-    model.of(hub)
+    for warning in model.of(hub).warnings:
+        log.warning("%s", warning)

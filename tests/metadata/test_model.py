@@ -158,3 +158,38 @@ def test_the_files_of_fairspace_load_unchanged(open_site):
 
     wrong = {(each["predicate"].rpartition("#")[2], each["value"]) for each in refusal.value.details}
     assert wrong == {("tumorCellularity", "45.2"), ("tumorCellularity", "13.5"), ("analysisType", None)}
+
+
+SLIPS = """
+ex:Visit a rdfs:Class, sh:NodeShape ; sh:property
+    [ sh:path ex:next ; sh:Class ex:Visit ; sh:maxCount 1 ; sh:order "first" ] ,
+    [ sh:path ex:when ; sh:datatype xsd:datetime ; sh:order 1, 2 ; sh:or ( [ sh:minLength 4 ] [ sh:class ex:Day ] ) ] .
+"""
+
+
+def test_harmless_slips_are_warned_of_and_mean_what_they_do_to_other_engines(open_site, tmp_path, caplog):
+    file = tmp_path / "site.ttl"
+    file.write_text(ONE_LINE + SLIPS)
+
+    site = open_site(vocabulary=file)
+
+    assert [each.removeprefix(f"{file}, ") for each in caplog.messages if str(file) in each] == [
+        "line 3: sh:Class is unknown or not supported. Did you mean sh:class? It is ignored.",
+        "line 3: sh:order needs a number, not 'first'. It is ignored.",
+        "line 4: sh:order is given twice in one shape. It is ignored.",
+        "line 4: xsd:datetime is unknown or not supported. Did you mean xsd:dateTime? It is used as written.",
+    ]
+    assert b"sh:Class" in model.of(site).serialize("text/turtle")
+    apply(site, PREFIXES + "ex:one a ex:Visit ; ex:next ex:anything ; ex:when '2024'^^xsd:datetime .")
+    for wrong in ("ex:next ex:a, ex:b", "ex:when 2024"):
+        with pytest.raises(Invalid):
+            apply(site, PREFIXES + f"ex:two a ex:Visit ; {wrong} .")
+
+
+@pytest.mark.parametrize("written", ["sh:path ex:p ; sh:minCount 'one'", "sh:path ex:p ; sh:target [ a ex:Query ]"])
+def test_a_mistake_that_would_change_verdicts_still_stops_the_start(open_site, tmp_path, written):
+    file = tmp_path / "site.ttl"
+    file.write_text(SHAPE.format(written))
+
+    with pytest.raises(ConfigurationError, match=r"line [56]: sh:(minCount|target) "):
+        open_site(vocabulary=file)

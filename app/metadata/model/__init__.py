@@ -23,8 +23,8 @@ _MAX_FAULTS_SHOWN = 20
 
 
 class Model:
-    def __init__(self, shapes: Shapes) -> None:
-        self.shapes = shapes
+    def __init__(self, shapes: Shapes, warnings: Iterable[str] = ()) -> None:
+        self.shapes, self.warnings = shapes, list(warnings)
         # For each kind of SHACL target: the shapes, by the class, node or predicate that they name.
         self.targets: dict[str, dict[Term, list[Term]]] = {kind: defaultdict(list) for kind in TARGETS}
         for shape in shapes.all():
@@ -46,13 +46,15 @@ class Model:
         return [each for kind in types if kind in self.classes for each in self.classes[kind].properties]
 
     def serialize(self, media_type: str) -> bytes:
-        return rdf.serialize(self.shapes.triples, media_type, self.shapes.prefixes)
+        return rdf.serialize(self.shapes.as_written, media_type, self.shapes.prefixes)
 
 
-def load(site_file: Path | None) -> Model:
+def load(site_file: Path | None, *, strict: bool = True) -> Model:
+    """Read the system shapes and a site's own. Unless `strict`, harmless slips become the model's `warnings`."""
     shapes = Shapes()
     shapes.read(SYSTEM_FILE)
     shapes.read(site_file or EXAMPLE_FILE)
+    warnings = [] if strict else faults.pass_over_slips(shapes)
     found = faults.find(shapes)
     if not found and any(SH + "select" in said or SH + "ask" in said for said in shapes.said.values()):
         from app.metadata.model import queries
@@ -62,13 +64,13 @@ def load(site_file: Path | None) -> Model:
         more = [f"... and {len(found) - _MAX_FAULTS_SHOWN} more."] if len(found) > _MAX_FAULTS_SHOWN else []
         raise ConfigurationError("\n".join(["The model is not valid.", *found[:_MAX_FAULTS_SHOWN], *more]))
     _admit_stamps(shapes)
-    return Model(shapes)
+    return Model(shapes, warnings)
 
 
 @per_hub
 def of(hub: Hub) -> Model:
     """Return the hub's model, which is read once."""
-    return load(hub.settings.vocabulary)
+    return load(hub.settings.vocabulary, strict=False)
 
 
 def _is_class(shapes: Shapes, shape: Term) -> bool:

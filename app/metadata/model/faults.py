@@ -39,10 +39,43 @@ _OTHER_DATATYPES = (
 )
 _DATATYPES = frozenset(XSD + name for name in (*NUMBERS, *_OTHER_DATATYPES.split()))
 _MAX_PATH_DEPTH = 8
+# A mistake in these changes how a form looks, and no verdict.
+_PRESENTING = _sh("name description order") | {FS + "importantProperty", DASH + "singleLine"}
+_USED_AS_WRITTEN = {SH + "datatype", FS + "machineOnly"}
+# Not supported here, but other engines refuse data by them.
+_CONSTRAINING = _sh("target entailment expression js")
 
 
 def find(shapes: Shapes) -> list[str]:
+    """List the mistakes in a model, each with its file and line."""
     faults = list(_of_values(shapes)) or [fault for shape in shapes.all() for fault in _of_shape(shapes, shape)]
+    return _located(shapes, faults)
+
+
+def pass_over_slips(shapes: Shapes) -> list[str]:
+    """Set aside the mistakes with which SHACL engines, Fairspace's among them, carry on, and return a warning for each.
+
+    Validation is then as they have it: an unknown term constrains nothing, and an unknown datatype holds as written.
+    """
+    slips, warnings = [fault for fault in _of_values(shapes) if _is_slip(shapes, *fault[:3])], []
+    for subject, predicate, value, cause in slips:
+        in_force = predicate in _USED_AS_WRITTEN
+        shapes.excuse(subject, predicate, value, in_force=in_force)
+        warnings.append((subject, predicate, value, f"{cause} It is {'used as written' if in_force else 'ignored'}."))
+    return _located(shapes, warnings)
+
+
+def _is_slip(shapes: Shapes, subject: Term, predicate: str, value: Term) -> bool:
+    if predicate == SH + "datatype":
+        return len(shapes.values(subject, predicate)) == 1 and value.startswith(XSD)
+    if predicate == FS + "machineOnly":
+        return value in (terms.literal("true"), terms.literal("false"))
+    return predicate in _PRESENTING or (
+        predicate not in _CONSTRAINING and bool(_unknown_term(shapes, predicate, value))
+    )
+
+
+def _located(shapes: Shapes, faults: list[Fault]) -> list[str]:
     located = sorted({(*shapes.place(*fault[:3]), fault[3]) for fault in faults})
     return [f"{file}, line {line}: {cause}" for file, line, cause in located]
 
@@ -50,9 +83,11 @@ def find(shapes: Shapes) -> list[str]:
 def _of_values(shapes: Shapes) -> Iterator[Fault]:
     for subject, said in shapes.said.items():
         for predicate, values in said.items():
-            if predicate in _SINGLE and len(values) > 1:
-                yield subject, predicate, values[1], f"{shapes.short(predicate)} is given twice in one shape."
+            for value in values[1:] if predicate in _SINGLE else ():
+                yield subject, predicate, value, f"{shapes.short(predicate)} is given twice in one shape."
             for value in values:
+                if (subject, predicate, value) in shapes.excused:
+                    continue
                 if cause := _unknown_term(shapes, predicate, value):
                     yield subject, predicate, value, cause
                 elif needed := _needed(shapes, predicate, value):

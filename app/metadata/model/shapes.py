@@ -40,6 +40,9 @@ class Shapes:
         self.triples: list[rdf.Triple] = []
         self.prefixes: dict[str, str] = {}
         self.said: dict[Term, dict[str, list[Term]]] = defaultdict(dict)
+        # Slips that were warned of. Those that are ignored are only in `as_written`.
+        self.excused: set[tuple[Term, str, Term]] = set()
+        self.as_written: list[rdf.Triple] = []
         self._places: dict[tuple[Term, str, Term], tuple[Path, int]] = {}
 
     def read(self, file: Path) -> None:
@@ -58,6 +61,17 @@ class Shapes:
             self._places[subject, predicate, value] = place
             self.said[subject].setdefault(predicate, []).append(value)
             self.triples.append(triple)
+            self.as_written.append(triple)
+
+    def excuse(self, subject: Term, predicate: str, value: Term, *, in_force: bool) -> None:
+        """Stop reporting a triple as a mistake and, unless it stays `in_force`, stop applying it."""
+        self.excused.add((subject, predicate, value))
+        if not in_force and value in (values := self.values(subject, predicate)):
+            values.remove(value)
+            if not values:
+                del self.said[subject][predicate]
+            stated = terms.to_rdf(subject), rdf.NamedNode(predicate), terms.to_rdf(value)
+            self.triples = [each for each in self.triples if tuple(each) != stated]
 
     def place(self, subject: Term, predicate: str, value: Term) -> tuple[Path, int]:
         return self._places[subject, predicate, value]
