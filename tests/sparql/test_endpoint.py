@@ -105,3 +105,18 @@ def test_requests_go_on_while_a_runaway_is_ended_in_one_of_several_processes(sta
         assert all(threads.map(make_and_find, range(4)))
         assert "time limit of 3 seconds" in ok(runaway.result(), 400).json()["message"]
         assert make_and_find(None)
+
+
+@pytest.mark.parametrize(
+    ("selected_columns", "rest", "table"),
+    [
+        ("COUNT(DISTINCT ?n)", "", ".1\r\n2\r\n"),
+        ("DISTINCT (sum(?n)) MAX( ?n ) # count(\n", "", ".1,.3\r\n5,2\r\n"),
+        ("?n count(*) (MIN(?n) AS ?least)", "GROUP BY (?n) ORDER BY ?n", "n,.1,least\r\n1,1,1\r\n2,2,2\r\n"),
+        ("STR(?n < 2) (')')", "ORDER BY ?n LIMIT 1", ".0,.1\r\ntrue,)\r\n"),
+    ],
+)
+def test_columns_without_a_name_are_answered_as_jena_does(querier, selected_columns, rest, table):
+    query = f"SELECT {selected_columns} {{ VALUES ?n {{ 1 2 2 }} }} {rest}"
+
+    assert ok(querier.post(ROUTE, data={"query": query}, headers={"Accept": "text/csv"})).text == table

@@ -54,7 +54,7 @@ class Index:
             with _taken(self._running, self._hub.settings.sparql_wait_seconds):
                 with self._hub.read() as db:
                     visible = list(graphs(db))
-                return self._store.query(query, visible, media_type)
+                return query.with_own_columns(self._store.query(query, visible, media_type))
 
     def catch_up(self, *, rebuild: bool = False) -> None:
         with _translated_errors(), self._sole_writer():
