@@ -9,6 +9,10 @@ class FormatError(ConnectorError):
     """A document cannot be read or written in the format asked for."""
 
 
+class DocumentTooLarge(FormatError):
+    """A document would not fit in memory once it is parsed."""
+
+
 class RemoteError(ConnectorError):
     """Another server refused, or answered something unusable. Trying again will not help."""
 

@@ -32,7 +32,9 @@ def duplicates(graph: Graph, claims: dict[Term, dict[Term, list[Term]]]) -> Iter
     for kind, by_label in claims.items():
         held = labels.holders(graph, kind, by_label)
         for label, claimants in by_label.items():
-            if len(claimants) > 1 or (label in held and held[label] != claimants):
+            spellings = labels.spellings(label)
+            rivals = {each for text in spellings for taken in (held, by_label) for each in taken.get(text, ())}
+            if len(rivals) > 1:
                 yield from (Violation("Duplicate label", subject, LABEL) for subject in claimants)
 
 

@@ -1,6 +1,6 @@
 """The body of a metadata write. It is read before the transaction, so that other writers do not wait for it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,13 @@ from app.errors import DomainError
 from app.metadata import terms
 from app.metadata.terms import BLANK, LABEL, LITERAL, Description, Term
 from connectors import rdf
+from connectors.memory_limit import Allowance, size_of
+
+# A write is checked and stored whole, in memory. One that reaches all of these limits together fits in 1 GiB.
+TRIPLES_PER_GIB = 1_000_000
+NAMES_PER_GIB = 250_000
+FILES_PER_GIB = 100_000
+TEXT_BYTES_PER_GIB = 64 * 1024 * 1024
 
 
 @dataclass
@@ -27,26 +34,25 @@ def parse(content: bytes, media_type: str) -> Document:
 
 def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
     """Group triples by subject into a document."""
+    return from_terms(_as_terms(triples))
+
+
+def from_terms(statements: Iterable[tuple[Term, str, Term]]) -> Document:
+    """Group statements by subject into a document, for as long as its write would fit in memory."""
+    triples, text = Allowance(TRIPLES_PER_GIB, "triples"), Allowance(TEXT_BYTES_PER_GIB, "bytes of text")
     subjects: dict[Term, dict[str, Any]] = {}
-    # Holds each IRI and blank node once, however often it occurs.
-    seen: dict[Term, Term] = {}
-    once, convert = seen.setdefault, terms.from_rdf
-    last: object = None
+    seen, last = _Names(text), None
     description: dict[str, Any] = {}
-    for triple in triples:
-        if (subject := triple.subject) != last:
-            last, term = subject, convert(subject)
-            description = subjects.setdefault(once(term, term), {})
-        predicate, value = triple.predicate.value, convert(triple.object)
-        if value[0] != LITERAL:
-            value = once(value, value)
-        elif "\x00" in value:
-            raise DomainError(f"A value of {predicate} on {convert(subject)} holds the character NUL. Remove it.")
-        elif predicate == LABEL:
-            tag, text = terms.split(value)
-            value = terms.literal(text.strip(), tag)
+    for subject, predicate, value in statements:
+        triples.take(1)
+        if subject is not last:
+            last, description = subject, subjects.setdefault(seen[subject], {})
+        if value[0] == LITERAL:
+            text.take(size_of(value) - len(LITERAL) - 1)
+        else:
+            value = seen[value]
         if (earlier := description.get(predicate)) is None:
-            description[once(predicate, predicate)] = (value,)
+            description[seen[predicate]] = (value,)
         elif type(earlier) is tuple:
             description[predicate] = [*earlier, value]
         else:
@@ -55,4 +61,33 @@ def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
         for predicate, values in description.items():
             if type(values) is list:
                 description[predicate] = tuple(dict.fromkeys(values))
-    return Document(subjects, seen, any(term[0] == BLANK for term in seen))
+    return Document(subjects, list(seen), any(term[0] == BLANK for term in seen))
+
+
+class _Names(dict[Term, Term]):
+    """Holds each IRI and blank node once, however often it occurs."""
+
+    def __init__(self, text: Allowance) -> None:
+        self._names, self._text = Allowance(NAMES_PER_GIB, "different IRIs and blank nodes"), text
+
+    def __missing__(self, term: Term) -> Term:
+        self._names.take(1)
+        self._text.take(size_of(term))
+        self[term] = term
+        return term
+
+
+def _as_terms(triples: Iterable[rdf.Triple | rdf.Quad]) -> Iterator[tuple[Term, str, Term]]:
+    convert, term = terms.from_rdf, ""
+    last: object = None
+    for triple in triples:
+        if (subject := triple.subject) != last:
+            last, term = subject, convert(subject)
+        predicate, value = triple.predicate.value, convert(triple.object)
+        if value[0] == LITERAL:
+            if "\x00" in value:
+                raise DomainError(f"A value of {predicate} on {term} holds the character NUL. Remove it.")
+            if predicate == LABEL:
+                tag, text = terms.split(value)
+                value = terms.literal(text.strip(), tag)
+        yield term, predicate, value

@@ -1,5 +1,6 @@
 """Entities by type and label."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -24,6 +25,11 @@ def indexed(label: Term) -> str:
     return terms.text_of(label)[:INDEXED_LABEL_LENGTH]
 
 
+def spellings(text: str) -> tuple[str, ...]:
+    """Return the text as written, with composed accents and with decomposed ones. They all look the same."""
+    return (text,) if text.isascii() else (text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD")))
+
+
 def typed_labels(description: Description) -> Iterator[tuple[Term, Term]]:
     for kind in description.get(TYPE, ()):
         for label in description.get(LABEL, ()):
@@ -32,9 +38,10 @@ def typed_labels(description: Description) -> Iterator[tuple[Term, Term]]:
 
 
 def holders(graph: Graph, kind: Term, labels: Iterable[Term]) -> dict[Term, list[Term]]:
-    """By label, the stored and undeleted entities of that type that have the text of one of these as a label."""
+    """By label, the stored and undeleted entities of that type that have one of these texts, in any spelling."""
     type_id = graph.register.id_of(kind)
-    rows = select_many(graph.db, _HOLDERS, set(map(indexed, labels)), type_id=type_id) if type_id else ()
+    texts = (indexed(spelling) for label in labels for spelling in spellings(label))
+    rows = select_many(graph.db, _HOLDERS, texts, type_id=type_id) if type_id else ()
     candidates = dict.fromkeys(row.term for row in rows)
     graph.load(candidates)
     found = defaultdict(list)

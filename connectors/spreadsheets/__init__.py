@@ -1,6 +1,6 @@
 """Tables as spreadsheet programs save them in any locale: CSV, tab-separated text and .xlsx."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from connectors import text
 from connectors.errors import FormatError
@@ -23,10 +23,10 @@ def readings(content: bytes, key_column: str, code_page: str | None = None) -> I
             yield delimited.read(decoded, key_column)
 
 
-def _decodings(content: bytes, code_page: str | None) -> list[str]:
+def _decodings(content: bytes, code_page: str | None) -> Iterable[str]:
     try:
         return [text.decode(content)]
     except FormatError:
         if text.evident_encoding(content) or code_pages.is_damaged_utf8(content):
             raise
-    return [text.decode(content, each) for each in ([code_page] if code_page else code_pages.likely(content))]
+    return (text.decode(content, each) for each in ([code_page] if code_page else code_pages.likely(content)))

@@ -26,14 +26,16 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _FILLER = re.compile(r"(?<=[0-9])(st|nd|rd|th|er)\b|\b(de|of|[a-z]+day)\b|[年月日년월일]")
-_DAY_FIRST, _MONTH_FIRST = "day first", "month first"
-# Spreadsheets read the years 00 to 29 as 20xx, and 30 to 99 as 19xx.
-_LAST_SHORT_YEAR = 29
+_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day first", "month first", "year first"
+# All spreadsheet programs read lower two-digit years as 20xx, and higher ones as 19xx. On these they differ.
+_DISPUTED_YEARS = range(30, 50)
+_YEAR_MARK = re.compile(r"\s*[0-9]+\s?[年년]")
 
 
 def order(texts: Iterable[str]) -> str | None:
     """Whether a table's dates show that the day or the month comes first."""
     shown = {each for text in texts if len(read := _readings(_CLOCK.sub("", text))) == 1 for each in read if each}
+    shown.discard(_YEAR_FIRST)
     return shown.pop() if len(shown) == 1 else None
 
 
@@ -51,9 +53,12 @@ def moment(text: str, known_order: str | None) -> str:
     readings = _readings(text[: clock.start()] if clock else text)
     if not readings:
         raise ValueError(f"{text!r} is not a date. Write it like 2024-03-15")
-    if len(set(readings.values())) > 1 and known_order is None:
-        raise ValueError(f"{text!r} could be {' or '.join(map(str, readings.values()))}. Write the one that you mean")
+    # The other dates tell whether day or month comes first, but not where a short year stands.
+    if len(days := dict.fromkeys(readings.values())) > 1 and (known_order is None or _YEAR_FIRST in readings):
+        raise ValueError(f"{text!r} could be {' or '.join(map(str, days))}. Write the one that you mean")
     found = readings.get(known_order) or readings.popitem()[1]
+    if found.year - 1900 in _DISPUTED_YEARS and str(found.year) not in text:
+        raise ValueError(f"{text!r} could be in {found.year} or {found.year + 100}. Write the year in full")
     return f"{found}T{_time(clock) if clock else '00:00:00'}"
 
 
@@ -77,12 +82,15 @@ def _readings(text: str) -> dict[str | None, date]:
         options[None] = (digits[0], month, digits[1]) if len(digits[0]) == 4 else (digits[1], month, digits[0])
     elif len(parts) == 3 == len(digits):
         first, second, third = digits
-        if len(first) == 4:
+        if len(first) == 4 or _YEAR_MARK.match(text):
             options[None] = (first, second, third)
         elif "." in plain:
             options[None] = (third, second, first)
         else:
             options = {_DAY_FIRST: (third, second, first), _MONTH_FIRST: (third, first, second)}
+        # Where dots and the year come first, as in Hungary and Korea, a date also ends in a dot.
+        if len(first) == 2 >= len(third) and ("." not in plain or plain.rstrip().endswith(".")):
+            options[_YEAR_FIRST] = (first, second, third)
     found = {}
     for assumed, (year, month, day_of_month) in options.items():
         with suppress(ValueError):
@@ -96,5 +104,5 @@ def _month(name: str) -> str:
 
 def _year(written: str) -> int:
     if len(written) == 2:
-        return int(written) + (2000 if int(written) <= _LAST_SHORT_YEAR else 1900)
+        return int(written) + (2000 if int(written) < _DISPUTED_YEARS.start else 1900)
     return int(written) if len(written) == 4 else 0

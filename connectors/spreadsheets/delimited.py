@@ -5,8 +5,16 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from connectors.errors import FormatError
-from connectors.spreadsheets.table import MAX_ROWS_ABOVE_HEADER, Row, Table, has_heading, no_header, require_within
+from connectors.errors import DocumentTooLarge, FormatError
+from connectors.spreadsheets.table import (
+    MAX_ROWS_ABOVE_HEADER,
+    Row,
+    Table,
+    has_heading,
+    held,
+    no_header,
+    require_within,
+)
 
 _SEPARATORS = ",;\t|"
 _MAX_CELL = 1024 * 1024
@@ -20,15 +28,19 @@ def read(content: str, key_column: str) -> Table:
     # str.splitlines would also break at characters that a cell may hold.
     lines = re.split(r"\r*\n|\r", content)
     start, separator = _header(lines, key_column)
+    comments: list[Row] = []
     try:
-        rows = list(_rows(lines, start, separator))
+        rows = held(_rows(lines, start, separator, comments))
+    except DocumentTooLarge:
+        raise
     except FormatError:
+        comments.clear()
         padding = re.compile(f'(?<=") +(?={re.escape(separator)}|$)')
-        rows = list(_rows([padding.sub("", line) for line in lines], start, separator))
+        rows = held(_rows([padding.sub("", line) for line in lines], start, separator, comments))
     # A quote that the header's line leaves open can swallow the heading.
     if not has_heading(rows[0].cells, key_column):
         raise no_header(key_column)
-    return Table(rows[0], rows[1:], separator)
+    return Table(rows[0], rows[1:], separator, held(_as_cells(comments, separator)))
 
 
 def _header(lines: list[str], key_column: str) -> tuple[int, str]:
@@ -49,7 +61,7 @@ def _header(lines: list[str], key_column: str) -> tuple[int, str]:
     return index, _SEPARATORS[preference]
 
 
-def _rows(lines: list[str], start: int, separator: str) -> Iterator[Row]:
+def _rows(lines: list[str], start: int, separator: str, comments: list[Row]) -> Iterator[Row]:
     # Where the row that is being read starts; 0 between rows, where alone a line can be a comment.
     first_line = 0
 
@@ -59,6 +71,8 @@ def _rows(lines: list[str], start: int, separator: str) -> Iterator[Row]:
             if first_line or not line.startswith("#"):
                 first_line = first_line or number
                 yield line + "\n"
+            elif separator in line:
+                comments.append(Row(number, [line]))
 
     try:
         for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
@@ -69,3 +83,10 @@ def _rows(lines: list[str], start: int, separator: str) -> Iterator[Row]:
         raise FormatError(
             f'Line {first_line}. The file is not valid CSV: {error}. Close each quote, and write "" for one in a cell.'
         ) from error
+
+
+def _as_cells(comments: list[Row], separator: str) -> Iterator[Row]:
+    for number, (line,) in comments:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            yield Row(number, [cell.strip() for cell in cells])

@@ -53,7 +53,7 @@ def _stated_span(sheet: bytes) -> tuple[int, int]:
     for cell in _CELL.finditer(sheet):
         last_row = max(last_row, int(cell[2]))
         last_column = max(last_column, cell[1].upper().rjust(8))
-    return last_row, _column_number(last_column.strip())
+    return last_row, column_number(last_column.strip())
 
 
 def _walked_span(sheet: bytes) -> tuple[int, int]:
@@ -64,12 +64,13 @@ def _walked_span(sheet: bytes) -> tuple[int, int]:
         if kind == b"row":
             row, column = int(number or row + 1), 0
         else:
-            column = _column_number(letters.upper()) if letters else column + 1
+            column = column_number(letters.upper()) if letters else column + 1
             height, width = max(height, int(number or row), 1), max(width, column)
     return height, width
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
+    """Return 1 for the column A, and 27 for AA."""
     return sum((letter - 64) * int(26**place) for place, letter in enumerate(reversed(letters[-8:])))
 
 

@@ -102,6 +102,19 @@ def test_what_is_not_one_date_is_refused(text):
         dates.day(text, None)
 
 
+@pytest.mark.parametrize(
+    ("text", "day"), [("3/15/24", "2024-03-15"), ("24年3月15日", "2024-03-15"), ("15.03.99", "1999-03-15")]
+)
+def test_a_short_year_that_leaves_no_doubt(text, day):
+    assert dates.day(text, None) == day
+
+
+@pytest.mark.parametrize("text", ["24-03-15", "15/03/24", "24. 3. 15.", "1.2.45"])
+def test_a_short_year_is_not_guessed_from_the_other_dates(text):
+    with pytest.raises(ValueError, match="could be"):
+        dates.day(text, dates.order(["25/12/2023"]))
+
+
 def test_a_time_of_day():
     assert dates.moment("3/15/2024 1:05 PM", None) == "2024-03-15T13:05:00"
     assert dates.moment("2024-03-15T09:30:00.250+0100", None) == "2024-03-15T09:30:00.250+01:00"

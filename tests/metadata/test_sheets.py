@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.files import below, new_collection
 from tests.support.hubs import ok, unique
-from tests.support.metadata import TERM, new_site, said, write
+from tests.support.metadata import TERM, new_iri, new_site, said, send, upload, violations, write
 
 HEADER = ["Path", "Description", "Keywords", "Method", "Measured on", "Temperature", "Replicates", "Quality checked"]
 TEXT = 'Crème brûlée, "à la carte"'
@@ -20,11 +20,6 @@ EXPECTED = {
     "replicates": ["3"],
     "qualityChecked": ["true"],
 }
-
-
-def upload(person, url, content):
-    content = content.encode() if isinstance(content, str) else content
-    return person.post(url, data={"action": "upload_metadata"}, files={"file": ("metadata.csv", content)})
 
 
 def row(day="2024-03-15", number="1234.5", truth="true", path="run 1/b (é).txt"):
@@ -72,7 +67,7 @@ def test_filled_cells_replace_blank_cells_keep_and_rows_add_up(steward, collecti
     label, folder = unique("Site "), below(collection, "run 1")
     one, other = new_site(steward, label), new_site(steward)
     write(steward, f'<{folder}> rdfs:comment "kept" ; dcat:keyword "old" .')
-    rows = f'# a "comment\nPath,About site,Description,Keywords\n./,{label}|{other},,a,surplus\n#x,y\n/,,,b\n'
+    rows = f'# a "comment\nPath,About site,Description,Keywords\n./,{label}|{other},,a,\n#x,y\n/,,,b\n'
 
     ok(upload(steward, folder, rows))
 
@@ -114,9 +109,24 @@ def test_a_file_name_settles_the_code_page(steward):
         ("Path,Measured on\na.txt,01/02/2024", "Line 2. Column 'Measured on': '01/02/2024' could be 2024-02-01 or"),
         ('Path,Temperature\na.txt,"1,234"', "Line 2. Column 'Temperature': '1,234' could be 1234 or 1.234"),
         ("Path,Description,Replicates\na.txt,x,0", "Validation of the uploaded metadata failed.\na.txt: Replicates: "),
+        ("Path,Description\na.txt,terns, gulls", "Line 2. Column C: 'gulls' has no heading. Name the column or clear"),
+        ("Path,Temperature,\na.txt,12,5", "Line 2. Column C: '5' has no heading"),
+        ("Path,,Description\na.txt,note,x", "Line 2. Column B: 'note' has no heading"),
+        (
+            "Path,Measured on\na.txt,24-03-15",
+            "Line 2. Column 'Measured on': '24-03-15' could be 2015-03-24 or 2024-03-15",
+        ),
+        ("Path,Measured on\na.txt,15/03/2024\na.txt,24/04/02", "Line 3. Column 'Measured on': '24/04/02' could be"),
+        ("Path,Measured on\na.txt,15-Mar-35", "Line 2. Column 'Measured on': '15-Mar-35' could be in 1935 or 2035"),
+        (
+            "Description,Path\n#1 of the series,a.txt",
+            "Line 2. It starts with #, as a comment does, but it reads as a row",
+        ),
+        ("Path,Description\n#REF!,x", "Line 2. It starts with #"),
+        ('Path,Description\n"#N/A",x', "Line 2. File '#N/A' not found"),
         (b"PK\x03\x04 cut short", "The file is not a readable .xlsx workbook"),
     ],
-    ids=range(11),
+    ids=range(20),
 )
 def test_a_refusal_names_line_column_and_cause_and_changes_nothing(steward, collection, content, start):
     ok(steward.put(below(collection, "gone.txt"), content=b""))
@@ -153,3 +163,21 @@ def test_the_template_can_be_filled_in_and_uploaded(steward, collection):
     ok(upload(steward, collection, template + b"a.txt,From the template\r\n"))
 
     assert said(steward, below(collection, "a.txt"))["comment"] == ["From the template"]
+
+
+def test_the_row_numbers_that_pandas_writes_need_no_heading(steward, collection):
+    ok(upload(steward, collection, ",Path,Keywords\n0,a.txt,one\n1,a.txt,two"))
+
+    assert said(steward, below(collection, "a.txt"))["keyword"] == ["one", "two"]
+
+
+@pytest.mark.parametrize(("stored", "typed"), [("\u00e9", "e\u0301"), ("e\u0301", "\u00e9")])
+def test_composed_and_decomposed_accents_are_one_label(steward, collection, stored, typed):
+    name = unique("Relev")
+    site = new_site(steward, name + stored)
+
+    ok(upload(steward, collection, f"Path,About site\na.txt,{name}{typed}"))
+    twin = send(steward, "PUT", f'<{new_iri()}> a ex:Site ; rdfs:label "{name}{typed}" .')
+
+    assert said(steward, below(collection, "a.txt"))["aboutSite"] == [site]
+    assert [each["message"] for each in violations(twin)] == ["Duplicate label"]

@@ -56,3 +56,8 @@ def violations(response):
     body = ok(response, 400).json()
     assert body["message"] == "Validation Error"
     return body["details"]
+
+
+def upload(person, url, content):
+    content = content.encode() if isinstance(content, str) else content
+    return person.post(url, data={"action": "upload_metadata"}, files={"file": ("metadata.csv", content)})

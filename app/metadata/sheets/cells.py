@@ -1,7 +1,7 @@
 """From the texts in cells to values."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,8 +13,11 @@ from app.metadata.system_triples import DELETED
 from app.metadata.terms import LITERAL, RDF, Term
 from connectors import rdf
 from connectors.spreadsheets import dates, numbers
+from connectors.spreadsheets.table import as_shown
 
 _DATES = ("date", "dateTime")
+# These take a workbook's value itself. All others take what its cell shows.
+_TYPED = {*NUMBERS, *_DATES, "time", "boolean"}
 
 
 class Cell(NamedTuple):
@@ -34,19 +37,24 @@ class Cell(NamedTuple):
 class Values:
     """Reads each cell in the light of all: one `15/03/2024` decides what `01/02/2024` means."""
 
-    def __init__(self, permissions: Permissions, cells: Collection[Cell], separator: str | None) -> None:
+    def __init__(self, permissions: Permissions, cells: Iterable[Cell], separator: str | None) -> None:
         self._permissions, self._separator = permissions, separator
-        self._mark = numbers.decimal_mark([cell.text for cell in cells if cell.tag() in NUMBERS])
-        self._order = dates.order({cell.text for cell in cells if cell.tag() in _DATES})
-        wanted = defaultdict(set)
+        wanted, written_numbers, written_dates = defaultdict(set), [], set()
         for cell in cells:
             if cell.property.value_class:
-                wanted[cell.property.value_class].add(cell.text)
+                with suppress(ValueError):
+                    wanted[cell.property.value_class].add(as_shown(cell.text))
+            elif (tag := cell.tag()) in NUMBERS:
+                written_numbers.append(cell.text)
+            elif tag in _DATES:
+                written_dates.add(cell.text)
+        self._mark, self._order = numbers.decimal_mark(written_numbers), dates.order(written_dates)
         self._entities = {kind: self._look_up(kind, texts) for kind, texts in wanted.items()}
 
     def of(self, cell: Cell) -> Term:
         """Raises ValueError with the cause."""
-        text, tag = cell.text, cell.tag()
+        tag = cell.tag()
+        text = cell.text if tag in _TYPED else as_shown(cell.text)
         if "\x00" in text:
             raise ValueError("the cell holds the character NUL")
         if kind := cell.property.value_class:
@@ -56,7 +64,7 @@ class Values:
                 raise ValueError(f"the entity {text!r} of class {kind} {fault}")
             return found[0]
         for choice in cell.property.choices:
-            if text == (terms.text_of(choice) if choice[0] == LITERAL else choice):
+            if (terms.text_of(choice) if choice[0] == LITERAL else choice) in labels.spellings(text):
                 return choice
         if tag in NUMBERS:
             text = numbers.number(text, whole=tag in INTEGERS, mark=self._mark, separator=self._separator)
@@ -72,6 +80,8 @@ class Values:
         found: dict[str, dict[Term, None]] = defaultdict(dict)
         for label, holders in labels.holders(graph, kind, map(terms.literal, texts)).items():
             found[terms.text_of(label)].update(dict.fromkeys(filter(may_read, holders)))
+        for text in texts - {text for text, holders in found.items() if holders}:
+            found[text] = {holder: None for other in labels.spellings(text) for holder in found.get(other, ())}
         iris = list(filter(_is_iri, texts))
         named = dict(zip(iris, iris, strict=True)) | graph.names.own_terms(iris)
         graph.load(named.values())

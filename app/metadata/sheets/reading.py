@@ -1,39 +1,51 @@
 """From a table to the document that it stands for."""
 
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from app.errors import DomainError
-from app.metadata import model, terms
+from app.metadata import documents, model, terms
 from app.metadata.documents import Document
+from app.metadata.graph import Graph
 from app.metadata.model import Property
 from app.metadata.names import node_ids
 from app.metadata.permissions import Permissions
 from app.metadata.sheets import PATH_COLUMN, VALUE_SEPARATOR
 from app.metadata.sheets.cells import Cell, Values
 from app.metadata.terms import FS, Term
+from connectors.errors import FormatError
+from connectors.memory_limit import Allowance
 from connectors.spreadsheets import Row, Table, heading_key
+from connectors.spreadsheets.table import as_shown, is_error_value
 
 
 def document(permissions: Permissions, target: str, table: Table) -> Document:
-    cells = list(_cells(permissions, target, table))
-    values = Values(permissions, cells, table.separator)
-    subjects: dict[Term, dict[str, dict[Term, None]]] = defaultdict(lambda: defaultdict(dict))
-    for cell in cells:
-        try:
-            subjects[cell.subject][cell.property.predicate][values.of(cell)] = None
-        except ValueError as error:
-            raise DomainError(f"Line {cell.line}. Column '{cell.heading}': {error}.") from error
-    return Document({each: {p: tuple(found) for p, found in said.items()} for each, said in subjects.items()})
+    """Read a table's rows as statements about the files that they name."""
+    path_column = [heading_key(each) for each in table.header.cells].index(heading_key(PATH_COLUMN))
+    rows = list(_subjects(permissions.graph, target, table, path_column))
+    try:
+        table.require_headings([row for row, _ in rows])
+    except FormatError as error:
+        raise DomainError(str(error)) from error
+    cells = partial(_cells, permissions.graph, table.header.cells, rows, path_column)
+    values = Values(permissions, cells(), table.separator)
+
+    def statements() -> Iterator[tuple[Term, str, Term]]:
+        for cell in cells():
+            try:
+                yield cell.subject, cell.property.predicate, values.of(cell)
+            except ValueError as error:
+                raise DomainError(f"Line {cell.line}. Column '{cell.heading}': {error}.") from error
+
+    return Document(documents.from_terms(statements()).subjects)
 
 
-def _cells(permissions: Permissions, target: str, table: Table) -> Iterator[Cell]:
-    graph, headings = permissions.graph, table.header.cells
-    path_column = [heading_key(each) for each in headings].index(heading_key(PATH_COLUMN))
+def _cells(graph: Graph, headings: list[str], rows: list[tuple[Row, Term]], path_column: int) -> Iterator[Cell]:
+    allowance = Allowance(documents.TRIPLES_PER_GIB, "triples")
     classes = model.of(graph.db.hub).classes
     columns: dict[str, list[Property | None]] = {}
-    for row, subject in _subjects(permissions, target, table.rows, path_column):
+    for row, subject in rows:
         kind = graph.entries[subject].kind
         if kind not in columns:
             columns[kind] = [_property(classes[FS + kind].properties, heading) for heading in headings]
@@ -43,6 +55,7 @@ def _cells(permissions: Permissions, target: str, table: Table) -> Iterator[Cell
             if found is None:
                 names = ", ".join(each.name for each in classes[FS + kind].properties if each.editable)
                 raise DomainError(f"Line {row.line}. Unknown attribute: {heading}\nA {kind.lower()} has: {names}.")
+            allowance.take(text.count(VALUE_SEPARATOR) + 1)
             parts = map(str.strip, text.split(VALUE_SEPARATOR)) if VALUE_SEPARATOR in text else [text]
             yield from (Cell(row.line, heading, subject, found, part) for part in parts if part)
 
@@ -54,22 +67,38 @@ def _property(properties: tuple[Property, ...], heading: str) -> Property | None
     return alike[0] if len({each.predicate for each in alike}) == 1 else None
 
 
-def _subjects(permissions: Permissions, target: str, rows: list[Row], column: int) -> Iterator[tuple[Row, Term]]:
-    graph = permissions.graph
-    written = [row.cells[column] if column < len(row.cells) else "" for row in rows]
-    spellings = {text: _spellings(target, text) for text in written}
+def _subjects(graph: Graph, target: str, table: Table, column: int) -> Iterator[tuple[Row, Term]]:
+    written = {row.line: _path(row, column) for row in (*table.rows, *table.comments)}
+    Allowance(documents.FILES_PER_GIB, "files").take(len(set(written.values())))
+    spellings = {text: _spellings(target, text) for text in set(written.values())}
     nodes = node_ids(graph.db, {path for paths in spellings.values() for path in paths})
-    graph.load(map(terms.of_node, nodes.values()))
-    for row, text in zip(rows, written, strict=True):
-        subject = next((terms.of_node(nodes[path]) for path in spellings[text] if path in nodes), None)
+    named = {
+        text: terms.of_node(nodes[path]) for text, paths in spellings.items() for path in paths[::-1] if path in nodes
+    }
+    graph.load(named.values())
+    for row in table.comments:
+        if written[row.line] in named or is_error_value(row.cells[0]):
+            raise DomainError(
+                f"Line {row.line}. It starts with #, as a comment does, but it reads as a row for "
+                f"'{written[row.line]}'. Put quotes round its first cell, or remove the line."
+            )
+    for row in table.rows:
+        subject = named.get(text := written[row.line])
         if subject and not graph.entries[subject].deleted_at:
             yield row, subject
         elif subject:
             raise DomainError(f"Line {row.line}. File '{text}' is deleted.")
         # A spreadsheet program may have put quotes round a comment.
-        elif not row.cells[0].startswith("#"):
+        elif not row.cells[0].startswith("#") or is_error_value(row.cells[0]):
             fault = f"File '{text}' not found below /{target}" if text else f"Column '{PATH_COLUMN}' is empty"
             raise DomainError(f"Line {row.line}. {fault}.")
+
+
+def _path(row: Row, column: int) -> str:
+    try:
+        return as_shown(row.cells[column]) if column < len(row.cells) else ""
+    except ValueError as error:
+        raise DomainError(f"Line {row.line}. Column '{PATH_COLUMN}': {error}.") from error
 
 
 def _spellings(target: str, relative: str) -> list[str]:

@@ -40,7 +40,7 @@ def cells_of_a_csv(at, count):
 
 @edges.at("Metadata", "A CSV cell", MIB, saying="field limit")
 def csv_cell(at, size):
-    return upload(at, b"Path,Description,\ndescribed,A file," + b"x" * size)
+    return upload(at, b"Path,Description\ndescribed," + b"x" * size)
 
 
 @edges.at("Metadata", "A CSV cell", 1000, saying="There is no")
