@@ -12,7 +12,7 @@ from litestar.response import Redirect
 from app import errors
 from app.web.auth import AnyScope, header
 from app.web.streams import Disconnected
-from connectors.errors import ConnectorError, RemoteError
+from connectors.errors import ConnectorError, DocumentTooLarge, RemoteError
 
 _STATUS: dict[type[BaseException], int] = {
     errors.Unauthenticated: 401,
@@ -30,6 +30,7 @@ _STATUS: dict[type[BaseException], int] = {
     errors.Unavailable: 503,
     errors.StorageFull: 507,
     errors.DomainError: 400,
+    DocumentTooLarge: 413,
     RemoteError: 502,
     ConnectorError: 400,
 }
