@@ -1,7 +1,7 @@
 """The neutral description of a dataset. Every metadata format is one reader and one writer against it.
 
-It is as structured as DataCite and uses DataCite's spellings for controlled values. Its JSON form (camelCase, defaults
-left out) is stored in the database, so fields may be added but never renamed.
+It holds all of DataCite 4.7 and uses DataCite's spellings for controlled values. Its JSON form (camelCase, defaults
+left out) is stored in the database, so fields may be added, at the end, but never renamed.
 """
 
 from enum import StrEnum
@@ -28,6 +28,15 @@ class Identifier(Part):
 
 
 @final
+class SchemeIdentifier(Part):
+    """An identifier of a name or a licence in any scheme, such as GND or ISNI, as its source wrote it."""
+
+    value: str | None = None
+    scheme: str | None = None
+    scheme_uri: str | None = None
+
+
+@final
 class Text(Part):
     text: str
     lang: str | None = None
@@ -38,6 +47,8 @@ class Text(Part):
 class Organisation(Part):
     name: str
     ror: str | None = None  # as a URL
+    identifier: SchemeIdentifier | None = None  # if it says more than `ror`
+    lang: str | None = None
 
 
 @final
@@ -51,12 +62,15 @@ class Agent(Part):
     affiliations: list[Organisation] = []
     email: str | None = None
     role: str | None = None  # contributorType
+    identifiers: list[SchemeIdentifier] = []  # all of them, if they say more than `orcid` and `ror`
+    lang: str | None = None
 
 
 @final
 class Date(Part):
     value: str  # ISO 8601, of any precision
     type: str  # dateType
+    information: str | None = None
 
 
 @final
@@ -65,6 +79,8 @@ class Subject(Part):
     lang: str | None = None
     scheme: str | None = None
     uri: str | None = None
+    scheme_uri: str | None = None
+    code: str | None = None  # classificationCode
 
 
 @final
@@ -78,6 +94,40 @@ class Related(Part):
     identifier: Identifier
     relation: str | None = None  # relationType
     resource_type_general: str | None = None
+    information: str | None = None  # about the relation
+    # Of related metadata: its scheme's name, address and kind, such as XSD.
+    metadata_scheme: str | None = None
+    scheme_uri: str | None = None
+    scheme_type: str | None = None
+
+
+@final
+class RelatedItem(Part):
+    """A related work that is described here, and need not have an identifier. It starts as `Related` does."""
+
+    identifier: Identifier | None = None
+    relation: str | None = None
+    resource_type_general: str | None = None
+    information: str | None = None
+    metadata_scheme: str | None = None
+    scheme_uri: str | None = None
+    scheme_type: str | None = None
+    titles: list[Text] = []
+    creators: list[Agent] = []
+    contributors: list[Agent] = []
+    year: int | None = None
+    volume: str | None = None
+    issue: str | None = None
+    number: str | None = None
+    number_type: str | None = None
+    first_page: str | None = None
+    last_page: str | None = None
+    publisher: str | None = None
+    edition: str | None = None
+
+    @property
+    def title(self) -> str | None:
+        return _main_text(self.titles, None)
 
 
 @final
@@ -87,6 +137,7 @@ class Funding(Part):
     award_number: str | None = None
     award_uri: str | None = None
     award_title: str | None = None
+    scheme_uri: str | None = None  # of the funder's identifier
 
 
 @final
@@ -94,6 +145,8 @@ class License(Part):
     name: str | None = None
     uri: str | None = None
     spdx: str | None = None
+    lang: str | None = None
+    identifier: SchemeIdentifier | None = None  # if it says more than `spdx`
 
 
 @final
@@ -116,6 +169,7 @@ class Place(Part):
     point: Point | None = None
     box: Box | None = None
     polygon: list[Point] = []
+    inside: Point | None = None  # tells which side of the polygon is meant
 
 
 @final
@@ -123,6 +177,12 @@ class Period(Part):
     start: str | None = None
     end: str | None = None
     text: str | None = None
+
+
+@final
+class Checksum(Part):
+    algorithm: str  # as SPDX names it: md5, sha1, sha512, sha3_256
+    value: str  # hexadecimal
 
 
 @final
@@ -135,6 +195,13 @@ class Distribution(Part):
     media_type: str | None = None
     size: int | None = None
     sha256: str | None = None
+    description: str | None = None
+    licenses: list[License] = []  # its own, with any further rights statements; never the dataset's
+    access: Access | None = None
+    format: str | None = None  # a name or URI, if it says more than `media_type`
+    other_download_urls: list[str] = []
+    other_access_urls: list[str] = []
+    checksums: list[Checksum] = []  # besides `sha256`
 
 
 @final
@@ -167,6 +234,14 @@ class Dataset(Part):
     version: str | None = None
     community: str | None = None
     distributions: list[Distribution] = []
+    related_items: list[RelatedItem] = []
+    other_publishers: list[Organisation] = []
+    other_types: list[str] = []  # further words and URIs for the resource type
+    dates_in_words: list[Date] = []  # those that no calendar reads, such as "321 BCE"
+    # The next three let a DataCite record leave as it came.
+    other_rights: list[License] = []  # wordings and translations that `licenses` and `access` do not give back
+    spellings: dict[str, str] = {}  # see `formats.datacite.spellings`
+    datacite_version: str | None = None  # if it uses terms that kernel 4.6 lacks
 
     @property
     def title(self) -> str | None:
@@ -179,6 +254,18 @@ class Dataset(Part):
     @property
     def doi(self) -> str | None:
         return next((each.value for each in self.identifiers if each.scheme == "DOI"), None)
+
+    @property
+    def all_related(self) -> list[Related]:
+        """`related`, and the related items that have an identifier of their own."""
+        if not self.related_items:
+            return self.related
+        listed = {(each.identifier.value, each.relation) for each in self.related}
+        return self.related + [
+            Related(each.identifier, each.relation, each.resource_type_general)
+            for each in self.related_items
+            if each.identifier and (each.identifier.value, each.relation) not in listed
+        ]
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()

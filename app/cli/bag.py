@@ -151,7 +151,7 @@ def _with_fields(
         "creators": [Agent(each) for each in creators],
         "descriptions": description and [Text(description)],
         "licenses": licence
-        and [licenses.known_license(licence) or License(**{"uri" if "://" in licence else "name": licence})],
+        and [licenses.known_license(licence) or (License(uri=licence) if "://" in licence else License(licence))],
         "publisher": publisher and Organisation(publisher),
         "identifiers": known and [known],
     }

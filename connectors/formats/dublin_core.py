@@ -162,7 +162,7 @@ def _place(text: str, encoding: str) -> Place:
 def _write(dataset: Dataset) -> str:
     own = [*map(identifiers.as_text, dataset.identifiers), dataset.landing_page]
     instruments = [each.identifier for each in dataset.instruments if each.identifier]
-    related = map(identifiers.as_text, [*(each.identifier for each in dataset.related), *instruments])
+    related = map(identifiers.as_text, [*(each.identifier for each in dataset.all_related), *instruments])
     main_first = sorted(dataset.titles, key=lambda each: each.type is not None)
     parts = [
         *[leaf("dc:title", each.text, each.lang) for each in main_first],

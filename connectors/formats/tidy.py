@@ -10,16 +10,19 @@ from typing import TypeVar
 
 from connectors.dataset import (
     Agent,
+    Checksum,
     Dataset,
     Date,
     Distribution,
     Funding,
     Identifier,
     Instrument,
+    License,
     Organisation,
     Period,
     Place,
     Related,
+    RelatedItem,
     Subject,
     Text,
 )
@@ -31,10 +34,12 @@ T = TypeVar("T")
 
 _MEDIA_TYPE = re.compile(r"(?:https?://\S*/media-?types?/)?([a-z]+/[a-z0-9][a-z0-9.+_-]*) ?(?:;.*)?", re.I)
 _SHA256 = re.compile("[0-9a-fA-F]{64}")
+_HEXADECIMAL = re.compile("(?:[0-9a-fA-F]{2})+")
+_ALGORITHM = re.compile("[A-Za-z0-9_]+")
 
 
 def tidy(dataset: Dataset) -> Dataset:
-    """A tidy copy. Tidying it again changes nothing."""
+    """Return a tidy copy. Tidying it again changes nothing."""
     own = identifiers.best_first(_each(_identifier, dataset.identifiers))
     known = {(each.scheme, each.value) for each in own}
     alternates = _each(_identifier, dataset.alternate_identifiers)
@@ -50,7 +55,7 @@ def tidy(dataset: Dataset) -> Dataset:
         contacts=_each(_agent, dataset.contacts),
         publisher=_organisation(dataset.publisher),
         dates=_each(_date, dataset.dates),
-        resource_type_general=terms.spelled(dataset.resource_type_general, terms.RESOURCE_TYPES),
+        resource_type_general=terms.spelled(dataset.resource_type_general, terms.RESOURCE_TYPES_4_7),
         resource_type=line(dataset.resource_type),
         keywords=_each(_subject, dataset.keywords),
         disciplines=_each(_subject, dataset.disciplines),
@@ -67,9 +72,15 @@ def tidy(dataset: Dataset) -> Dataset:
         version=line(dataset.version),
         community=line(dataset.community),
         distributions=_each(tidy_distribution, dataset.distributions),
+        related_items=_each(_related_item, dataset.related_items),
+        other_publishers=_each(_organisation, dataset.other_publishers),
+        other_types=_each(line, dataset.other_types),
+        dates_in_words=_each(_date_in_words, dataset.dates_in_words),
+        other_rights=_each(_rights_statement, dataset.other_rights),
+        spellings={key: text for key, written in dataset.spellings.items() if (text := line(written))},
+        datacite_version=line(dataset.datacite_version),
     )
-    stated = dataset.year if dataset.year and 0 < dataset.year < 9999 else None
-    result.year = stated or dates.year_in(dates.date_of(result, "Issued"))
+    result.year = _year(dataset.year) or dates.year_in(dates.date_of(result, "Issued"))
     return result
 
 
@@ -80,12 +91,37 @@ def media_type(text: str | None) -> str | None:
 
 
 def tidy_distribution(each: Distribution) -> Distribution | None:
-    download, access = identifiers.url(each.download_url), identifiers.url(each.access_url)
+    """Return a tidy copy, or None if the distribution has no address."""
+    downloads = _each(identifiers.url, [each.download_url or "", *each.other_download_urls])
+    pages = _each(identifiers.url, [each.access_url or "", *each.other_access_urls])
     size = each.size if each.size is not None and 0 <= each.size < 2**63 else None
     sha256 = each.sha256.lower() if each.sha256 and _SHA256.fullmatch(each.sha256) else None
-    if not download and not access:
+    if not downloads and not pages:
         return None
-    return Distribution(line(each.title), download, access, media_type(each.media_type), size, sha256)
+    return Distribution(
+        line(each.title),
+        next(iter(downloads), None),
+        next(iter(pages), None),
+        media_type(each.media_type),
+        size,
+        sha256,
+        description=paragraphs(each.description),
+        licenses=licenses.merged(each.licenses),
+        access=each.access,
+        format=line(each.format),
+        other_download_urls=downloads[1:],
+        other_access_urls=pages[1:],
+        checksums=_each(_checksum, each.checksums),
+    )
+
+
+def _checksum(each: Checksum) -> Checksum | None:
+    is_valid = _ALGORITHM.fullmatch(each.algorithm) and _HEXADECIMAL.fullmatch(each.value)
+    return Checksum(each.algorithm, each.value.lower()) if is_valid else None
+
+
+def _year(year: int | None) -> int | None:
+    return year if year and 0 < year < 9999 else None
 
 
 def _each(tidy_one: Callable[[T], T | None], parts: list[T]) -> list[T]:
@@ -114,31 +150,39 @@ def _agent(each: Agent) -> Agent | None:
     name, orcid = agents.split_orcid(line(each.name) or ", ".join(filter(None, (family, given))))
     orcid = (each.orcid and identifiers.orcid(each.orcid, verify=False)) or orcid
     ror = identifiers.ror(each.ror) if each.ror else None
-    name = name or email or (orcid and identifiers.orcid_url(orcid)) or ror
+    others = [one for one in _each(licenses.tidy_identifier, each.identifiers) if one.value] if each.identifiers else []
+    name = name or email or (orcid and identifiers.orcid_url(orcid)) or ror or (others[0].value if others else None)
     if not name:
         return None
     affiliations = _each(_organisation, each.affiliations)
     kind, role = terms.NAME_TYPES.find(each.kind), terms.spelled(each.role, terms.CONTRIBUTOR_TYPES)
-    return Agent(name, given, family, kind, orcid, ror, affiliations, email, role)
+    return Agent(name, given, family, kind, orcid, ror, affiliations, email, role, others, language(each.lang))
 
 
 def _organisation(each: Organisation | None) -> Organisation | None:
     if not each:
         return None
     ror = identifiers.ror(each.ror) if each.ror else None
-    name = line(each.name) or ror
-    return Organisation(name, ror) if name else None
+    other = licenses.tidy_identifier(each.identifier)
+    name = line(each.name) or ror or (other and other.value)
+    return Organisation(name, ror, other, language(each.lang)) if name else None
 
 
 def _date(each: Date) -> Date | None:
     value = dates.date_or_range(each.value)
-    return Date(value, terms.spelled(each.type, terms.DATE_TYPES) or "Other") if value else None
+    return Date(value, terms.spelled(each.type, terms.DATE_TYPES) or "Other", line(each.information)) if value else None
+
+
+def _date_in_words(each: Date) -> Date | None:
+    value = line(each.value)
+    return Date(value, terms.spelled(each.type, terms.DATE_TYPES) or "Other", line(each.information)) if value else None
 
 
 def _subject(each: Subject) -> Subject | None:
     uri = identifiers.uri(each.uri) if each.uri else None
-    text = line(each.text) or uri
-    return Subject(text, language(each.lang), line(each.scheme), uri) if text else None
+    scheme_uri, code = identifiers.reference(each.scheme_uri), identifiers.reference(each.code)
+    text = line(each.text) or uri or code
+    return Subject(text, language(each.lang), line(each.scheme), uri, scheme_uri, code) if text else None
 
 
 def _instruments(given: list[Instrument]) -> list[Instrument]:
@@ -158,9 +202,47 @@ def _instrument(each: Instrument) -> Instrument | None:
 
 
 def _related(each: Related) -> Related | None:
-    identifier, relation = _identifier(each.identifier), terms.spelled(each.relation, terms.RELATION_TYPES)
-    kind = terms.spelled(each.resource_type_general, terms.RESOURCE_TYPES)
-    return Related(identifier, relation, kind) if identifier else None
+    identifier = _identifier(each.identifier)
+    return Related(identifier, *_relation(each)) if identifier else None
+
+
+def _relation(
+    each: Related | RelatedItem,
+) -> tuple[str | None, str | None, str | None, str | None, str | None, str | None]:
+    return (
+        terms.spelled(each.relation, terms.RELATION_TYPES_4_7),
+        terms.spelled(each.resource_type_general, terms.RESOURCE_TYPES_4_7),
+        line(each.information),
+        line(each.metadata_scheme),
+        identifiers.reference(each.scheme_uri),
+        line(each.scheme_type),
+    )
+
+
+def _related_item(each: RelatedItem) -> RelatedItem | None:
+    item = RelatedItem(
+        _identifier(each.identifier),
+        *_relation(each),
+        titles=_each(_title, each.titles),
+        creators=list(filter(None, map(_agent, each.creators))),
+        contributors=_each(_agent, each.contributors),
+        year=_year(each.year),
+        volume=line(each.volume),
+        issue=line(each.issue),
+        number=line(each.number),
+        number_type=terms.NUMBER_TYPES.find(each.number_type),
+        first_page=line(each.first_page),
+        last_page=line(each.last_page),
+        publisher=line(each.publisher),
+        edition=line(each.edition),
+    )
+    return None if item == RelatedItem() else item
+
+
+def _rights_statement(each: License) -> License | None:
+    other = licenses.tidy_identifier(each.identifier)
+    statement = License(line(each.name), identifiers.uri(each.uri), line(each.spdx), language(each.lang), other)
+    return statement if statement.name or statement.uri or statement.spdx or other else None
 
 
 def _funding(each: Funding) -> Funding | None:
@@ -168,13 +250,15 @@ def _funding(each: Funding) -> Funding | None:
     known = agents.funder_identifier(known.value, known.scheme) if known else None
     award = line(each.award_number), identifiers.uri(each.award_uri), line(each.award_title)
     funder = line(each.funder) or (known and identifiers.as_text(known))
-    return Funding(funder, known, *award) if funder else None
+    return Funding(funder, known, *award, identifiers.reference(each.scheme_uri)) if funder else None
 
 
 def _place(each: Place) -> Place | None:
     spot = each.point and places.point(each.point.longitude, each.point.latitude)
     area = each.box and places.box(each.box.west, each.box.south, each.box.east, each.box.north)
     place = Place(line(each.name), spot, area, places.ring(each.polygon))
+    if each.inside and place.polygon:
+        place.inside = places.point(each.inside.longitude, each.inside.latitude)
     return place if place.name or spot or area or place.polygon else None
 
 

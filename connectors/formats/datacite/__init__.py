@@ -1,4 +1,4 @@
-"""DataCite: kernels 2.2 to 4.7 in, kernel 4.6 out, as XML and as JSON."""
+"""DataCite: kernels 2.2 to 4.7 in, 4.6 or 4.7 out, as XML and as JSON."""
 
 from connectors.formats.datacite import json_reader, json_writer, xml_reader, xml_writer
 from connectors.formats.format import Format, Reader, Syntax

@@ -13,14 +13,17 @@ from connectors.dataset import (
     Place,
     Point,
     Related,
+    RelatedItem,
+    SchemeIdentifier,
     Subject,
     Text,
 )
-from connectors.formats.datacite import kernel
+from connectors.formats.datacite import kernel, names, rights_list
 from connectors.formats.json_values import Node, items, node, nodes, string, strings
-from connectors.formats.values import agents, dates, places, rights
+from connectors.formats.values import dates, places
 
 _TELLING_KEYS = frozenset({"titles", "creators", "publicationYear"})
+_METADATA_SCHEME = ("relatedMetadataScheme", "schemeUri", "schemeType")
 
 
 def records(document: Any) -> list[Node]:
@@ -39,13 +42,13 @@ def read(record: Node) -> Dataset:
         titles=_texts(record, "title"),
         descriptions=_texts(record, "description"),
         creators=[_agent(each)[0] for each in nodes(record.get("creators"))],
-        publisher=Organisation(_text(publisher, "name"), _text(publisher, "publisherIdentifier")),
+        publisher=_organisation(publisher, "publisherIdentifier"),
         year=dates.year_in(_text(record, "publicationYear")),
         resource_type_general=_text(types, "resourceTypeGeneral"),
         resource_type=_text(types, "resourceType"),
         related=[_related(each) for each in nodes(record.get("relatedIdentifiers"), "relatedIdentifier")],
         funding=[_funding(each) for each in nodes(record.get("fundingReferences"), "funderName")],
-        places=[_place(each) for each in nodes(record.get("geoLocations"), "geoLocationPlace")],
+        places=[place for each in nodes(record.get("geoLocations"), "geoLocationPlace") for place in _places(each)],
         languages=strings(record.get("language")),
         formats=strings(record.get("formats")),
         sizes=strings(record.get("sizes")),
@@ -53,18 +56,16 @@ def read(record: Node) -> Dataset:
         distributions=[Distribution(download_url=each) for each in strings(record.get("contentUrl"))],
     )
     _add_identifiers(dataset, record)
-    rights.add_rights(dataset, map(_rights, nodes(record.get("rightsList"), "rights")))
+    rights_list.add(dataset, [*map(_rights, nodes(record.get("rightsList"), "rights"))])
     for each in nodes(record.get("contributors")):
         kernel.add_contributor(dataset, *_agent(each))
     for each in nodes(record.get("subjects"), "subject"):
-        keys = ("subject", "lang", "subjectScheme", "valueUri")
+        keys = ("subject", "lang", "subjectScheme", "valueUri", "schemeUri", "classificationCode")
         kernel.add_subject(dataset, Subject(*(_text(each, key) for key in keys)))
     for each in nodes(record.get("dates"), "date"):
         kernel.add_date(dataset, _text(each, "date"), _text(each, "dateType"), _text(each, "dateInformation"))
     for each in nodes(record.get("relatedItems")):
-        known = _identifier(node(each.get("relatedItemIdentifier"), "relatedItemIdentifier"), "relatedItemIdentifier")
-        item = Related(known, _text(each, "relationType"), _text(each, "relatedItemType"))
-        kernel.add_related_item(dataset, item, _text(node(each.get("titles"), "title"), "title"))
+        kernel.add_related_item(dataset, _related_item(each))
     return kernel.complete(dataset)
 
 
@@ -75,7 +76,7 @@ def _text(source: Node, key: str) -> str:
 
 def _texts(record: Node, key: str) -> list[Text]:
     found = nodes(record.get(f"{key}s"), key)
-    return [Text(_text(each, key), _text(each, "lang"), _text(each, f"{key}Type")) for each in found]
+    return [Text(_text(each, key), _text(each, "lang") or None, _text(each, f"{key}Type") or None) for each in found]
 
 
 def _identifier(source: Node, key: str) -> Identifier:
@@ -87,11 +88,11 @@ def _add_identifiers(dataset: Dataset, record: Node) -> None:
     listed = [_identifier(each, "identifier") for each in nodes(record.get("identifiers"), "identifier")]
     stated = Identifier(_text(record, "doi"), "DOI")
     single = _identifier(node(record.get("identifier"), "identifier"), "identifier")
-    dataset.identifiers = (
-        [each for each in (stated, single) if each.value] or listed or [Identifier(_text(record, "id"), "")]
-    )
+    own = [each for each in (stated, single) if each.value]
+    dataset.identifiers = own or listed or [Identifier(_text(record, "id"), "")]
     alternates = nodes(record.get("alternateIdentifiers"), "alternateIdentifier")
-    dataset.alternate_identifiers = [_identifier(each, "alternateIdentifier") for each in alternates] + listed
+    dataset.alternate_identifiers = [_identifier(each, "alternateIdentifier") for each in alternates]
+    dataset.alternate_identifiers += listed if own else []
 
 
 def _agent(source: Node) -> tuple[Agent, list[tuple[str | None, str | None]]]:
@@ -101,30 +102,61 @@ def _agent(source: Node) -> tuple[Agent, list[tuple[str | None, str | None]]]:
         _text(source, "givenName"),
         _text(source, "familyName"),
         _text(source, "nameType"),
-        affiliations=[Organisation(_text(each, "name"), _text(each, "affiliationIdentifier")) for each in affiliations],
+        affiliations=[_organisation(each, "affiliationIdentifier") for each in affiliations],
         role=_text(source, "contributorType"),
+        lang=_text(source, "lang"),
     )
-    known: list[tuple[str | None, str | None]] = [
-        (_text(each, "nameIdentifier"), _text(each, "nameIdentifierScheme"))
-        for each in nodes(source.get("nameIdentifiers"), "nameIdentifier")
-    ]
-    return agents.identify(agent, known), known
+    known = [_stated(each, "nameIdentifier") for each in nodes(source.get("nameIdentifiers"), "nameIdentifier")]
+    return names.identify(agent, known), [(each.value, each.scheme) for each in known]
+
+
+def _stated(source: Node, key: str) -> SchemeIdentifier:
+    return SchemeIdentifier(_text(source, key), _text(source, f"{key}Scheme"), _text(source, "schemeUri"))
+
+
+def _organisation(source: Node, key: str) -> Organisation:
+    return names.organisation(_text(source, "name"), _stated(source, key), _text(source, "lang"))
 
 
 def _related(source: Node) -> Related:
-    known = _identifier(source, "relatedIdentifier")
-    return Related(known, _text(source, "relationType"), _text(source, "resourceTypeGeneral"))
+    keys = ("relationType", "resourceTypeGeneral", "relationTypeInformation", *_METADATA_SCHEME)
+    return Related(_identifier(source, "relatedIdentifier"), *(_text(source, key) for key in keys))
+
+
+def _related_item(source: Node) -> RelatedItem:
+    def text(key: str, holder: Node = source) -> str | None:
+        return _text(holder, key) or None
+
+    known = node(source.get("relatedItemIdentifier"), "relatedItemIdentifier")
+    item = RelatedItem(
+        _identifier(known, "relatedItemIdentifier") if text("relatedItemIdentifier", known) else None,
+        relation=text("relationType"),
+        resource_type_general=text("relatedItemType"),
+        information=text("relationTypeInformation"),
+        titles=_texts(source, "title"),
+        creators=[_agent(each)[0] for each in nodes(source.get("creators"))],
+        contributors=[_agent(each)[0] for each in nodes(source.get("contributors"))],
+        year=dates.year_in(text("publicationYear")),
+        volume=text("volume"),
+        issue=text("issue"),
+        number=text("number"),
+        number_type=text("numberType"),
+        first_page=text("firstPage"),
+        last_page=text("lastPage"),
+        publisher=text("publisher"),
+        edition=text("edition"),
+    )
+    item.metadata_scheme, item.scheme_uri, item.scheme_type = (text(key, known) for key in _METADATA_SCHEME)
+    return item
 
 
 def _rights(source: Node) -> License:
-    is_spdx = _text(source, "rightsIdentifierScheme").upper() == "SPDX"
-    return License(
-        _text(source, "rights"), _text(source, "rightsUri"), _text(source, "rightsIdentifier") if is_spdx else None
-    )
+    parts = _text(source, "rights"), _text(source, "rightsUri"), _text(source, "lang")
+    return rights_list.statement(*parts, _stated(source, "rightsIdentifier"))
 
 
 def _funding(source: Node) -> Funding:
-    award = (_text(source, key) for key in ("awardNumber", "awardUri", "awardTitle"))
+    award = (_text(source, key) for key in ("awardNumber", "awardUri", "awardTitle", "schemeUri"))
     return Funding(_text(source, "funderName"), _identifier(source, "funderIdentifier"), *award)
 
 
@@ -132,14 +164,19 @@ def _point(value: Any) -> Point | None:
     return places.point(_text(node(value), "pointLongitude"), _text(node(value), "pointLatitude"))
 
 
-def _place(source: Node) -> Place:
+def _places(source: Node) -> list[Place]:
+    """A location with several polygons becomes several places."""
     box = node(source.get("geoLocationBox"))
     sides = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
-    polygon = items(source.get("geoLocationPolygon"))
-    corners = nodes(polygon[0] if polygon and isinstance(polygon[0], list) else polygon)
-    return Place(
-        _text(source, "geoLocationPlace"),
-        _point(source.get("geoLocationPoint")),
-        places.box(*(_text(box, side) for side in sides)),
-        places.ring([_point(each["polygonPoint"]) for each in corners if "polygonPoint" in each]),
-    )
+    listed = items(source.get("geoLocationPolygon"))
+    polygons = listed if listed and isinstance(listed[0], list) else [listed]
+    first, *others = (_polygon(nodes(each)) for each in polygons)
+    first.name, first.point = _text(source, "geoLocationPlace"), _point(source.get("geoLocationPoint"))
+    first.box = places.box(*(_text(box, side) for side in sides))
+    return [first, *others]
+
+
+def _polygon(points: list[Node]) -> Place:
+    corners = [_point(each["polygonPoint"]) for each in points if "polygonPoint" in each]
+    inside = next((_point(each["inPolygonPoint"]) for each in points if "inPolygonPoint" in each), None)
+    return Place(polygon=places.ring(corners), inside=inside)

@@ -1,34 +1,41 @@
 """DataCite JSON, in the shape of the REST API's `attributes`."""
 
-from connectors.dataset import Agent, Dataset, Funding, Instrument, License, Place, Point, Related
-from connectors.formats.datacite import kernel, xml_writer
+from connectors.dataset import (
+    Agent,
+    Dataset,
+    Funding,
+    License,
+    Organisation,
+    Place,
+    Point,
+    Related,
+    RelatedItem,
+    SchemeIdentifier,
+    Subject,
+    Text,
+)
+from connectors.formats.datacite import kernel, names, rights_list, spellings, xml_writer
 from connectors.formats.json_values import Node, dump
 from connectors.formats.values import identifiers
 from connectors.formats.values.text import UNAVAILABLE
 
 
 def write(dataset: Dataset) -> str:
+    dataset, page = spellings.restore(dataset), dataset.landing_page
     best, *others = kernel.own_identifiers(dataset)
-    general, specific = kernel.resource_type(dataset)
-    publisher = dataset.publisher
+    general, specific = kernel.resource_type(dataset, kernel.version(dataset).resource_types)
     return dump(
         {
             "id": identifiers.as_text(best),
             "doi": dataset.doi,
             "identifiers": [] if dataset.doi else [{"identifier": best.value, "identifierType": best.scheme}],
-            "url": dataset.landing_page,
+            "url": page,
             "types": {"resourceTypeGeneral": general, "resourceType": specific},
             "creators": [_agent(each) for each in dataset.creators or [Agent(UNAVAILABLE)]],
-            "titles": [{"title": t.text, "lang": t.lang, "titleType": t.type} for t in kernel.titles(dataset)],
-            "publisher": {
-                "name": publisher.name if publisher else UNAVAILABLE,
-                **_ror("publisherIdentifier", publisher and publisher.ror),
-            },
+            "titles": [*map(_title, kernel.titles(dataset))],
+            "publisher": _organisation("publisherIdentifier", dataset.publisher or Organisation(UNAVAILABLE)),
             "publicationYear": kernel.year(dataset),
-            "subjects": [
-                {"subject": each.text, "lang": each.lang, "subjectScheme": each.scheme, "valueUri": each.uri}
-                for each in kernel.subjects(dataset)
-            ],
+            "subjects": [*map(_subject, kernel.subjects(dataset))],
             "contributors": [{**_agent(each), "contributorType": each.role} for each in kernel.contributors(dataset)],
             "dates": [
                 dict(zip(("date", "dateType", "dateInformation"), each, strict=True)) for each in kernel.dated(dataset)
@@ -38,7 +45,7 @@ def write(dataset: Dataset) -> str:
                 {"alternateIdentifier": each.value, "alternateIdentifierType": each.scheme} for each in others
             ],
             "relatedIdentifiers": [_related(each) for each in kernel.related(dataset)],
-            "relatedItems": [_instrument(each) for each in dataset.instruments],
+            "relatedItems": [_related_item(each) for each in kernel.related_items(dataset)],
             "sizes": dataset.sizes,
             "formats": dataset.formats,
             "version": dataset.version,
@@ -55,8 +62,21 @@ def write(dataset: Dataset) -> str:
     )
 
 
-def _ror(key: str, ror: str | None) -> Node:
-    return {key: ror, f"{key}Scheme": "ROR", "schemeUri": "https://ror.org"} if ror else {}
+def _title(each: Text) -> Node:
+    return {"title": each.text, "lang": each.lang, "titleType": each.type}
+
+
+def _subject(each: Subject) -> Node:
+    scheme = {"subjectScheme": each.scheme, "schemeUri": each.scheme_uri}
+    return {"subject": each.text, "lang": each.lang, **scheme, "valueUri": each.uri, "classificationCode": each.code}
+
+
+def _stated(key: str, known: SchemeIdentifier) -> Node:
+    return {key: known.value, f"{key}Scheme": known.scheme, "schemeUri": known.scheme_uri}
+
+
+def _organisation(key: str, each: Organisation) -> Node:
+    return {"name": each.name, "lang": each.lang, **_stated(key, names.of_organisation(each))}
 
 
 def _agent(who: Agent) -> Node:
@@ -64,10 +84,11 @@ def _agent(who: Agent) -> Node:
     return {
         "name": who.name,
         "nameType": who.kind,
+        "lang": who.lang,
         "givenName": who.given_name,
         "familyName": who.family_name,
         "nameIdentifiers": [dict(zip(keys, each, strict=True)) for each in kernel.name_identifiers(who)],
-        "affiliation": [{"name": each.name, **_ror("affiliationIdentifier", each.ror)} for each in who.affiliations],
+        "affiliation": [_organisation("affiliationIdentifier", each) for each in who.affiliations],
     }
 
 
@@ -77,26 +98,44 @@ def _related(each: Related) -> Node:
         "relatedIdentifierType": each.identifier.scheme,
         "relationType": each.relation,
         "resourceTypeGeneral": each.resource_type_general,
+        "relationTypeInformation": each.information,
+        **_metadata_scheme(each),
     }
 
 
-def _instrument(each: Instrument) -> Node:
-    known = each.identifier and kernel.typed(each.identifier)
-    shown = known or each.identifier
+def _metadata_scheme(each: Related | RelatedItem) -> Node:
+    return {"relatedMetadataScheme": each.metadata_scheme, "schemeUri": each.scheme_uri, "schemeType": each.scheme_type}
+
+
+def _related_item(each: RelatedItem) -> Node:
+    known = each.identifier
     return {
-        "relatedItemType": "Instrument",
-        "relationType": kernel.COLLECTED_BY,
+        "relatedItemType": each.resource_type_general,
+        "relationType": each.relation,
+        "relationTypeInformation": each.information,
         "relatedItemIdentifier": {
-            "relatedItemIdentifier": shown and shown.value,
+            "relatedItemIdentifier": known and known.value,
             "relatedItemIdentifierType": known and known.scheme,
+            **_metadata_scheme(each),
         },
-        "titles": [{"title": each.name}],
+        "creators": [*map(_agent, each.creators)],
+        "titles": [*map(_title, each.titles)],
+        "publicationYear": each.year and f"{each.year:04}",
+        "volume": each.volume,
+        "issue": each.issue,
+        "number": each.number,
+        "numberType": each.number_type,
+        "firstPage": each.first_page,
+        "lastPage": each.last_page,
+        "publisher": each.publisher,
+        "edition": each.edition,
+        "contributors": [{**_agent(one), "contributorType": one.role} for one in each.contributors],
     }
 
 
 def _rights(each: License) -> Node:
-    spdx = {"rightsIdentifier": each.spdx, "rightsIdentifierScheme": "SPDX", "schemeUri": kernel.SPDX_SCHEME_URI}
-    return {"rights": each.name, "rightsUri": each.uri, **(spdx if each.spdx else {})}
+    known = _stated("rightsIdentifier", rights_list.identifier(each))
+    return {"rights": each.name, "lang": each.lang, "rightsUri": each.uri, **known}
 
 
 def _point(point: Point) -> Node:
@@ -115,7 +154,10 @@ def _location(place: Place) -> Node:
             "southBoundLatitude": box.south,
             "northBoundLatitude": box.north,
         },
-        "geoLocationPolygon": [{"polygonPoint": _point(each)} for each in place.polygon],
+        "geoLocationPolygon": [
+            *({"polygonPoint": _point(each)} for each in place.polygon),
+            {"inPolygonPoint": place.inside and _point(place.inside)},
+        ],
     }
 
 
@@ -125,6 +167,7 @@ def _funding(each: Funding) -> Node:
         "funderName": each.funder,
         "funderIdentifier": value,
         "funderIdentifierType": kind,
+        "schemeUri": each.scheme_uri,
         "awardNumber": each.award_number,
         "awardUri": each.award_uri,
         "awardTitle": each.award_title,

@@ -12,15 +12,21 @@ from connectors.dataset import (
     Place,
     Point,
     Related,
+    RelatedItem,
+    SchemeIdentifier,
     Subject,
     Text,
 )
-from connectors.formats.datacite import kernel
+from connectors.formats.datacite import kernel, names, rights_list, spellings
 from connectors.formats.elements import XML_LANG, by_name, children, find_all, name_of, text_at, text_of
-from connectors.formats.values import agents, dates, places, rights
+from connectors.formats.values import dates, places
 from connectors.xml import Element
 
 Handler = Callable[[Dataset, Element], None]
+
+_SIDES = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
+_COORDINATES = ["{*}" + name for name in ("pointLongitude", "pointLatitude", *_SIDES)]
+_METADATA_SCHEME = ("relatedMetadataScheme", "schemeURI", "schemeType")
 
 
 def records(element: Element) -> list[Element]:
@@ -28,11 +34,16 @@ def records(element: Element) -> list[Element]:
 
 
 def wrapped_records(element: Element) -> list[Element]:
-    return find_all(element, "payload/resource") if name_of(element) == "oai_datacite" else []
+    if name_of(element) != "oai_datacite":
+        return []
+    return find_all(element, "payload/resource") or find_all(element, "resource")
 
 
 def read(resource: Element) -> Dataset:
-    return kernel.complete(walk(resource, HANDLERS, WRAPPERS))
+    dataset = walk(resource, HANDLERS, WRAPPERS)
+    for coordinate in resource.iter(*_COORDINATES) if dataset.places else ():
+        spellings.note_number(dataset, text_of(coordinate).strip())
+    return kernel.complete(dataset)
 
 
 def walk(resource: Element, handlers: dict[str, Handler], wrappers: frozenset[str]) -> Dataset:
@@ -46,23 +57,30 @@ def walk(resource: Element, handlers: dict[str, Handler], wrappers: frozenset[st
                 handler(dataset, element)
             elif name in ("rights", "licenseCondition"):
                 statements.append(_rights(element))
-    rights.add_rights(dataset, statements)
+    rights_list.add(dataset, statements)
     return dataset
 
 
 def _rights(element: Element) -> License:
-    is_spdx = element.get("rightsIdentifierScheme", "").upper() == "SPDX"
     uri = element.get("rightsURI") or element.get("uri")
-    return License(text_of(element), uri, element.get("rightsIdentifier") if is_spdx else None)
+    return rights_list.statement(text_of(element), uri, element.get(XML_LANG), _stated(element, "rightsIdentifier"))
+
+
+def _stated(element: Element, attribute: str) -> SchemeIdentifier:
+    return SchemeIdentifier(element.get(attribute), element.get(f"{attribute}Scheme"), element.get("schemeURI"))
+
+
+def _organisation(element: Element, attribute: str) -> Organisation:
+    return names.organisation(text_of(element), _stated(element, attribute), element.get(XML_LANG))
 
 
 def _agent(element: Element) -> tuple[Agent, list[tuple[str | None, str | None]]]:
     agent = Agent(element.text or "", role=element.get("contributorType"))
-    known: list[tuple[str | None, str | None]] = []
+    known: list[SchemeIdentifier] = []
     for child in children(element):
         name, text = name_of(child), text_of(child)
         if name in ("creatorName", "contributorName"):
-            agent.name, agent.kind = text, child.get("nameType")
+            agent.name, agent.kind, agent.lang = text, child.get("nameType"), child.get(XML_LANG)
         elif name == "givenName":
             agent.given_name = text
         elif name == "familyName":
@@ -70,14 +88,18 @@ def _agent(element: Element) -> tuple[Agent, list[tuple[str | None, str | None]]
         elif name == "nameType":
             agent.kind = text.strip()
         elif name == "nameIdentifier":
-            known.append((text, child.get("nameIdentifierScheme") or child.get("schemeURI")))
+            known.append(SchemeIdentifier(text, child.get("nameIdentifierScheme"), child.get("schemeURI")))
         elif name == "affiliation":
-            agent.affiliations.append(Organisation(text, child.get("affiliationIdentifier")))
-    return agents.identify(agent, known), known
+            agent.affiliations.append(_organisation(child, "affiliationIdentifier"))
+    return names.identify(agent, known), [(each.value, each.scheme or each.scheme_uri) for each in known]
 
 
 def _publisher(dataset: Dataset, element: Element) -> None:
-    dataset.publisher = dataset.publisher or Organisation(text_of(element), element.get("publisherIdentifier"))
+    publisher = _organisation(element, "publisherIdentifier")
+    if dataset.publisher:
+        dataset.other_publishers.append(publisher)
+    else:
+        dataset.publisher = publisher
 
 
 def _year(dataset: Dataset, element: Element) -> None:
@@ -94,23 +116,45 @@ def _version(dataset: Dataset, element: Element) -> None:
 
 
 def subject(element: Element, scheme_attribute: str) -> Subject:
-    return Subject(text_of(element), element.get(XML_LANG), element.get(scheme_attribute), element.get("valueURI"))
+    attributes = (XML_LANG, scheme_attribute, "valueURI", "schemeURI", "classificationCode")
+    return Subject(text_of(element), *map(element.get, attributes))
 
 
 def typed_identifier(element: Element, attribute: str) -> Identifier:
     return Identifier(text_of(element), element.get(attribute, ""))
 
 
+def _title(element: Element) -> Text:
+    return Text(text_of(element), element.get(XML_LANG), element.get("titleType"))
+
+
 def _related(dataset: Dataset, element: Element) -> None:
-    known = typed_identifier(element, "relatedIdentifierType")
-    dataset.related.append(Related(known, element.get("relationType"), element.get("resourceTypeGeneral")))
+    attributes = ("relationType", "resourceTypeGeneral", "relationTypeInformation", *_METADATA_SCHEME)
+    dataset.related.append(Related(typed_identifier(element, "relatedIdentifierType"), *map(element.get, attributes)))
 
 
 def _related_item(dataset: Dataset, element: Element) -> None:
-    found = by_name(element).get("relatedItemIdentifier")
-    known = Identifier("", "") if found is None else typed_identifier(found, "relatedItemIdentifierType")
-    item = Related(known, element.get("relationType"), element.get("relatedItemType"))
-    kernel.add_related_item(dataset, item, text_at(element, "titles/title"))
+    item = RelatedItem(
+        relation=element.get("relationType"),
+        resource_type_general=element.get("relatedItemType"),
+        information=element.get("relationTypeInformation"),
+        titles=[*map(_title, find_all(element, "titles/title"))],
+        creators=[_agent(each)[0] for each in find_all(element, "creators/creator")],
+        contributors=[_agent(each)[0] for each in find_all(element, "contributors/contributor")],
+        year=dates.year_in(text_at(element, "publicationYear")),
+        volume=text_at(element, "volume"),
+        issue=text_at(element, "issue"),
+        number=text_at(element, "number"),
+        number_type=next((each.get("numberType") for each in find_all(element, "number")), None),
+        first_page=text_at(element, "firstPage"),
+        last_page=text_at(element, "lastPage"),
+        publisher=text_at(element, "publisher"),
+        edition=text_at(element, "edition"),
+    )
+    for known in find_all(element, "relatedItemIdentifier")[:1]:
+        item.identifier = typed_identifier(known, "relatedItemIdentifierType")
+        item.metadata_scheme, item.scheme_uri, item.scheme_type = map(known.get, _METADATA_SCHEME)
+    kernel.add_related_item(dataset, item)
 
 
 def _funding(dataset: Dataset, element: Element) -> None:
@@ -123,6 +167,7 @@ def _funding(dataset: Dataset, element: Element) -> None:
             text_of(award),
             None if award is None else award.get("awardURI"),
             text_of(parts.get("awardTitle")),
+            None if funder is None else funder.get("schemeURI"),
         )
     )
 
@@ -140,12 +185,12 @@ def _shape(name: str, element: Element) -> dict[str, object]:
     if name == "geoLocationPoint":
         return {"point": _point(element)}
     if name == "geoLocationPolygon":
-        return {"polygon": places.ring([_point(each) for each in find_all(element, "polygonPoint")])}
+        corners = [_point(each) for each in find_all(element, "polygonPoint")]
+        return {"polygon": places.ring(corners), "inside": next(map(_point, find_all(element, "inPolygonPoint")), None)}
     if name != "geoLocationBox":
         return {}
     if parts := by_name(element):
-        sides = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
-        return {"box": places.box(*(text_of(parts.get(side)) for side in sides))}
+        return {"box": places.box(*(text_of(parts.get(side)) for side in _SIDES))}
     return {"box": places.latitude_first(text_of(element)).box}
 
 
@@ -172,7 +217,7 @@ HANDLERS: dict[str, Handler] = {
     "alternateIdentifier": lambda d, e: d.alternate_identifiers.append(typed_identifier(e, "alternateIdentifierType")),
     "creator": lambda d, e: d.creators.append(_agent(e)[0]),
     "contributor": lambda d, e: kernel.add_contributor(d, *_agent(e)),
-    "title": lambda d, e: d.titles.append(Text(text_of(e), e.get(XML_LANG), e.get("titleType"))),
+    "title": lambda d, e: d.titles.append(_title(e)),
     "description": lambda d, e: d.descriptions.append(Text(text_of(e), e.get(XML_LANG), e.get("descriptionType"))),
     "subject": lambda d, e: kernel.add_subject(d, subject(e, "subjectScheme")),
     "date": lambda d, e: kernel.add_date(d, text_of(e), e.get("dateType"), e.get("dateInformation")),

@@ -1,36 +1,39 @@
-"""DataCite 4.6 XML that is valid for any dataset. EUDAT Extended borrows the parts that it shares."""
+"""DataCite XML that is valid for any dataset. EUDAT Extended borrows the parts that it shares."""
 
 from connectors.dataset import (
     Agent,
     Dataset,
     Funding,
     Identifier,
-    Instrument,
     License,
+    Organisation,
     Place,
     Point,
     Related,
+    RelatedItem,
     Subject,
     Text,
 )
-from connectors.formats.datacite import kernel
+from connectors.formats.datacite import kernel, names, rights_list, spellings
 from connectors.formats.markup import branch, leaf, leaves, root
 from connectors.formats.values.text import UNAVAILABLE
 
 NAMESPACE = "http://datacite.org/schema/kernel-4"
-SCHEMA = "http://schema.datacite.org/meta/kernel-4.6/metadata.xsd"
+# What a provider announces. It allows all that the older one does.
+SCHEMA = kernel.NEWEST.schema
 WRAPPER_NAMESPACE = "http://schema.datacite.org/oai/oai-1.1/"
 WRAPPER_SCHEMA = WRAPPER_NAMESPACE + "oai.xsd"
 
 
 def write(dataset: Dataset) -> str:
+    dataset, version = spellings.restore(dataset), kernel.version(dataset)
     best, *others = kernel.own_identifiers(dataset)
-    general, specific = kernel.resource_type(dataset)
+    general, specific = kernel.resource_type(dataset, version.resource_types)
     parts = [
         leaf("identifier", best.value, identifierType=best.scheme),
         branch("creators", [agent("creator", each) for each in dataset.creators or [Agent(UNAVAILABLE)]]),
         branch("titles", map(title, kernel.titles(dataset))),
-        _publisher(dataset),
+        _organisation("publisher", dataset.publisher or Organisation(UNAVAILABLE)),
         leaf("publicationYear", kernel.year(dataset)),
         leaf("resourceType", specific, resourceTypeGeneral=general),
         branch("subjects", map(_subject, kernel.subjects(dataset))),
@@ -44,33 +47,32 @@ def write(dataset: Dataset) -> str:
         leaf("version", dataset.version),
         branch("rightsList", map(rights, kernel.rights_list(dataset))),
         branch("descriptions", map(description, dataset.descriptions)),
-        branch("geoLocations", [location("geoLocation", each) for each in dataset.places]),
+        branch("geoLocations", [location("geoLocation", each, dataset.spellings) for each in dataset.places]),
         branch("fundingReferences", map(funding_reference, dataset.funding)),
-        branch("relatedItems", map(_instrument, dataset.instruments)),
+        branch("relatedItems", map(_related_item, kernel.related_items(dataset))),
     ]
-    return root("resource", NAMESPACE, SCHEMA, parts)
+    return root("resource", NAMESPACE, version.schema, parts)
 
 
 def write_wrapped(dataset: Dataset) -> str:
     symbol = dataset.publisher.name if dataset.publisher else UNAVAILABLE
-    parts = [leaf("schemaVersion", "4.6"), leaf("datacentreSymbol", symbol), branch("payload", [write(dataset)])]
+    parts = [
+        leaf("schemaVersion", kernel.version(dataset).number),
+        leaf("datacentreSymbol", symbol),
+        branch("payload", [write(dataset)]),
+    ]
     return root("oai_datacite", WRAPPER_NAMESPACE, WRAPPER_SCHEMA, parts)
 
 
 def agent(name: str, who: Agent, role: str | None = None) -> str:
     parts = [
-        leaf(name + "Name", who.name, nameType=who.kind),
+        leaf(name + "Name", who.name, who.lang, nameType=who.kind),
         leaf("givenName", who.given_name),
         leaf("familyName", who.family_name),
     ]
     for value, scheme, scheme_uri in kernel.name_identifiers(who):
         parts.append(leaf("nameIdentifier", value, nameIdentifierScheme=scheme, schemeURI=scheme_uri))
-    for each in who.affiliations:
-        parts.append(
-            leaf(
-                "affiliation", each.name, affiliationIdentifier=each.ror, affiliationIdentifierScheme=each.ror and "ROR"
-            )
-        )
+    parts += [_organisation("affiliation", each) for each in who.affiliations]
     return branch(name, parts, contributorType=role)
 
 
@@ -97,24 +99,38 @@ def related_identifier(each: Related) -> str:
         relatedIdentifierType=each.identifier.scheme,
         relationType=each.relation,
         resourceTypeGeneral=each.resource_type_general,
+        relationTypeInformation=each.information,
+        **_metadata_scheme(each),
     )
+
+
+def _metadata_scheme(each: Related | RelatedItem) -> dict[str, str | None]:
+    return {"relatedMetadataScheme": each.metadata_scheme, "schemeURI": each.scheme_uri, "schemeType": each.scheme_type}
 
 
 def rights(each: License) -> str:
+    known = rights_list.identifier(each)
     return leaf(
         "rights",
-        each.name or each.uri or each.spdx,
+        each.name or each.uri or each.spdx or "",
+        each.lang,
         rightsURI=each.uri,
-        rightsIdentifier=each.spdx,
-        rightsIdentifierScheme=each.spdx and "SPDX",
-        schemeURI=each.spdx and kernel.SPDX_SCHEME_URI,
+        rightsIdentifier=known.value,
+        rightsIdentifierScheme=known.scheme,
+        schemeURI=known.scheme_uri,
     )
 
 
-def location(name: str, place: Place) -> str:
-    parts = [leaf("geoLocationPlace", place.name)]
-    if place.point:
-        parts.append(_point("geoLocationPoint", place.point))
+def location(name: str, place: Place, spelled: dict[str, str] | None = None) -> str:
+    def degrees(tag: str, value: float) -> str:
+        return leaf(tag, spellings.number(spelled, value) if spelled else str(value))
+
+    def point(tag: str, at: Point | None) -> str:
+        return (
+            branch(tag, [degrees("pointLongitude", at.longitude), degrees("pointLatitude", at.latitude)]) if at else ""
+        )
+
+    parts = [leaf("geoLocationPlace", place.name), point("geoLocationPoint", place.point)]
     if box := place.box:
         sides = {
             "westBoundLongitude": box.west,
@@ -122,8 +138,9 @@ def location(name: str, place: Place) -> str:
             "southBoundLatitude": box.south,
             "northBoundLatitude": box.north,
         }
-        parts.append(branch("geoLocationBox", [leaf(side, str(value)) for side, value in sides.items()]))
-    parts.append(branch("geoLocationPolygon", [_point("polygonPoint", each) for each in place.polygon]))
+        parts.append(branch("geoLocationBox", [degrees(*each) for each in sides.items()]))
+    corners = [point("polygonPoint", each) for each in place.polygon]
+    parts.append(branch("geoLocationPolygon", [*corners, point("inPolygonPoint", place.inside)]))
     return branch(name, parts)
 
 
@@ -136,32 +153,42 @@ def funding_reference(each: Funding) -> str:
     value, kind = kernel.funder_identifier(each)
     parts = [
         leaf("funderName", each.funder),
-        leaf("funderIdentifier", value, funderIdentifierType=kind),
+        leaf("funderIdentifier", value, funderIdentifierType=kind, schemeURI=each.scheme_uri),
         award_number(each),
         leaf("awardTitle", each.award_title),
     ]
     return branch("fundingReference", parts)
 
 
-def _publisher(dataset: Dataset) -> str:
-    if not (publisher := dataset.publisher):
-        return leaf("publisher", UNAVAILABLE)
-    ror = publisher.ror
-    return leaf("publisher", publisher.name, publisherIdentifier=ror, publisherIdentifierScheme=ror and "ROR")
+def _organisation(name: str, each: Organisation) -> str:
+    known = names.of_organisation(each)
+    attributes = {f"{name}Identifier": known.value, f"{name}IdentifierScheme": known.scheme}
+    return leaf(name, each.name, each.lang, **attributes, schemeURI=known.scheme_uri)
 
 
 def _subject(each: Subject) -> str:
-    return leaf("subject", each.text, each.lang, subjectScheme=each.scheme, valueURI=each.uri)
+    scheme = {"subjectScheme": each.scheme, "schemeURI": each.scheme_uri}
+    return leaf("subject", each.text, each.lang, **scheme, valueURI=each.uri, classificationCode=each.code)
 
 
-def _point(name: str, point: Point) -> str:
-    return branch(name, [leaf("pointLongitude", str(point.longitude)), leaf("pointLatitude", str(point.latitude))])
-
-
-def _instrument(each: Instrument) -> str:
-    parts = [branch("titles", [leaf("title", each.name)])]
-    if each.identifier:
-        known = kernel.typed(each.identifier)
-        value = (known or each.identifier).value
-        parts.insert(0, leaf("relatedItemIdentifier", value, relatedItemIdentifierType=known and known.scheme))
-    return branch("relatedItem", parts, relatedItemType="Instrument", relationType=kernel.COLLECTED_BY)
+def _related_item(each: RelatedItem) -> str:
+    known, scheme = each.identifier, _metadata_scheme(each)
+    value = known.value if known else "" if any(scheme.values()) else None
+    parts = [
+        leaf("relatedItemIdentifier", value, relatedItemIdentifierType=known.scheme if known else None, **scheme),
+        branch("creators", [agent("creator", one) for one in each.creators]),
+        branch("titles", map(title, each.titles)),
+        leaf("publicationYear", f"{each.year:04}" if each.year else None),
+        leaf("volume", each.volume),
+        leaf("issue", each.issue),
+        leaf("number", each.number or (each.number_type and ""), numberType=each.number_type),
+        leaf("firstPage", each.first_page),
+        leaf("lastPage", each.last_page),
+        leaf("publisher", each.publisher),
+        leaf("edition", each.edition),
+        branch("contributors", [agent("contributor", one, one.role) for one in each.contributors]),
+    ]
+    relation = {"relationType": each.relation, "relationTypeInformation": each.information}
+    # An empty list of titles keeps an item that states nothing but its relation.
+    content = parts if any(parts) else [leaf("titles", "")]
+    return branch("relatedItem", content, relatedItemType=each.resource_type_general, **relation)

@@ -184,7 +184,7 @@ def _coverage(out: Statements, dataset: Dataset) -> None:
 
 
 def _origins(out: Statements, dataset: Dataset) -> None:
-    for related in dataset.related:
+    for related in dataset.all_related:
         predicate = RELATIONS.get(related.relation or "", DCT.relation)
         out.state(predicate, _identified(out, "related", related.identifier, related.identifier))
     if dataset.instruments:

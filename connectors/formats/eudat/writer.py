@@ -2,7 +2,9 @@
 
 import re
 
-from connectors.dataset import Agent, Dataset, Funding, Identifier, Instrument, Period, Related
+from msgspec.structs import replace
+
+from connectors.dataset import Agent, Dataset, Funding, Identifier, Instrument, Period, Related, Subject
 from connectors.formats.datacite import kernel
 from connectors.formats.datacite import xml_writer as datacite
 from connectors.formats.markup import branch, leaf, leaves, root
@@ -35,7 +37,10 @@ def write_core(dataset: Dataset) -> str:
                 for each in sorted(kernel.titles(dataset), key=lambda each: bool(each.type))
             ],
         ),
-        branch("resourceTypes", leaves("resourceType", dict.fromkeys([general, dataset.resource_type]))),
+        branch(
+            "resourceTypes",
+            leaves("resourceType", dict.fromkeys([general, dataset.resource_type, *dataset.other_types])),
+        ),
         branch("creators", [branch("creator", [leaf("creatorName", each.name)]) for each in dataset.creators]),
         branch(
             "contributors",
@@ -60,10 +65,7 @@ def write_extended(dataset: Dataset) -> str:
         branch("resourceTypes", [leaf("resourceType", specific, resourceTypeGeneral=general)]),
         branch("creators", [datacite.agent("creator", each) for each in dataset.creators]),
         branch("contributors", map(_contributor, dataset.contributors)),
-        branch(
-            "keywords",
-            [leaf("keyword", k.text, k.lang, keywordScheme=k.scheme, valueURI=k.uri) for k in dataset.keywords],
-        ),
+        branch("keywords", [_subject("keyword", each) for each in dataset.keywords]),
         branch("dates", [datacite.date(*each) for each in kernel.dated(dataset) if each[1] != "Coverage"]),
         branch("alternateIdentifiers", map(datacite.alternate_identifier, others)),
         branch("relatedIdentifiers", map(datacite.related_identifier, _related(dataset))),
@@ -78,27 +80,25 @@ def write_extended(dataset: Dataset) -> str:
 
 
 def _shared(dataset: Dataset) -> list[str]:
+    publishers = [each.name for each in (dataset.publisher, *dataset.other_publishers) if each]
     return [
         branch(
             "identifiers",
             [leaf("identifier", each.value, identifierType=each.scheme) for each in _own_identifiers(dataset)],
         ),
-        branch("publishers", [leaf("publisher", dataset.publisher.name if dataset.publisher else UNAVAILABLE)]),
+        branch("publishers", leaves("publisher", publishers or [UNAVAILABLE])),
         leaf("publicationYear", kernel.year(dataset)),
         leaf("community", dataset.community),
         branch("instruments", map(_instrument, dataset.instruments)),
-        branch(
-            "disciplines",
-            [
-                leaf("discipline", d.text, d.lang, disciplineScheme=d.scheme, valueURI=d.uri)
-                for d in dataset.disciplines
-            ],
-        ),
+        branch("disciplines", [_subject("discipline", each) for each in dataset.disciplines]),
         branch("languages", leaves("language", dataset.languages)),
         branch("sizes", leaves("size", dataset.sizes)),
         branch("formats", leaves("format", dataset.formats)),
         leaf("version", dataset.version),
-        branch("spatialCoverages", [datacite.location("spatialCoverage", each) for each in dataset.places]),
+        branch(
+            "spatialCoverages",
+            [datacite.location("spatialCoverage", each, dataset.spellings) for each in dataset.places],
+        ),
         branch("temporalCoverages", map(_period, dataset.periods)),
     ]
 
@@ -116,10 +116,22 @@ def _own_identifiers(dataset: Dataset) -> list[Identifier]:
 
 def _related(dataset: Dataset) -> list[Related]:
     return [
-        Related(known, _RELATION_TYPES.find(each.relation), _RESOURCE_TYPES.find(each.resource_type_general))
-        for each in dataset.related
+        replace(
+            each,
+            identifier=known,
+            relation=_RELATION_TYPES.find(each.relation),
+            resource_type_general=_RESOURCE_TYPES.find(each.resource_type_general),
+            information=None,
+        )
+        for each in dataset.all_related
         if (known := kernel.typed(each.identifier, _IDENTIFIER_TYPES))
     ]
+
+
+def _subject(name: str, each: Subject) -> str:
+    return leaf(
+        name, each.text, each.lang, **{f"{name}Scheme": each.scheme}, schemeURI=each.scheme_uri, valueURI=each.uri
+    )
 
 
 def _contributor(each: Agent) -> str:

@@ -198,7 +198,7 @@ def _download(each: Distribution) -> Node:
 
 def _relations(dataset: Dataset) -> Node:
     found: Node = defaultdict(list)
-    for each in dataset.related:
+    for each in dataset.all_related:
         if each.relation != "IsCollectedBy" and (address := identifiers.link(each.identifier)):
             found[RELATIONS.get(each.relation or "", "citation")].append(address)
     return found

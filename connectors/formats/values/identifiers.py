@@ -8,6 +8,7 @@ from pyoxigraph import NamedNode
 from connectors.dataset import Dataset, Identifier
 from connectors.formats.values import terms
 from connectors.formats.values.text import line, remembered
+from connectors.oai.protocol import URI, valid_uri
 
 LOCAL = "Local"
 
@@ -100,12 +101,19 @@ def uri(written: str) -> str | None:
     return _valid_iri(text) if text and (_URL.match(text) or _NAME.match(text)) else None
 
 
+@remembered
+def reference(written: str) -> str | None:
+    """A value for an attribute of the type anyURI, which may be a mere code. It is not safe as a link."""
+    text = line(written)
+    return text and (text if URI.fullmatch(text.replace(" ", "_")) else valid_uri(text))
+
+
 def identifier(text: str | None, scheme: str | None = None) -> Identifier | None:
     """Recognise an identifier. What it evidently is wins over what the source calls it."""
     value = line(text)
     if not value:
         return None
-    scheme = terms.spelled(scheme, terms.IDENTIFIER_TYPES)
+    scheme = terms.spelled(scheme, terms.IDENTIFIER_TYPES_4_7)
     as_handle = handle(value, labelled=scheme == "Handle")
     if not (as_handle and scheme == "Handle") and (as_doi := doi(as_handle or value)):
         return Identifier(as_doi, "DOI")
@@ -164,6 +172,9 @@ def _decoded(value: str, *, is_url: bool) -> str | None:
 
 def _valid_iri(text: str) -> str | None:
     text = _UNSAFE.sub(lambda match: quote(match[0]), text)
+    if text.count("#") > 1:
+        address, _, fragment = text.partition("#")
+        text = f"{address}#{fragment.replace('#', '%23')}"
     if "[" in text and "://[" not in text:
         text = text.replace("[", "%5B").replace("]", "%5D")
     try:

@@ -6,7 +6,10 @@ from typing import Any
 
 from connectors.formats.values.text import remembered
 
-_TAG = re.compile(r"([a-z]{2,3})(?:-([a-z]{4}))?(?:-([a-z]{2}|[0-9]{3}))?((?:-[a-z0-9]{5,8})*)")
+_TAG = re.compile(
+    r"([a-z]{2,3})(?:-([a-z]{4}))?(?:-([a-z]{2}|[0-9]{3}))?"
+    r"((?:-[a-z0-9]{5,8}|-[0-9][a-z0-9]{3})*(?:-x(?:-[a-z0-9]{1,8})+)?)"
+)
 _OWN_NAMES = {
     "deutsch": "de",
     "englisch": "en",

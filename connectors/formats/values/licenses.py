@@ -1,10 +1,13 @@
-"""Licences by name, SPDX identifier or URL."""
+"""Licences by name, SPDX identifier or URL. The common ones have their keepers' URLs and other spellings here."""
 
 import re
 from collections.abc import Iterable
 
-from connectors.dataset import License
-from connectors.formats.values import identifiers
+from msgspec.structs import replace
+
+from connectors.dataset import License, SchemeIdentifier
+from connectors.formats.values import identifiers, spdx
+from connectors.formats.values.languages import language
 from connectors.formats.values.text import line, remembered, unique
 
 _CC_ELEMENTS = {"by": "Attribution", "nc": "NonCommercial", "nd": "NoDerivatives", "sa": "ShareAlike"}
@@ -56,46 +59,66 @@ def _creative_commons() -> Iterable[_Row]:
             older_name = name.replace("NoDerivatives", "NoDerivs")
             short_name = name.removeprefix("Creative Commons ")
             yield f"CC-{code.upper()}-{version}", name, f"{_CC}/licenses/{code}/{version}/", older_name, short_name
+        if code in ("by", "by-sa", "by-nc-sa", "by-nc-nd"):
+            yield (
+                f"CC-{code.upper()}-3.0-IGO",
+                f"Creative Commons {elements} 3.0 IGO",
+                f"{_CC}/licenses/{code}/3.0/igo/",
+            )
 
 
 def _key(text: str) -> str:
-    return _WORD_NOISE.sub("", _LIST_OF_LICENCES.sub("", _ADDRESS_NOISE.sub("", text.strip().lower())))
+    return _WORD_NOISE.sub("", _bare(text).replace("+", " or later"))
+
+
+def _bare(text: str) -> str:
+    return _LIST_OF_LICENCES.sub("", _ADDRESS_NOISE.sub("", text.strip().lower()))
 
 
 _KNOWN = {_key(spelling): row for row in [*_creative_commons(), *_ROWS] for spelling in row}
+_BY_ID = {row[0]: row for row in _KNOWN.values()}
 
 
 def known_license(text: str) -> License | None:
-    """The well-known licence that a name, SPDX identifier or URL stands for, with all three filled in."""
-    row = _row(text)
+    """Return the licence that a name, SPDX identifier or URL stands for, with all three filled in."""
+    row = _identified(text)
     return License(row[1], row[2], row[0]) if row else None
 
 
 def completed(given: License) -> License | None:
-    """Fill in what is missing of a well-known licence. What the source says stays."""
-    name, uri, spdx = line(given.name), identifiers.uri(given.uri), line(given.spdx)
+    """Fill in what is missing of a licence on SPDX's list. What the source says stays."""
+    name, uri, stated = line(given.name), identifiers.uri(given.uri), line(given.spdx)
     if name and " " not in name and (as_uri := identifiers.uri(name)) and uri in (None, as_uri):
         name, uri = None, as_uri
+    lang, identifier = language(given.lang), tidy_identifier(given.identifier)
     # The name counts only where no URL could contradict it: a national port has the name of its original.
-    if row := _row(uri) or _row(spdx) or (None if uri else _row(name)):
-        return License(name or row[1], uri or row[2], row[0])
-    return License(name, uri, spdx) if name or uri or spdx else None
+    if row := _closest(_row(uri), _identified(stated)) or (None if uri else _row(name)):
+        return License(name or row[1], uri or row[2], row[0], lang, identifier)
+    is_stated = name or uri or stated or (identifier and identifier.value)
+    return License(name, uri, stated, lang, identifier) if is_stated else None
+
+
+def tidy_identifier(given: SchemeIdentifier | None) -> SchemeIdentifier | None:
+    if not given:
+        return None
+    parts = line(given.value), line(given.scheme), identifiers.reference(given.scheme_uri)
+    return SchemeIdentifier(*parts) if any(parts) else None
 
 
 def merged(licenses: Iterable[License]) -> list[License]:
     """Each licence once, those with a URL first."""
     distinct: dict[str | None, License] = {}
     for each in filter(None, map(completed, licenses)):
-        distinct.setdefault(each.spdx or each.uri or each.name, each)
+        distinct.setdefault(each.spdx or each.uri or each.name or label(each), each)
     return sorted(distinct.values(), key=lambda each: each.uri is None)
 
 
 def paired(licenses: Iterable[License]) -> list[License]:
     """Join a bare name to the bare URL that follows it, as formats with plain rights texts spell one licence."""
     result: list[License] = []
-    for each in unique(map(completed, licenses)):
-        if result and not result[-1].uri and not each.name and not each.spdx:
-            result[-1].uri = each.uri
+    for each in unique((known := completed(given)) and replace(known, lang=given.lang) for given in licenses):
+        if result and not result[-1].uri and each.uri and not each.name and not each.spdx:
+            result[-1] = replace(result[-1], uri=each.uri)
         else:
             result.append(each)
     return result
@@ -103,11 +126,37 @@ def paired(licenses: Iterable[License]) -> list[License]:
 
 def label(licence: License) -> str:
     """One spelling per licence, for facets and lists."""
-    row = _row(licence.spdx) or _row(licence.uri)
-    return row[1] if row else licence.name or licence.uri or licence.spdx or ""
+    row = _identified(licence.spdx) or _row(licence.uri)
+    code = licence.identifier.value if licence.identifier else None
+    return row[1] if row else licence.name or licence.uri or licence.spdx or code or ""
+
+
+def _closest(by_address: _Row | None, by_identifier: _Row | None) -> _Row | None:
+    """A GNU licence has one address for "only" and "or later", so there the identifier says more."""
+    if by_address and by_identifier and by_identifier[0] == by_address[0].replace("-only", "-or-later"):
+        return by_identifier
+    return by_address or by_identifier
+
+
+@remembered
+def _identified(text: str) -> _Row | None:
+    """For text that is meant to name a licence, where any SPDX identifier counts."""
+    return _listed(spdx.with_id(text)) or _row(text)
 
 
 @remembered
 def _row(text: str) -> _Row | None:
+    """For any rights text. Identifiers without a version, such as UCAR or Fair, are also ordinary words and names."""
+    if found := _KNOWN.get(_key(text)):
+        return found
+    bare = _bare(text).rstrip("/")
+    is_identifier = "://" in text or any(map(str.isdigit, bare))
+    listed = _listed((is_identifier and spdx.with_id(bare)) or spdx.with_name(text))
     # What follows a name, as in "CC BY 4.0 (see the terms)", explains it. A name further on may be about anything.
-    return _KNOWN.get(_key(text)) or _KNOWN.get(_key(_BRACKETS.split(text)[0]))
+    return listed or _KNOWN.get(_key(_BRACKETS.split(text)[0]))
+
+
+def _listed(entry: spdx.Entry | None) -> _Row | None:
+    if not entry:
+        return None
+    return _BY_ID.get(entry.id) or (entry.id, entry.name, spdx.SCHEME_URI + entry.id)

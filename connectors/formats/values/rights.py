@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from connectors.dataset import Access, Dataset, License
+from msgspec.structs import replace
+
+from connectors.dataset import Access, Dataset, Distribution, License
 from connectors.formats.values import licenses
 from connectors.formats.values.text import remembered
 
@@ -42,14 +44,14 @@ def access_label(level: Access) -> str:
     return f"{level.capitalize()} Access"
 
 
-def add_rights(dataset: Dataset, statements: Iterable[License]) -> None:
+def add_rights(dataset: Dataset | Distribution, statements: Iterable[License]) -> None:
     """Sort rights statements into licences and the access level. Of several levels the least open holds."""
     terms = []
     for each in statements:
         if level := access_level(each.uri) or access_level(each.name):
             dataset.access = max(level, dataset.access or level, key=_MOST_OPEN_FIRST.index)
         if not level or (each.uri and not access_level(each.uri)):
-            terms.append(License(None, each.uri, each.spdx) if level else each)
+            terms.append(replace(each, name=None) if level else each)
     dataset.licenses += licenses.paired(terms)
 
 

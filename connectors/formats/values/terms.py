@@ -1,4 +1,4 @@
-"""DataCite 4.6's controlled lists, and matching other vocabularies to them."""
+"""DataCite 4.6's controlled lists, what 4.7 adds, and matching other vocabularies to them."""
 
 import re
 from collections.abc import Iterable
@@ -23,6 +23,9 @@ class Terms:
         if not text or text in self.values:
             return text or None
         return self._by_key.get(_key(text))
+
+    def plus(self, words: str) -> "Terms":
+        return Terms(words, *self.values)
 
     def without(self, words: str) -> "Terms":
         return Terms("", *(self.values - set(words.split())))
@@ -56,6 +59,10 @@ FUNDER_IDENTIFIER_TYPES = Terms("ISNI GRID ROR Other", "Crossref Funder ID")
 DESCRIPTION_TYPES = Terms("Abstract Methods SeriesInformation TableOfContents TechnicalInfo Other")
 TITLE_TYPES = Terms("AlternativeTitle Subtitle TranslatedTitle Other")
 NAME_TYPES = Terms("Personal Organizational")
+NUMBER_TYPES = Terms("Article Chapter Report Other")
+RESOURCE_TYPES_4_7 = RESOURCE_TYPES.plus("Poster Presentation")
+RELATION_TYPES_4_7 = RELATION_TYPES.plus("Other")
+IDENTIFIER_TYPES_4_7 = IDENTIFIER_TYPES.plus("RAiD SWHID")
 
 # Other vocabularies' words for a general type: DCMI, COAR, info:eu-repo, DINI, ISO 19115, schema.org, CSL, BibTeX.
 _SYNONYMS = {
