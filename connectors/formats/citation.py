@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from connectors.dataset import Agent, Dataset
 from connectors.errors import FormatError
+from connectors.formats import journal_styles
 from connectors.formats.tidy import tidy
 from connectors.formats.values import agents, identifiers
 from connectors.formats.values.terms import as_words
@@ -20,10 +21,12 @@ class Style:
 
 
 def cite(dataset: Dataset, style: str = "apa") -> str:
-    """Write a dataset's citation in one of `STYLES`, as plain text."""
-    if style not in STYLES:
-        raise FormatError(f"There is no citation style {style}. Use one of {', '.join(STYLES)}.")
-    return STYLES[style].render(tidy(dataset))
+    """Write a dataset's citation as plain text, in one of `STYLES` or in a journal's CSL style."""
+    if style in STYLES:
+        return STYLES[style].render(tidy(dataset))
+    if not journal_styles.exists(style):
+        raise FormatError(f"There is no citation style {style}. Use {', '.join(STYLES)} or a CSL style such as nature.")
+    return journal_styles.cite(dataset, style)
 
 
 def _apa(dataset: Dataset) -> str:
