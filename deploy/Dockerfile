@@ -4,6 +4,8 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY app app
 COPY connectors connectors
+COPY fairhaven fairhaven
+COPY fairhaven_command.py ./
 COPY profiles profiles
 COPY vocabulary vocabulary
 RUN python -m venv /opt/fairhaven \

@@ -69,6 +69,8 @@ class Publication(SQLModel, table=True):
     created_by: str | None = None
     # The fields that a program sent last, as JSON: see `app.publishing.reruns`.
     last_sent: str | None = None
+    # Promised to its author. It becomes a `Pid` when the publication becomes public.
+    reserved_doi: str | None = None
 
 
 class SearchEntry(SQLModel, table=True):

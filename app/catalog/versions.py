@@ -25,3 +25,9 @@ def public_neighbours(db: Reader, record: Record) -> tuple[Record | None, Record
     public = [each for each in line(db, record) if each.public]
     earlier = (each for each in reversed(public) if each.number < record.number)
     return next(earlier, None), next((each for each in public if each.number > record.number), None)
+
+
+def newest(db: Reader, record: Record) -> Record:
+    """Return the last public version, or if none is public the last that was."""
+    once_public = [each for each in line(db, record) if each.published_at] or [record]
+    return next((each for each in reversed(once_public) if each.public), once_public[-1])

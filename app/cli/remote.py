@@ -2,81 +2,56 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-if TYPE_CHECKING:
-    import httpx
+from fairhaven import Client
+from fairhaven.client import DEFAULT_URL
+from fairhaven.connection import Connection as Remote
 
+__all__ = ["Remote", "account_options", "hub_options", "sign_in"]
 
-class Remote:
-    """A signed-in client. The user named the hub themselves, so the outbound address policy does not apply."""
-
-    def __init__(self, url: str, user: str, password: str | None, token: str | None) -> None:
-        import httpx
-
-        self.url = url.rstrip("/")
-        auth = None if token else (user, password or click.prompt(f"Password for {user}", hide_input=True, err=True))
-        headers = {"Authorization": f"Bearer {token}"} if token else {}
-        self.client = httpx.Client(
-            base_url=self.url, auth=auth, headers=headers, timeout=httpx.Timeout(600, connect=15)
-        )
-
-    def request(self, method: str, path: str, *, allow: tuple[int, ...] = (), **options: Any) -> "httpx.Response":
-        """End the command with the hub's own message unless the answer is a success or in `allow`."""
-        import httpx
-
-        try:
-            response = self.client.request(method, path, **options)
-        except httpx.HTTPError as error:
-            raise click.ClickException(f"The hub at {self.url} did not answer ({error}). Is it running?") from error
-        if not response.is_success and response.status_code not in allow:
-            raise click.ClickException(_message(response))
-        return response
-
-
-def hub_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options that name a hub and sign in, and passes a `Remote` as the first argument."""
-
-    @click.option(
-        "--url",
-        envvar="FAIRHAVEN_URL",
-        default="http://127.0.0.1:8080",
-        show_default=True,
-        show_envvar=True,
-        help="The hub.",
-    )
-    @click.option(
+_ACCOUNT_OPTIONS = (
+    click.option(
+        "--url", envvar="FAIRHAVEN_URL", default=DEFAULT_URL, show_default=True, show_envvar=True, help="The hub."
+    ),
+    click.option(
         "--user",
         envvar="FAIRHAVEN_USER",
         default="admin",
         show_default=True,
         show_envvar=True,
         help="Who you are there.",
-    )
-    @click.option("--password", envvar="FAIRHAVEN_PASSWORD", show_envvar=True, help="Asked for when not given.")
-    @click.option(
+    ),
+    click.option("--password", envvar="FAIRHAVEN_PASSWORD", show_envvar=True, help="Asked for when not given."),
+    click.option(
         "--token", envvar="FAIRHAVEN_TOKEN", show_envvar=True, help="An API token, in place of user and password."
-    )
+    ),
+)
+
+
+def account_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that name a hub and sign in. They are the arguments of `sign_in`."""
+    for option in reversed(_ACCOUNT_OPTIONS):
+        command = option(command)
+    return command
+
+
+def sign_in(url: str, user: str, password: str | None, token: str | None, **listeners: Any) -> Client:
+    """Make the client, asking for the password if nothing else signs in."""
+    if not (token or password):
+        password = click.prompt(f"Password for {user}", hide_input=True, err=True)
+    return Client(url, token, user=user, password=password, **listeners)
+
+
+def hub_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add `account_options`, and pass a `Remote` as the first argument."""
+
+    @account_options
     @wraps(command)
     def with_remote(url: str, user: str, password: str | None, token: str | None, **arguments: Any) -> None:
-        remote = Remote(url, user, password, token)
-        with remote.client:
-            command(remote, **arguments)
+        with sign_in(url, user, password, token) as client:
+            command(client.connection, **arguments)
 
     return with_remote
-
-
-def _message(response: "httpx.Response") -> str:
-    try:
-        error = response.json()
-        details = error.get("details") if isinstance(error.get("details"), list) else []
-        return "\n".join(
-            [
-                error["message"],
-                *(str(each.get("message", each)) if isinstance(each, dict) else str(each) for each in details),
-            ]
-        )
-    except (ValueError, KeyError, AttributeError):
-        return response.text.strip()[:500] or f"The hub answered {response.status_code}."

@@ -47,6 +47,11 @@ def remember(tx: Transaction, record: Record, applied: Mapping[str, Any]) -> Non
     publication.last_sent = msgspec.json.encode({**_last_sent(tx, record), **applied}).decode()
 
 
+def inherit(tx: Transaction, earlier: Record, draft: Record, reset: Mapping[str, Any]) -> None:
+    """Let a new version remember what was sent for the one before. What the hub `reset` on the way is no edit."""
+    remember(tx, draft, {**_last_sent(tx, earlier), **reset})
+
+
 def _last_sent(db: Reader, record: Record) -> dict[str, Any]:
     publication = db.get(Publication, record.id)
     return msgspec.json.decode(publication.last_sent) if publication and publication.last_sent else {}

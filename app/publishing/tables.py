@@ -84,6 +84,32 @@ class Review(SQLModel, table=True):
     mode_before: str | None = None
 
 
+class ReviewMessage(SQLModel, table=True):
+    """What an author or a reviewer wrote, apart from a decision's note."""
+
+    __tablename__ = "review_message"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    review_id: str = Field(foreign_key="review.id", ondelete="CASCADE", index=True)
+    user_id: str = Field(foreign_key="account.id")
+    text: str
+    created_at: datetime
+
+
+class PreviewLink(SQLModel, table=True):
+    """A secret address of a publication's page and files."""
+
+    __tablename__ = "preview_link"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    token_hash: str = Field(unique=True, index=True)
+    record_id: str = Field(foreign_key="record.id", ondelete="CASCADE", index=True, sa_type=SortableText)
+    anonymous: bool
+    created_by: str = Field(foreign_key="account.id")
+    created_at: datetime
+    expires_at: datetime
+
+
 class Notice(SQLModel, table=True):
     __tablename__ = "notice"
 

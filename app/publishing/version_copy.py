@@ -9,7 +9,7 @@ from app.catalog import permissions, records, versions
 from app.catalog.record import Record, State
 from app.catalog.tables import Publication
 from app.errors import Conflict
-from app.publishing import publications, sync
+from app.publishing import publications, reruns, sync
 from app.publishing.access_requests import policies
 from app.repository import collections, paths, transfer, tree
 from app.repository.tables import Collection
@@ -43,6 +43,7 @@ def make(
         first_id=publication.first_id,
     )
     policies.inherit(tx, draft)
+    reruns.inherit(tx, record, draft, {"version": version, "publicationDate": None})
     return draft
 
 

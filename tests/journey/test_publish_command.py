@@ -1,9 +1,13 @@
+import os
+import pty
+import subprocess
+
 import pytest
 
-from tests.journey.folders import CONTENTS, write_folder
+from tests.journey.folders import CITATION_CFF, CONTENTS, write_folder
 from tests.support import preserving, publishing
 from tests.support.files import below, new_collection, properties
-from tests.support.hubs import fairhaven, ok, unique
+from tests.support.hubs import COMMAND, environment, fairhaven, ok, unique
 from tests.support.publishing import ORCID
 
 CITATION = ("--title", "Bee counts", "--creator", f"Researcher, Example <{ORCID}>", "--license", "CC-BY-4.0")
@@ -90,6 +94,30 @@ def test_a_second_run_applies_changed_flags_and_keeps_edits_until_told_otherwise
     printed(publish(hub, user, folder, "--update"))
     replaced = user.get(api).json()
     assert (replaced["title"], len(replaced["creators"]), replaced["public"]) == ("Bee counts", 1, True)
+
+
+def test_a_dry_run_shows_files_citation_and_access_and_changes_nothing(hub, user, workspace, folder):
+    write_folder(folder, {"CITATION.cff": CITATION_CFF.encode(), ".env": b"KEY=1"})
+    account = {"url": hub.url, "user": user.username, "password": user.password}
+
+    done = fairhaven("publish", folder, "--dry-run", "--embargo", "2999-01-31", **account)
+
+    shown = ("raw data/counts 2024.csv", ".env (likely a secret)", "Researcher, E.", "open on 2999-01-31")
+    assert done.returncode == 0 and [each for each in shown if each not in done.stdout] == []
+    ok(user.request("PROPFIND", f"/api/webdav/{folder.name}"), 404)
+
+
+@pytest.mark.parametrize(("answer", "status"), [("n", 404), ("y", 207)])
+def test_at_a_terminal_it_asks_before_it_publishes(hub, user, workspace, folder, answer, status):
+    ours, terminal = pty.openpty()
+    os.write(ours, f"{answer}\n".encode())
+    variables = environment(url=hub.url, user=user.username, password=user.password)
+
+    subprocess.run([*COMMAND, "publish", folder, *CITATION], env=variables, stdin=terminal, stderr=terminal)
+
+    assert "only an administrator can undo" in os.read(ours, 65536).decode(errors="replace")
+    ok(user.request("PROPFIND", f"/api/webdav/{folder.name}", headers={"Depth": "0"}), status)
+    os.close(ours), os.close(terminal)
 
 
 def test_link_is_followed_only_on_request(hub, user, folder, tmp_path):

@@ -6,13 +6,14 @@ from sqlmodel import col, select
 from app.catalog import records
 from app.catalog.record import INSTRUMENT, Record, RecordChanged
 from app.catalog.records import RECORDS, table
-from app.publishing.identifiers import registrars
-from app.publishing.identifiers.tables import Pid, PidStatus
+from app.catalog.tables import Publication
+from app.publishing.identifiers import concept, registrars
+from app.publishing.identifiers.tables import CONCEPT, Pid, PidStatus
 from app.store import jobs
 from app.store.events import Event
 from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
-from connectors.dataset import Dataset, Identifier
+from connectors.dataset import Dataset, Identifier, Related
 from connectors.formats.values.identifiers import best_first
 from connectors.pids.registrar import suffix_for
 
@@ -38,9 +39,16 @@ def of_record(db: Reader, record_id: str) -> list[Pid]:
 
 
 def add_registered(db: Reader, record: Record, dataset: Dataset) -> None:
-    """One that does not resolve yet is not shown: it would be cited."""
-    registered = [Identifier(each.value, each.scheme) for each in of_record(db, record.id) if each.registered_at]
+    """Add the record's identifiers to its description. One that does not resolve yet is left out: it would be cited."""
+    own = [each for each in of_record(db, record.id) if each.scheme != CONCEPT]
+    registered = [Identifier(each.value, each.scheme) for each in own if each.registered_at]
     dataset.identifiers = best_first([*dataset.identifiers, *registered])
+    shared = concept.find(db, record)
+    # A folder's citation file may hold the DOI that was reserved for it, and that is no other work.
+    ours = {each.lower() for each in (*(pid.value for pid in (*own, shared) if pid), _reserved(db, record)) if each}
+    dataset.related = [each for each in dataset.related if each.identifier.value.lower() not in ours]
+    if shared and shared.registered_at:
+        dataset.related.append(Related(Identifier(shared.value, "DOI"), "IsVersionOf", "Dataset"))
 
 
 def follow_records(tx: Transaction, changed: RecordChanged) -> None:
@@ -52,15 +60,24 @@ def follow_records(tx: Transaction, changed: RecordChanged) -> None:
 
 
 def schedule(tx: Transaction, record: Record) -> None:
-    """A record that brings a DOI or Handle of its own gets no second one of that kind."""
+    """Mint what the record lacks and have it sent. One that brings a DOI or Handle gets no second, unless reserved."""
     known = {each.scheme: each for each in of_record(tx, record.id)}
     taken = {*known, *(each.scheme for each in record.dataset.identifiers)}
     services = registrars.configured(tx.hub)
     for scheme in registrars.schemes_for(tx.hub, record) if record.public else ():
-        if scheme not in taken:
-            value = f"{services[scheme].prefix}/{suffix_for(record.id)}"
+        reserved = _reserved(tx, record) if scheme == "DOI" and scheme not in known else None
+        if reserved or scheme not in taken:
+            value = reserved or f"{services[scheme].prefix}/{suffix_for(record.id)}"
             pid = Pid(record_id=record.id, scheme=scheme, value=value, status=PidStatus.PENDING, modified_at=tx.now)
             known[scheme] = tx.add(pid)
     for scheme in sorted(known.keys() & services.keys()):
         known[scheme].status = PidStatus.PENDING.value
         jobs.enqueue(tx, RegisterIdentifier(record.id, scheme), once=True)
+    if "DOI" in services and (shared := concept.find_or_mint(tx, record, known.get("DOI"))):
+        shared.status = PidStatus.PENDING.value
+        jobs.enqueue(tx, RegisterIdentifier(shared.record_id, CONCEPT), once=True)
+
+
+def _reserved(db: Reader, record: Record) -> str | None:
+    publication = db.get(Publication, record.id) if record.collection_id else None
+    return publication.reserved_doi if publication else None

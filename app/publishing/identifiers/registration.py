@@ -3,12 +3,12 @@
 import hashlib
 from datetime import timedelta
 
-from app.catalog import presentation, records, urls
+from app.catalog import presentation, records, urls, versions
 from app.catalog.record import INSTRUMENT, Record
 from app.errors import DomainError
-from app.publishing.identifiers import registrars
+from app.publishing.identifiers import concept, registrars
 from app.publishing.identifiers.minting import IdentifierRegistered, RegisterIdentifier
-from app.publishing.identifiers.tables import Pid, PidStatus
+from app.publishing.identifiers.tables import CONCEPT, Pid, PidStatus
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -22,7 +22,7 @@ _WAIT_SECONDS = 5
 
 
 def register(hub: Hub, task: RegisterIdentifier) -> None:
-    service = registrars.configured(hub).get(task.scheme)
+    service = registrars.configured(hub).get("DOI" if task.scheme == CONCEPT else task.scheme)
     if service is None:
         raise DomainError(f"No service for a {task.scheme} is configured any more.")
     with hub.write(None) as tx:
@@ -87,10 +87,13 @@ def _digest(entry: Entry) -> str:
 def _entry(db: Reader, pid: Pid) -> Entry:
     record = records.get(db, pid.record_id)
     assert record, "what was public keeps its row"
-    entry = Entry(pid.value, urls.iri_of(db.hub, record), withdrawn=not record.public)
-    if pid.scheme != "DOI" or record.kept_citation:
+    address, describe = urls.iri_of(db.hub, record), presentation.describe
+    if pid.scheme == CONCEPT:
+        record, address, describe = versions.newest(db, record), db.hub.url(f"/latest/{record.id}"), concept.describe
+    entry = Entry(pid.value, address, withdrawn=not record.public)
+    if pid.scheme not in ("DOI", CONCEPT) or (record.kept_citation and pid.scheme != CONCEPT):
         return entry
-    dataset = presentation.describe(db, record) if record.public else _blanked(db.hub, record)
+    dataset = describe(db, record) if record.public else _blanked(db.hub, record)
     doi = Identifier(pid.value, "DOI")
     dataset.identifiers = [doi, *(each for each in dataset.identifiers if each != doi)]
     dataset.distributions = []

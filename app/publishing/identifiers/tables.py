@@ -5,6 +5,9 @@ from sqlmodel import Field, SQLModel
 
 from app.store.columns import SortableText
 
+# The scheme under which the DOI for all versions of a publication is kept.
+CONCEPT = "ConceptDOI"
+
 
 class PidStatus(StrEnum):
     PENDING = "pending"  # the registry has yet to hear of the latest change

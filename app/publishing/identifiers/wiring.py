@@ -1,4 +1,4 @@
-from app.catalog import records, saving
+from app.catalog import records, saving, versions
 from app.catalog.record import RecordChanged, State
 from app.publishing import sync
 from app.publishing.identifiers import minting, overview, registration
@@ -22,8 +22,10 @@ def wire(hub: Hub) -> None:
 def _show(tx: Transaction, registered: minting.IdentifierRegistered) -> None:
     record = records.get(tx, registered.record_id)
     assert record
-    if record.state == State.WITHDRAWN and record.description == "{}":
-        return
-    dataset = record.dataset
-    minting.add_registered(tx, record, dataset)
-    saving.change(tx, record, dataset=dataset)
+    # The DOI for all versions shows on each of them.
+    for each in versions.line(tx, record):
+        dataset = each.dataset
+        minting.add_registered(tx, each, dataset)
+        is_erased = each.state == State.WITHDRAWN and each.description == "{}"
+        if not is_erased and (each.id == record.id or dataset != each.dataset):
+            saving.change(tx, records.get(tx, each.id) or each, dataset=dataset)

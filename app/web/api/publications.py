@@ -9,8 +9,9 @@ from app.accounts.user import User
 from app.catalog import catalogs, records, urls, versions, withdrawing
 from app.catalog.record import Layer, Record, State
 from app.errors import DomainError, PreconditionFailed
-from app.publishing import fields, lifecycle, preview, publications, reruns, sync
+from app.publishing import fields, lifecycle, permissions, preview, publications, reruns, sync
 from app.publishing.fields import Fields, Line
+from app.publishing.identifiers import dois
 from app.publishing.readiness import Readiness
 from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
@@ -25,7 +26,10 @@ from connectors.dataset import Access
 
 
 class PublicationBody(Fields, omit_defaults=False):
-    """`follows` names the fields that come from the collection. `versions` are IRIs, oldest first."""
+    """`follows` names the fields that come from the collection. `versions` are IRIs, oldest first.
+
+    `doi` resolves once `doiStatus` is registered. `conceptDoi` stands for all versions.
+    """
 
     id: str
     iri: str
@@ -41,6 +45,9 @@ class PublicationBody(Fields, omit_defaults=False):
     date_withdrawn: datetime | None
     withdrawal_reason: str | None
     review: ReviewBody | None
+    doi: str | None
+    doi_status: dois.DoiStatus
+    concept_doi: str | None
     kept_edits: list[reruns.Edit] = msgspec.field(default_factory=list)
 
 
@@ -88,6 +95,7 @@ def _body(db: Reader, user: User, record: Record) -> PublicationBody:
     if entry and access.rights(db, user, entry.id, show_deleted=True).level < Level.LIST:
         entry = None
     shown = sync.filled_in(db, entry.id, own) if entry else own
+    doi = dois.of(db, record)
     return PublicationBody(
         **msgspec.structs.asdict(shown) | {"title": shown.title or record.dataset.title},
         id=record.id,
@@ -104,6 +112,9 @@ def _body(db: Reader, user: User, record: Record) -> PublicationBody:
         date_withdrawn=record.withdrawn_at,
         withdrawal_reason=record.withdrawal_reason,
         review=review_body(db, user, review) if (review := review_check.latest(db, record)) else None,
+        doi=doi.value,
+        doi_status=doi.status,
+        concept_doi=doi.concept,
     )
 
 
@@ -245,6 +256,26 @@ def start_new_version(
         return _answer(tx, user, draft, created=True)
 
 
+@post("/{publication_id:str}/edits", status_code=200, sync_to_thread=True)
+def find_edits(
+    hub: TheHub, user: SignedIn, publication_id: FromPath[str], data: JSONBody[dict[str, Any]]
+) -> list[reruns.Edit]:
+    """The `keptEdits` that a PATCH with these fields would answer. Nothing is stored."""
+    with hub.read() as db:
+        record = publications.find(db, user, publication_id)
+        permissions.require_publisher(db, user, record.collection_id)
+        return reruns.edits(db, record, _split(data)[1])
+
+
+@post("/{publication_id:str}/doi", sync_to_thread=True)
+def reserve_doi(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> Response[PublicationBody]:
+    """Fixes the `doi` that it will have. Nothing becomes public, here or at DataCite. Asking again gives the same."""
+    with hub.write(user) as tx:
+        record = publications.find(tx, user, publication_id)
+        dois.reserve(tx, user, record)
+        return _answer(tx, user, record)
+
+
 router = Router(
     "/api/publications",
     route_handlers=[
@@ -256,6 +287,8 @@ router = Router(
         change_publication,
         withdraw_publication,
         start_new_version,
+        find_edits,
+        reserve_doi,
     ],
     tags=["Publications"],
 )

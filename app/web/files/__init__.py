@@ -2,12 +2,10 @@
 
 from litestar import Router
 
-from app.web.files import content, documents
+from app.web.files import content, documents, resolving
 from app.web.files.answers import refusal
 
+_of_dataset = Router("/datasets/{dataset_id:str}", route_handlers=[*content.HANDLERS, *documents.HANDLERS])
 router = Router(
-    "/datasets/{dataset_id:str}",
-    route_handlers=[*content.HANDLERS, *documents.HANDLERS],
-    exception_handlers={Exception: refusal},
-    tags=["Datasets"],
+    "/", route_handlers=[_of_dataset, *resolving.HANDLERS], exception_handlers={Exception: refusal}, tags=["Datasets"]
 )

@@ -2,10 +2,11 @@
 
 import hashlib
 
+import msgspec
 from litestar import Response, route
 from litestar.params import FromPath
 
-from app.catalog import exports, signposts
+from app.catalog import exports, files, presentation, signposts
 from app.store.hub import Hub
 from app.web.conditional import etag_matches
 from app.web.dependencies import TheHub
@@ -41,6 +42,31 @@ def export_dataset(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str], 
     return _document(request, body, export.media_type + charset, headers)
 
 
+@route("/files.json", http_method=["GET", "HEAD"], sync_to_thread=True)
+def list_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -> Response[bytes]:
+    """Every file with its address, size and checksum. `held` is false where they lie at another repository."""
+    caller = caller_of(hub, request)
+    with hub.read() as db:
+        record = dataset_for(db, caller, dataset_id)
+        if held := record.collection_id is not None:
+            files.require_readable(db, caller, record)
+            found = [files.as_distribution(hub, record, each) for each in files.listing(db, record)]
+        else:
+            found = [each for each in presentation.describe(db, record).distributions if each.download_url]
+    listed = [
+        {
+            "path": each.title or (each.download_url or "").rstrip("/").rpartition("/")[2],
+            "url": each.download_url,
+            "size": each.size,
+            "sha256": each.sha256,
+            "mediaType": each.media_type,
+        }
+        for each in found
+    ]
+    body = msgspec.json.encode({"title": record.dataset.title or "", "held": held, "files": listed})
+    return _document(request, body, "application/json", {"Access-Control-Allow-Origin": "*"})
+
+
 def _link_set(request: AnyRequest, hub: Hub, dataset_id: str, media_type: str) -> Response[bytes]:
     caller = caller_of(hub, request)
     with hub.read() as db:
@@ -57,4 +83,4 @@ def _document(request: AnyRequest, body: bytes, content_type: str, headers: dict
     return Response(body, headers=headers | {"Content-Type": content_type})
 
 
-HANDLERS = [read_link_set, read_json_link_set, export_dataset]
+HANDLERS = [read_link_set, read_json_link_set, export_dataset, list_files]
