@@ -126,6 +126,8 @@ def audit(data: Path | None, config: Path | None) -> None:
     click.echo(f"Checked {done.files} files ({done.size} bytes) and repaired {done.repaired}.")
     if damaged:
         raise click.ClickException(f"{max(done.damaged, len(damaged))} problems could not be repaired.")
+    if done.error:
+        raise click.ClickException(done.error)
 
 
 def _shelves(data: Path | None, config: Path | None) -> "Shelves":

@@ -17,6 +17,11 @@ class VaultSettings(Section):
     replica_url: str | None = Field(
         None, repr=False, description="A folder or an `s3://` URL for a second copy of the vault and of all files."
     )
+    replica_urls: Words = Field([], repr=False, description="The same for further copies.")
     fixity_schedule: str = Field(
         "weekly", description="When every checksum is verified: cron fields, a word, or `never`."
     )
+
+    @property
+    def replica_locations(self) -> list[str]:
+        return [each.rstrip("/") or each for each in (self.replica_url, *self.replica_urls) if each]

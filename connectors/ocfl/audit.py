@@ -14,7 +14,7 @@ from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, StorageRoot, ver
 from connectors.ocfl.storage import chunks_of, read_if_present, sha512_of
 
 # What a single bad file gives, as against storage that is out of reach.
-UNREADABLE = (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG)
+UNREADABLE = (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG, errno.ENAMETOOLONG)
 
 Copy = Callable[[], Iterable[bytes]]
 Spares = Callable[[str], Iterable[Copy]]  # other copies of the content with this SHA-256
@@ -33,6 +33,12 @@ class Outcome:
     files: int = 0
     bytes: int = 0
     findings: list[Finding] = field(default_factory=list)
+    locations: list[str] = field(default_factory=list)  # the copies that were looked at
+    head: int = 0  # the newest version among them
+
+    def is_whole_in(self, location: str) -> bool:
+        lasting = (each for each in self.findings if not each.repaired and each.problem != "unexpected")
+        return location in self.locations and not any(each.location == location for each in lasting)
 
 
 def audit_object(
@@ -53,6 +59,7 @@ def audit_object(
         if audit.has_traces():
             audit.outcome.findings.append(Finding(primary_name, "", "unreadable", repaired=False))
         return audit.outcome
+    audit.outcome.locations += roots
     # Content never changes, so the slow part needs no lock and deposits can go on meanwhile.
     audit.check_content(audit.inventory, after=0)
     checked = audit.inventory.number
@@ -60,6 +67,7 @@ def audit_object(
         audit.survey()
         audit.check_content(audit.inventory, after=checked)
         audit.check_structure(audit.inventory)
+    audit.outcome.head = audit.inventory.number
     return audit.outcome
 
 
@@ -139,8 +147,8 @@ class _Audit:
 
     def _set_aside_diverged(self, found: dict[str, Inventory | None]) -> None:
         """Two intact histories that disagree are not damage, and mending either would destroy a deposit."""
-        (_, first), *others = found.items()
-        for name, other in others:
+        first = next(filter(None, found.values()), None)
+        for name, other in list(found.items()):
             if first and other and any(first.versions.get(key, each) != each for key, each in other.versions.items()):
                 self.outcome.findings.append(Finding(name, "", "diverged", repaired=False))
                 del found[name], self.roots[name]
@@ -181,9 +189,17 @@ class _Audit:
         for copy in copies:
             with suppress(Damaged):
                 if not problem_with(copy, digest):
-                    root.storage.put(f"{self.path}/{path}", verified(copy(), digest, path))
-                    return True
+                    return self._put(root, path, verified(copy(), digest, path))
         return False
+
+    def _put(self, root: StorageRoot, path: str, chunks: Iterable[bytes]) -> bool:
+        try:
+            root.storage.put(f"{self.path}/{path}", chunks)
+        except OSError as error:
+            if error.errno != errno.ENAMETOOLONG:
+                raise
+            return False
+        return True
 
     def _counted(self, root: StorageRoot, path: str) -> Iterator[bytes]:
         for chunk in chunks_of(root.storage, f"{self.path}/{path}"):

@@ -13,6 +13,8 @@ from connectors.errors import ConnectorError
 
 INVENTORY, SIDECAR = "inventory.json", "inventory.json.sha512"
 DIGESTS = ("sha512", "sha256")  # the first addresses content; the second lets other stores find a spare copy
+# An S3 key has at most 1,024 bytes, and the bucket's prefix and the object's folder come first.
+MAX_CONTENT_PATH_BYTES = 700
 PathsByDigest = dict[str, list[str]]
 T = TypeVar("T")
 
@@ -64,7 +66,7 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True, weakref=True):
             digests = files[path]
             _list_under(state, digests["sha512"], path)
             if digests["sha512"] not in self.manifest:
-                _list_under(manifest, digests["sha512"], stored := f"{head}/content/{path}")
+                _list_under(manifest, digests["sha512"], stored := f"{head}/content/{content_path(path)}")
                 _list_under(sha256, digests["sha256"], stored)
         version = Version(times.to_the_second(datetime.now(UTC)), message, user, state)
         versions = {**self.versions, head: version}
@@ -78,6 +80,13 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True, weakref=True):
 
 class _Head(msgspec.Struct):
     head: str
+
+
+def content_path(logical_path: str) -> str:
+    """Choose where a file lies in its version's content folder: under its own path, unless that is too long."""
+    if len(encoded := logical_path.encode()) <= MAX_CONTENT_PATH_BYTES:
+        return logical_path
+    return f".long-paths/{hashlib.sha256(encoded).hexdigest()}"
 
 
 def head_of(content: bytes) -> str:

@@ -19,6 +19,7 @@ from connectors.ocfl.inventory import (
     Damaged,
     Inventory,
     User,
+    content_path,
     head_of,
     read_inventory,
     sidecar_for,
@@ -97,7 +98,7 @@ class StorageRoot:
         path = layout.object_path(current.id)
         if (number := current.number + 1) in self._version_numbers(path):
             raise Damaged(f"{current.id} has a folder v{number} that its inventory does not account for.")
-        _keep_only(folder, {name for name, digests in files.items() if digests["sha512"] not in current.manifest})
+        _arrange(folder, (name for name, digests in files.items() if digests["sha512"] not in current.manifest))
         inventory = current.with_version(files, message=message, user=user)
         staged = folder.with_name(f"{folder.name}.object")
         (version := staged / inventory.head).mkdir(parents=True)
@@ -201,7 +202,14 @@ def _require_logical_paths(paths: Mapping[str, object]) -> None:
             raise FormatError(f"{path!r} cannot be a path in an OCFL object.")
 
 
-def _keep_only(top: Path, wanted: set[str]) -> None:
+def _arrange(top: Path, new_paths: Iterable[str]) -> None:
+    """Leave only the new content in the folder, each file at its content path."""
+    wanted = set()
+    for path in new_paths:
+        wanted.add(stored := content_path(path))
+        if stored != path and (top / path).exists():
+            (top / stored).parent.mkdir(exist_ok=True)
+            (top / path).rename(top / stored)
     missing = set(wanted)
     for folder, _, names in os.walk(top, topdown=False):
         relative = f"{folder}/"[len(str(top)) + 1 :]

@@ -25,6 +25,7 @@ LEASE_SECONDS = 60.0
 _UPLOAD_THREADS = 4
 _PART = 8 * CHUNK
 _MAX_PARTS = 9000
+_MAX_KEY_BYTES = 1024
 
 
 class S3Storage:
@@ -39,7 +40,7 @@ class S3Storage:
 
     @contextmanager
     def open(self, key: str) -> Iterator["_Ranges"]:
-        with _as_os_errors():
+        with _as_os_errors(key):
             size = obstore.head(self._store, key)["size"]
         yield _Ranges(self._store, key, size)
 
@@ -99,7 +100,7 @@ class S3Storage:
 
     def _upload(self, key: str, file: IO[bytes], size: int) -> None:
         part = max(_PART, size // _MAX_PARTS)
-        with _as_os_errors():
+        with _as_os_errors(key):
             obstore.put(self._store, key, file.read() if size <= _PART else file, chunk_size=part, max_concurrency=2)
 
     def _require_lease(self) -> None:
@@ -177,8 +178,11 @@ class _Lease:
 
 
 @contextmanager
-def _as_os_errors() -> Iterator[None]:
+def _as_os_errors(key: str = "") -> Iterator[None]:
     try:
         yield
     except BaseError as error:
+        # The answer to a HEAD has no body that could name the error.
+        if "KeyTooLong" in str(error) or ("400 Bad Request" in str(error) and len(key.encode()) > _MAX_KEY_BYTES):
+            raise OSError(errno.ENAMETOOLONG, "The key is too long for S3", key) from error
         raise OSError(errno.EHOSTUNREACH, f"The S3 storage failed: {str(error).splitlines()[0]}") from error

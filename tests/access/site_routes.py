@@ -194,7 +194,7 @@ ROWS = table(
     row("GET /api/vault/objects", SIGNED_IN),
     row("GET,PATCH /api/vault/objects/{object}", OWNER, json={"access": "restricted"}),
     row("POST /api/vault/objects/{object}/restore", OWNER, json={"workspace": "{workspace}", "name": "{new_word}"}),
-    each("GET", "/api/vault", "audits audits/<9999> findings", ADMIN, 404),
+    each("GET", "/api/vault", "audits audits/<9999> findings replicas", ADMIN, 404),
     each("POST", "/api/vault", "audits reindex", ADMIN),
     # Running the hub
     each("GET", "/api", "metrics audit maintenance/status maintenance/jobs maintenance/holds", ADMIN),

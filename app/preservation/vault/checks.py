@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 from app.preservation.vault import index
 from app.preservation.vault.replica import blob_copies, blob_key, vault_roots
-from app.preservation.vault.storage import ocfl_id, shelves
+from app.preservation.vault.storage import Replica, ocfl_id, shelves
 from app.repository import reclaim
 from app.store.hub import Hub
 from app.store.jobs import Later
@@ -38,31 +38,43 @@ def check_object(hub: Hub, object_id: str) -> Outcome:
 
 def check_blobs(hub: Hub, sizes: dict[str, int]) -> dict[str, Outcome]:
     """Check some blobs together, so that the vault is searched for spare copies only once."""
-    problems = {sha256: [problem_with(copy, sha256, "sha256") for copy in blob_copies(hub, sha256)] for sha256 in sizes}
-    spares = _VaultSpares(hub, {sha256 for sha256, found in problems.items() if all(found)})
+    replicas = shelves(hub).reachable_replicas()
+    problems = {
+        sha256: {name: problem_with(copy, sha256, "sha256") for name, copy in _copies(hub, replicas, sha256).items()}
+        for sha256 in sizes
+    }
+    spares = _VaultSpares(hub, {sha256 for sha256, found in problems.items() if all(found.values())})
     outcomes = {}
     for sha256, found in problems.items():
-        findings = _repair_blob(hub, sha256, found, spares) if any(found) and _is_in_use(hub, sha256) else []
-        outcomes[sha256] = Outcome(len(found), sizes[sha256] * len(found), findings)
+        needs_repair = any(found.values()) and _is_in_use(hub, sha256)
+        findings = _repair_blob(hub, replicas, sha256, found, spares) if needs_repair else []
+        outcomes[sha256] = Outcome(len(found), sizes[sha256] * len(found), findings, list(found))
     return outcomes
 
 
-def _repair_blob(hub: Hub, sha256: str, problems: list[str | None], spares: "_VaultSpares") -> list[Finding]:
-    own = (copy for copy, problem in zip(blob_copies(hub, sha256), problems, strict=True) if not problem)
+def _copies(hub: Hub, replicas: list[Replica], sha256: str) -> dict[str, Copy]:
+    in_replicas: dict[str, Copy] = {each.name: partial(chunks_of, each.blobs, blob_key(sha256)) for each in replicas}
+    return {"blobs": partial(hub.blobs.chunks, sha256), **in_replicas}
+
+
+def _repair_blob(
+    hub: Hub, replicas: list[Replica], sha256: str, problems: dict[str, str | None], spares: "_VaultSpares"
+) -> list[Finding]:
+    own = (copy for name, copy in _copies(hub, replicas, sha256).items() if not problems[name])
     good = next(own, None) or next(
         (each for each in spares.of(sha256) if not problem_with(each, sha256, "sha256")), None
     )
     findings = []
-    if problems[0]:
+    if problem := problems["blobs"]:
         if good:
             hub.blobs.put(verified(good(), sha256, sha256, "sha256"))
-        findings.append(Finding("blobs", "", problems[0], repaired=bool(good)))
-    if (replica := shelves(hub).blob_replica) and problems[1]:
-        if good:
-            replica.put(blob_key(sha256), verified(good(), sha256, sha256, "sha256"))
-        # A blob that the replica lacks is most likely just new.
-        if problems[1] != "missing":
-            findings.append(Finding("replica", "", problems[1], repaired=bool(good)))
+        findings.append(Finding("blobs", "", problem, repaired=bool(good)))
+    for replica in replicas:
+        if (problem := problems[replica.name]) and good:
+            replica.blobs.put(blob_key(sha256), verified(good(), sha256, sha256, "sha256"))
+        # A blob that a replica lacks is most likely just new.
+        if problem and problem != "missing":
+            findings.append(Finding(replica.name, "", problem, repaired=bool(good)))
     return findings
 
 

@@ -9,9 +9,9 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_steward
 from app.errors import NotFound
-from app.preservation.vault import checks, origins
+from app.preservation.vault import checks, origins, replica_status
 from app.preservation.vault.storage import shelves
-from app.preservation.vault.tables import FixityAudit, VaultObject
+from app.preservation.vault.tables import FixityAudit, FixityCheck, VaultObject
 from app.repository import reclaim, tree
 from app.repository.damage import BLOB, OBJECT
 from app.repository.tables import FileVersion, FixityFinding
@@ -100,7 +100,10 @@ def run(hub: Hub, task: RunFixityAudit) -> None:
 def finish(tx: Transaction, task: RunFixityAudit, error: str | None) -> None:
     if not (row := tx.get(FixityAudit, task.audit_id)) or row.finished_at:
         return
-    row.finished_at, row.error = tx.now, error
+    for replica in () if error else shelves(tx.hub).replicas:
+        if _missed(replica.name) not in (row.error or ""):
+            replica_status.state_of(tx, replica).audited_at = tx.now
+    row.finished_at, row.error = tx.now, (error := error or row.error)
     of_blobs = (FixityFinding.kind == BLOB, col(FixityFinding.repaired_at).is_(None))
     for finding in tx.all(select(FixityFinding).where(*of_blobs)):
         if not reclaim.is_referenced(tx, finding.subject):
@@ -140,7 +143,7 @@ def _next_blobs(hub: Hub, after: str) -> dict[str, int]:
 
 
 def _objects_after(hub: Hub, after: str) -> list[str]:
-    """Those that the index, the vault or the replica knows of, since any of them may be the one that lost it."""
+    """Those that the index, the vault or a replica knows of, since any of them may be the one that lost it."""
     with hub.read() as db:
         indexed = db.all(select(VaultObject.id))
     return sorted(each for each in {*indexed, *shelves(hub).object_ids(with_replica=True)} if each > after)
@@ -151,6 +154,7 @@ def _record(hub: Hub, seen: FixityAudit, kind: str, outcomes: Mapping[str, Outco
         row = tx.get(FixityAudit, seen.id)
         assert row
         note_outcomes(tx, kind, outcomes)
+        _note_missed_replicas(tx, row, outcomes)
         found = [finding for outcome in outcomes.values() for finding in outcome.findings]
         row.repaired += sum(each.repaired for each in found)
         if (row.last_blob, row.last_object) == (seen.last_blob, seen.last_object):
@@ -167,9 +171,39 @@ def note_outcomes(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome]) -
     )
     _update_findings(tx, kind, outcomes, tx.all(known))
     for object_id in outcomes if kind == OBJECT else ():
-        if archived := tx.get(VaultObject, object_id):
-            archived.audited_at = tx.now
-            archived.intact = all(each.repaired for each in outcomes[object_id].findings if each.location == "vault")
+        _record_object(tx, object_id, outcomes[object_id])
+
+
+def _record_object(tx: Transaction, object_id: str, outcome: Outcome) -> None:
+    if not (archived := tx.get(VaultObject, object_id)):
+        return
+    archived.audited_at = tx.now
+    archived.intact = all(each.repaired for each in outcome.findings if each.location == "vault")
+    repaired, head = sum(each.repaired for each in outcome.findings), outcome.head or archived.head
+    tx.add(
+        FixityCheck(
+            object_id=object_id,
+            checked_at=tx.now,
+            head=head,
+            copies=len(outcome.locations) or 1,
+            repaired=repaired,
+            damaged=len(outcome.findings) - repaired,
+        )
+    )
+    for replica in (each for each in shelves(tx.hub).replicas if each.name in outcome.locations):
+        replica_status.note_copy(tx, replica, object_id, head if outcome.is_whole_in(replica.name) else 0)
+
+
+def _note_missed_replicas(tx: Transaction, row: FixityAudit, outcomes: Mapping[str, Outcome]) -> None:
+    """The audit goes on without a replica that is out of reach, and ends as failed."""
+    looked_at = {name for each in outcomes.values() for name in each.locations}
+    for replica in shelves(tx.hub).replicas if looked_at else ():
+        if replica.name not in looked_at and _missed(replica.name) not in (row.error or ""):
+            row.error = f"{row.error or ''} {_missed(replica.name)}".strip()
+
+
+def _missed(name: str) -> str:
+    return f"The {name} could not be reached, and was left out."
 
 
 def _update_findings(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome], known: list[FixityFinding]) -> None:
@@ -182,6 +216,8 @@ def _update_findings(tx: Transaction, kind: str, outcomes: Mapping[str, Outcome]
             )
             row.problem, row.repaired_at = found.problem, tx.now if found.repaired else None
             tx.add(row)
-    # Someone has put these right since the last audit.
+    # Someone has put these right since the last audit, or the copy is no longer one of the hub's.
+    replicas = {each.name for each in shelves(tx.hub).replicas}
     for row in earlier.values():
-        row.repaired_at = tx.now
+        if row.location in outcomes[row.subject].locations or row.location not in replicas:
+            row.repaired_at = tx.now

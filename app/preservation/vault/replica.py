@@ -1,15 +1,17 @@
-"""Copying what is new to the replica soon after it arrives. An audit copies whatever this has missed."""
+"""Copying what is new to the replicas soon after it arrives. An audit copies whatever this has missed."""
 
 import logging
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 
 from sqlalchemy import func, select
 from sqlmodel import col
 
-from app.preservation.vault.storage import ocfl_id, shelves
+from app.preservation.texts import as_note
+from app.preservation.vault import replica_status
+from app.preservation.vault.storage import Replica, ocfl_id, shelves
 from app.repository.tables import FileVersion
 from app.store.hub import Hub
 from app.store.jobs import Later, Task
@@ -33,13 +35,11 @@ class ReplicateBlobs(Task, frozen=True): ...
 
 
 def vault_roots(hub: Hub) -> dict[str, StorageRoot]:
+    """Return the vault and those of its replicas that can be reached, by name."""
     storage = shelves(hub)
-    if not storage.replica:
-        return {"vault": storage.root}
-    roots = {"vault": storage.root, "replica": storage.replica}
-    for root in roots.values():
-        root.initialise()
-    return roots
+    if storage.replicas:
+        storage.root.initialise()
+    return {"vault": storage.root} | {each.name: each.root for each in storage.reachable_replicas()}
 
 
 def blob_key(sha256: str) -> str:
@@ -47,36 +47,84 @@ def blob_key(sha256: str) -> str:
 
 
 def blob_copies(hub: Hub, sha256: str) -> Iterator[Copy]:
+    """Yield the places where a blob should be, the hub's own first. None has been verified."""
     yield partial(hub.blobs.chunks, sha256)
-    if replica := shelves(hub).blob_replica:
-        yield partial(chunks_of, replica, blob_key(sha256))
+    for replica in shelves(hub).reachable_replicas():
+        yield partial(chunks_of, replica.blobs, blob_key(sha256))
 
 
 def replicate_object(hub: Hub, task: ReplicateObject) -> None:
-    try:
-        outcome = audit_object(ocfl_id(task.object_id), vault_roots(hub), partial(blob_copies, hub), rehash=False)
-    except Busy as error:
-        raise Later(60) from error
-    for finding in outcome.findings:
-        log.warning("While copying %s to the replica: %s", task.object_id, finding)
+    """Bring each replica's copy of an object up to date. One that fails gets it with the next round of files."""
+    for replica in shelves(hub).replicas:
+        with _noting_failure(hub, replica):
+            _copy_object(hub, replica, task.object_id)
 
 
 def replicate_blobs(hub: Hub, _: ReplicateBlobs) -> None:
-    if not (replica := shelves(hub).blob_replica):
-        return
-    created, since = col(FileVersion.created_at), _copied_until(replica)
+    """Give each replica the objects that it lacks, and the next batch of files."""
+    has_more = False
+    for replica in shelves(hub).replicas:
+        with _noting_failure(hub, replica):
+            has_more |= _copy_next_blobs(hub, replica)
+            with hub.read() as db:
+                behind = replica_status.objects_behind(db, replica)
+            for object_id in behind:
+                _copy_object(hub, replica, object_id)
+            with hub.write(None) as tx:
+                replica_status.state_of(tx, replica).error = None
+    if has_more:
+        raise Later
+
+
+@contextmanager
+def _noting_failure(hub: Hub, replica: Replica) -> Iterator[None]:
+    """One replica's outage must not hold up the others."""
+    try:
+        yield
+    except OSError as error:
+        log.warning("Copying to the %s failed: %s", replica.name, error)
+        with hub.write(None) as tx:
+            replica_status.state_of(tx, replica).error = as_note(error)
+
+
+def _require_going_on(hub: Hub, replica: Replica) -> None:
+    if hub.stopping.is_set():
+        raise Later
+    if outage := replica.outage():
+        raise OSError(outage)
+
+
+def _copy_object(hub: Hub, replica: Replica, object_id: str) -> None:
+    _require_going_on(hub, replica)
+    roots = {"vault": shelves(hub).root, replica.name: replica.root}
+    try:
+        outcome = audit_object(ocfl_id(object_id), roots, partial(blob_copies, hub), rehash=False)
+    except Busy as error:
+        raise Later(60) from error
+    for finding in outcome.findings:
+        log.warning("While copying %s to the %s: %s", object_id, replica.name, finding)
+    if outcome.is_whole_in(replica.name):
+        with hub.write(None) as tx:
+            replica_status.note_copy(tx, replica, object_id, outcome.head)
+
+
+def _copy_next_blobs(hub: Hub, replica: Replica) -> bool:
+    _require_going_on(hub, replica)
+    created, since = col(FileVersion.created_at), _copied_until(replica.blobs)
     later = select(created).where(created > since).order_by(created).limit(_BATCH).subquery()
     with hub.read() as db:
-        if not (until := db.scalar(select(func.max(later.c.created_at)))):
-            return
+        until = db.scalar(select(func.max(later.c.created_at))) or since
         batch = select(col(FileVersion.sha256)).where(created > since, created <= until).distinct()
         digests = list(db.execute(batch).scalars())
     for sha256 in digests:
         if hub.stopping.is_set():
             raise Later
-        _copy_if_absent(hub, replica, sha256)
-    replica.put(_COPIED_UNTIL, [until.isoformat().encode()])
-    raise Later
+        _copy_if_absent(hub, replica.blobs, sha256)
+    if digests:
+        replica.blobs.put(_COPIED_UNTIL, [until.isoformat().encode()])
+    with hub.write(None) as tx:
+        replica_status.state_of(tx, replica).files_until = until
+    return bool(digests)
 
 
 def _copied_until(replica: Storage) -> datetime:

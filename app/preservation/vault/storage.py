@@ -1,6 +1,10 @@
 """The vault's storage. It needs settings only, so the vault can be read without the database."""
 
+import errno
+import hashlib
+import math
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,7 +12,7 @@ from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from app.errors import Conflict, TooLarge, Unavailable
+from app.errors import Conflict, DomainError, TooLarge, Unavailable
 from app.preservation.vault.records import Record
 from app.preservation.vault.stored import OnDamage, StoredVersion
 from app.repository import damage
@@ -16,6 +20,7 @@ from app.settings import Settings
 from app.store.blobs import reporting_full_disk
 from app.store.hub import Hub, per_hub
 from connectors.bags import unpack
+from connectors.errors import ConnectorError
 from connectors.ocfl import Busy, Damaged, Inventory, StorageRoot, open_storage
 from connectors.ocfl.inventory import SIDECAR
 from connectors.ocfl.layout import object_path
@@ -23,15 +28,36 @@ from connectors.ocfl.local import LocalStorage
 from connectors.ocfl.storage import read_if_present
 
 _URN = "urn:uuid:"
+_OUTAGE_SECONDS = 30
+
+
+class Replica:
+    """A further copy of the vault and of the files of all collections."""
+
+    def __init__(self, number: int, location: str) -> None:
+        self.name = "replica" if number == 1 else f"replica {number}"
+        self.location = location
+        # What the database knows it by, so that it may change its place in the list.
+        self.key = hashlib.sha256(location.encode()).hexdigest()[:32]
+        self.root, self.blobs = StorageRoot(open_storage(f"{location}/vault")), open_storage(f"{location}/blobs")
+        self._outage, self._asked_at = "", -math.inf
+
+    def outage(self) -> str:
+        """Tell why the replica cannot be used now, if so. An outage is remembered: S3 takes long to give up."""
+        if not self._outage or time.monotonic() - self._asked_at > _OUTAGE_SECONDS:
+            try:
+                self.root.initialise()
+                self._outage = ""
+            except (OSError, ConnectorError) as error:
+                self._outage, self._asked_at = str(error), time.monotonic()
+        return self._outage
 
 
 class Shelves:
     def __init__(self, settings: Settings, on_damage: OnDamage | None = None) -> None:
         self._on_damage = on_damage
         self.root = StorageRoot(storage := open_storage(settings.vault_url or str(settings.data / "vault")))
-        replica = settings.replica_url.rstrip("/") if settings.replica_url else None
-        self.replica = StorageRoot(open_storage(f"{replica}/vault")) if replica else None
-        self.blob_replica = open_storage(f"{replica}/blobs") if replica else None
+        self.replicas = [Replica(number, each) for number, each in enumerate(settings.replica_locations, 1)]
         work = storage.work if isinstance(storage, LocalStorage) else settings.data / "vault-work"
         self._scratch = work / "scratch"
         # The files of unfinished deposits must be within reach of every process that shares the vault.
@@ -40,8 +66,11 @@ class Shelves:
         self.drafts_prefix = "drafts" if local else "extensions/fairhaven-drafts"
         self._last: tuple[tuple[str, bytes | None], StoredVersion] | None = None
 
+    def reachable_replicas(self) -> list[Replica]:
+        return [each for each in self.replicas if not each.outage()]
+
     def object_ids(self, *, with_replica: bool = False) -> Iterator[str]:
-        for root in (self.root, self.replica) if with_replica and self.replica else (self.root,):
+        for root in (self.root, *(each.root for each in (self.reachable_replicas() if with_replica else ()))):
             yield from (each.removeprefix(_URN) for each in root.object_ids() if each.startswith(_URN))
 
     def newest(self, object_id: str) -> StoredVersion | None:
@@ -90,7 +119,7 @@ class Shelves:
 
 @per_hub
 def shelves(hub: Hub) -> Shelves:
-    """Return the hub's vault and its replica."""
+    """Return the hub's vault and its replicas."""
 
     def report(urn: str, problem: str, path: str) -> None:
         damage.report(hub, damage.OBJECT, urn.removeprefix(_URN), problem, path)
@@ -115,6 +144,8 @@ def storage_errors() -> Iterator[None]:
     except Damaged as error:
         raise Conflict(f"{error} Ask an administrator to run a fixity audit.") from error
     except OSError as error:
+        if error.errno == errno.ENAMETOOLONG:
+            raise DomainError(f"The vault's storage cannot hold a path as long as {error.filename}.") from error
         raise Unavailable(f"The vault's storage failed: {error.strerror}. Try again later.") from error
 
 

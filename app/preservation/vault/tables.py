@@ -61,3 +61,61 @@ class FixityAudit(SQLModel, table=True):
     size: int = Field(default=0, sa_type=BigInteger)
     repaired: int = 0
     damaged: int = 0
+
+
+class FixityCheck(SQLModel, table=True):
+    """One audit of one object. What it found is in `FixityFinding`."""
+
+    __tablename__ = "fixity_check"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: int = Field(default=None, primary_key=True, sa_type=Serial)
+    object_id: str = Field(index=True, foreign_key="vault_object.id", ondelete="CASCADE", sa_type=SortableText)
+    checked_at: datetime
+    head: int  # versions after this one were not there yet
+    copies: int
+    repaired: int
+    damaged: int
+
+
+class ReplicaState(SQLModel, table=True):
+    __tablename__ = "replica_state"
+
+    key: str = Field(primary_key=True)
+    # It has the content of every file version that was written up to then.
+    files_until: datetime | None = None
+    audited_at: datetime | None = None
+    error: str | None = None
+
+
+class ReplicaObject(SQLModel, table=True):
+    """The versions of an object that a replica is known to hold whole."""
+
+    __tablename__ = "replica_object"
+
+    object_id: str = Field(primary_key=True, foreign_key="vault_object.id", ondelete="CASCADE", sa_type=SortableText)
+    replica_key: str = Field(primary_key=True)
+    head: int
+
+
+class IdentifiedObject(SQLModel, table=True):
+    """The version of an object whose files `ArchivedFile` lists."""
+
+    __tablename__ = "identified_object"
+
+    object_id: str = Field(primary_key=True, foreign_key="vault_object.id", ondelete="CASCADE", sa_type=SortableText)
+    number: int
+
+
+class ArchivedFile(SQLModel, table=True):
+    """A file of an object's newest version, with its format. It can be derived again from the vault."""
+
+    __tablename__ = "archived_file"
+
+    object_id: str = Field(primary_key=True, foreign_key="vault_object.id", ondelete="CASCADE", sa_type=SortableText)
+    position: int = Field(primary_key=True)
+    path: str
+    size: int = Field(sa_type=BigInteger)
+    puid: str  # empty where it was not identified
+    format: str  # a `pronom.Format` as JSON
+    mismatched: bool

@@ -56,7 +56,7 @@ class Locked:
             if ends_draft and (draft := tx.get(VaultDraft, self.id)):
                 tx.delete(draft)
             tx.audit("VAULT_WRITE", object=self.id, version=version.number, access=built.access)
-            if storage.replica:
+            if storage.replicas:
                 jobs.enqueue(tx, ReplicateObject(self.id), once=True)
 
 

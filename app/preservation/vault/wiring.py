@@ -38,14 +38,18 @@ def _prepare(hub: Hub) -> None:
         storage.sweep()
         holds_objects = any(storage.object_ids())
     except (OSError, ConnectorError) as error:
-        raise ConfigurationError(f"The vault cannot be used. Check VAULT_URL and REPLICA_URL. {error}") from error
+        raise ConfigurationError(
+            f"The vault cannot be used. Check VAULT_URL, REPLICA_URL and REPLICA_URLS. {error}"
+        ) from error
     with hub.write(None) as tx:
         try:
             cron = None if settings.fixity_schedule == "never" else settings.fixity_schedule
             schedules.put(tx, "fixity audit", cron, fixity.StartFixityAudit())
         except DomainError as error:
             raise ConfigurationError(f"FIXITY_SCHEDULE: {error}") from error
-        schedules.put(tx, "blob replica", _EVERY_FIVE_MINUTES if storage.replica else None, replica.ReplicateBlobs())
+        schedules.put(tx, "blob replica", _EVERY_FIVE_MINUTES if storage.replicas else None, replica.ReplicateBlobs())
+        if storage.replicas:
+            jobs.enqueue(tx, replica.ReplicateBlobs(), once=True)
         schedules.put(tx, "vault drafts", "daily", deposits.ExpireDrafts())
         if holds_objects and not tx.first(select(VaultObject)):
             jobs.enqueue(tx, index.IndexVault(), once=True)
@@ -60,9 +64,13 @@ def _require_separate_replica(hub: Hub) -> None:
         place(given or str(settings.data / name))
         for name, given in (("vault", settings.vault_url), ("blobs", settings.blob_url))
     }
-    copies = [place(f"{settings.replica_url}/{name}") for name in ("vault", "blobs") if settings.replica_url]
-    if any(copy.is_relative_to(original) for copy in copies for original in originals):
-        raise ConfigurationError("REPLICA_URL must be another place than the vault and the blobs that it copies.")
+    for location in settings.replica_locations:
+        copies = [place(f"{location}/{name}") for name in ("vault", "blobs")]
+        if any(copy.is_relative_to(original) for copy in copies for original in originals):
+            raise ConfigurationError(
+                f"REPLICA_URL or REPLICA_URLS names {location}, where the vault, the blobs or another replica lie."
+            )
+        originals.update(copies)
 
 
 def _index(hub: Hub, _: index.IndexVault) -> None:

@@ -6,7 +6,7 @@ from litestar import Router, get, patch, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
 from app.accounts.user import User
-from app.preservation.vault import fixity, objects, reindexing, restoring, versions
+from app.preservation.vault import fixity, objects, reindexing, replica_status, restoring, versions
 from app.preservation.vault.records import Access
 from app.preservation.vault.tables import FixityAudit
 from app.repository import paths
@@ -60,8 +60,19 @@ class FindingBody(Body):
     files: list[str]
 
 
+class ReplicaBody(Body):
+    name: str
+    location: str
+    versions_behind: int
+    files_behind: int
+    lag_seconds: int
+    audited_at: datetime | None
+    damaged: int
+    error: str | None
+
+
 def _audit_body(row: FixityAudit) -> AuditBody:
-    status = "failed" if row.error else "finished" if row.finished_at else "running"
+    status = "running" if not row.finished_at else "failed" if row.error else "finished"
     return AuditBody(
         row.id, status, row.started_at, row.finished_at, row.files, row.size, row.repaired, row.damaged, row.error
     )
@@ -154,6 +165,13 @@ def list_fixity_findings(
         return [_finding_body(db, user, each) for each in rows]
 
 
+@get("/replicas", sync_to_thread=True)
+def list_replicas(hub: TheHub, user: SignedIn) -> list[ReplicaBody]:
+    """What each replica still lacks, and when it was last audited."""
+    with hub.read() as db:
+        return [ReplicaBody(*each) for each in replica_status.statuses(db, user)]
+
+
 router = Router(
     "/api/vault",
     route_handlers=[
@@ -166,6 +184,7 @@ router = Router(
         list_fixity_audits,
         get_fixity_audit,
         list_fixity_findings,
+        list_replicas,
     ],
     tags=["Vault"],
 )

@@ -5,7 +5,7 @@ from typing import Annotated
 from litestar import get, post
 from litestar.params import FromQuery, QueryParameter
 
-from app.preservation.vault import fixity
+from app.preservation.vault import fixity, replica_status
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages.manage import pagination
 from app.web.pages.manage.answers import Answer, act, show
@@ -33,7 +33,7 @@ def fixity_page(
             repaired=repaired,
             here=pagination.query(repaired=repaired, after=after),
             schedule=hub.settings.fixity_schedule,
-            has_replica=bool(hub.settings.replica_url),
+            replicas=replica_status.statuses(db, user),
         )
 
 
