@@ -25,5 +25,9 @@ def migrate_store(
     with unopened_hub(data, config) as hub:
         moved = move(hub, database_url=database_url, blob_url=blob_url, vault_url=vault_url)
     click.echo(f"Copied and verified {moved.rows} rows and {amount(moved.contents)}.")
+    if database_url and not hub.settings.secret_key:
+        click.echo(
+            "The key file does not move along. Set SECRET_KEY, or stored passwords and tokens are not encrypted."
+        )
     names = ", ".join(name for name, url in given.items() if url)
     click.echo(f"Set {names} before the next start: without that, the hub goes on in its old places.")

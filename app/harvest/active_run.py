@@ -7,6 +7,7 @@ from app.harvest.runs import Status
 from app.harvest.tables import Run, Source
 from app.store import jobs
 from app.store.hub import Hub
+from app.store.secret_columns import require_readable
 from app.store.transaction import Transaction
 from connectors import xml
 from connectors.formats import ReadOptions
@@ -25,6 +26,7 @@ class ActiveRun:
         # As it was at the last step.
         self.run = run
         self.options = ReadOptions(source.default_type, source.default_discipline, source.compiled_by_as_instrument)
+        require_readable(source.authorization, "The source's login")
         self.credentials = {"Authorization": source.authorization} if source.authorization else None
         self.patience = Patience(
             attempts=hub.settings.harvest_attempts,

@@ -3,6 +3,8 @@ from datetime import datetime
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
+from app.store.secret_columns import secret_text
+
 
 class Source(SQLModel, table=True):
     __tablename__ = "harvest_source"
@@ -18,7 +20,7 @@ class Source(SQLModel, table=True):
     schedule: str | None = None
     private: bool = False
     # The Authorization header. It is sent to the source and never shown.
-    authorization: str | None = None
+    authorization: str | None = Field(default=None, repr=False, sa_type=secret_text("the login of the source {name}"))
     repository_id: str | None = None
     repository_name: str | None = None
     default_type: str | None = None

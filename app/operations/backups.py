@@ -1,6 +1,5 @@
 """Bringing a backup up to date while the hub is being written to."""
 
-import hashlib
 import logging
 import shutil
 from collections.abc import Iterator
@@ -77,12 +76,8 @@ def _sole_run(hub: Hub, backup: BackupFolder) -> Iterator[None]:
         yield
 
 
-def _identity(db: Reader) -> str:
-    return hashlib.sha256(keys.signing_key(db, "backup")).hexdigest()[:32]
-
-
 def _require_same_history(db: Reader, backup: BackupFolder, previous: Manifest | None) -> None:
-    if previous and previous.hub != _identity(db):
+    if previous and previous.hub != keys.identity(db):
         raise Conflict(f"{backup.path} is the backup of another hub. Choose another folder.")
     stands = position.read(driver_of(db.connection)) if db.on_sqlite else None
     if previous and previous.position and stands and stands.sequence < previous.position.sequence:
@@ -90,7 +85,7 @@ def _require_same_history(db: Reader, backup: BackupFolder, previous: Manifest |
 
 
 def _copy_database(db: Reader, backup: BackupFolder, previous: Manifest | None) -> Manifest:
-    identity = _identity(db)  # the first read, which fixes the snapshot
+    identity = keys.identity(db)  # the first read, which fixes the snapshot
     taken_at, reached, dump = datetime.now(UTC), None, None
     if db.on_sqlite:
         copying.cut_back(backup.log, previous.position if previous else None)

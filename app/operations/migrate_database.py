@@ -12,7 +12,7 @@ from app.errors import Conflict, DomainError
 from app.operations.table_digests import digest_of, quoted, selecting, sqlite_tables
 from app.search import fulltext
 from app.settings import Settings
-from app.store import migrations
+from app.store import migrations, stored_secrets
 from app.store.database import Database, driver_of
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -57,6 +57,9 @@ def copy(hub: Hub, target: Database) -> int:
         rows = sum(_copy_table(source, connection, name, tables[name]) for name in ordered if name != _RECORD_INDEX)
         _index_records(source, Transaction(hub, connection, None))
         _continue_sequences(source, connection)
+        # The key file stays behind, so only a SECRET_KEY keeps the secrets encrypted there.
+        stored_secrets.encrypt_anew(moved := Transaction(hub, connection, None), hub.database.keyring, target.keyring)
+        moved.flush()
         connection.exec_driver_sql("ANALYZE")
     return rows
 

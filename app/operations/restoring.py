@@ -14,8 +14,9 @@ from app.operations import contents, pg_programs, post_restore, vault_copies
 from app.operations.backup_folder import BackupFolder, Manifest
 from app.operations.contents import Tally
 from app.preservation.vault.storage import shelves
-from app.store import opening
+from app.store import opening, stored_secrets
 from app.store.blobs import write_whole
+from app.store.encryption import KEY_FILE
 from app.store.hub import Hub
 from app.store.migrations import REVISIONS
 from app.store.opening import Restored
@@ -140,6 +141,11 @@ def _bring_in_line(hub: Hub, backup: BackupFolder | None) -> Tally:
         failed = {sha256: "missing" for sha256, stored in found if not stored}
     with hub.read() as db:
         tally.problems += (contents.describe(db, *each) for each in failed.items())
+    if lost := stored_secrets.replace_lost_key(hub):
+        tally.notes.append(
+            f"The key of the stored secrets is not here. Put back {KEY_FILE} or SECRET_KEY, "
+            f"or enter again: {'; '.join(lost)}."
+        )
     for step in hub.on_start:
         step(hub)
     return tally

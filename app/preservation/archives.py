@@ -1,7 +1,6 @@
 """The archives that the bot deposits in: the vault, and those that an administrator registers."""
 
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from app.preservation.rules import Rules
 from app.preservation.tables import ArchiveRow, DepositRow, DepositStatus, Peer
 from app.preservation.vault import own_archive
 from app.store.hub import Hub
+from app.store.secret_columns import SecretOptions
 from app.store.transaction import Reader, Transaction
 from connectors import bags, sword
 from connectors.formats.values import identifiers
@@ -22,7 +22,6 @@ from connectors.http import Outbound
 
 VAULT = "vault"
 
-_SECRET_OPTION = re.compile("authori[sz]ation|password|secret|token|key$", re.I)
 _UNFINISHED = (DepositStatus.SENDING.value, DepositStatus.PENDING.value, DepositStatus.UNKNOWN.value)
 
 
@@ -47,7 +46,7 @@ class Destination:
 
     @property
     def shown_options(self) -> dict[str, str]:
-        return {name: value for name, value in self.archive.options.items() if not _SECRET_OPTION.search(name)}
+        return {name: value for name, value in self.archive.options.items() if not SecretOptions.NAMES.search(name)}
 
     @property
     def secret_option_names(self) -> list[str]:

@@ -7,6 +7,7 @@ from sqlalchemy import Index, UniqueConstraint
 from sqlmodel import Field, SQLModel
 
 from app.store.columns import NEVER_REUSE_IDS, Serial, new_id
+from app.store.secret_columns import secret_options, secret_text
 
 
 class Peer(SQLModel, table=True):
@@ -21,7 +22,9 @@ class Peer(SQLModel, table=True):
     name: str | None = None
     rules: str = "{}"
     token_hash: str | None = Field(default=None, unique=True, repr=False)
-    outbound_token: str | None = Field(default=None, repr=False)
+    outbound_token: str | None = Field(
+        default=None, repr=False, sa_type=secret_text("the token for the peer {service_id}")
+    )
     created_at: datetime
     removed_at: datetime | None = None
 
@@ -34,10 +37,10 @@ class ArchiveRow(SQLModel, table=True):
     protocol: str = "sword2"
     dialect: str = "generic"
     url: str = ""
-    username: str = Field(default="", repr=False)
-    password: str = Field(default="", repr=False)
+    username: str = Field(default="", repr=False, sa_type=secret_text("the login of the archive {name}"))
+    password: str = Field(default="", repr=False, sa_type=secret_text("the login of the archive {name}"))
     bag_profile: str | None = None
-    options: str = Field(default="{}", repr=False)
+    options: str = Field(default="{}", repr=False, sa_type=secret_options("the secret options of the archive {name}"))
 
 
 class Received(SQLModel, table=True):
@@ -83,7 +86,7 @@ class Outgoing(SQLModel, table=True):
     error: str | None = None
     location: str | None = None
     created_at: datetime
-    offer_key: str | None = Field(default=None, repr=False)
+    offer_key: str | None = Field(default=None, repr=False, sa_type=secret_text())
     content: bytes
 
 
@@ -168,7 +171,7 @@ class Offer(SQLModel, table=True):
     page_hash: str = Field(index=True)
     state: str = Field(default=OfferState.RECEIVED.value, index=True)
     restricted: bool = False
-    offer_key: str | None = Field(default=None, repr=False)
+    offer_key: str | None = Field(default=None, repr=False, sa_type=secret_text())
     undone_at: datetime | None = None
     has_job: bool = False
     # The latest run of that job. An earlier one that outlived its lease finds this changed, and stops.

@@ -22,6 +22,7 @@ from app.settings.pages import PageSettings
 from app.settings.preservation import PreservationSettings
 from app.settings.recovery import RecoverySettings
 from app.settings.repository import RepositorySettings
+from app.settings.secrets import SecretSettings
 from app.settings.server import ServerSettings
 from app.settings.sharing import SharingSettings
 from app.settings.sparql import SparqlSettings
@@ -46,6 +47,7 @@ class Settings(
     PreservationSettings,
     RecoverySettings,
     RepositorySettings,
+    SecretSettings,
     ServerSettings,
     SharingSettings,
     SparqlSettings,

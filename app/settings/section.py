@@ -13,12 +13,12 @@ class Section(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
-def _split(value: object) -> object:
+def split_at_commas(value: object) -> object:
     return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
 
 
 # A YAML list, or comma-separated text.
-Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+Words = Annotated[list[str], NoDecode, BeforeValidator(split_at_commas)]
 
 
 def _count_bytes(value: object) -> object:

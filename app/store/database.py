@@ -17,10 +17,12 @@ from app.errors import ConfigurationError, Conflict, DomainError, StorageFull, U
 from app.settings import Settings
 from app.store import advisory_locks
 from app.store.connections import Connections
+from app.store.encryption import Keyring
 from app.store.log.files import LogFolder
 from app.store.log.recorder import PendingEntry, RecordingConnection
 from app.store.presence import Presence
 from app.store.scopes import EVERYTHING, Scope
+from app.store.secret_columns import keyrings
 from app.store.sqlite_modes import configure_sqlite
 from app.store.write_marker import WriteMarker
 
@@ -51,7 +53,9 @@ class Database:
         self._wait_seconds = settings.write_wait_seconds
         self.readers = self._engine(read_only=True)
         self.writers = self._engine(read_only=False)
+        self.keyring = Keyring(settings, with_file=self.file is not None)
         for engine in (self.readers, self.writers):
+            keyrings[engine.dialect] = self.keyring
             event.listen(engine, "do_connect", lambda *_: self._presence.enter())
         if not self.file:
             event.listen(self.writers, "before_cursor_execute", advisory_locks.guard)

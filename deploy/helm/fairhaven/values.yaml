@@ -9,7 +9,8 @@ image:
 # Where people reach the hub, such as https://data.example.org.
 publicUrl: ""
 
-# A Secret whose keys become variables: FAIRHAVEN_DATABASE_URL, FAIRHAVEN_ADMIN_PASSWORD, the AWS_* keys,
+# A Secret whose keys become variables: FAIRHAVEN_DATABASE_URL, FAIRHAVEN_ADMIN_PASSWORD, FAIRHAVEN_SECRET_KEY,
+# the AWS_* keys,
 # and FAIRHAVEN_METRICS_TOKEN if Prometheus is to scrape.
 existingSecret: ""
 
