@@ -35,6 +35,7 @@ MOVED = {
     "app.catalog.sharing.tables": "app.publishing.tables",
     "app.catalog.sharing.wiring": "app.publishing.reviews.wiring",
     "app.catalog.visibility": "app.catalog.permissions",
+    "app.cli.held": "app.cli.jobs",
     "app.exchange.b2share.finding": "app.exchange.b2share.search",
     "app.exchange.b2share.inward": "app.exchange.b2share.deserializer",
     "app.exchange.b2share.outward": "app.exchange.b2share.serializer",

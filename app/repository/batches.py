@@ -1,11 +1,14 @@
 """Many files written into one directory, all or none."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from app.accounts.user import User
 from app.errors import Conflict, DomainError
-from app.repository import files, lookup, paths, quotas
+from app.repository import damage, files, locks, lookup, paths, quotas, reclaim, rows, tree
+from app.repository.events import NodeCreated
 from app.repository.rule import Access
 from app.store.blobs import Blob
 from app.store.hub import require_writing_credential
@@ -35,7 +38,9 @@ def check(db: Reader, user: User, directory: str, arrivals: Sequence[Arrival], *
     for each in arrivals:
         if each.path in directories:
             raise Conflict(f"/{each.path} is sent both as a file and as a directory.")
-        files.check_write(db, user, each.path, each.blob.size, revive=False, tokens=tokens)
+    for singly, _ in _sorted_out(db, directory, arrivals):
+        for each in singly:
+            files.check_write(db, user, each.path, each.blob.size, revive=False, tokens=tokens)
 
 
 def write(
@@ -43,6 +48,45 @@ def write(
 ) -> None:
     """Make each arrival the newest version of its file."""
     check_directory(tx, user, directory)
-    for each in arrivals:
-        files.write(tx, user, *each, revive=False, tokens=tokens)
+    for singly, together in _sorted_out(tx, directory, arrivals):
+        for each in singly:
+            files.write(tx, user, *each, revive=False, tokens=tokens)
+        if together:
+            _add_new(tx, together)
     tx.audit("FS_ACTION", path=f"/{directory}", action="upload_files", success=True)
+
+
+def _sorted_out(db: Reader, top: str, arrivals: Sequence[Arrival]) -> Iterator[tuple[list[Arrival], list[Arrival]]]:
+    """Split each run of files for one directory into those that `files.write` must judge, and plain new ones.
+
+    The first of a run is always judged, which shows that the user may add a file there, and makes the directory.
+    """
+    is_locked = bool(locks.around(db, top))
+    for directory, run in groupby(arrivals, lambda each: paths.split(each.path)[0]):
+        first, *rest = run
+        if is_locked or not rest:
+            yield [first, *rest], []
+            continue
+        names, sha256s = [paths.split(each.path)[1] for each in rest], [each.blob.sha256 for each in rest]
+        times_sent = Counter([paths.split(first.path)[1], *names])
+        in_use = rows.ids_by_name(db, directory, names)
+        doubtful = reclaim.announced(db, sha256s) | damage.unrepaired(db, sha256s)
+        singly, together = [first], list[Arrival]()
+        for name, each in zip(names, rest, strict=True):
+            files.require_size(db.hub, each.blob.size)
+            is_plain = name not in in_use and times_sent[name] == 1 and each.blob.sha256 not in doubtful
+            (together if is_plain else singly).append(each)
+        yield singly, together
+
+
+def _add_new(tx: Transaction, arrivals: list[Arrival]) -> None:
+    directory = tree.find(tx, paths.split(arrivals[0].path)[0])
+    assert directory, "the first file of the run has made it"
+    size = sum(each.blob.size for each in arrivals)
+    quotas.require_room(tx, directory.collection_id, size)
+    rows.touch_above(tx, arrivals[0].path, size)
+    named = ((paths.split(each.path)[1], each) for each in arrivals)
+    new = [(name, files.media_type(name, each.content_type), each.blob) for name, each in named]
+    for node_id, each in zip(rows.insert_files(tx, directory, new), arrivals, strict=True):
+        tx.emit(NodeCreated(node_id, directory.collection_id))
+        tx.audit("FS_WRITE", path=f"/{each.path}", success=True)

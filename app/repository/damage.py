@@ -14,6 +14,7 @@ from app.repository.tables import FixityFinding
 from app.store import threads
 from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
+from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
@@ -34,6 +35,7 @@ _LATEST = Prepared(
     .order_by(_findings.c.id.desc())
     .limit(1)
 )
+_OPEN_AMONG = Prepared(select(_findings.c.subject).where(among(_findings.c.subject, "sha256s"), _OPEN))
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +51,11 @@ def latest(db: Reader, sha256: str) -> Finding | None:
     """Give the newest finding on a blob, whether a read or an audit made it."""
     row = _LATEST.first(db, sha256=sha256)
     return Finding(*row) if row else None
+
+
+def unrepaired(db: Reader, sha256s: list[str]) -> set[str]:
+    """Give those of the blobs that have an open finding."""
+    return {sha256 for (sha256,) in _OPEN_AMONG.all(db, sha256s=sha256s)}
 
 
 def report(hub: Hub, kind: str, subject: str, problem: str, path: str = "") -> None:

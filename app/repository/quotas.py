@@ -9,6 +9,7 @@ from app.errors import DomainError, Forbidden, StorageFull
 from app.repository import workspaces
 from app.repository.tables import Collection, Quota, Workspace
 from app.repository.tree import nodes
+from app.store import scopes
 from app.store.columns import table_of
 from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
@@ -85,7 +86,12 @@ def share_owner(db: Reader, collection_id: int, other_id: int) -> bool:
 
 def _room(db: Reader, workspace_id: str, own_quota: int | None) -> int | None:
     limit = db.hub.settings.default_quota if own_quota is None else own_quota
-    return None if limit is None else limit - _used(db, workspace_id)
+    if limit is None:
+        return None
+    if isinstance(db, Transaction):
+        # Writers to the workspace's other collections draw on the same room.
+        db.lock(scopes.named("quota", workspace_id))
+    return limit - _used(db, workspace_id)
 
 
 def _used(db: Reader, workspace_id: str) -> int:

@@ -17,6 +17,7 @@ from app.repository.tables import ReclaimedBlob
 from app.store import paused_jobs
 from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
+from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
@@ -27,6 +28,7 @@ _REMEMBERED = timedelta(days=7)
 
 _reclaimed = table_of(ReclaimedBlob)
 _ANNOUNCED = Prepared(select(_reclaimed.c.removed_at).where(_reclaimed.c.sha256 == bindparam("sha256")))
+_ANNOUNCED_AMONG = Prepared(select(_reclaimed.c.sha256).where(among(_reclaimed.c.sha256, "sha256s")))
 
 
 @per_hub
@@ -43,6 +45,11 @@ def keep(hub: Hub, column: ColumnElement[Any]) -> None:
 def is_referenced(db: Reader, sha256: str) -> bool:
     """Tell whether any row needs the blob."""
     return any(db.scalar(select(column).where(column == sha256).limit(1)) for column in references(db.hub))
+
+
+def announced(db: Reader, sha256s: list[str]) -> set[str]:
+    """Give those of the blobs for which `require_present` has anything to do."""
+    return {sha256 for (sha256,) in _ANNOUNCED_AMONG.all(db, sha256s=sha256s)}
 
 
 def require_present(tx: Transaction, sha256: str) -> None:

@@ -1,5 +1,6 @@
 """Changing the rows of the tree. Nothing here checks access, locks or quotas."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,8 +11,10 @@ from app.repository.events import NodeDeleted, NodeMoved, NodeRestored
 from app.repository.tables import ClientProperty, FileVersion
 from app.repository.tree import Entry, Kind, nodes
 from app.store.blobs import Blob
+from app.store.bulk import insert_rows
 from app.store.columns import table_of
-from app.store.prepared import PreparedChange
+from app.store.lists import among
+from app.store.prepared import Prepared, PreparedChange
 from app.store.transaction import Reader, Transaction
 
 versions = table_of(FileVersion)
@@ -19,6 +22,13 @@ client_properties = table_of(ClientProperty)
 
 _INSERT_NODE = PreparedChange(insert(nodes))
 _INSERT_VERSION = PreparedChange(insert(versions))
+_IDS_BY_NAME = Prepared(
+    select(nodes.c.name, nodes.c.id).where(
+        nodes.c.parent_id
+        == select(tree.parents.c.id).where(tree.parents.c.path == bindparam("directory")).scalar_subquery(),
+        among(nodes.c.name, "names"),
+    )
+)
 _UPDATE_NODE = update(nodes).where(nodes.c.id == bindparam("node"))
 
 
@@ -41,6 +51,22 @@ def insert_file(tx: Transaction, parent_id: int, name: str, content_type: str, b
     node_id = _insert(tx, parent_id=parent_id, name=name, kind=Kind.FILE.value, content_type=content_type, version=1)
     _insert_version(tx, node_id, 1, blob)
     return node_id
+
+
+def ids_by_name(db: Reader, directory: str, names: list[str]) -> dict[str, int]:
+    """Give the ids of those of the names that are in use in a directory, deleted or not."""
+    return dict(_IDS_BY_NAME.all(db, directory=directory, names=names))
+
+
+def insert_files(tx: Transaction, directory: Entry, new: Sequence[tuple[str, str, Blob]]) -> list[int]:
+    """Do what `insert_file` does for each name, content type and blob, in three statements."""
+    same = {"parent_id": directory.id, "kind": Kind.FILE.value, "version": 1, "stored_bytes": 0, **stamps(tx)}
+    insert_rows(tx, nodes, ("name", "content_type", *same), [(name, kind, *same.values()) for name, kind, _ in new])
+    ids = ids_by_name(tx, directory.path, [name for name, _, _ in new])
+    columns = ("node_id", "number", "sha256", "md5", "size", "created_at", "created_by")
+    made = [(ids[name], 1, blob.sha256, blob.md5, blob.size, tx.now, tx.actor_id) for name, _, blob in new]
+    insert_rows(tx, versions, columns, made)
+    return [ids[name] for name, _, _ in new]
 
 
 def append_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:

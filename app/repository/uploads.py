@@ -13,6 +13,7 @@ from app.errors import Conflict, DomainError, Gone, NotFound, TooLarge
 from app.repository import files, lookup, quotas, reclaim
 from app.repository.rule import Access
 from app.repository.tables import Collection, Upload, UploadPart
+from app.store import scopes
 from app.store.blobs import Blob
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -82,14 +83,17 @@ def add_part(hub: Hub, user: User, upload: Upload, part: Blob) -> Upload:
     require_within(upload, part.size)
     if upload.received + part.size == upload.length:
         return _complete(hub, user, upload, part)
-    with hub.write(user) as tx:
-        upload = check_part(tx, user, upload.id, upload.received)
-        if upload.parts >= MAX_PARTS:
+
+    def append(tx: Transaction) -> Upload:
+        stored = check_part(tx, user, upload.id, upload.received)
+        if stored.parts >= MAX_PARTS:
             raise TooLarge(f"An upload has at most {MAX_PARTS} parts. Send the rest as one.")
         reclaim.require_present(tx, part.sha256)
-        tx.add(UploadPart(upload_id=upload.id, start=upload.received, sha256=part.sha256))
-        upload.received, upload.parts, upload.expires_at = upload.received + part.size, upload.parts + 1, _expiry(tx)
-    return upload
+        tx.add(UploadPart(upload_id=stored.id, start=stored.received, sha256=part.sha256))
+        stored.received, stored.parts, stored.expires_at = stored.received + part.size, stored.parts + 1, _expiry(tx)
+        return stored
+
+    return hub.write_in(_scope(upload), user, append)
 
 
 def cancel(tx: Transaction, user: User, upload_id: str) -> None:
@@ -117,12 +121,19 @@ def _complete(hub: Hub, user: User, upload: Upload, last: Blob) -> Upload:
     if whole.size != upload.length or upload.sha256 not in (None, whole.sha256):
         message = f"The parts together are not the file announced: their sha256 is {whole.sha256}. Start again."
         _give_up(hub, user, upload, DomainError(message))
-    with hub.write(user) as tx:
-        upload = check_part(tx, user, upload.id, upload.received)
-        files.write(tx, user, upload.path, whole, upload.content_type)
+
+    def add_version(tx: Transaction) -> Upload:
+        stored = check_part(tx, user, upload.id, upload.received)
+        files.write(tx, user, stored.path, whole, stored.content_type)
         tx.execute(delete(UploadPart).where(its_parts))
-        upload.received, upload.expires_at = upload.length, _expiry(tx)
-    return upload
+        stored.received, stored.expires_at = stored.length, _expiry(tx)
+        return stored
+
+    return hub.write_in(_scope(upload), user, add_version)
+
+
+def _scope(upload: Upload) -> scopes.Scope:
+    return scopes.collection(upload.path.partition("/")[0])
 
 
 def _give_up(hub: Hub, user: User, upload: Upload, refusal: DomainError) -> NoReturn:

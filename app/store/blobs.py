@@ -5,9 +5,9 @@ import hashlib
 import os
 import secrets
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -74,22 +74,9 @@ class BlobStore:
                 writer.write(chunk)
             return writer.finish()
 
-    @contextmanager
-    def begin_several(self, count: int) -> Iterator[list["BlobWriter"]]:
-        with ExitStack() as writers:
-            yield [writers.enter_context(self.begin()) for _ in range(count)]
-
-    def finish_all(self, writers: Sequence["BlobWriter"]) -> list[Blob]:
-        """Make several blobs durable. Each step is taken for all before the next, so the disk serves them together."""
-        for writer in writers:
-            if writer.file.closed:
-                os.utime(writer.seal())  # the grace period starts now, however long ago it was sealed
-            elif len(writers) > 1:
-                writer.file.start_writing_out()
-        blobs = {writer.seal(): writer.blob for writer in writers}
-        with reporting_full_disk():
-            self.backend.adopt({staged: blob.sha256 for staged, blob in blobs.items()})
-        return list(blobs.values())
+    def begin_batch(self) -> "BlobBatch":
+        """Start several blobs that are made durable together."""
+        return BlobBatch(self)
 
     def open(self, sha256: str) -> BinaryIO:
         return self.backend.open(sha256)
@@ -107,6 +94,48 @@ class BlobStore:
             with suppress(FileNotFoundError):
                 if staged.is_file() and staged.stat().st_mtime < cutoff:
                     staged.unlink()
+
+
+class BlobBatch:
+    """Blobs that share their syncs. Leaving the `with` block without `finish` leaves nothing behind."""
+
+    def __init__(self, store: BlobStore) -> None:
+        self._store = store
+        self._writers: list[BlobWriter] = []
+        self._syncs: disk.SyncGroup | None = None
+
+    def begin(self) -> "BlobWriter":
+        """Start one more. `close` each when it is complete, or a large batch runs out of descriptors."""
+        self._syncs = self._syncs or disk.SyncGroup(self._store.staging)
+        self._writers.append(writer := self._store.begin())
+        return writer
+
+    def finish(self) -> list[Blob]:
+        """Make all durable. Each step is taken for all before the next, so that the disk serves them together."""
+        if self._syncs is None:
+            return []
+        with reporting_full_disk():
+            staged = {writer.close(): writer.blob for writer in self._writers}
+            self._syncs.sync(staged)
+            for path in staged:
+                os.utime(path)  # the grace period starts now, however long ago it was written
+            self._store.backend.adopt({path: blob.sha256 for path, blob in staged.items()})
+        self._writers.clear()
+        return list(staged.values())
+
+    def close(self) -> None:
+        """Discard what has not been finished."""
+        for writer in self._writers:
+            writer.discard()
+        if self._syncs:
+            self._syncs.close()
+        self._writers, self._syncs = [], None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 class BlobWriter:
@@ -140,15 +169,26 @@ class BlobWriter:
         self._await_md5()
         return Blob(self._sha256.hexdigest(), self._md5.hexdigest(), self.size)
 
-    def seal(self) -> Path:
+    def close(self) -> Path:
         """Stop writing and give up the descriptor. The staged file can still be read, finished or discarded."""
         if not self.file.closed:
             with reporting_full_disk():
-                self.file.sync_and_close()
+                self.file.end()
         return self._path
 
+    # Its name in release 0.1.0.
+    seal = close
+
     def finish(self) -> Blob:
-        return self._store.finish_all([self])[0]
+        """Make the blob durable under its name."""
+        with reporting_full_disk():
+            if self.file.closed:
+                disk.sync(self._path)
+                os.utime(self._path)  # the grace period starts now, however long ago it was written
+            else:
+                self.file.end(sync=True)
+            self._store.backend.adopt({self._path: (blob := self.blob).sha256})
+        return blob
 
     def discard(self) -> None:
         with suppress(OSError):
@@ -171,21 +211,29 @@ class LocalBlobs:
 
     def __init__(self, root: Path) -> None:
         self.root = root
+        self._durable_folders: set[str] = set()
 
     def require_usable(self) -> None:
         if not os.access(self.root, os.R_OK | os.W_OK | os.X_OK):
             raise ConfigurationError(f"The blobs' folder {self.root} cannot be read and written.")
 
     def adopt(self, sha256_of: Mapping[Path, str]) -> None:
-        for staged, sha256 in sha256_of.items():
-            try:
-                os.replace(staged, self._name(sha256))  # noqa: PTH105
-            except FileNotFoundError:
-                self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
-                disk.sync(self.root)
-                staged.replace(self._name(sha256))
-        for prefix in {sha256[:2] for sha256 in sha256_of.values()}:
-            disk.sync(f"{self.root}/{prefix}")
+        changed = {f"{self.root}/{sha256[:2]}" for sha256 in sha256_of.values()}
+        # Another thread may have made one of these folders, and not yet synced the root.
+        if unproven := changed - self._durable_folders:
+            for folder in unproven:
+                Path(folder).mkdir(parents=True, exist_ok=True)
+            disk.sync(self.root)
+            self._durable_folders |= unproven
+        with disk.SyncGroup(self.root) as syncs:
+            for staged, sha256 in sha256_of.items():
+                try:
+                    os.replace(staged, self._name(sha256))  # noqa: PTH105
+                except FileNotFoundError:
+                    self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
+                    disk.sync(self.root)
+                    staged.replace(self._name(sha256))
+            syncs.sync(changed)
 
     def open(self, sha256: str) -> BinaryIO:
         return open(self._name(sha256), "rb")  # noqa: PTH123

@@ -14,11 +14,13 @@ from obstore.exceptions import BaseError
 from obstore.store import S3Store
 
 from app.errors import ConfigurationError, Unavailable
+from app.store import threads
 from app.store.blobs import StoredBlob
 
 _READ_AHEAD_BYTES = 4 * 1024 * 1024
 _PART_BYTES = 8 * 1024 * 1024
 _MAX_PARTS = 9000
+_SIDE_BY_SIDE = 6
 _KEY = re.compile(r"([0-9a-f]{2})/(\1[0-9a-f]{62})")
 
 log = logging.getLogger(__name__)
@@ -41,13 +43,16 @@ class S3Blobs:
             raise ConfigurationError(f"The bucket of BLOB_URL cannot be listed: {_summary(error)}") from error
 
     def adopt(self, sha256_of: Mapping[Path, str]) -> None:
-        for staged, sha256 in sha256_of.items():
-            size = staged.stat().st_size
-            content = staged.read_bytes() if size <= _PART_BYTES else staged
-            with _outages(FileNotFoundError):
-                part = max(_PART_BYTES, size // _MAX_PARTS)
-                obstore.put(self._store, _key(sha256), content, chunk_size=part, max_concurrency=4)
-            staged.unlink()
+        each_of: Any = map if len(sha256_of) == 1 else threads.pool("s3", _SIDE_BY_SIDE).map
+        list(each_of(self._upload, sha256_of, sha256_of.values()))
+
+    def _upload(self, staged: Path, sha256: str) -> None:
+        size = staged.stat().st_size
+        content = staged.read_bytes() if size <= _PART_BYTES else staged
+        with _outages(FileNotFoundError):
+            part = max(_PART_BYTES, size // _MAX_PARTS)
+            obstore.put(self._store, _key(sha256), content, chunk_size=part, max_concurrency=4)
+        staged.unlink()
 
     def open(self, sha256: str) -> BinaryIO:
         with _outages():

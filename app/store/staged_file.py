@@ -43,16 +43,18 @@ class StagedFile:
                 self._write_out(memoryview(block))
                 block.seek(0)
 
-    def start_writing_out(self) -> None:
-        """Set the disk to work, so that `sync_and_close` has less to wait for."""
+    def _start_writing_out(self) -> None:
+        """Set the disk to work, so that the sync has less to wait for."""
         if hasattr(os, "posix_fadvise"):
             os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
-    def sync_and_close(self) -> None:
+    def end(self, *, sync: bool = False) -> None:
+        """Write what is left, and close."""
         if self._block:
             self._set_direct(False)
             self._write_out(memoryview(self._block)[: self._block.tell()])
-        os.fsync(self._file.fileno())
+        if sync:
+            os.fsync(self._file.fileno())
         self.close()
 
     def close(self) -> None:
@@ -60,7 +62,7 @@ class StagedFile:
         self._file.close()
 
     def _begin_direct(self) -> mmap.mmap:
-        self.start_writing_out()
+        self._start_writing_out()
         with suppress(OSError):
             self._set_direct(True)
         return mmap.mmap(-1, BLOCK_BYTES, flags=mmap.MAP_PRIVATE)

@@ -22,6 +22,11 @@ class Digests:
     def __bool__(self) -> bool:
         return bool(self._claims)
 
+    @property
+    def needs_content(self) -> bool:
+        """Whether any claim is of a checksum that a blob does not have, so that `update` must see the content."""
+        return bool(self._running)
+
     def update(self, chunk: bytes) -> None:
         for running in self._running.values():
             running.update(chunk)

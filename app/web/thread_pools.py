@@ -67,7 +67,6 @@ def pool(kind: str | None = None) -> ThreadPoolExecutor:
 
 def sorting(application: App) -> App:
     """Make the blocking work of each request run in the pool of its kind."""
-    set_asyncio_executor(_OF_THE_REQUEST)
 
     def sort(scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
         if scope["type"] == "http":
@@ -84,4 +83,5 @@ class _OfTheRequest(ThreadPoolExecutor):
         return pool().submit(work, *arguments, **named)
 
 
-_OF_THE_REQUEST = _OfTheRequest()
+# On import, since Litestar refuses this inside a running event loop.
+set_asyncio_executor(_OfTheRequest())

@@ -19,7 +19,7 @@ from app.metadata.terms import NODE, USER, WORKSPACE, Term
 from app.repository import rows, tree
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged
 from app.repository.tree import nodes
-from app.store import jobs
+from app.store import jobs, scopes
 from app.store.hub import Hub
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
@@ -40,7 +40,12 @@ class IndexBacklog(jobs.Task, frozen=True): ...
 
 def on_created(tx: Transaction, _: NodeCreated) -> None:
     [(lag,)] = _LAG.all(tx)
-    if lag >= IN_PASSING and _index_new_nodes(tx, 2 * IN_PASSING):
+    if tx.scope is scopes.EVERYTHING:
+        is_behind = lag >= IN_PASSING and _index_new_nodes(tx, 2 * IN_PASSING, _last_node_id(tx))
+    else:
+        # Beside other writers, a node with a lower id may still be on its way.
+        is_behind = lag >= 4 * IN_PASSING
+    if is_behind:
         jobs.enqueue(tx, IndexBacklog(), once=True)
 
 
@@ -68,15 +73,17 @@ def on_workspace_changed(tx: Transaction, event: WorkspaceChanged) -> None:
 
 
 def index_backlog(hub: Hub, _: IndexBacklog) -> None:
+    with hub.write(None) as tx:
+        last_node_id = _last_node_id(tx)
     more = True
     while more:
         if hub.stopping.wait(PAUSE_SECONDS):
             raise jobs.Later
-        with hub.write(None) as tx:
+        with hub.write(None, scopes.beside_uploads()) as tx:
             ids = tx.execute(select(backlog.c.id).order_by(backlog.c.id).limit(PER_JOB_STEP)).scalars().all()
             fulltext.refresh(tx, ids)
             change_many(tx, delete(backlog).where(backlog.c.id.in_(MANY)), ids)
-            more = bool(ids) or _index_new_nodes(tx, PER_JOB_STEP)
+            more = bool(ids) or _index_new_nodes(tx, PER_JOB_STEP, last_node_id)
 
 
 def rebuild(hub: Hub) -> None:
@@ -106,9 +113,14 @@ def _changed(tx: Transaction, subjects: Collection[Term]) -> None:
         jobs.enqueue(tx, IndexBacklog(), once=True)
 
 
-def _index_new_nodes(tx: Transaction, at_most: int) -> bool:
+def _last_node_id(tx: Transaction) -> int:
+    """Ask in a write with no scope. No node up to this one can then be committed later."""
+    return int(tx.scalar(select(func.max(nodes.c.id))) or 0)
+
+
+def _index_new_nodes(tx: Transaction, at_most: int, last_node_id: int) -> bool:
     """True if there may be more."""
-    if ids := tx.execute(_NEW_NODES.limit(at_most)).scalars().all():
+    if ids := tx.execute(_NEW_NODES.where(nodes.c.id <= last_node_id).limit(at_most)).scalars().all():
         fulltext.refresh(tx, ids)
         tx.execute(tx.upsert(progress, update=("last_node_id",)), {"id": 1, "last_node_id": ids[-1]})
     return len(ids) == at_most

@@ -102,8 +102,8 @@ def _act(request: Request, form: Form) -> None:
         raise DomainError("The form needs a field `action` that is upload_files or delete_all_in_directory.")
     uploads = form.files if action == "upload_files" else []
     arrivals = [form_uploads.arrival(request, part) for part in uploads]
-    for part in uploads:
-        part.writer.finish()
+    if uploads:
+        form.store_files()
     with request.hub.write(request.user) as tx:
         if action == "delete_all_in_directory":
             extra_storage.empty(tx, request.user, request.path)

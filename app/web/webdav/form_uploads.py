@@ -27,10 +27,10 @@ def upload_files(request: Request, form: Form) -> None:
     with request.hub.read() as db:
         request.check_conditions(db)
         batches.check(db, request.user, request.path, arrivals, tokens=request.tokens)
-    for part in form.files:
-        part.writer.finish()
-    with request.writing() as tx:
-        batches.write(tx, request.user, request.path, arrivals, tokens=request.tokens)
+    form.store_files()
+    request.write_in_collection(
+        lambda tx: batches.write(tx, request.user, request.path, arrivals, tokens=request.tokens)
+    )
 
 
 def upload_metadata(request: Request, form: Form) -> None:
@@ -39,17 +39,18 @@ def upload_metadata(request: Request, form: Form) -> None:
         raise DomainError("This action needs the table in a field `file`.")
     if part and part.writer.size > sheets.MAX_BYTES:
         raise TooLarge(f"A table has at most {sheets.MAX_BYTES} bytes. Split it.")
-    table = part.writer.seal().read_bytes() if part else form.fields["file"].encode()
+    table = part.writer.close().read_bytes() if part else form.fields["file"].encode()
     sheets.upload(request.hub, request.user, request.path, table)
     request.hub.audit.record("FS_ACTION", request.user, path=f"/{request.path}", action="upload_metadata", success=True)
 
 
 def arrival(request: Request, part: FilePart) -> Arrival:
-    if claimed := digests.claimed_in(part.headers):
-        with part.writer.seal().open("rb") as staged:
+    claimed = digests.claimed_in(part.headers)
+    if claimed.needs_content:
+        with part.writer.close().open("rb") as staged:
             for chunk in iter(lambda: staged.read(CHUNK_BYTES), b""):
                 claimed.update(chunk)
-        claimed.verify(part.writer.blob)
+    claimed.verify(part.writer.blob)
     names = [name for name in _decoded(part.name).split("/") if name]
     if not names:
         raise DomainError("Each file part must be named for the file's path.")

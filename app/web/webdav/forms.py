@@ -1,7 +1,6 @@
 """The body of a POST: fields, and files that are staged as they arrive."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
@@ -35,7 +34,7 @@ class Form:
         self.files: list[FilePart] = []
         self._hub, self._admit_files = hub, admit_files
         self._room: int | None = None
-        self._staged = ExitStack()
+        self._staged = hub.blobs.begin_batch()
         self._text = bytearray()
         self._header = bytearray()
         self._headers: dict[str, str] = {}
@@ -60,6 +59,10 @@ class Form:
             self.fields = dict(pairs)
         elif not self._complete:
             raise DomainError("The multipart body lacks its closing boundary, so nothing was stored.")
+
+    def store_files(self) -> None:
+        """Make the content of all its files durable."""
+        self._staged.finish()
 
     def close(self) -> None:
         self._staged.close()
@@ -104,7 +107,7 @@ class Form:
         if b"filename" in options:
             if not self.files:
                 self._room = self._admit_files()
-            self._writer = self._staged.enter_context(self._hub.blobs.begin())
+            self._writer = self._staged.begin()
             self.files.append(FilePart(self._name, self._headers, self._writer))
 
     def _on_data(self, data: bytes, start: int, end: int) -> None:
@@ -122,7 +125,7 @@ class Form:
 
     def _on_part_end(self) -> None:
         if self._writer:
-            self._writer.seal()
+            self._writer.close()
         else:
             self.fields[self._name] = utf8(bytes(self._text))
         self._writer = None

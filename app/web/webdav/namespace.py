@@ -11,10 +11,13 @@ def mkcol(request: Request) -> Reply:
         raise UnsupportedMediaType("MKCOL takes no body.")
     if not request.path:
         raise AlreadyExists("The root exists already.")
+    if "/" in request.path:
+        request.write_in_collection(
+            lambda tx: files.make_directory(tx, request.user, request.path, tokens=request.tokens)
+        )
+        return Reply(201)
     with request.writing() as tx:
-        if "/" in request.path:
-            files.make_directory(tx, request.user, request.path, tokens=request.tokens)
-        elif owner := request.headers.get("owner"):
+        if owner := request.headers.get("owner"):
             collections.create(tx, request.user, request.path, workspaces.by_iri(tx, owner))
         else:
             # Sync clients make sure of every directory on the way, and must hear that this one is there.
@@ -25,6 +28,9 @@ def mkcol(request: Request) -> Reply:
 
 def delete(request: Request) -> Reply:
     user, path = request.user, _below_root(request)
+    if "/" in path and not request.show_deleted:
+        request.write_in_collection(lambda tx: removal.delete(tx, user, path, tokens=request.tokens))
+        return Reply(204)
     with request.writing() as tx:
         if request.show_deleted and lookup.locate(tx, user, path, show_deleted=True).entry.deleted_at:
             removal.purge(tx, user, path)

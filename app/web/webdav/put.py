@@ -11,7 +11,7 @@ from app.web import auth, digests, intake
 from app.web.downloads import file_etag, repr_digest
 from app.web.streams import Disconnected, Reply, file_threads, in_thread, resolve_from_thread
 from app.web.webdav.bursts import Bursts
-from app.web.webdav.request import Request
+from app.web.webdav.request import Request, write_scope
 
 # A body up to this size is read first, so that the whole request takes one trip to a thread.
 _SMALL_BYTES = 256 * 1024
@@ -49,8 +49,7 @@ async def _put_streamed(request: Request) -> Reply:
     def commit(writer: BlobWriter) -> Reply:
         _verify(request, claimed, writer.blob)
         blob = writer.finish()
-        with request.hub.write(request.user) as tx:
-            return _write(tx, request, blob)
+        return request.hub.write_in(write_scope([request]), request.user, lambda tx: _write(tx, request, blob))
 
     room, claimed = await in_thread(admit)
     async with intake.staging(request.hub) as writer:
@@ -83,14 +82,14 @@ def _put_together(requests: list[Request]) -> list[Reply]:
         request.known_user = user
     with hub.read() as db:
         claims = [_admit(db, request)[1] for request in requests]
-    with hub.blobs.begin_several(len(requests)) as writers:
-        for request, claimed, writer in zip(requests, claims, writers, strict=True):
+    with hub.blobs.begin_batch() as batch:
+        for request, claimed in zip(requests, claims, strict=True):
+            writer = batch.begin()
             writer.write(request.body)
             claimed.update(request.body)
             _verify(request, claimed, writer.blob)
-        blobs = hub.blobs.finish_all(writers)
-    with hub.write(user) as tx:
-        return [_write(tx, request, blob) for request, blob in zip(requests, blobs, strict=True)]
+        stored = list(zip(requests, batch.finish(), strict=True))
+    return hub.write_in(write_scope(requests), user, lambda tx: [_write(tx, *each) for each in stored])
 
 
 def _admit(db: Reader, request: Request) -> tuple[int | None, digests.Digests]:

@@ -1,18 +1,22 @@
 """One WebDAV request, read from the wire."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import TypeVar
 from urllib.parse import parse_qsl, urlsplit
 
 from app.accounts.user import User
 from app.errors import DomainError, TooLarge
 from app.repository import paths
+from app.store import scopes
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
 from app.web.asgi import Receive, Scope
 from app.web.streams import Incoming, headers_of
 from app.web.webdav import callers, preconditions
+
+T = TypeVar("T")
 
 MAX_XML_BYTES = 1024 * 1024
 
@@ -98,6 +102,22 @@ class Request:
         with self.hub.write(self.user) as tx:
             self.check_conditions(tx)
             yield tx
+
+    def write_in_collection(self, work: Callable[[Transaction], T]) -> T:
+        """Run `work` as in `writing`, but beside writers elsewhere. It must keep to the collection of the path."""
+
+        def checked(tx: Transaction) -> T:
+            self.check_conditions(tx)
+            return work(tx)
+
+        return self.hub.write_in(write_scope([self]), self.user, checked)
+
+
+def write_scope(requests: Iterable[Request]) -> scopes.Scope:
+    """The scope of the one collection that these requests and their conditions name, or else everything."""
+    named = (path for each in requests for path in (each.path, *(condition.path for condition in each.if_lists)))
+    names = {path.partition("/")[0] for path in named if path}
+    return scopes.collection(names.pop()) if len(names) == 1 else scopes.EVERYTHING
 
 
 def utf8(raw: bytes) -> str:
