@@ -196,7 +196,8 @@ class Distribution(Part):
     size: int | None = None
     sha256: str | None = None
     description: str | None = None
-    licenses: list[License] = []  # its own, with any further rights statements; never the dataset's
+    licenses: list[License] = []  # its own, never the dataset's
+    rights: list[License] = []  # statements that are no licence
     access: Access | None = None
     format: str | None = None  # a name or URI, if it says more than `media_type`
     other_download_urls: list[str] = []

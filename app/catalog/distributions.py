@@ -62,9 +62,11 @@ def _of_archive(db: Reader, dataset: Record) -> Distribution:
 def _as_record(dataset: Record, of: Dataset, record_id: str, distribution: Distribution) -> Record:
     description = Dataset(
         titles=[Text(distribution.title or of.title or "Data")],
+        descriptions=[Text(distribution.description)] if distribution.description else [],
         publisher=of.publisher,
-        licenses=of.licenses,
-        access=of.access,
+        # Only its source can say that a harvested dataset's licence covers a file.
+        licenses=distribution.licenses if dataset.origin == Origin.HARVESTED else of.licenses,
+        access=distribution.access or of.access,
         version=of.version,
         distributions=[distribution],
     )

@@ -8,6 +8,8 @@ from app.catalog.record import Layer
 from app.fdp.graph import Graph, Node
 from app.settings import Settings
 from connectors.formats.dcat.vocabulary import MEDIA_TYPES, SKOS, VCARD
+from connectors.formats.tidy import media_type
+from connectors.formats.values import file_types
 from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS, Literal, NamedNode, Term, Triple
 
 _EU_THEME = "http://publications.europa.eu/resource/authority/data-theme"
@@ -89,11 +91,13 @@ def _publisher(graph: Graph, subject: NamedNode, heritage: Heritage) -> None:
 
 
 def _way_to_the_data(graph: Graph, subject: NamedNode) -> None:
+    for stated in graph.values(subject, DCAT.mediaType)[:1]:
+        if (kind := media_type(stated.value)) and not graph.values(subject, DCT.format):
+            graph.add(subject, DCT.format, node := NamedNode(file_types.file_type(kind)))
+            graph.add(node, SKOS.inScheme, NamedNode(file_types.SCHEME))
     for download in graph.values(subject, DCAT.downloadURL)[:1]:
         graph.default(subject, DCAT.accessURL, download)
         graph.default(subject, DCAT.mediaType, MEDIA_TYPES["application/octet-stream"])
-    for kind in graph.values(subject, DCAT.mediaType)[:1]:
-        graph.default(subject, DCT.format, kind)
 
 
 def _name(graph: Graph, node: Node, *, whole: bool) -> list[Term]:

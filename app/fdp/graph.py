@@ -68,6 +68,16 @@ class Graph:
             for value in values
         ]
 
+    def below(self, subject: Node, predicate: NamedNode) -> list[Triple]:
+        """One property of the subject, and all that is said of its values."""
+        found = [Triple(subject, predicate, value) for value in self.values(subject, predicate)]
+        seen = {subject}
+        for each in found:
+            if isinstance(node := each.object, NamedNode) and node not in seen:
+                seen.add(node)
+                found += self.about(node)
+        return found
+
     def forget(self, subjects: Iterable[Term]) -> None:
         """Remove what `about` gives for each subject, except blank nodes that the rest still needs."""
         gone = set(subjects)

@@ -125,11 +125,16 @@ def _checked(triple: Triple) -> Triple:
         fault = "has a text direction (RDF 1.2), which is not supported"
     elif isinstance(value, Literal) and _NOT_IN_XML.search(value.value):
         fault = "has a control character in its value. Remove it"
-    elif not _ENDS_IN_XML_NAME.search(predicate.value[-200:]) or _is_xml_syntax(predicate):
+    elif not fits_xml(predicate):
         fault = "cannot be written as RDF/XML. Use a property whose IRI ends in a name"
     else:
         return Triple(triple.subject, predicate, normalize.real_foaf(value) if isinstance(value, NamedNode) else value)
     raise DomainError(f"The property {short_name(predicate.value)} {fault}.")
+
+
+def fits_xml(predicate: NamedNode) -> bool:
+    """Tell whether RDF/XML can write a property."""
+    return bool(_ENDS_IN_XML_NAME.search(predicate.value[-200:])) and not _is_xml_syntax(predicate)
 
 
 def _is_xml_syntax(term: NamedNode) -> bool:

@@ -22,7 +22,7 @@ from connectors.batching import batches
 from connectors.rdf import NamedNode, Triple
 
 # The two indexes that it feeds, as derived data. They share a version.
-SPARQL, FRAGMENTS, VERSION = "fdp-sparql", "fdp-fragments", 1
+SPARQL, FRAGMENTS, VERSION = "fdp-sparql", "fdp-fragments", 2
 _RECORDS_PER_STEP = 200
 _SHOWN_SETTINGS = {"public_url", "site_name", *FdpSettings.model_fields}
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from app.accounts.user import User
 from app.catalog import records
 from app.catalog.record import Record
-from app.fdp import layers
+from app.fdp import intake, layers
 from app.fdp.documents import Documents
 from app.fdp.vocabulary import prefixes_in
 from app.store.hub import Hub, per_hub
@@ -64,6 +64,10 @@ def _cache(hub: Hub) -> _Cache:
 def serialize(triples: Iterable[Triple], media_type: str) -> bytes:
     """Write triples in an RDF syntax, with the prefixes that they use."""
     listed = list(triples)
+    if media_type == rdf.RDF_XML:
+        # Only a harvested record can have such a property: the hub refuses to be sent one.
+        unfit = {each for each in {each.predicate for each in listed} if not intake.fits_xml(each)}
+        listed = [each for each in listed if each.predicate not in unfit]
     return rdf.serialize(listed, media_type, prefixes_in(listed))
 
 

@@ -1,24 +1,25 @@
 """What a record says itself, before the hub adds anything.
 
-A record written as RDF keeps every statement as its source, and its `Dataset` is read from them. Any other record has
-only the `Dataset`, and its statements are written from that.
+A record written as RDF keeps every statement as its source, and its `Dataset` is read from them. So does one that was
+harvested as DCAT. Any other record has only the `Dataset`, and its statements are written from that.
 """
 
 import hashlib
-from typing import Any
+from typing import Any, cast
 
 from msgspec.structs import replace
 
 from app.catalog import presentation, urls
 from app.catalog.record import Layer, Origin, Record
-from app.fdp import normalize
-from app.fdp.graph import Graph
+from app.fdp import harvested, normalize
+from app.fdp.graph import Graph, Node
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from connectors import rdf
 from connectors.dataset import Dataset
 from connectors.formats import dcat
-from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Triple
+from connectors.formats.dcat.vocabulary import PAGE_FRAGMENT
+from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Term, Triple
 
 
 def subject_of(hub: Hub, record: Record) -> NamedNode:
@@ -29,7 +30,9 @@ def own(db: Reader, record: Record) -> Graph:
     """Return what the record says itself, without defaults or record keeping."""
     subject = subject_of(db.hub, record)
     if record.origin == Origin.HARVESTED or record.source is None:
-        return _written_from(_described(db, record), record.layer, subject)
+        written = _written_from(_described(db, record), record.layer, subject)
+        _point_at_pages(db.hub, written, subject)
+        return harvested.statements(db, record, subject, written)
     graph = Graph(rdf.parse(record.source.encode(), rdf.TURTLE, base=db.hub.url("/")))
     if record.source_hash != _digest(record.description):
         _follow_changes(graph, record, subject)
@@ -69,6 +72,20 @@ def _described(db: Reader, record: Record) -> Dataset:
     return dataset
 
 
+def _point_at_pages(hub: Hub, graph: Graph, subject: NamedNode) -> None:
+    """A record's IRI has a label, which CKAN would take for the address. So a link to its page gets a fragment."""
+
+    def as_page(node: Term) -> Term:
+        is_record = "#" not in node.value and urls.id_in(hub, node.value)
+        return NamedNode(node.value + PAGE_FRAGMENT) if is_record else node
+
+    graph.add(subject, DCAT.accessURL, *map(as_page, graph.take(subject, DCAT.accessURL)))
+    # Clients also look a dataset up by its landing page, so the plain IRI stays, behind the one that CKAN reads.
+    for page in graph.take(subject, DCAT.landingPage):
+        graph.add(subject, DCAT.landingPage, as_page(page), page)
+        graph.add(cast(Node, as_page(page)), RDF.type, FOAF.Document)
+
+
 def _read(graph: Graph, layer: str, subject: NamedNode) -> Dataset:
     triples = list(graph)
     if layer == Layer.DISTRIBUTION:
@@ -92,7 +109,11 @@ def _written_from(dataset: Dataset, layer: str, subject: NamedNode) -> Graph:
     if layer != Layer.DATASET:
         graph.take(subject, RDF.type)
     if layer == Layer.DISTRIBUTION and distributions:
-        graph.update(dcat.distribution_triples(replace(distributions[0], title=None), subject))
+        graph.update(
+            dcat.distribution_triples(
+                replace(distributions[0], title=None, description=None, licenses=[], access=None), subject
+            )
+        )
     if layer == Layer.CATALOG:
         graph.add(subject, FOAF.homepage, *graph.take(subject, DCAT.landingPage))
         normalize.harmonise(graph, layer, subject)
@@ -104,19 +125,8 @@ def _follow_changes(graph: Graph, record: Record, subject: NamedNode) -> None:
     before = _written_from(_read(graph, record.layer, subject), record.layer, subject)
     now = _written_from(record.dataset, record.layer, subject)
     for predicate in dict.fromkeys([*before.predicates(subject), *now.predicates(subject)]):
-        wanted = _below(now, subject, predicate)
-        if _below(before, subject, predicate) != wanted:
+        wanted = now.below(subject, predicate)
+        if before.below(subject, predicate) != wanted:
             redescribed = (each.object for each in wanted if isinstance(each.object, NamedNode))
             graph.forget({*graph.take(subject, predicate), *redescribed} - {subject})
             graph.update(wanted)
-
-
-def _below(graph: Graph, subject: NamedNode, predicate: NamedNode) -> list[Triple]:
-    """One property of the subject, and all that is said of its values."""
-    found = [Triple(subject, predicate, value) for value in graph.values(subject, predicate)]
-    seen = {subject}
-    for each in found:
-        if isinstance(node := each.object, NamedNode) and node not in seen:
-            seen.add(node)
-            found += graph.about(node)
-    return found

@@ -25,7 +25,7 @@ from connectors.dataset import Dataset
 from connectors.oai import provenance
 
 # Raise it when a writer or the presentation of records gives other XML.
-VERSION = 1
+VERSION = 2
 # Its provenance has the extended form.
 OPENAIRE_PREFIX = "oai_datacite"
 _MOST_WANTED = [formats.FORMATS[prefix] for prefix in ("oai_dc", "datacite", OPENAIRE_PREFIX)]

@@ -2,27 +2,25 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Container
 
 from connectors.fdp import navigation
 from connectors.formats.dcat.graph import Resource
-from connectors.rdf import DCT, BlankNode, Literal, Triple
+from connectors.rdf import DCT, BlankNode, Term, Triple
 
 _REFINEMENTS = 4
 
 
-def statements(start: Resource) -> list[Triple]:
-    """All that can be reached from `start` without entering another dataset or a catalog."""
+def statements(start: Resource, without: Container[Term] = ()) -> list[Triple]:
+    """List all that can be reached from `start` without entering another dataset, a catalog or one of `without`."""
     triples: list[Triple] = []
     reached, pending = {start.term}, [start]
     for node in pending:
-        subject = node.term
-        assert not isinstance(subject, Literal)
-        for predicate, values in node.properties.items():
-            triples += [Triple(subject, predicate, value) for value in values]
-            for value in node.all(predicate):
-                if value.term not in reached and value.properties and not _is_record(value):
-                    reached.add(value.term)
-                    pending.append(value)
+        triples += node.graph.about(node.term)
+        for value in node.all(*node.properties):
+            if value.term not in reached and value.properties and value.term not in without and not _is_record(value):
+                reached.add(value.term)
+                pending.append(value)
     return triples
 
 

@@ -107,6 +107,7 @@ def tidy_distribution(each: Distribution) -> Distribution | None:
         sha256,
         description=paragraphs(each.description),
         licenses=licenses.merged(each.licenses),
+        rights=_each(_rights_statement, each.rights),
         access=each.access,
         format=line(each.format),
         other_download_urls=downloads[1:],

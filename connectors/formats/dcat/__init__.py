@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pyoxigraph import BlankNode, NamedNode, Triple
 
 from connectors.dataset import Dataset, Distribution
+from connectors.formats.documents import parse
 from connectors.formats.elements import name_of
 from connectors.formats.format import Format, Reader, Syntax
 from connectors.formats.tidy import tidy
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from connectors.formats.dcat.graph import Resource
 
 _TURTLE, _JSON_LD, _RDF_XML = "text/turtle", "application/ld+json", "application/rdf+xml"
-_NAMESPACE = "www.w3.org/ns/dcat#"
+NAMESPACE = "www.w3.org/ns/dcat#"
 _JSON_LD_TYPE = re.compile(r"dcat[:#]Dataset|'@vocab': 'http://www\.w3\.org/ns/dcat#'")
 
 
@@ -46,6 +47,14 @@ def from_triples(triples: Iterable[Triple], subject: NamedNode | BlankNode) -> D
     return tidy(_read(graph.Resource(indexed, subject)))
 
 
+def dataset_in(document: bytes) -> "Resource | None":
+    """Find the one dataset of a document in any RDF syntax. None if the document is in another format."""
+    syntax, parsed = parse(document)
+    media_type = {Syntax.XML: _RDF_XML, Syntax.JSON: _JSON_LD, Syntax.TEXT: _TURTLE}[syntax]
+    found = _records(media_type, parsed)
+    return found[0] if len(found) == 1 else None
+
+
 def _read(resource: "Resource") -> Dataset:
     from connectors.formats.dcat import reader
 
@@ -68,10 +77,10 @@ def _records(media_type: str, parsed: Any) -> list["Resource"]:
 
 def _mentions_dcat(parsed: Any) -> bool:
     if isinstance(parsed, Element):
-        return name_of(parsed) == "RDF" or _NAMESPACE in parsed.tag
+        return name_of(parsed) == "RDF" or NAMESPACE in parsed.tag
     text = str(parsed)
     # schema.org markup may define a DCAT prefix too, beside a remote context that is never fetched.
-    return _NAMESPACE in text and (isinstance(parsed, str) or _JSON_LD_TYPE.search(text) is not None)
+    return NAMESPACE in text and (isinstance(parsed, str) or _JSON_LD_TYPE.search(text) is not None)
 
 
 def _format(name: str, label: str, media_type: str, extension: str, syntax: Syntax) -> Format:

@@ -43,6 +43,14 @@ def _identify(agent: Agent, node: Resource) -> Agent:
     )
 
 
+def publishers(resource: Resource) -> list[Resource]:
+    """List a dataset's publishers, or else those of the catalog that lists it."""
+    if resource.all(DCT.publisher, DC.publisher):
+        return resource.known(DCT.publisher, DC.publisher)
+    catalogs = resource.graph.subjects(DCAT.dataset, resource.term)
+    return [one for each in catalogs[:1] for one in each.known(DCT.publisher)]
+
+
 def read_creators(resource: Resource) -> list[Resource]:
     ordered = [member for each in resource.all(BIBO.authorList)[:1] for member in _members(each)]
     listed = {each.term for each in ordered}

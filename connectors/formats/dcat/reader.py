@@ -7,11 +7,9 @@ from msgspec.structs import replace
 from connectors.dataset import (
     Dataset,
     Date,
-    Distribution,
     Funding,
     Identifier,
     Instrument,
-    License,
     Organisation,
     Period,
     Place,
@@ -19,7 +17,7 @@ from connectors.dataset import (
     Subject,
     Text,
 )
-from connectors.formats.dcat import parties
+from connectors.formats.dcat import distributions, parties
 from connectors.formats.dcat.graph import Resource
 from connectors.formats.dcat.vocabulary import (
     ADMS,
@@ -28,24 +26,22 @@ from connectors.formats.dcat.vocabulary import (
     GEO,
     LOCN,
     OWL,
+    PAGE_FRAGMENT,
     PROV,
     RELATION_TYPES,
     SCHEMA,
     SKOS,
-    SPDX,
     TIME,
 )
-from connectors.formats.tidy import media_type
-from connectors.formats.values import agents, dates, identifiers, places, rights, terms
-from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS
-
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,19})(?:\.0*)?")
+from connectors.formats.values import agents, dates, identifiers, places, terms
+from connectors.rdf import DCAT, DCT, FOAF, RDFS
 
 
 def read(resource: Resource) -> Dataset:
     titles = _texts(resource.all(DCT.title, DC.title) or resource.all(RDFS.label))
     descriptions = _texts(resource.all(DCT.description, DCT.abstract, DC.description))
-    publisher = next(map(parties.read_agent, resource.all(DCT.publisher, DC.publisher)), None)
+    publishers = [Organisation(each.name, each.ror) for each in map(parties.read_agent, parties.publishers(resource))]
+    versions = resource.known(DCAT.version, OWL.versionInfo, DCT.hasVersion)
     dataset = Dataset(
         titles=titles + _texts(resource.all(DCT.alternative), "AlternativeTitle"),
         # A description that repeats the title only satisfies the profile.
@@ -53,11 +49,12 @@ def read(resource: Resource) -> Dataset:
         creators=[*map(parties.read_agent, parties.read_creators(resource))],
         contributors=parties.read_contributors(resource),
         contacts=[*map(parties.read_contact, resource.all(DCAT.contactPoint, ADMS.contactPoint))],
-        publisher=publisher and Organisation(publisher.name, publisher.ror),
+        publisher=next(iter(publishers), None),
+        other_publishers=publishers[1:],
         year=dates.year_in(resource.text(DCT.issued, DCT.date, DC.date)),
         dates=[Date(text, kind) for kind, predicate in DATES.items() for text in resource.texts(predicate)],
         keywords=_keywords(resource),
-        disciplines=[*map(_subject, resource.all(DCAT.theme))],
+        disciplines=[*map(_subject, resource.known(DCAT.theme))],
         instruments=[
             Instrument(each.label, _identifier(each, resource))
             for activity in resource.all(PROV.wasGeneratedBy)
@@ -70,10 +67,8 @@ def read(resource: Resource) -> Dataset:
         languages=resource.texts(DCT.language, DC.language),
         formats=resource.texts(DC.format),
         sizes=resource.texts(SCHEMA.size),
-        version=next(
-            filter(None, (each.literal for each in resource.all(DCAT.version, OWL.versionInfo, DCT.hasVersion))), None
-        ),
-        distributions=[*map(_distribution, resource.all(DCAT.distribution))],
+        version=next(filter(None, (each.literal for each in versions)), None),
+        distributions=[distributions.read(each, resource) for each in resource.all(DCAT.distribution)],
     )
     for add in (_add_identifiers, _add_types, _add_rights):
         add(dataset, resource)
@@ -84,12 +79,6 @@ def _texts(values: list[Resource], kind: str | None = None) -> list[Text]:
     return [Text(each.literal, each.lang, kind) for each in values if each.literal]
 
 
-def _own_iri(node: Resource, owner: Resource) -> str | None:
-    """The node's IRI, unless it is a mere fragment of the owner's document."""
-    is_fragment = node.iri and owner.iri and node.iri.startswith(owner.iri + ("-" if "#" in owner.iri else "#"))
-    return None if is_fragment else node.iri
-
-
 def _notations(node: Resource) -> list[Identifier]:
     return [
         Identifier(each.text(SKOS.notation) or each.literal or each.iri or "", each.text(ADMS.schemaAgency) or "")
@@ -98,7 +87,7 @@ def _notations(node: Resource) -> list[Identifier]:
 
 
 def _identifier(node: Resource, owner: Resource) -> Identifier | None:
-    return next(iter(_notations(node)), None) or identifiers.identifier(_own_iri(node, owner))
+    return next(iter(_notations(node)), None) or identifiers.identifier(node.own_iri(owner))
 
 
 def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
@@ -110,6 +99,8 @@ def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
     dataset.identifiers = [by_text.get(text) or Identifier(text, "") for text in stated if text]
     dataset.alternate_identifiers = noted
     dataset.landing_page = resource.text(DCAT.landingPage, FOAF.homepage)
+    if dataset.landing_page == f"{resource.iri}{PAGE_FRAGMENT}":
+        dataset.landing_page = resource.iri
     if doi := identifiers.doi(resource.iri or ""):
         dataset.identifiers.append(Identifier(doi, "DOI"))
     elif not dataset.landing_page and not any(_resolves(each) for each in dataset.identifiers):
@@ -147,17 +138,9 @@ def _add_types(dataset: Dataset, resource: Resource) -> None:
 
 
 def _add_rights(dataset: Dataset, resource: Resource) -> None:
-    def statement(node: Resource, owner: Resource) -> License:
-        return License(node.label, _own_iri(node, owner), node.text(SPDX.licenseId))
-
-    # DCAT-AP puts the licence on the distributions.
-    owners = [resource] if resource.all(DCT.license) else resource.all(DCAT.distribution)
-    dataset.licenses = [statement(each, owner) for owner in owners for each in owner.all(DCT.license)]
-    for each in resource.all(DCT.rights, DC.rights):
-        if not each.all(DCT.isPartOf):  # such a statement leads to a FAIR Data Point's access control list
-            rights.add_rights(dataset, [statement(each, resource)])
-    for each in resource.all(DCT.accessRights):
-        rights.add_rights(dataset, map(License, filter(rights.access_level, (each.iri, each.label))))
+    own = distributions.licences_of(resource, resource)
+    dataset.licenses = own or distributions.shared_licences(dataset.distributions)
+    distributions.add_rights(dataset, resource, resource)
 
 
 def _related(resource: Resource) -> list[Related]:
@@ -212,19 +195,3 @@ def _period(node: Resource) -> Period:
         return dates.period(node.literal) or Period(text=node.literal)
     start = node.text(DCAT.startDate, SCHEMA.startDate) or instant(node.all(TIME.hasBeginning))
     return Period(start, node.text(DCAT.endDate, SCHEMA.endDate) or instant(node.all(TIME.hasEnd)), node.label)
-
-
-def _distribution(node: Resource) -> Distribution:
-    kinds = node.all(DCAT.mediaType, DCT.format, DCAT.format)
-    spellings = [text for each in kinds for text in (each.iri, each.text(RDF.value), each.label)]
-    size = _WHOLE_NUMBER.fullmatch(node.text(DCAT.byteSize) or "")
-    sums = [each for each in node.all(SPDX.checksum) if "sha256" in (each.text(SPDX.algorithm) or "").lower()]
-    download, page = node.text(DCAT.downloadURL), node.text(DCAT.accessURL)
-    return Distribution(
-        node.label,
-        download,
-        None if page == download else page,
-        next(filter(None, map(media_type, spellings)), None),
-        size and int(size[1]),
-        next((each.text(SPDX.checksumValue) for each in sums), None),
-    )

@@ -2,7 +2,17 @@
 
 from urllib.parse import quote
 
-from connectors.dataset import Access, Agent, Dataset, Distribution, Identifier, Organisation, Subject
+from connectors.dataset import (
+    Access,
+    Agent,
+    Checksum,
+    Dataset,
+    Distribution,
+    Identifier,
+    License,
+    Organisation,
+    Subject,
+)
 from connectors.formats.dcat.statements import Statements, dated, tagged
 from connectors.formats.dcat.vocabulary import (
     ADMS,
@@ -24,7 +34,7 @@ from connectors.formats.dcat.vocabulary import (
     VCARD,
 )
 from connectors.formats.tidy import tidy_distribution
-from connectors.formats.values import dates, identifiers, languages, places, rights
+from connectors.formats.values import dates, file_types, identifiers, languages, places, rights
 from connectors.formats.values.text import UNAVAILABLE
 from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS, XSD, Literal, NamedNode, Triple
 
@@ -153,16 +163,25 @@ def _subjects(out: Statements, dataset: Dataset) -> None:
 
 
 def _rights(out: Statements, dataset: Dataset) -> None:
-    for position, each in enumerate(dataset.licenses):
-        # A FAIR Data Point allows one licence; any further terms are rights statements.
-        predicate, kind = (DCT.rights, DCT.RightsStatement) if position else (DCT.license, DCT.LicenseDocument)
-        out.state(predicate, node := out.node("license", each.uri, kind))
-        out.add(node, RDFS.label, each.name)
-        out.add(node, SPDX.licenseId, each.spdx)
-    if dataset.access:
-        out.state(DCT.accessRights, out.node("access", rights.EU_URIS[dataset.access], DCT.RightsStatement))
+    # A FAIR Data Point allows one licence; any further terms are rights statements.
+    _terms(out, out.subject, dataset.licenses[:1], dataset.licenses[1:], dataset.access)
     if dataset.access == Access.EMBARGOED:  # the EU's list has no word for it
         out.state(DCT.rights, out.node("access", rights.COAR_URIS[Access.EMBARGOED], DCT.RightsStatement))
+
+
+def _terms(
+    out: Statements, owner: NamedNode, licences: list[License], others: list[License], access: Access | None
+) -> None:
+    for predicate, kind, listed in (
+        (DCT.license, DCT.LicenseDocument, licences),
+        (DCT.rights, DCT.RightsStatement, others),
+    ):
+        for each in listed:
+            out.add(owner, predicate, node := out.node("license", each.uri, kind))
+            out.add(node, RDFS.label, each.name)
+            out.add(node, SPDX.licenseId, each.spdx)
+    if access:
+        out.add(owner, DCT.accessRights, out.node("access", rights.EU_URIS[access], DCT.RightsStatement))
 
 
 def _coverage(out: Statements, dataset: Dataset) -> None:
@@ -216,20 +235,32 @@ def _form(out: Statements, dataset: Dataset) -> None:
 
 
 def _distribution(out: Statements, each: Distribution, node: NamedNode) -> NamedNode:
+    """The profile allows a distribution one licence, one rights statement and one checksum."""
     out.add(node, RDF.type, DCAT.Distribution)
     out.add(node, DCT.title, each.title)
-    out.add(node, DCAT.accessURL, (address := each.access_url or each.download_url) and NamedNode(address))
-    out.add(node, DCAT.downloadURL, each.download_url and NamedNode(each.download_url))
+    out.add(node, DCT.description, each.description)
+    pages = filter(None, [each.access_url or each.download_url, *each.other_access_urls])
+    out.add(node, DCAT.accessURL, *map(NamedNode, pages))
+    out.add(node, DCAT.downloadURL, *map(NamedNode, filter(None, [each.download_url, *each.other_download_urls])))
+    _terms(out, node, each.licenses[:1], [*each.licenses[1:], *each.rights][:1], each.access)
     if each.media_type:
-        kind = out.node("media-type", MEDIA_TYPES.iri + each.media_type, DCT.MediaType, DCT.MediaTypeOrExtent)
-        out.add(node, DCAT.mediaType, kind)
-        out.add(node, DCT.format, kind)
+        out.add(node, DCAT.mediaType, out.node("media-type", MEDIA_TYPES.iri + each.media_type, DCT.MediaType))
+    if stated := each.format or (each.media_type and file_types.file_type(each.media_type)):
+        out.add(node, DCT.format, _format(out, stated))
     if each.size is not None:
         out.add(node, DCAT.byteSize, Literal(str(each.size), datatype=XSD.nonNegativeInteger))
-    if each.sha256:
+    for known in [Checksum("sha256", each.sha256)] if each.sha256 else each.checksums[:1]:
+        algorithm = out.node("algorithm", f"{SPDX.iri}checksumAlgorithm_{known.algorithm}", SPDX.ChecksumAlgorithm)
         out.add(node, SPDX.checksum, checksum := out.node("checksum", None, SPDX.Checksum))
-        out.add(
-            checksum, SPDX.algorithm, out.node("algorithm", SPDX.checksumAlgorithm_sha256.value, SPDX.ChecksumAlgorithm)
-        )
-        out.add(checksum, SPDX.checksumValue, Literal(each.sha256, datatype=XSD.hexBinary))
+        out.add(checksum, SPDX.algorithm, algorithm)
+        out.add(checksum, SPDX.checksumValue, Literal(known.value, datatype=XSD.hexBinary))
+    return node
+
+
+def _format(out: Statements, stated: str) -> NamedNode:
+    node = out.node("format", address := identifiers.uri(stated), DCT.MediaTypeOrExtent)
+    if not address:
+        out.add(node, RDFS.label, stated)
+    elif address.startswith(file_types.AUTHORITY):
+        out.add(node, SKOS.inScheme, NamedNode(file_types.SCHEME))
     return node

@@ -1,6 +1,7 @@
 """Media types and the EU's list of file types, which DCAT-AP asks for as `dct:format`."""
 
-AUTHORITY = "http://publications.europa.eu/resource/authority/file-type/"
+SCHEME = "http://publications.europa.eu/resource/authority/file-type"
+AUTHORITY = f"{SCHEME}/"
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _OPEN_DOCUMENT = "application/vnd.oasis.opendocument"

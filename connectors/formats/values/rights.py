@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from connectors.dataset import Access, Dataset, Distribution, License
+from connectors.dataset import Access, Dataset, License
 from connectors.formats.values import licenses
 from connectors.formats.values.text import remembered
 
@@ -44,7 +44,7 @@ def access_label(level: Access) -> str:
     return f"{level.capitalize()} Access"
 
 
-def add_rights(dataset: Dataset | Distribution, statements: Iterable[License]) -> None:
+def add_rights(dataset: Dataset, statements: Iterable[License]) -> None:
     """Sort rights statements into licences and the access level. Of several levels the least open holds."""
     terms = []
     for each in statements:
