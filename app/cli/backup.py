@@ -20,4 +20,7 @@ def backup(folder: str, data: Path | None, config: Path | None) -> None:
     click.echo(f"Backed up the hub as of {manifest.taken_at.isoformat()}. Copied {amount(tally)}.")
     show_findings(tally)
     if tally.problems:
-        raise click.ClickException("The backup lacks what is damaged in the hub. Try `fairhaven vault audit`.")
+        raise click.ClickException(
+            "The backup lacks what is damaged or missing in the hub. "
+            "See that its disks are mounted, and try `fairhaven vault audit`."
+        )

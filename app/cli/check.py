@@ -14,7 +14,7 @@ def check(quick: bool, data: Path | None, config: Path | None) -> None:
 
     Changes nothing. Exits with 1 if there is a problem.
     """
-    from app.operations import content_checks, database_checks
+    from app.operations import content_checks, database_checks, disks
     from app.operations.contents import Tally
     from app.store.opening import require_current
 
@@ -26,6 +26,7 @@ def check(quick: bool, data: Path | None, config: Path | None) -> None:
 
     with unopened_hub(data, config) as hub:
         require_current(hub.database)
+        show_findings(Tally(notes=disks.nearly_full(hub)))
         if report("Database", database_checks.check_database(hub)):
             raise click.ClickException("The database is not sound, so nothing else was compared with it.")
         problems = report("Transaction log", database_checks.check_log(hub, quick=quick)) if hub.database.file else 0

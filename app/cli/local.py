@@ -1,8 +1,10 @@
 """For commands that work on the data folder itself."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -17,9 +19,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def site_options(command: F) -> F:
-    """Adds `data` and `config`."""
+    """Add `data` and `config`, and have the command make files that no other user can read."""
     data = click.option(
-        "--data", type=click.Path(file_okay=False, path_type=Path), help="The data folder. [default: data]"
+        "--data",
+        type=click.Path(file_okay=False, path_type=Path),
+        help="The data folder. [default: data]",
+        callback=_privately,
     )
     config = click.option(
         "--config",
@@ -28,6 +33,11 @@ def site_options(command: F) -> F:
         help="A YAML settings file.",
     )
     return data(config(command))
+
+
+def _privately(context: click.Context, _: click.Parameter, folder: Path | None) -> Path | None:
+    context.call_on_close(partial(os.umask, os.umask(0o077)))
+    return folder
 
 
 def existing_hub(data: Path | None, config: Path | None) -> "Hub":

@@ -12,7 +12,7 @@ from app.accounts.user import User, require_steward
 from app.catalog import permissions, records
 from app.harvest.runs import ACTIVE, Status
 from app.harvest.tables import Run, Source
-from app.operations import job_queue
+from app.operations import disks, job_queue
 from app.operations.job_queue import JobState
 from app.preservation import peers
 from app.preservation.tables import OPEN_REQUEST, Delivery, Offer, OfferState, Outgoing, Request, RequestStatus
@@ -80,6 +80,7 @@ def _for_stewards(db: Reader, user: User) -> dict[str, int]:
 
 def _for_administrators(db: Reader, user: User) -> dict[str, int]:
     return {
+        "fullDisks": len(disks.nearly_full(db.hub)),
         "holds": sum(not each.until for each in job_queue.holds_in_force(db, user)),
         "failedJobs": job_queue.count(db, user, JobState.FAILED),
         "retryingJobs": job_queue.count(db, user, JobState.RETRYING),

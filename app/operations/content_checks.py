@@ -4,10 +4,9 @@ from functools import partial
 
 from sqlalchemy import select
 
-from app.operations import contents
+from app.operations import contents, vault_copies
 from app.operations.contents import Tally
-from app.preservation.vault.storage import ocfl_id, shelves
-from app.preservation.vault.tables import VaultObject
+from app.preservation.vault.storage import shelves
 from app.repository import reclaim
 from app.repository.tables import FileVersion
 from app.store.columns import table_of
@@ -19,7 +18,7 @@ from connectors.ocfl.layout import object_path
 from connectors.ocfl.root import DECLARATION
 from connectors.ocfl.storage import chunks_of
 
-_versions, _objects = table_of(FileVersion), table_of(VaultObject)
+_versions = table_of(FileVersion)
 
 
 def check_blobs(hub: Hub, *, quick: bool) -> Tally:
@@ -39,7 +38,7 @@ def check_vault(hub: Hub, *, quick: bool) -> Tally:
     """Compare every archived object with its inventory and with the database's index."""
     tally, root = Tally(), shelves(hub).root
     with hub.read() as db:
-        heads = {ocfl_id(row.id): row.head for row in db.execute(select(_objects.c.id, _objects.c.head))}
+        heads = vault_copies.heads(db)
     for object_id in sorted({*heads, *root.object_ids()}):
         try:
             inventory = root.inventory(object_id)

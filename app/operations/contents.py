@@ -84,7 +84,8 @@ def copy_blobs(
 ) -> dict[str, str]:
     """Copy those that the target lacks, verified on the way. Gives the problem of each that could not be copied.
 
-    With `rehash`, the target's copies are read too, and replaced if they are damaged.
+    With `rehash`, the target's copies are read too, and replaced if they are damaged. Without, only those are
+    whose size differs from the source's.
     """
     failed = {}
     for sha256, outcome in in_parallel(partial(_copy_blob, source, target, rehash), digests):
@@ -114,8 +115,10 @@ def _other_users(db: Reader, sha256: str) -> Iterator[str]:
 
 def _copy_blob(source: BlobStore, target: BlobStore, rehash: bool, sha256: str) -> int | str | None:
     """The size copied, a problem, or None if there was nothing to do."""
-    if target.backend.stat(sha256) and not (rehash and problem_of(target, sha256)):
-        return None
+    if held := target.backend.stat(sha256):
+        in_doubt = rehash or ((original := source.backend.stat(sha256)) and original.size != held.size)
+        if not (in_doubt and problem_of(target, sha256)):
+            return None
     try:
         size = target.put(verified(source.chunks(sha256), sha256, sha256, "sha256")).size
     except (Damaged, OSError):

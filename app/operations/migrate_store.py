@@ -40,7 +40,9 @@ def move(hub: Hub, *, database_url: str | None, blob_url: str | None, vault_url:
                 tally.problems += (contents.describe(db, *each) for each in failed.items())
         if vault_url:
             log.info("Copying the vault")
-            vault_copies.copy_vault(shelves(hub), vault := Shelves(target), tally, rehash=True)
+            with hub.read() as db:
+                archived = vault_copies.heads(db)
+            vault_copies.copy_vault(shelves(hub), vault := Shelves(target), tally, archived, rehash=True)
             vault_copies.copy_drafts(shelves(hub), vault, tally)
         if tally.problems:
             advice = "The move stopped, and the hub is as it was. Repair or purge these, and run it again."

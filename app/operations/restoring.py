@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import inspect
 
 from app.errors import Conflict, DomainError
-from app.operations import contents, pg_programs, post_restore, vault_copies
+from app.operations import content_checks, contents, pg_programs, post_restore, vault_copies
 from app.operations.backup_folder import BackupFolder, Manifest
 from app.operations.contents import Tally
 from app.preservation.vault.storage import shelves
@@ -131,14 +131,17 @@ def _from_backup(hub: Hub, backup: BackupFolder, manifest: Manifest, until: date
 def _bring_in_line(hub: Hub, backup: BackupFolder | None) -> Tally:
     tally = Tally()
     opening.prepare(hub.database)
+    with hub.read() as db:
+        archived = vault_copies.heads(db)
     if backup:
         log.info("Copying the blobs and the vault")
         failed = contents.copy_blobs(contents.referenced_now(hub), backup.blobs, hub.blobs, tally, rehash=True)
-        vault_copies.copy_vault(backup.vault, shelves(hub), tally, rehash=True)
+        vault_copies.copy_vault(backup.vault, shelves(hub), tally, archived, rehash=True)
         vault_copies.copy_drafts(backup.vault, shelves(hub), tally)
     else:
-        found = contents.in_parallel(hub.blobs.backend.stat, contents.referenced_now(hub))
-        failed = {sha256: "missing" for sha256, stored in found if not stored}
+        failed = {}
+        tally.problems += content_checks.check_blobs(hub, quick=True).problems
+        vault_copies.compare(shelves(hub), archived, tally)
     with hub.read() as db:
         tally.problems += (contents.describe(db, *each) for each in failed.items())
     if lost := stored_secrets.replace_lost_key(hub):

@@ -9,7 +9,8 @@ from app.store.tables import Secret
 def protect(hub: Hub) -> None:
     """Pause the sweep if a new database finds blobs that are not its own.
 
-    It is the first start-up step: until the root secret is made, no process can have stored a blob for this database.
+    It runs before the other features start: until the root secret is made, no process can have stored a blob for this
+    database.
     """
     with hub.read() as db:
         if db.get(Secret, "root"):

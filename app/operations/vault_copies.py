@@ -1,11 +1,16 @@
 """Copying one vault into another. The source is only read, and may be taking deposits meanwhile."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
+from sqlalchemy import select
+
 from app.operations.contents import Tally, in_parallel
-from app.preservation.vault.storage import Shelves
+from app.preservation.vault.storage import Shelves, ocfl_id
+from app.preservation.vault.tables import VaultObject
+from app.store.columns import table_of
+from app.store.transaction import Reader
 from connectors.ocfl import Damaged, Inventory, StorageRoot
 from connectors.ocfl.audit import problem_with
 from connectors.ocfl.inventory import INVENTORY, SIDECAR, by_path, sidecar_for
@@ -14,14 +19,47 @@ from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, verified
 from connectors.ocfl.storage import chunks_of, read_if_present
 
 
-def copy_vault(source: Shelves, target: Shelves, tally: Tally, *, rehash: bool = False) -> None:
-    """Add the versions that the target lacks. With `rehash`, also read all that it has and replace what is damaged."""
+def heads(db: Reader) -> dict[str, int]:
+    """Give the newest version of each archived object that the database knows of, by OCFL id."""
+    objects = table_of(VaultObject)
+    return {ocfl_id(row.id): row.head for row in db.execute(select(objects.c.id, objects.c.head))}
+
+
+def copy_vault(
+    source: Shelves, target: Shelves, tally: Tally, expected: Mapping[str, int] | None = None, *, rehash: bool = False
+) -> None:
+    """Add the versions that the target lacks, and name those of the `expected` heads that it then still lacks.
+
+    With `rehash`, also read all that the target has, and replace what is damaged.
+    """
+    expected = expected or {}
     target.root.initialise()
-    for object_id in source.root.object_ids():
+    for object_id in sorted({*source.root.object_ids(), *expected}):
         try:
             _copy_object(object_id, source.root, target.root, tally, rehash)
+            if object_id in expected and _lack(target.root, object_id, expected[object_id]):
+                # The target may have lost a file of what it had.
+                _copy_object(object_id, source.root, target.root, tally, rehash=True)
+                compare(target, {object_id: expected[object_id]}, tally)
         except Damaged as error:
             tally.problems.append(f"The archived object {object_id} was not copied whole. {error}")
+
+
+def compare(vault: Shelves, expected: Mapping[str, int], tally: Tally) -> None:
+    """Name each of the `expected` heads that the vault does not hold with all its files. No content is read."""
+    tally.problems += filter(None, (_lack(vault.root, *each) for each in expected.items()))
+
+
+def _lack(root: StorageRoot, object_id: str, head: int) -> str | None:
+    try:
+        inventory = root.inventory(object_id)
+    except Damaged as error:
+        return f"The archived object {error}"
+    if not inventory or inventory.number < head:
+        return f"Version {head} of the archived object {object_id} is missing."
+    if missing := sorted(by_path(inventory.manifest).keys() - set(root.storage.files(object_path(object_id)))):
+        return f"The archived object {object_id} lacks {', '.join(map(repr, missing[:20]))}."
+    return None
 
 
 def copy_drafts(source: Shelves, target: Shelves, tally: Tally) -> None:

@@ -21,6 +21,9 @@ class ServerSettings(Section):
     port: int = Field(8080, ge=1, le=65535, description="The port to listen on.")
     workers: int = Field(1, ge=1, description="How many server processes to run.")
     public_url: str = Field("", description="Where people reach the hub. Default: `http://HOST:PORT`.")
+    proxy_strips_path: bool | None = Field(
+        None, description="Whether the proxy takes the path of `PUBLIC_URL` off. Default: told from each request."
+    )
     metadata_base: str = Field(
         "", description="What IRIs of users and workspaces start with. Default: `PUBLIC_URL/iri/`."
     )

@@ -4,15 +4,14 @@ import pkgutil
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
-from urllib.parse import unquote, urlsplit
 
 from litestar import Litestar, Router
 from litestar.datastructures import State
 
 from app import web
 from app.store.hub import Hub
-from app.web import api, lazy_routes, openapi, thread_pools
-from app.web.asgi import App, Receive, Scope, Send
+from app.web import api, lazy_routes, openapi, sub_path, thread_pools
+from app.web.asgi import App
 from app.web.dependencies import providers
 from app.web.errors import json_error
 from app.web.in_process import InProcessTransport
@@ -57,20 +56,6 @@ def create_app(hub: Hub) -> App:
         if hasattr(module, "intercept"):
             application = module.intercept(hub, application)
     application = thread_pools.sorting(application)
-    if prefix := urlsplit(hub.url()).path:
-        application = _below_prefix(prefix, application)
-    hub.outbound.answer_locally(hub.url(), hub.resources.enter_context(InProcessTransport(application)))
-    return application
-
-
-def _below_prefix(prefix: str, application: App) -> App:
-    """Serve below the public URL's path, whether or not a proxy has already taken it off."""
-    raw_prefix, decoded_prefix = prefix.encode(), unquote(prefix)
-
-    async def strip(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and (scope["raw_path"] + b"/").startswith(raw_prefix + b"/"):
-            scope["raw_path"] = scope["raw_path"].removeprefix(raw_prefix) or b"/"
-            scope["path"] = scope["path"].removeprefix(decoded_prefix) or "/"
-        await application(scope, receive, send)
-
-    return strip
+    in_process = InProcessTransport(sub_path.for_own_requests(hub, application))
+    hub.outbound.answer_locally(hub.url(), hub.resources.enter_context(in_process))
+    return sub_path.for_the_proxy(hub, application, _routers())

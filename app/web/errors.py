@@ -34,6 +34,8 @@ _STATUS: dict[type[BaseException], int] = {
     RemoteError: 502,
     ConnectorError: 400,
 }
+# Escaping can take an address past the longest that the server reads.
+_MAX_RETURN_ADDRESS = 64_000
 log = logging.getLogger(__name__)
 
 
@@ -78,7 +80,9 @@ def to_sign_in(request: Request[Any, Any, Any]) -> Response[Any] | None:
     if request.method != "GET" or "text/html" not in headers.get("accept", "") or "authorization" in headers:
         return None
     here = request.scope["raw_path"].partition(b"?")[0] + b"?" + request.scope["query_string"]
-    return Redirect(request.app.state.hub.url(f"/login?next={quote(here.removesuffix(b'?'))}"), status_code=302)
+    back = quote(here.removesuffix(b"?"))
+    address = f"/login?next={back}" if len(back) <= _MAX_RETURN_ADDRESS else "/login"
+    return Redirect(request.app.state.hub.url(address), status_code=302)
 
 
 def _camel_case(name: str) -> str:

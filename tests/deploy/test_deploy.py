@@ -103,6 +103,15 @@ def test_the_manifests_fit_the_schemas_of_kubernetes(tmp_path):
     assert report.count("passed for resource") == len(built_in) == 11
 
 
+def test_the_ingress_neither_limits_nor_buffers_bodies_beside_a_sites_own_annotations():
+    [ingress] = (each for each in yaml.safe_load_all(rendered(MOST)) if each["kind"] == "Ingress")
+
+    notes = {name.rpartition("/")[2]: value for name, value in ingress["metadata"]["annotations"].items()}
+
+    assert notes.items() >= {"proxy-body-size": "0", "proxy-request-buffering": "off", "a": "b"}.items()
+    assert all(isinstance(value, str) for value in notes.values())
+
+
 def test_the_hub_takes_the_charts_settings_and_answers_its_probes(hub, tmp_path):
     manifests = {(each["kind"], each["metadata"]["name"]): each for each in yaml.safe_load_all(rendered(MOST))}
     (tmp_path / "settings.yaml").write_text(manifests["ConfigMap", "site-fairhaven"]["data"]["settings.yaml"])

@@ -1,6 +1,8 @@
+import json
 import shutil
 import threading
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -122,6 +124,28 @@ def test_backup_needs_no_log_and_names_what_it_could_not_copy(copy, new_hub, com
     assert "counts.csv' is missing" in output
     assert "plan.txt' (version 1)" in command(elsewhere := new_hub(), "restore", "--from", backup, status=1)
     assert behind_the_log(elsewhere.data, ACCOUNTS) == behind_the_log(copy.data, ACCOUNTS)
+
+
+@pytest.mark.parametrize("loss", ["one object", "the whole disk"])
+def test_an_archived_object_that_is_gone_is_named_by_backup_and_restore(copy, new_hub, command, backup, loss):
+    archived = next((copy.data / "vault").rglob("0=ocfl_object_1.1")).parent
+    named = json.loads((archived / "inventory.json").read_text())["id"] + " is missing"
+    for folder in [archived] if loss == "one object" else filter(Path.is_dir, list((copy.data / "vault").iterdir())):
+        shutil.rmtree(folder)
+
+    assert named in command(copy, "backup", backup, status=1)
+    assert named in command(new_hub(), "restore", "--from", backup, status=1)
+    assert named in command(copy, "restore", status=1)
+
+
+def test_what_the_backup_itself_has_lost_is_copied_again(copy, new_hub, command, backup):
+    command(copy, "backup", backup)
+    blob_file(backup, b"first plan").write_bytes(b"first")
+    vault_file(backup).unlink()
+
+    assert "Copied 2 files" in command(copy, "backup", backup)
+
+    command(new_hub(), "restore", "--from", backup)
 
 
 def test_wrong_places_are_refused(copy, command, backup, tmp_path):

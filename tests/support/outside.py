@@ -10,6 +10,8 @@ ROOT = Path(__file__).parents[2]
 FIXTURES = ROOT / "fixtures"
 SAMPLES = ROOT.parent / "shared" / "samples"
 TOOLS = Path(os.environ.get("TEST_TOOLS_DIR", ROOT / ".tools"))
+# Servers and mount helpers are not on an ordinary user's PATH.
+_SYSTEM_PATH = os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
 
 
 def sample(relative):
@@ -22,7 +24,7 @@ def sample(relative):
 
 def tool(name, *, folder=None):
     """A program on PATH, or in `.tools/<folder>/bin` when `make tools` installs it."""
-    found = shutil.which(name, path=TOOLS / folder / "bin") if folder else shutil.which(name)
+    found = shutil.which(name, path=TOOLS / folder / "bin") if folder else shutil.which(name, path=_SYSTEM_PATH)
     if found:
         return found
     # CI has installed every tool, so there a missing one is a failure.

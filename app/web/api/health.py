@@ -31,7 +31,7 @@ async def live() -> dict[str, str]:
 
 @get("/api/health/ready", sync_to_thread=True)
 def ready(hub: TheHub) -> dict[str, str]:
-    """Open to all. Answers 503 while this process should be sent no requests."""
+    """Open to all. Answers 503 while this process should be sent no requests. A full disk still serves reads."""
     if hub.stopping.is_set():
         raise Unavailable("The hub is stopping.")
     if not os.access(hub.blobs.staging, os.W_OK):

@@ -19,6 +19,8 @@ from connectors.openid import Provider, Rejected
 CALLBACK = "/login/oidc/callback"
 FLOW_SECONDS = 900
 _FLOW = "oidc"
+# It must fit in a cookie, and the start of a longer address would show another page than was meant.
+_MAX_NEXT = 2000
 
 
 @get("/login/oidc", sync_to_thread=True)
@@ -26,7 +28,7 @@ def begin(hub: TheHub, next: FromQuery[str] = "/") -> Redirect:
     flow = {name: secrets.token_urlsafe(32) for name in ("state", "nonce", "verifier")}
     target = _provider(hub).authorization_url(hub.url(CALLBACK), **flow)
     with hub.read() as db:
-        signed = access_tokens.sign(db, _FLOW, {**flow, "next": next[:2000]}, FLOW_SECONDS)
+        signed = access_tokens.sign(db, _FLOW, {**flow, "next": next if len(next) <= _MAX_NEXT else "/"}, FLOW_SECONDS)
     return Redirect(target, status_code=302, cookies=[auth.cookie(hub, signed, purpose=_FLOW, max_age=FLOW_SECONDS)])
 
 

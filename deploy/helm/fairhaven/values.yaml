@@ -57,7 +57,14 @@ drainSeconds: 20
 ingress:
   enabled: false
   className: ""
-  annotations: {}
+  # For ingress-nginx, whose defaults refuse a body over 1 MB and an answer with over 4 KB of headers. Yours are added.
+  annotations:
+    nginx.ingress.kubernetes.io/proxy-body-size: "0"
+    nginx.ingress.kubernetes.io/proxy-request-buffering: "off"
+    nginx.ingress.kubernetes.io/proxy-buffering: "off"
+    nginx.ingress.kubernetes.io/proxy-buffer-size: 128k
+    nginx.ingress.kubernetes.io/proxy-busy-buffers-size: 128k
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "600"
   tlsSecret: ""
 
 # Needs the Prometheus Operator.
