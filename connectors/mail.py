@@ -1,5 +1,6 @@
 """Sending plain-text e-mail through a site's own mail server."""
 
+import base64
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _TIMEOUT_SECONDS = 30
+_CHALLENGE, _SIGNED_IN = 334, 235
 
 
 class Mail(NamedTuple):
@@ -65,7 +67,32 @@ class MailServer:
         if self.security == "starttls":
             connection.starttls(context=ssl.create_default_context())
         if self.username and self.password:
-            connection.login(self.username, self.password)
+            _sign_in(connection, self.username, self.password)
+
+
+def _sign_in(connection: "smtplib.SMTP", username: str, password: str) -> None:
+    """smtplib sends only ASCII, though PLAIN is defined in UTF-8 (RFC 4616) and servers read LOGIN so too."""
+    import smtplib
+
+    if (username + password).isascii():
+        connection.login(username, password)
+        return
+    connection.ehlo_or_helo_if_needed()
+    offered = connection.esmtp_features.get("auth", "").upper().split()
+    if "PLAIN" in offered:
+        code, reply = connection.docmd("AUTH", "PLAIN " + _base64(f"\0{username}\0{password}"))
+    elif "LOGIN" in offered:
+        code, reply = connection.docmd("AUTH", "LOGIN")
+        for answer in (username, password):
+            code, reply = connection.docmd(_base64(answer)) if code == _CHALLENGE else (code, reply)
+    else:
+        raise RemoteError("The mail server offers neither PLAIN nor LOGIN, which a login outside ASCII needs.")
+    if code != _SIGNED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
+
+
+def _base64(text: str) -> str:
+    return base64.b64encode(text.encode()).decode()
 
 
 def _message(mail: Mail) -> "EmailMessage":

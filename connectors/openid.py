@@ -5,12 +5,14 @@ import hashlib
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote_plus
 
 import httpx
 
-from connectors.errors import ConnectorError, RemoteError
+from connectors.claims import VERIFIED
+from connectors.errors import ConnectorError, RemoteError, RemoteUnavailable
 from connectors.headers import basic_authorization
 from connectors.http import Outbound, require_success
 
@@ -33,7 +35,23 @@ class Rejected(ConnectorError):
 
 
 class Provider:
-    def __init__(self, outbound: Outbound, issuer: str, client_id: str, client_secret: str | None) -> None:
+    """With `all_claims`, a sign-in gathers the claims of the ID token, the access token and the userinfo endpoint.
+
+    Keycloak states roles in the access token only, and a proxy such as SRAM may state groups at the endpoint only.
+    """
+
+    def __init__(
+        self,
+        outbound: Outbound,
+        issuer: str,
+        client_id: str,
+        client_secret: str | None,
+        *,
+        scopes: Sequence[str] = (),
+        all_claims: bool = False,
+    ) -> None:
+        self._scope = " ".join(dict.fromkeys(["openid", *" ".join(scopes).split()])) if scopes else SCOPE
+        self._all_claims = all_claims
         self._outbound = outbound
         self._issuer, self._client_id, self._client_secret = issuer, client_id, client_secret
         self._configuration: dict[str, Any] = {}
@@ -42,7 +60,8 @@ class Provider:
 
     def authorization_url(self, redirect_uri: str, state: str, nonce: str, verifier: str) -> str:
         challenge = base64.urlsafe_b64encode(hashlib.sha256(verifier.encode()).digest()).rstrip(b"=").decode()
-        query = {"response_type": "code", "client_id": self._client_id, "redirect_uri": redirect_uri, "scope": SCOPE}
+        query = {"response_type": "code", "client_id": self._client_id, "redirect_uri": redirect_uri}
+        query |= {"scope": self._scope}
         query |= {"state": state, "nonce": nonce, "code_challenge": challenge, "code_challenge_method": "S256"}
         return str(httpx.URL(self._setting("authorization_endpoint")).copy_merge_params(query))
 
@@ -54,23 +73,31 @@ class Provider:
         claims = self.verify(str(tokens.get("id_token")))
         if claims.get("nonce") != nonce:
             raise Rejected("The ID token belongs to another sign-in.")
-        return self._profile(tokens, claims["sub"]) | claims, tokens
+        return self._completed(claims, tokens), tokens
 
     def redeem_password(self, username: str, password: str, audiences: Sequence[str] = ()) -> Claims:
-        tokens = self.grant(grant_type="password", username=username, password=password, scope=SCOPE)
-        return self.verify(str(tokens.get("id_token") or tokens.get("access_token")), audiences)
+        tokens = self.grant(grant_type="password", username=username, password=password, scope=self._scope)
+        claims = self.verify(str(tokens.get("id_token") or tokens.get("access_token")), audiences)
+        return self._completed(claims, tokens) if self._all_claims else claims
+
+    def check(self) -> None:
+        """Fetch the provider's configuration and keys, and raise if they cannot be used."""
+        self._key_set(KEYS_PAUSE_SECONDS)
 
     def verify(self, token: str, audiences: Sequence[str] = ()) -> Claims:
         """Check signature, issuer, audience (our client id or one of `audiences`) and expiry."""
+        return self._decoded(token, aud={"essential": True, "values": [self._client_id, *audiences]})
+
+    def _decoded(self, token: str, **demands: Any) -> Claims:
         from joserfc import jwt
         from joserfc.errors import JoseError
 
         checks = jwt.JWTClaimsRegistry(
             leeway=CLOCK_SKEW_SECONDS,
             iss={"essential": True, "value": self._setting("issuer")},
-            aud={"essential": True, "values": [self._client_id, *audiences]},
             exp={"essential": True},
             sub={"essential": True},
+            **demands,
         )
         try:
             try:
@@ -98,6 +125,20 @@ class Provider:
             raise Rejected(f"The identity provider refused the sign-in: {response.text[:200]}")
         return _json(response)
 
+    def _completed(self, claims: Claims, tokens: dict[str, Any]) -> Claims:
+        of_access_token: Claims = {}
+        if self._all_claims and (token := str(tokens.get("access_token"))).count(".") == 2:
+            # One that is meant for another service, as Entra ID's are, cannot be checked and says nothing to us.
+            with suppress(Rejected):
+                of_access_token = self._decoded(token, azp={"essential": True, "value": self._client_id})
+        merged: Claims = {}
+        for source in (of_access_token, self._profile(tokens, claims["sub"]), claims):
+            if source.get("sub") == claims["sub"]:
+                # That one address is verified says nothing of another.
+                is_other = source.get("email", merged.get("email")) != merged.get("email")
+                merged = {name: each for name, each in merged.items() if not (is_other and name in VERIFIED)} | source
+        return merged
+
     def _profile(self, tokens: dict[str, Any], subject: str) -> Claims:
         """Many providers keep name and e-mail out of the ID token."""
         if not (endpoint := self._discovered().get("userinfo_endpoint")):
@@ -105,7 +146,10 @@ class Provider:
         try:
             bearer = {"Authorization": f"Bearer {tokens.get('access_token')}"}
             profile = _json(self._outbound.request("GET", endpoint, headers=bearer))
-        except RemoteError:
+        except RemoteError as error:
+            # An outage must not pass for having no groups.
+            if self._all_claims and isinstance(error, RemoteUnavailable):
+                raise
             return {}
         return profile if profile.get("sub") == subject else {}
 

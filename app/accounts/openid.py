@@ -3,8 +3,11 @@
 import time
 from urllib.parse import quote
 
-from app.accounts import passwords, users
-from app.accounts.tables import Account
+from sqlalchemy import delete
+from sqlmodel import col
+
+from app.accounts import groups, passwords, users
+from app.accounts.tables import Account, ApiToken
 from app.accounts.user import User, UserChanged
 from app.errors import Unauthenticated
 from app.store.hub import Hub, per_hub
@@ -19,7 +22,14 @@ def provider(hub: Hub) -> Provider | None:
     if not (settings.oidc_issuer and settings.oidc_client_id):
         return None
     secret = settings.oidc_client_secret.get_secret_value() if settings.oidc_client_secret else None
-    return Provider(hub.outbound, settings.oidc_issuer, settings.oidc_client_id, secret)
+    return Provider(
+        hub.outbound,
+        settings.oidc_issuer,
+        settings.oidc_client_id,
+        secret,
+        scopes=settings.oidc_scopes,
+        all_claims=groups.are_needed(settings),
+    )
 
 
 @per_hub
@@ -33,7 +43,7 @@ def with_bearer(hub: Hub, token: str) -> User | None:
     if not (issuer := provider(hub)):
         return None
     try:
-        return user_for(hub, issuer.verify(token, hub.settings.oidc_audiences))
+        return user_for(hub, issuer.verify(token, hub.settings.oidc_audiences), is_sign_in=False)
     except Rejected as error:
         raise Unauthenticated(str(error)) from error
 
@@ -44,28 +54,51 @@ def with_password(hub: Hub, login: str, password: str) -> User | None:
         return None
     proof = passwords.fingerprint(password)
     remembered, claims, until = _granted(hub).get(login, (b"", {}, 0.0))
-    if remembered != proof or time.time() > until:
+    if is_sign_in := (remembered != proof or time.time() > until):
         try:
             claims = issuer.redeem_password(login, password, hub.settings.oidc_audiences)
         except Rejected:
             return None
         _granted(hub)[login] = (proof, claims, min(claims["exp"], time.time() + passwords.REMEMBER_SECONDS))
-    return user_for(hub, claims)
+    return user_for(hub, claims, is_sign_in=is_sign_in)
 
 
-def user_for(hub: Hub, claims: Claims) -> User:
-    """Return the account of verified claims, made or brought up to date."""
+def user_for(hub: Hub, claims: Claims, *, is_sign_in: bool = True) -> User:
+    """Return the account of verified claims, made or brought up to date, if the site's rule lets them in."""
     # The id is part of the user's IRI.
     user_id = quote(str(claims["sub"]), safe="@:")
     profile = _profile(claims)
     with hub.read() as db:
         account = _vouched_account(db, user_id, claims)
-    if account is None or any(getattr(account, name) != value for name, value in profile.items()):
+    try:
+        groups.require_allowed(hub.settings, claims)
+    except Unauthenticated:
+        if account and is_sign_in:
+            _shut_out(hub, account.id)
+        raise
+    is_current = account and all(getattr(account, name) == value for name, value in profile.items())
+    applies_groups = is_sign_in and groups.are_needed(hub.settings)
+    if applies_groups or not (account and is_current and groups.are_current(hub.settings, account, claims)):
         with hub.write(None) as tx:
             account = _vouched_account(tx, user_id, claims) or _register(tx, user_id, claims)
             account.sqlmodel_update(profile)
+            if account.is_guest and groups.vouch_for(hub.settings, claims):
+                account.is_guest = False
+                users.register(tx, account)
+            groups.apply(tx, account, claims, complete=is_sign_in)
             tx.emit(UserChanged(account.id))
     return User.of(account)
+
+
+def _shut_out(hub: Hub, user_id: str) -> None:
+    """End what someone who no longer meets the rule could still use: sign-ins, API tokens and what groups gave."""
+    with hub.write(None) as tx:
+        account = users.account_of(tx, user_id)
+        groups.apply(tx, account, {}, complete=True)
+        account.sign_in_epoch += 1
+        tx.execute(delete(ApiToken).where(col(ApiToken.user_id) == user_id))
+        tx.emit(UserChanged(user_id))
+        tx.audit("SIGN_IN_NOT_ALLOWED", affected_user=account.username)
 
 
 def _vouched_account(db: Reader, user_id: str, claims: Claims) -> Account | None:
@@ -86,6 +119,8 @@ def _register(tx: Transaction, user_id: str, claims: Claims) -> Account:
     if superadmin and not taken and claims.get("preferred_username") == superadmin:
         account.is_superadmin = account.is_admin = True
         account.can_view_public_metadata = account.can_view_public_data = True
+    account.is_guest = groups.admits_only_guests(tx.hub.settings) and not account.is_superadmin
+    account.sqlmodel_update(_profile(claims))
     users.register(tx, account)
     return account
 

@@ -19,7 +19,9 @@ _WRONG = "The username or password is wrong."
 _accounts = table_of(Account)
 _BY_USERNAME = Prepared(select(_accounts).where(_accounts.c.username == bindparam("login")))
 _BY_EMAIL = Prepared(
-    select(_accounts).where(func.lower(_accounts.c.email) == bindparam("login"), _accounts.c.issuer.is_(None))
+    select(_accounts).where(
+        func.lower(_accounts.c.email) == bindparam("login"), _accounts.c.issuer.is_(None), ~_accounts.c.is_guest
+    )
 )
 
 

@@ -65,3 +65,22 @@ class SignInFailures(SQLModel, table=True):
     address: str = Field(primary_key=True)
     count: int
     expires_at: datetime
+
+
+class AccountLink(SQLModel, table=True):
+    """A link for an invitation, a new password or a guest. A used one stays until it expires, so that it is counted."""
+
+    __tablename__ = "account_link"
+
+    id: str = Field(default_factory=new_id, primary_key=True)
+    purpose: str
+    email: str | None = None
+    # The account that it is for, and its `sign_in_epoch` then.
+    user_id: str | None = None
+    epoch: int = 0
+    details: str = "{}"
+    mail_error: str | None = None
+    created_by: str | None = None
+    created_at: datetime
+    expires_at: datetime
+    used_at: datetime | None = None

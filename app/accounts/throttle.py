@@ -17,6 +17,9 @@ from app.store.transaction import Reader, Transaction
 # One address stops early, so that a guesser alone cannot lock the owner out; many addresses together stop later.
 PER_ADDRESS = 10
 PER_LOGIN = 100
+LINKS_PER_ADDRESS = 10
+# No login can be this, since a login is printable.
+_LINK_REQUESTS = "\tlinks"
 WINDOW = timedelta(minutes=15)
 
 _failures = table_of(SignInFailures)
@@ -72,12 +75,24 @@ def note_failure(hub: Hub, login: str, address: str) -> None:
 
 def count_failure(tx: Transaction, login: str, address: str) -> None:
     """Count one wrong password."""
+    _count(tx, login, address)
+    tx.audit("SIGN_IN_FAILED", address=address or None)
+
+
+def count_link_request(tx: Transaction, address: str) -> None:
+    """Count a client's request for a mailed link, or refuse it if there have been too many."""
+    counted = _count(tx, _LINK_REQUESTS, address)
+    if counted.count > LINKS_PER_ADDRESS:
+        wait = math.ceil((counted.expires_at - tx.now).total_seconds())
+        raise TooManyRequests(f"Too many links were asked for. Try again in {math.ceil(wait / 60)} minutes.", wait)
+
+
+def _count(tx: Transaction, login: str, address: str) -> SignInFailures:
     tx.execute(delete(_failures).where(_failures.c.expires_at <= tx.now))
     failures = tx.get(SignInFailures, (login, address))
     failures = failures or SignInFailures(login=login, address=address, count=0, expires_at=tx.now + WINDOW)
     failures.count += 1
-    tx.add(failures)
-    tx.audit("SIGN_IN_FAILED", address=address or None)
+    return tx.add(failures)
 
 
 def forgive(tx: Transaction, login: str) -> None:

@@ -42,6 +42,12 @@ class UserChanged(Event, frozen=True):
     user_id: str
 
 
+class UserRegistered(Event, frozen=True):
+    """Someone got an ordinary account: a new one, or in place of a guest's."""
+
+    user_id: str
+
+
 def require_steward(user: User) -> None:
     if not user.can_steward:
         raise Forbidden("Only a steward or an administrator may do this.")

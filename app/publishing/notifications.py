@@ -6,6 +6,7 @@ from datetime import timedelta
 from sqlalchemy import func, update
 from sqlmodel import col, select
 
+from app.accounts import mail as hub_mail
 from app.accounts import users
 from app.accounts.user import User
 from app.errors import DomainError, NotFound, TooManyRequests
@@ -14,7 +15,6 @@ from app.store import jobs
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 from connectors import xml
-from connectors.mail import Mail, MailServer
 
 MAX_MESSAGE = 5000
 # Occasions on which one person may have others told, so that nobody can use the hub to send mail in bulk.
@@ -89,14 +89,10 @@ def mail(hub: Hub, task: MailNotice) -> None:
     with hub.read() as db:
         notice = db.get(Notice, task.notice_id)
         reader = users.find(db, notice.user_id) if notice else None
-    site = hub.settings
-    if not (site.smtp_host and notice and reader and reader.email) or reader.disabled:
+    if not (hub_mail.is_set_up(hub) and notice and reader and reader.email) or reader.disabled:
         return
-    password = site.smtp_password.get_secret_value() if site.smtp_password else None
-    server = MailServer(site.smtp_host, site.smtp_port, site.smtp_security, site.smtp_username, password)
     text = "\n\n".join(filter(None, (notice.subject, notice.text, hub.url(notice.route))))
-    sender = site.smtp_from or site.contact_email
-    server.send(Mail(notice.id, notice.created_at, site.site_name, sender, reader.email, notice.subject, text))
+    hub_mail.send(hub, notice.id, notice.created_at, reader.email, notice.subject, text)
 
 
 def _own(db: Reader, user: User, notice_id: str) -> Notice:

@@ -76,6 +76,14 @@ def create(
 ) -> Workspace:
     """Make a workspace, with the administrator who asks as its manager."""
     require_admin(user)
+    workspace = add(tx, code, title, description, user.id)
+    tx.add(Membership(workspace_id=workspace.id, user_id=user.id, role=Role.MANAGER.value))
+    tx.emit(MembershipChanged(workspace.id, user.id))
+    return workspace
+
+
+def add(tx: Transaction, code: str, title: str | None, description: str | None, made_by: str | None) -> Workspace:
+    """Store a workspace without members. The caller has checked permission."""
     _check_texts(title, description)
     workspace = tx.add(
         Workspace(
@@ -83,14 +91,12 @@ def create(
             title=title,
             description=description,
             created_at=tx.now,
-            created_by=user.id,
+            created_by=made_by,
             modified_at=tx.now,
-            modified_by=user.id,
+            modified_by=made_by,
         )
     )
-    tx.add(Membership(workspace_id=workspace.id, user_id=user.id, role=Role.MANAGER.value))
     tx.emit(WorkspaceChanged(workspace.id))
-    tx.emit(MembershipChanged(workspace.id, user.id))
     tx.audit("WS_CREATE", workspace=iri(tx.hub, workspace.id))
     return workspace
 
@@ -137,9 +143,16 @@ def delete(tx: Transaction, user: User, workspace_iri: str) -> None:
 def set_role(tx: Transaction, user: User, workspace: Workspace, member_id: str, role: Role | None) -> None:
     """Give a user a role in a workspace. None takes them out of it."""
     _require_manager(tx, user, workspace)
+    put_member(tx, workspace, member_id, role)
+
+
+def put_member(tx: Transaction, workspace: Workspace, member_id: str, role: Role | None) -> None:
+    """Give someone a role in a workspace, or take it away. The caller has checked permission."""
     member_iri = users.iri(tx.hub, member_id)
-    if not users.find(tx, member_id):
+    if not (member := users.find(tx, member_id)):
         raise DomainError(f"There is no user {member_iri}.")
+    if role and member.is_guest:
+        raise DomainError(f"{member.name} is a guest. An administrator can give them an ordinary account.")
     if membership := tx.get(Membership, (workspace.id, member_id)):
         tx.delete(membership)
     if role:

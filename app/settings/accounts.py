@@ -1,10 +1,26 @@
-from typing import Self
+from typing import Literal, Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, model_validator
 
-from app.settings.section import Section, Words
+from app.settings.section import Bytes, Section, Words
 
 _GRANTABLE = ("canViewPublicMetadata", "canViewPublicData", "canAddSharedMetadata", "canQueryMetadata")
+
+
+Role = Literal[
+    "isAdmin", "isSteward", "canViewPublicMetadata", "canViewPublicData", "canAddSharedMetadata", "canQueryMetadata"
+]
+
+
+class GroupMapping(BaseModel):
+    """What the members of one of the identity provider's groups get."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True, str_strip_whitespace=True)
+
+    group: str = Field(min_length=1)
+    roles: list[Role] = []
+    workspace: str | None = Field(None, min_length=1, max_length=127)
+    workspace_role: Literal["Member", "Manager"] = "Member"
 
 
 class AccountSettings(Section):
@@ -20,6 +36,21 @@ class AccountSettings(Section):
     oidc_audiences: Words = Field([], description="Audiences accepted in bearer tokens, beside the client id.")
     oidc_former_issuers: Words = Field([], description="Earlier issuer URLs of the same provider.")
     oidc_superadmin: str | None = Field(None, description="The provider's username that starts as a superadmin.")
+    oidc_scopes: Words = Field(["openid", "profile", "email"], description="The scopes that the hub asks for.")
+    oidc_group_claims: Words = Field(
+        ["groups", "roles", "realm_access.roles", "eduperson_entitlement", "entitlements"],
+        description="The claims that hold groups, roles or entitlements.",
+    )
+    oidc_allowed_groups: Words = Field([], description="Groups or entitlements whose members may sign in.")
+    oidc_allowed_domains: Words = Field([], description="Mail domains whose verified addresses may sign in.")
+    oidc_group_mappings: list[GroupMapping] = Field([], description="The roles and workspaces that groups give.")
+    personal_workspaces: bool = Field(False, description="Whether each new user gets a workspace of their own.")
+    personal_workspace_quota: Bytes | None = Field(
+        None, ge=0, description="The quota of such a workspace. Default: `default_quota`."
+    )
+    guest_access_requests: bool = Field(
+        False, description="Whether outsiders who confirm a mail address may ask for a dataset's closed files."
+    )
 
     @model_validator(mode="after")
     def _check_accounts(self) -> Self:

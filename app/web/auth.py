@@ -13,6 +13,7 @@ from app.accounts.user import User
 from app.catalog import dataset_tokens
 from app.errors import Forbidden, Unauthenticated
 from app.store.hub import Hub
+from app.web import guests
 
 AnyScope = Mapping[str, Any]
 
@@ -22,6 +23,15 @@ _IDENTIFYING = frozenset({b"authorization", b"cookie", b"origin", b"sec-fetch-si
 
 def identify(hub: Hub, scope: AnyScope) -> User | None:
     """Give the caller of an ASGI request, or None without credentials. Wrong credentials raise. Blocks."""
+    user = _holder(hub, scope)
+    return None if user and _is_barred(user, scope) else user
+
+
+def _is_barred(user: User, scope: AnyScope) -> bool:
+    return user.is_guest and not guests.may_call(scope["method"], scope["path"])
+
+
+def _holder(hub: Hub, scope: AnyScope) -> User | None:
     scheme, _, credentials = header(scope, b"authorization").partition(" ")
     if scheme.lower() == "bearer":
         token = credentials.strip()
@@ -42,13 +52,15 @@ def identify(hub: Hub, scope: AnyScope) -> User | None:
 
 
 def shown(scope: AnyScope) -> Hashable:
-    """Give all that `identify` looks at besides the method. Requests that agree in it have the same caller."""
+    """Give the credentials that `identify` looks at. Requests that agree in them have the same caller."""
     return address(scope), *(pair for pair in scope["headers"] if pair[0] in _IDENTIFYING)
 
 
 def signed_in(hub: Hub, scope: AnyScope) -> User:
     """Give the caller of an ASGI request, or refuse if there is none. Blocks."""
-    user = identify(hub, scope)
+    user = _holder(hub, scope)
+    if user and _is_barred(user, scope):
+        raise Forbidden("A guest can only ask for datasets and download them. Ask an administrator for an account.")
     if user is None:
         raise Unauthenticated("Sign in, or send a token or a username and password.")
     return user

@@ -21,10 +21,18 @@ class Conversation(StreamRequestHandler):
         self.wfile.write(f"{reply}\r\n".encode())
 
     def on_ehlo(self, _):
-        return "250-hello\r\n250 AUTH PLAIN"
+        return f"250-hello\r\n250 AUTH {self.server.mechanism}"
+
+    def answer_to(self, prompt):
+        self.say(f"334 {base64.b64encode(prompt).decode()}")
+        return base64.b64decode(self.rfile.readline()).decode()
 
     def on_auth(self, rest):
-        self.signed_in = base64.b64decode(rest.split()[1]).decode() == f"\0{USERNAME}\0{PASSWORD}"
+        if rest == "LOGIN":
+            given = f"\0{self.answer_to(b'Username:')}\0{self.answer_to(b'Password:')}"
+        else:
+            given = base64.b64decode(rest.split()[1]).decode()
+        self.signed_in = given == f"\0{USERNAME}\0{self.server.password}"
         return "235 welcome" if self.signed_in else "535 wrong password"
 
     def on_mail(self, _):
@@ -60,6 +68,7 @@ class MailServer(ThreadingTCPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Conversation)
         self.messages, self.busy = [], False
+        self.password, self.mechanism = PASSWORD, "PLAIN"
         self.settings = {
             "smtp_host": "127.0.0.1",
             "smtp_port": self.server_address[1],

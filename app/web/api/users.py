@@ -1,15 +1,17 @@
 from dataclasses import asdict
+from typing import Literal
 
 import msgspec
 from litestar import Router, get, patch, post, put
-from litestar.params import JSONBody
+from litestar.params import FromPath, JSONBody
 from litestar.types import Scope
 
-from app.accounts import passwords, sign_in, users
+from app.accounts import password_reset, passwords, sign_in, users
 from app.accounts.user import User, require_admin
 from app.store.hub import Hub
 from app.web import auth
 from app.web.api.bodies import Body
+from app.web.api.invitations import LinkBody, link_body
 from app.web.dependencies import SignedIn, TheHub
 
 
@@ -45,6 +47,7 @@ class UserChange(Body, omit_defaults=True):
     password: str | None = None
     is_admin: bool | None = None
     is_steward: bool | None = None
+    is_guest: Literal[False] | None = None
     can_view_public_metadata: bool | None = None
     can_view_public_data: bool | None = None
     can_add_shared_metadata: bool | None = None
@@ -69,7 +72,7 @@ def current_user(hub: TheHub, user: SignedIn) -> UserBody:
 @get("/", sync_to_thread=True)
 def list_users(hub: TheHub, user: SignedIn) -> list[UserBody]:
     with hub.read() as db:
-        return [user_body(hub, each) for each in users.list_all(db)]
+        return [user_body(hub, each) for each in users.known_to(db, user)]
 
 
 @post("/", sync_to_thread=True)
@@ -89,6 +92,8 @@ def change_user(hub: TheHub, user: SignedIn, data: JSONBody[UserChange]) -> None
     with hub.write(user) as tx:
         if data.name is not None or data.email is not None:
             users.set_profile(tx, user, data.id, data.name, data.email)
+        if data.is_guest is False:
+            users.admit_guest(tx, user, data.id)
         if data.disabled is not None:
             users.set_disabled(tx, user, data.id, data.disabled)
         if password_hash:
@@ -102,6 +107,15 @@ def change_password(hub: TheHub, user: SignedIn, scope: Scope, data: JSONBody[Pa
     sign_in.change_password(hub, user, data.current_password, data.new_password, auth.address(scope))
 
 
+@post("/{user_id:str}/password-link", sync_to_thread=True)
+def make_password_link(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> LinkBody:
+    """Admin. A link with which the user sets a new password."""
+    with hub.write(user) as tx:
+        return link_body(tx, password_reset.make_link(tx, user, user_id))
+
+
 router = Router(
-    "/api/users", route_handlers=[current_user, list_users, create_user, change_user, change_password], tags=["Users"]
+    "/api/users",
+    route_handlers=[current_user, list_users, create_user, change_user, change_password, make_password_link],
+    tags=["Users"],
 )

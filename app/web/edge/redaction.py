@@ -13,6 +13,7 @@ _PATTERNS = [
         r"(://)[^\s/]{1,1000}(?=@)",
         r"(\bauthorization[\"']?\s{0,5}[:=,]\s{0,5}b?[\"']?)[^\"'\n]+",
         r"(\bbearer )[\w.~+/=-]{16,}",
+        r"(/login/link/)[\w.-]{16,}",
         r"((?:/|%2F)share(?:/|%2F))[\w-]{16,}",
         rf"({_SECRET_NAME}=|[?&](?:code|state|key|sig)=)[^\s&\"']+",
         rf"({_SECRET_NAME}[\"']: ?[\"'])[^\"'\n]+",

@@ -7,6 +7,7 @@ from typing import Literal
 
 from app.accounts.user import User
 from app.store.hub import Hub
+from app.web import guests
 from app.web.pages import areas
 
 # The masthead, the bar below it for those who are signed in, the user's menu, and the menu of other servers.
@@ -30,6 +31,8 @@ def links(hub: Hub, user: User | None, place: Place) -> list[Link]:
     """An area's `MENUS` are functions of the hub and the user, for links that depend on the site's settings."""
     further = [each for menu in _menus() for each in menu(hub, user)] if user else []
     here = sorted((each for each in (*_all(), *further) if each.place == place), key=lambda link: link.order)
+    if user and user.is_guest:
+        here = [each for each in here if guests.may_call("GET", each.route)]
     return here if place == "public" else [each for each in here if user and each.shown(hub, user)]
 
 

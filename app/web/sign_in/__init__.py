@@ -2,10 +2,10 @@
 
 from litestar import Router
 
-from app.web.sign_in import browser, form, openid, token_endpoint
+from app.web.sign_in import browser, form, links, openid, token_endpoint
 
 router = Router(
     "/",
-    route_handlers=[*browser.handlers, *form.handlers, *openid.handlers, *token_endpoint.handlers],
+    route_handlers=[*browser.handlers, *form.handlers, *links.handlers, *openid.handlers, *token_endpoint.handlers],
     tags=["Signing in"],
 )

@@ -8,7 +8,7 @@ from litestar.di import Provide
 from litestar.params import FromQuery
 from litestar.types import Scope
 
-from app.accounts import sign_in
+from app.accounts import guests, sign_in
 from app.errors import TooManyRequests, Unauthenticated
 from app.store.hub import Hub
 from app.web import auth
@@ -18,20 +18,21 @@ from app.web.pages.posted import Form, Posted
 from app.web.sign_in.browser import welcome
 
 HOME = "/collections"
-_AS_A_PAGE: dict[str, Any] = {
+AS_A_PAGE: dict[str, Any] = {
     "sync_to_thread": True,
     "include_in_schema": False,
     "exception_handlers": {Exception: rendering.error_page},
 }
+AS_A_FORM: dict[str, Any] = {**AS_A_PAGE, "dependencies": {"form": Provide(posted.read)}}
 
 
-@get("/login", **_AS_A_PAGE)
+@get("/login", **AS_A_PAGE)
 def show_form(hub: TheHub, scope: Scope, next: FromQuery[str] = HOME) -> Response[bytes]:
     """Cached public pages cannot name themselves, so their link says `next=back` and leaves that to the browser."""
     return _page(hub, Form(next=_came_from(hub, scope) if next == "back" else next), 200)
 
 
-@post("/login", dependencies={"form": Provide(posted.read)}, **_AS_A_PAGE)
+@post("/login", **AS_A_FORM)
 def check_form(hub: TheHub, scope: Scope, form: Posted) -> Response[Any]:
     auth.require_same_origin(hub, scope)
     try:
@@ -52,7 +53,8 @@ def _came_from(hub: Hub, scope: Scope) -> str:
 
 
 def _page(hub: Hub, form: Form, status: int) -> Response[bytes]:
-    return rendering.page(hub, "login.html", status=status, form=form, has_provider=bool(hub.settings.oidc_issuer))
+    ways_in: dict[str, Any] = {"has_provider": bool(hub.settings.oidc_issuer), "takes_guests": guests.are_welcome(hub)}
+    return rendering.page(hub, "login.html", status=status, form=form, **ways_in)
 
 
 handlers: list[Any] = [show_form, check_form]

@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import insert, select, update
 
-from app.accounts.tables import SignInFailures
+from app.accounts import guests, password_reset, throttle
+from app.accounts.tables import AccountLink, SignInFailures
+from app.errors import TooManyRequests
 from tests.limits.edges import Edges, check, named
 from tests.support.hubs import ok, unique
 
@@ -33,6 +35,30 @@ def test_wrong_passwords(at):
     with at.database.writing() as connection:
         connection.execute(update(SignInFailures).where(theirs).values(expires_at=after))
     ok(attempt(1, user.password))
+
+
+@edges.tries("Accounts", "Requests for a mailed link", 10, 15 * 60)
+def test_requests_for_links_from_one_client(open_site):
+    site = open_site(smtp_host="127.0.0.1")
+    for _ in range(10):
+        password_reset.ask(site, unique("u"), "198.51.100.1")
+
+    with pytest.raises(TooManyRequests) as refusal:
+        password_reset.ask(site, unique("u"), "198.51.100.1")
+
+    assert 0 < refusal.value.retry_after <= 15 * 60 == throttle.WINDOW.total_seconds()
+    password_reset.ask(site, unique("u"), "198.51.100.2")
+
+
+@edges.tries("Accounts", "Links mailed", 3, 100)
+def test_links_to_one_address_and_to_all_guests(open_site):
+    site = open_site(smtp_host="127.0.0.1", guest_access_requests=True)
+    for number in range(104):
+        guests.ask(site, f"a{max(number, 3)}@example.org", "", "/", f"198.51.100.{number}")
+
+    with site.read() as db:
+        mailed = list(db.execute(select(AccountLink.email)).scalars())
+    assert (mailed.count("a3@example.org"), len(mailed)) == (3, 100)
 
 
 @edges.at("Accounts", "A password", 1024)

@@ -134,7 +134,8 @@ def _catalog_page(hub: Hub, user: User, catalog_id: str, refused: Form | None = 
         forms = {"about": catalog_form.of(catalog), "members": Form(), "archiving": _policy_form(db, user, catalog)}
         bots = [(each.id, each.name or each.id) for each in peers.bots(db)]
     forms |= {part: refused} if refused else {}
-    others = {each.id: f"{each.name} ({each.username})" for each in people if not (each.id in roles or each.disabled)}
+    free = (each for each in people if not (each.id in roles or each.disabled or each.is_guest))
+    others = {each.id: f"{each.name} ({each.username})" for each in free}
     shown = {"roles": roles, "people": people, "candidates": {"": "Choose…"} | others, "bots": bots}
     return show(hub, user, "catalog", refused, catalog=catalog, forms=forms, described=catalog_form.PARTS, **shown)
 

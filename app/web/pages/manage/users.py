@@ -3,7 +3,7 @@
 from litestar import get, post
 from litestar.params import FromPath, FromQuery
 
-from app.accounts import directory, passwords, users
+from app.accounts import directory, links, password_reset, passwords, users
 from app.accounts.directory import Listed
 from app.accounts.user import User, require_admin
 from app.store.hub import Hub
@@ -80,6 +80,23 @@ def set_disabled(hub: TheHub, user: SignedIn, user_id: FromPath[str], form: Post
     return act(hub, user, lambda tx: users.set_disabled(tx, user, user_id, disabled), f"/manage/users/{user_id}", done)
 
 
+@post("/manage/users/{user_id:str}/password-link", sync_to_thread=True)
+def make_password_link(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> Answer:
+    person = _find(hub, user, user_id).user
+    with hub.write(user) as tx:
+        link = password_reset.make_link(tx, user, user_id)
+        url = links.url(tx, link)
+    answer = show(hub, user, "password_link", person=person, link=link, url=url, is_mailed=links.is_mailed(hub, link))
+    answer.set_header("Cache-Control", "no-store")
+    return answer
+
+
+@post("/manage/users/{user_id:str}/admit", sync_to_thread=True)
+def admit_guest(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> Answer:
+    done = f"{_find(hub, user, user_id).user.name} has an ordinary account now."
+    return act(hub, user, lambda tx: users.admit_guest(tx, user, user_id), f"/manage/users/{user_id}", done)
+
+
 def _find(hub: Hub, user: User, user_id: str) -> Listed:
     with hub.read() as db:
         return directory.find(db, user, user_id)
@@ -96,4 +113,14 @@ def _user_page(hub: Hub, user: User, account: Listed, refused: Form | None = Non
     return show(hub, user, "user", refused, account=account, forms=forms | ({part: refused} if refused else {}))
 
 
-HANDLERS = [users_page, new_user_page, create_user, user_page, change_user, reset_password, set_disabled]
+HANDLERS = [
+    users_page,
+    new_user_page,
+    create_user,
+    user_page,
+    change_user,
+    reset_password,
+    make_password_link,
+    admit_guest,
+    set_disabled,
+]
