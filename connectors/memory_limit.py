@@ -13,9 +13,11 @@ from pathlib import Path
 from connectors.errors import DocumentTooLarge
 
 GIB = 1024**3
+JSON_VALUES_PER_GIB = 1_500_000
 # What a server process needs without any large document.
 _AT_REST = 300 * 1024**2
 _SMALLEST_SHARE = 0.1
+_ALWAYS_FITS = 100_000
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
@@ -33,6 +35,12 @@ class Allowance:
                 f"The document has more than {self.most:,} {self._what}, which is the most that fits in the "
                 f"{self._memory / GIB:.3g} GiB of memory that Fairhaven has here. Split it, or allow more memory."
             )
+
+
+def check_json(document: bytes) -> None:
+    """Refuse JSON whose values would not fit. They are counted by their marks, which is quick and errs upwards."""
+    if len(document) > _ALWAYS_FITS:
+        Allowance(JSON_VALUES_PER_GIB, "commas and opening brackets").take(sum(map(document.count, b",[{")))
 
 
 def size_of(text: str) -> int:

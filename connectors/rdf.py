@@ -1,15 +1,18 @@
 """RDF in and out. pyoxigraph parses and serialises; rdflib graphs are made only for pyshacl and for shapes."""
 
+import io
 import json
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import pyoxigraph
 from lxml import etree
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, Triple
 
-from connectors import json_ld_limits, rdf_limits, text, xml
+from connectors import json_ld_limits, memory_limit, rdf_limits, text, xml
 from connectors.errors import FormatError
 
 if TYPE_CHECKING:
@@ -35,6 +38,7 @@ _FORMATS = {
 }
 # In the order of preference.
 SYNTAXES = tuple(_FORMATS)
+_SMALL_BYTES = 4 * 1024 * 1024
 
 
 class Namespace:
@@ -85,9 +89,28 @@ def stream(
         document = _with_local_contexts(document, contexts or {})
     elif media_type != RDF_XML:
         rdf_limits.check_turtle(document)
+    yield from _parsed(document, len(document), media_type, base)
+
+
+def stream_file(source: BinaryIO, media_type: str, scratch: Path | None = None) -> Iterator[Quad]:
+    """Like `stream`, for a file. Turtle and N-Triples are never in memory whole: a copy is made below `scratch`."""
+    size = source.seek(0, io.SEEK_END)
+    source.seek(0)
+    if media_type == JSON_LD:
+        rdf_limits.check_json_ld_size(size)
+    if size <= _SMALL_BYTES or media_type not in (TURTLE, N3, N_TRIPLES):
+        yield from stream(source.read(), media_type)
+        return
+    with tempfile.TemporaryFile(dir=scratch) as plain:
+        text.copy_as_utf8(source, plain)
+        plain.seek(0)
+        yield from _parsed(plain, rdf_limits.check_turtle_file(plain), media_type)
+
+
+def _parsed(source: bytes | BinaryIO, size: int, media_type: str, base: str | None = None) -> Iterator[Quad]:
     with _worded_errors(media_type):
-        quads = pyoxigraph.parse(document, _FORMATS[media_type], base_iri=base)
-        yield from quads if media_type == N_TRIPLES else rdf_limits.within_growth(quads, len(document))
+        quads = pyoxigraph.parse(source, _FORMATS[media_type], base_iri=base)
+        yield from quads if media_type == N_TRIPLES else rdf_limits.within_growth(quads, size)
 
 
 def stream_turtle(source: Any, prefixes: dict[str, str]) -> Iterator[Triple]:
@@ -152,6 +175,8 @@ def _with_local_contexts(document: bytes, contexts: Mapping[str, Any]) -> bytes:
             node["@context"] = resolve(node["@context"])
         return node
 
+    rdf_limits.check_json_ld_size(len(document))
+    memory_limit.check_json(document)
     try:
         value = json.loads(document, object_hook=swap)
     except (ValueError, RecursionError) as error:

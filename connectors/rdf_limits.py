@@ -7,9 +7,11 @@ from typing import Any, BinaryIO
 from pyoxigraph import Quad
 
 from connectors.errors import FormatError
+from connectors.memory_limit import Allowance
 
 MAX_TRIPLE_TERMS = 500
 MAX_JSON_DEPTH = 64
+JSON_LD_BYTES_PER_GIB = 32 * 1024 * 1024
 MAX_DEFINING_TERMS = 100
 # Written out in full, a document's triples may take this much, and this many times its own size.
 FREE_CHARACTERS, MAX_GROWTH = 64 * 1024 * 1024, 30
@@ -43,6 +45,11 @@ def check_turtle_file(content: BinaryIO) -> int:
         check_turtle(content.read())
     content.seek(start)
     return size
+
+
+def check_json_ld_size(size: int) -> None:
+    """JSON-LD is held several times over while it is read, so less of it fits than of Turtle."""
+    Allowance(JSON_LD_BYTES_PER_GIB, "bytes of JSON-LD").take(size)
 
 
 def check_json_ld(value: Any, size: int) -> None:

@@ -1,6 +1,7 @@
 """Text files as people save them: with or without a byte-order mark, in UTF-8, UTF-16 or UTF-32."""
 
 import codecs
+from typing import BinaryIO
 
 from connectors.errors import FormatError
 
@@ -13,6 +14,7 @@ _MARKS = {
 }
 # DOS ended a text file with this.
 _END_OF_FILE = b"\x1a"
+_PIECE_BYTES = 1024 * 1024
 
 
 def evident_encoding(content: bytes) -> str | None:
@@ -33,6 +35,25 @@ def decode(content: bytes, encoding: str | None = None, *, advice: str = "Save t
     except ValueError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise FormatError(f"Line {line} is not valid {encoding.upper()}. {advice}") from None
+
+
+def copy_as_utf8(source: BinaryIO, target: BinaryIO) -> None:
+    """Do what `as_utf8` does, for a file that is too large to hold several times."""
+    piece = source.read(_PIECE_BYTES)
+    encoding, line, held_back = evident_encoding(piece) or "utf-8", 1, None
+    decoder = codecs.getincrementaldecoder(encoding)()
+    while True:
+        try:
+            decoded = decoder.decode(piece, final=not piece)
+        except ValueError as error:
+            line += piece.count(b"\n", 0, getattr(error, "start", 0))
+            raise FormatError(f"Line {line} is not valid {encoding.upper()}. Save the file as UTF-8.") from None
+        decoded = decoded.lstrip("\ufeff") if held_back is None else held_back + decoded
+        kept = decoded.removesuffix(_END_OF_FILE.decode())
+        target.write(kept.encode())
+        if not piece:
+            return
+        piece, line, held_back = source.read(_PIECE_BYTES), line + kept.count("\n"), decoded[len(kept) :]
 
 
 def as_utf8(content: bytes, encoding: str | None = None) -> bytes:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from app.metadata import blank_nodes, system_triples
+from app.metadata import blank_nodes, system_triples, write_limits
 from app.metadata.documents import Document
 from app.metadata.graph import NOTHING, Draft, Graph
 from app.metadata.system_triples import CREATED, MODIFIED
 from app.metadata.terms import BLANK, LITERAL, NO_VALUE, NODE, USER, WORKSPACE, Description, Term
+from app.store.transaction import Reader
 
 _STAMPS = {*CREATED, *MODIFIED}
 
@@ -33,6 +34,10 @@ class Change:
     def __post_init__(self) -> None:
         self.after = Draft(self.before, self.touched)
 
+    def move_to(self, db: Reader) -> None:
+        """Go on in a transaction, with all that was read from a snapshot."""
+        self.before.db = self.after.db = self.before.register.db = self.before.names.db = db
+
     @cached_property
     def mentioned(self) -> list[Term]:
         """The predicates and values that it adds, literals aside."""
@@ -48,7 +53,7 @@ class Change:
 
 def plan(graph: Graph, method: Method, document: Document, user_id: str) -> Change:
     asked = _in_our_terms(graph, document)
-    graph.load(asked)
+    write_limits.Room(document.size).load(graph, asked)
     change = Change(graph, [subject for subject in asked if subject[0] != BLANK])
     modified = system_triples.stamp(MODIFIED, graph.db.now, user_id)
     created = system_triples.stamp(CREATED, graph.db.now, user_id) | modified
@@ -70,7 +75,9 @@ def plan(graph: Graph, method: Method, document: Document, user_id: str) -> Chan
 
 
 def _in_our_terms(graph: Graph, document: Document) -> Mapping[Term, Description]:
-    subjects = _renamed(document.subjects, graph.names.own_terms(document.iris))
+    own = graph.names.own_terms(document.iris)
+    write_limits.require_few_files(sum(term[0] == NODE for term in own.values()))
+    subjects = _renamed(document.subjects, own)
     return _renamed(subjects, blank_nodes.stable_names(subjects)) if document.has_blank_nodes else subjects
 
 

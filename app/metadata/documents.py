@@ -2,19 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, BinaryIO
 
 from app.errors import DomainError
 from app.metadata import terms
 from app.metadata.terms import BLANK, LABEL, LITERAL, Description, Term
+from app.metadata.write_limits import Room, Size
+from app.store.blobs import reporting_full_disk
+from app.store.hub import Hub
 from connectors import rdf
-from connectors.memory_limit import Allowance, size_of
-
-# A write is checked and stored whole, in memory. One that reaches all of these limits together fits in 1 GiB.
-TRIPLES_PER_GIB = 1_000_000
-NAMES_PER_GIB = 250_000
-FILES_PER_GIB = 100_000
-TEXT_BYTES_PER_GIB = 64 * 1024 * 1024
+from connectors.memory_limit import size_of
 
 
 @dataclass
@@ -25,11 +22,18 @@ class Document:
     # The IRIs among the subjects and values, which may turn out to name our own things.
     iris: Iterable[str] = field(default_factory=list)
     has_blank_nodes: bool = False
+    size: Size = (0, 0, 0)
 
 
 def parse(content: bytes, media_type: str) -> Document:
     """Read an RDF body into a document."""
     return from_triples(rdf.stream(content, media_type))
+
+
+def read(hub: Hub, source: BinaryIO, media_type: str) -> Document:
+    """Read an RDF file into a document."""
+    with reporting_full_disk():
+        return from_triples(rdf.stream_file(source, media_type, hub.settings.data))
 
 
 def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
@@ -39,9 +43,10 @@ def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
 
 def from_terms(statements: Iterable[tuple[Term, str, Term]]) -> Document:
     """Group statements by subject into a document, for as long as its write would fit in memory."""
-    triples, text = Allowance(TRIPLES_PER_GIB, "triples"), Allowance(TEXT_BYTES_PER_GIB, "bytes of text")
+    room = Room()
+    triples, text = room.triples, room.text
     subjects: dict[Term, dict[str, Any]] = {}
-    seen, last = _Names(text), None
+    seen, last = _Names(room), None
     description: dict[str, Any] = {}
     for subject, predicate, value in statements:
         triples.take(1)
@@ -61,14 +66,14 @@ def from_terms(statements: Iterable[tuple[Term, str, Term]]) -> Document:
         for predicate, values in description.items():
             if type(values) is list:
                 description[predicate] = tuple(dict.fromkeys(values))
-    return Document(subjects, list(seen), any(term[0] == BLANK for term in seen))
+    return Document(subjects, list(seen), any(term[0] == BLANK for term in seen), room.used)
 
 
 class _Names(dict[Term, Term]):
     """Holds each IRI and blank node once, however often it occurs."""
 
-    def __init__(self, text: Allowance) -> None:
-        self._names, self._text = Allowance(NAMES_PER_GIB, "different IRIs and blank nodes"), text
+    def __init__(self, room: Room) -> None:
+        self._names, self._text = room.names, room.text
 
     def __missing__(self, term: Term) -> Term:
         self._names.take(1)

@@ -50,6 +50,8 @@ class Names:
         self._root, self._base = tree_root(db.hub) + "/", db.hub.settings.metadata_base
         self._iris: dict[Term, str] = {}
         self._terms: dict[str, Term] = {}
+        # The names of the collections in which paths were looked up.
+        self.collections: set[str] = set()
 
     def term(self, iri: str) -> Term:
         return self._terms.get(iri) or self.own_terms([iri]).get(iri, iri)
@@ -59,13 +61,18 @@ class Names:
         prefixes = (self._root, self._base)
         ours = [iri for iri in iris if iri.startswith(prefixes)]
         located = {iri: path for iri in ours if (path := self._path(iri))}
-        nodes = node_ids(self.db, set(located.values()))
+        nodes = self.node_ids(set(located.values()))
         found = {iri: terms.of_node(nodes[path]) if path in nodes else VACANT + path for iri, path in located.items()}
         ids = [iri.removeprefix(self._base) for iri in ours if iri.startswith(self._base)]
         for mark, query in _PRINCIPALS.items():
             found.update((self._base + row.id, mark + row.id) for row in select_many(self.db, query, ids))
         self._terms.update(found)
         return found
+
+    def node_ids(self, wanted: set[str]) -> dict[str, int]:
+        """The nodes at those paths, deleted or not."""
+        self.collections.update(path.partition("/")[0] for path in wanted)
+        return node_ids(self.db, wanted)
 
     def load(self, wanted: Iterable[Term]) -> None:
         """Look up in one go the paths that `iri` will need."""

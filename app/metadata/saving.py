@@ -14,6 +14,7 @@ from app.metadata.tables import past_statements, revisions, statements
 from app.metadata.terms import LITERAL, NODE, Description, Term
 from app.repository.tree import nodes
 from app.store.transaction import Transaction
+from connectors.batching import batches
 
 _KEY = tuple(statements.primary_key)
 _WITH_KEYS = stored.spelled_out(statements, *_KEY)
@@ -51,13 +52,18 @@ def _rows(added: Mapping[Term, Description], ids: Mapping[Term, int], revision: 
 
 
 def _remove(tx: Transaction, removed: Mapping[int, Description], revision: int) -> None:
-    doomed = {(subject, *pair) for subject, said in removed.items() for pair in terms.pairs(said)}
+    for subjects in batches(removed):
+        doomed = {(subject, *pair) for subject in subjects for pair in terms.pairs(removed[subject])}
+        for rows in batches(select_many(tx, _WITH_KEYS, subjects), 20_000):
+            _move_to_history(tx, [row for row in rows if (*row[:2], stored.value_of(*row[2:6])) in doomed], revision)
+
+
+def _move_to_history(tx: Transaction, rows: list[Any], revision: int) -> None:
     keys, past = [], []
-    for subject, predicate, object_id, object_term, tag, text, *key in select_many(tx, _WITH_KEYS, removed):
-        if (subject, predicate, stored.value_of(object_id, object_term, tag, text)) in doomed:
-            keys.append({f"the_{column.name}": part for column, part in zip(_KEY, key, strict=True)})
-            value = {"object": object_id, "tag": tag, "text": text}
-            past.append({"subject": subject, "predicate": key[1], **value, "added_in": key[2], "removed_in": revision})
+    for subject, _, object_id, _, tag, text, *key in rows:
+        keys.append({f"the_{column.name}": part for column, part in zip(_KEY, key, strict=True)})
+        value = {"object": object_id, "tag": tag, "text": text}
+        past.append({"subject": subject, "predicate": key[1], **value, "added_in": key[2], "removed_in": revision})
     if keys:
         tx.execute(_DELETE, keys)
         tx.execute(insert(past_statements), past)

@@ -6,7 +6,7 @@ import os
 import select
 import sys
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Protocol
@@ -41,6 +41,22 @@ class Audited(Event, frozen=True):
     fields: dict[str, str]
 
 
+class AuditedEach(Event, frozen=True):
+    """One record for each of the values, in far less memory than an event for each."""
+
+    name: str
+    field: str
+    values: list[str]
+
+
+def _records(events: Iterable[Event]) -> Iterator[tuple[str, dict[str, str]]]:
+    for event in events:
+        if isinstance(event, Audited):
+            yield event.name, event.fields
+        elif isinstance(event, AuditedEach):
+            yield from ((event.name, {event.field: value}) for value in event.values)
+
+
 def audit_fields(fields: Mapping[str, object]) -> dict[str, str]:
     return {
         name: str(value).lower() if isinstance(value, bool) else str(value)
@@ -64,7 +80,7 @@ class AuditLog:
 
     def record_committed(self, actor: Actor | None, events: Iterable[Event]) -> None:
         """Log the audit records of a commit, many to a write: at each write the thread gives way to others."""
-        for batch in batches(((each.name, each.fields) for each in events if isinstance(each, Audited)), 1000):
+        for batch in batches(_records(events), 1000):
             self._append(actor, batch)
 
     def is_clear(self) -> bool:

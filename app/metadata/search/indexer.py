@@ -23,6 +23,7 @@ from app.store import jobs, scopes
 from app.store.hub import Hub
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
+from connectors.batching import batches
 
 VERSION = 1
 IN_PASSING = 256
@@ -109,7 +110,8 @@ def _changed(tx: Transaction, subjects: Collection[Term]) -> None:
     if len(ids) <= IN_PASSING:
         fulltext.refresh(tx, ids)
     else:
-        tx.execute(tx.upsert(backlog), [{"id": each} for each in sorted(ids)])
+        for batch in batches(sorted(ids), 20_000):
+            tx.execute(tx.upsert(backlog), [{"id": each} for each in batch])
         jobs.enqueue(tx, IndexBacklog(), once=True)
 
 

@@ -2,20 +2,19 @@
 
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from app.errors import DomainError
-from app.metadata import documents, model, terms
+from app.metadata import documents, model, terms, write_limits
 from app.metadata.documents import Document
 from app.metadata.graph import Graph
 from app.metadata.model import Property
-from app.metadata.names import node_ids
 from app.metadata.permissions import Permissions
 from app.metadata.sheets import PATH_COLUMN, VALUE_SEPARATOR
 from app.metadata.sheets.cells import Cell, Values
 from app.metadata.terms import FS, Term
 from connectors.errors import FormatError
-from connectors.memory_limit import Allowance
 from connectors.spreadsheets import Row, Table, heading_key
 from connectors.spreadsheets.table import as_shown, is_error_value
 
@@ -38,11 +37,11 @@ def document(permissions: Permissions, target: str, table: Table) -> Document:
             except ValueError as error:
                 raise DomainError(f"Line {cell.line}. Column '{cell.heading}': {error}.") from error
 
-    return Document(documents.from_terms(statements()).subjects)
+    return replace(documents.from_terms(statements()), iris=[])
 
 
 def _cells(graph: Graph, headings: list[str], rows: list[tuple[Row, Term]], path_column: int) -> Iterator[Cell]:
-    allowance = Allowance(documents.TRIPLES_PER_GIB, "triples")
+    allowance = write_limits.Room().triples
     classes = model.of(graph.db.hub).classes
     columns: dict[str, list[Property | None]] = {}
     for row, subject in rows:
@@ -69,13 +68,13 @@ def _property(properties: tuple[Property, ...], heading: str) -> Property | None
 
 def _subjects(graph: Graph, target: str, table: Table, column: int) -> Iterator[tuple[Row, Term]]:
     written = {row.line: _path(row, column) for row in (*table.rows, *table.comments)}
-    Allowance(documents.FILES_PER_GIB, "files").take(len(set(written.values())))
+    write_limits.require_few_files(len(set(written.values())))
     spellings = {text: _spellings(target, text) for text in set(written.values())}
-    nodes = node_ids(graph.db, {path for paths in spellings.values() for path in paths})
+    nodes = graph.names.node_ids({path for paths in spellings.values() for path in paths})
     named = {
         text: terms.of_node(nodes[path]) for text, paths in spellings.items() for path in paths[::-1] if path in nodes
     }
-    graph.load(named.values())
+    write_limits.Room().load(graph, set(named.values()))
     for row in table.comments:
         if written[row.line] in named or is_error_value(row.cells[0]):
             raise DomainError(

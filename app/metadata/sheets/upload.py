@@ -1,8 +1,13 @@
 """Applying a table as one PATCH."""
 
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
 from app.accounts.user import User
-from app.errors import DomainError
-from app.metadata import changes, model, terms
+from app.errors import DomainError, TooLarge
+from app.metadata import changes, large_loads, model, terms
+from app.metadata.change import Change
 from app.metadata.changes import Method
 from app.metadata.documents import Document
 from app.metadata.graph import Graph
@@ -15,32 +20,44 @@ from app.repository.rule import Access
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from connectors import spreadsheets
-from connectors.errors import FormatError
+from connectors.errors import DocumentTooLarge, FormatError
 from connectors.spreadsheets import Table
 
 MAX_BYTES = 64 * 1024 * 1024
 _VIOLATIONS_SHOWN = 5
 
 
-def upload(hub: Hub, user: User, target: str, content: bytes) -> None:
+def upload(hub: Hub, user: User, target: str, content: bytes | Path) -> None:
     """Store the metadata in a table whose paths are relative to the directory `target`.
 
     An error's text is the whole answer.
     """
-    with hub.read() as db:
-        _require_target(db, user, target)
-    try:
-        tables = list(spreadsheets.readings(content, PATH_COLUMN, hub.settings.csv_code_page))
-    except FormatError as error:
-        raise DomainError(str(error)) from error
-    with hub.write(user) as tx:
-        _require_target(tx, user, target)
-        graph = Graph(tx)
-        document = _only_reading(Permissions(graph, user), target, tables)
+
+    def rehearsal(graph: Graph) -> Change:
+        _require_target(graph.db, user, target)
+        read = content if isinstance(content, bytes) else content.read_bytes()
         try:
-            changes.apply(tx, user, Method.PATCH, document, graph)
+            tables = spreadsheets.readings(read, PATH_COLUMN, hub.settings.csv_code_page)
+            del read
+            document = _only_reading(Permissions(graph, user), target, tables)
+            return changes.rehearse(graph.db, user, Method.PATCH, document, graph)
+        except DocumentTooLarge as error:
+            raise TooLarge(str(error)) from error
+        except FormatError as error:
+            raise DomainError(str(error)) from error
         except Invalid as error:
             raise DomainError(_report(graph, target, error.violations), error.details) from error
+
+    with hub.read() as db:
+        _require_target(db, user, target)
+    with large_loads.turn(hub, is_large=_may_be_large(content)):
+        changes.write(hub, user, Method.PATCH, rehearsal)
+
+
+def _may_be_large(content: bytes | Path) -> bool:
+    """A workbook is packed, so its size says little."""
+    with io.BytesIO(content) if isinstance(content, bytes) else content.open("rb") as source:
+        return source.read(2) == b"PK" or source.seek(0, io.SEEK_END) > large_loads.LARGE_BYTES
 
 
 def _require_target(db: Reader, user: User, target: str) -> None:
@@ -48,23 +65,22 @@ def _require_target(db: Reader, user: User, target: str) -> None:
         raise DomainError("Upload the table to the collection or directory that its paths start from.")
 
 
-def _only_reading(permissions: Permissions, target: str, tables: list[Table]) -> Document:
+def _only_reading(permissions: Permissions, target: str, tables: Iterable[Table]) -> Document:
     """Where several code pages fit, the paths, headings and labels in the table often show which is meant."""
-    fitting: list[tuple[Table, Document]] = []
+    fitting: tuple[Table, Document] | None = None
     errors = []
     for table in tables:
         try:
             document = reading.document(permissions, target, table)
         except DomainError as error:
-            errors.append(error)
+            errors.append(error.with_traceback(None))
         else:
-            if all(document.subjects != other.subjects for _, other in fitting):
-                fitting.append((table, document))
+            fitting = fitting or (table, document)
+            if document.subjects != fitting[1].subjects:
+                raise _unclear_encoding(fitting[0], table)
     if not fitting:
         raise errors[0]
-    if len(fitting) > 1:
-        raise _unclear_encoding(fitting[0][0], fitting[1][0])
-    return fitting[0][1]
+    return fitting[1]
 
 
 def _unclear_encoding(one: Table, other: Table) -> DomainError:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ CHAPTER_BYTES = 16 * 1024 * 1024
 
 # An entry is this header, the header's CRC-32, and the body: compressed MessagePack of the statements.
 _HEADER = struct.Struct(">QQQI")  # sequence, microseconds since 1970, the body's length, the body's CRC-32
+_ARRAY = struct.Struct(">BI")  # how MessagePack begins a list
 _CRC = struct.Struct(">I")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -67,7 +69,10 @@ class Snapshot(NamedTuple):
 
 
 def encode(sequence: int, at: datetime, statements: list[Statement]) -> bytes:
-    body = zlib.compress(msgspec.msgpack.encode(statements), 1)
+    # Statement by statement, so that a large commit is not held once more.
+    packer = zlib.compressobj(1)
+    parts = chain([_ARRAY.pack(0xDD, len(statements))], map(msgspec.msgpack.encode, statements))
+    body = b"".join(map(packer.compress, parts)) + packer.flush()
     header = _HEADER.pack(sequence, _microseconds(at), len(body), zlib.crc32(body))
     return header + _CRC.pack(zlib.crc32(header)) + body
 

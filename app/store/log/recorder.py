@@ -10,12 +10,15 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self
 
+import msgspec
+
 from app.store.blobs import reporting_full_disk
 from app.store.log import files, position
 from app.store.log.files import LogFolder, Position, Statement
 from connectors import disk
 
 _READS = re.compile(r"\s*(SELECT|PRAGMA|BEGIN|EXPLAIN|WITH(?!.*\b(INSERT|UPDATE|DELETE|REPLACE)\b))", re.I | re.S)
+_MANY_ROWS = 1000
 
 log = logging.getLogger(__name__)
 
@@ -44,9 +47,10 @@ class _RecordingCursor(sqlite3.Cursor):
     def executemany(self, sql: str, parameters: Iterable[Any], /) -> Self:
         rows = list(parameters)
         super().executemany(sql, rows)
-        return self._note(sql, rows)
+        # They are kept until the commit, and take a fraction of the room once encoded.
+        return self._note(sql, msgspec.Raw(msgspec.msgpack.encode(rows)) if len(rows) >= _MANY_ROWS else rows)
 
-    def _note(self, sql: str, rows: list[Any]) -> Self:
+    def _note(self, sql: str, rows: Any) -> Self:
         if self.connection.statements is not None and _changes_data(sql):
             self.connection.statements.append((sql, rows))
         return self

@@ -1,5 +1,7 @@
+import tempfile
+from collections.abc import AsyncIterator
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO, cast
 
 from litestar import Request, Response, Router, delete, get, patch, post, put
 from litestar.di import NamedDependency, Provide
@@ -8,13 +10,15 @@ from litestar.params import FromQuery, QueryParameter
 from app.accounts import users
 from app.accounts.user import User
 from app.errors import UnsupportedMediaType
-from app.metadata import changes, deletion, documents, history, model, reading, terms
+from app.metadata import changes, deletion, documents, history, large_loads, model, reading, terms
 from app.metadata.changes import Method
 from app.metadata.sheets.template import template
 from app.metadata.terms import BLANK
+from app.store.blobs import reporting_full_disk
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
+from app.web.streams import in_thread
 from connectors import rdf
 from connectors.headers import bare_type
 
@@ -32,7 +36,7 @@ _FORMATS = {
 }
 
 AnyRequest = Request[Any, Any, Any]
-Content = NamedDependency[bytes]
+Content = NamedDependency[Any]
 DryRun = Annotated[bool, QueryParameter(name="dryRun", description="Check everything and change nothing.")]
 
 
@@ -68,9 +72,18 @@ class EditBody(Body):
     removed: list[TripleBody]
 
 
-async def _content(request: AnyRequest, user: SignedIn) -> bytes:
-    """Asks for `user` so that a stranger is turned away before a large body is read."""
-    return await request.body()
+async def _content(request: AnyRequest, hub: TheHub, user: SignedIn) -> AsyncIterator[BinaryIO]:
+    """The body, on disk if it is large. It asks for `user` so that a stranger is turned away before that."""
+    with (
+        tempfile.SpooledTemporaryFile(large_loads.LARGE_BYTES, dir=str(hub.settings.data)) as body,
+        reporting_full_disk(),
+    ):
+        async for piece in request.stream():
+            if body.tell() + len(piece) > large_loads.LARGE_BYTES:
+                await in_thread(body.write, piece)
+            else:
+                body.write(piece)
+        yield cast(BinaryIO, body)
 
 
 def _format(request: AnyRequest, header: str) -> str:
@@ -85,12 +98,16 @@ def _rdf_response(content: bytes, media_type: str) -> Response[bytes]:
     return Response(content, media_type=media_type, headers={"Vary": "Accept"})
 
 
-def _write(hub: Hub, user: User, method: Method, request: AnyRequest, content: bytes, dry_run: bool) -> Response[Any]:
-    document = documents.parse(content, _format(request, "Content-Type"))
-    if not dry_run:
-        with hub.write(user) as tx:
-            changes.apply(tx, user, method, document)
-        return Response(None, status_code=204)
+def _write(hub: Hub, user: User, method: Method, request: AnyRequest, body: BinaryIO, dry_run: bool) -> Response[Any]:
+    media_type = _format(request, "Content-Type")
+    with large_loads.turn(hub, is_large=body.tell() > large_loads.LARGE_BYTES):
+        if dry_run:
+            return _dry_run(hub, user, method, documents.read(hub, body, media_type))
+        changes.load(hub, user, method, documents.read(hub, body, media_type))
+    return Response(None, status_code=204)
+
+
+def _dry_run(hub: Hub, user: User, method: Method, document: documents.Document) -> Response[Any]:
     with hub.read() as db:
         change = changes.rehearse(db, user, method, document)
     added, removed = (

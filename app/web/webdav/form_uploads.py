@@ -39,7 +39,7 @@ def upload_metadata(request: Request, form: Form) -> None:
         raise DomainError("This action needs the table in a field `file`.")
     if part and part.writer.size > sheets.MAX_BYTES:
         raise TooLarge(f"A table has at most {sheets.MAX_BYTES} bytes. Split it.")
-    table = part.writer.close().read_bytes() if part else form.fields["file"].encode()
+    table = part.writer.close() if part else form.fields["file"].encode()
     sheets.upload(request.hub, request.user, request.path, table)
     request.hub.audit.record("FS_ACTION", request.user, path=f"/{request.path}", action="upload_metadata", success=True)
 
