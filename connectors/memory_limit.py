@@ -14,6 +14,7 @@ from connectors.errors import DocumentTooLarge
 
 GIB = 1024**3
 JSON_VALUES_PER_GIB = 1_500_000
+XML_NODES_PER_GIB = 1_500_000
 # What a server process needs without any large document.
 _AT_REST = 300 * 1024**2
 _SMALLEST_SHARE = 0.1
@@ -41,6 +42,12 @@ def check_json(document: bytes) -> None:
     """Refuse JSON whose values would not fit. They are counted by their marks, which is quick and errs upwards."""
     if len(document) > _ALWAYS_FITS:
         Allowance(JSON_VALUES_PER_GIB, "commas and opening brackets").take(sum(map(document.count, b",[{")))
+
+
+def check_xml(document: bytes) -> None:
+    """Refuse XML whose tree would not fit. Its nodes are counted by their marks too."""
+    if len(document) > _ALWAYS_FITS:
+        Allowance(XML_NODES_PER_GIB, "tags and attributes").take(document.count(b"<") + document.count(b"="))
 
 
 def size_of(text: str) -> int:

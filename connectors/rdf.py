@@ -5,6 +5,7 @@ import json
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -38,6 +39,7 @@ _FORMATS = {
 }
 # In the order of preference.
 SYNTAXES = tuple(_FORMATS)
+HELD_TRIPLES_PER_GIB = 250_000
 _SMALL_BYTES = 4 * 1024 * 1024
 
 
@@ -71,7 +73,11 @@ def parse(
     document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
 ) -> list[Triple]:
     """Read a document's triples. `contexts` maps JSON-LD context URLs to local definitions; none is ever fetched."""
-    return [quad.triple for quad in stream(document, media_type, base=base, contexts=contexts)]
+    room = memory_limit.Allowance(HELD_TRIPLES_PER_GIB, "triples")
+    quads = stream(document, media_type, base=base, contexts=contexts)
+    triples = [quad.triple for quad in islice(quads, room.most + 1)]
+    room.take(len(triples))
+    return triples
 
 
 def stream(

@@ -4,6 +4,7 @@ import re
 
 from lxml import etree
 
+from connectors import memory_limit
 from connectors.errors import FormatError
 
 Element = etree._Element
@@ -13,6 +14,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def parse(document: bytes) -> Element:
     """Parse strictly, without entities, DTDs or network."""
+    memory_limit.check_xml(document)
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
     try:
         root = etree.fromstring(document, parser)

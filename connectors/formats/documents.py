@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from connectors import xml
+from connectors import memory_limit, xml
 from connectors.errors import FormatError
 from connectors.formats.format import Syntax
 from connectors.text import decode, evident_encoding
@@ -15,9 +15,11 @@ _DECLARATION = re.compile(r"<\?xml\s[^>]*>")
 _XML_START = re.compile(r"<[?!]|<[^\W\d][\w.-]*(?::[\w.-]+)?(?:\s|/>|>(?!\s+(?:a\s|\w*:\w|<\w+://)))")
 _JSON_START = re.compile(r'\{|\[\s*(?:[{"\[]|\]\Z)')
 _DEEPEST = 64
+RECORD_BYTES_PER_GIB = 32 * 1024 * 1024
 
 
 def parse(document: bytes, encoding: str | None = None) -> tuple[Syntax, Any]:
+    memory_limit.Allowance(RECORD_BYTES_PER_GIB, "bytes").take(len(document))
     text = _decode(document, encoding).strip("\ufeff\x1a \t\r\n")
     if not text:
         raise FormatError("The document is empty.")
@@ -25,6 +27,7 @@ def parse(document: bytes, encoding: str | None = None) -> tuple[Syntax, Any]:
         declaration = _DECLARATION.match(text)
         return Syntax.XML, xml.parse(text[declaration.end() if declaration else 0 :].encode(errors="ignore"))
     if _JSON_START.match(text):
+        memory_limit.check_json(document)
         return Syntax.JSON, _json(text)
     return Syntax.TEXT, text.replace("\r\n", "\n").replace("\r", "\n")
 

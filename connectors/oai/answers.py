@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from connectors import xml
-from connectors.errors import FormatError, RemoteError, RemoteUnavailable
+from connectors.errors import DocumentTooLarge, FormatError, RemoteError, RemoteUnavailable
 from connectors.oai import repair
 from connectors.oai.protocol import OaiError
 from connectors.xml import Element
@@ -61,6 +61,8 @@ def parse(body: bytes) -> Answer:
     """
     try:
         root = xml.parse(body)
+    except DocumentTooLarge:
+        raise
     except FormatError as fault:
         return _salvage(repair.decode(body), str(fault))
     if root.tag.rpartition("}")[2] != "OAI-PMH":

@@ -11,7 +11,7 @@ from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.formats.tidy import tidy
 from connectors.formats.values import identifiers
 from connectors.headers import bare_type
-from connectors.signposting.discovery import Document, Signposts
+from connectors.signposting.discovery import Document, Signposts, kept_bytes
 from connectors.signposting.parsing import FoundLink
 from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 
@@ -49,10 +49,11 @@ def describe(visit: Visit, signposts: Signposts, cite_as: str | None = None) -> 
     The best document wins, and the others fill its gaps. One that is missing or unreadable only leaves a note.
     """
     found = Description(Dataset(), [], [], {})
-    outage = None
+    outage, room = None, kept_bytes()
     for link in sorted(signposts.all("describedby"), key=_rank)[:MAX_DOCUMENTS]:
         try:
             document = _fetch(visit, link)
+            room.take(len(document.content))
             found.documents.append(document)
             _fill_from_document(found, formats.read(document.content, document.media_type))
         except (RemoteError, FormatError) as error:

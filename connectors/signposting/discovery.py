@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from urllib.parse import unquote
 
 import httpx
 
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.headers import bare_type
+from connectors.memory_limit import Allowance
 from connectors.signposting import parsing
 from connectors.signposting.links import LINKSET_JSON, LINKSET_TEXT
 from connectors.signposting.parsing import FoundLink
@@ -17,6 +19,9 @@ from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 MAX_PAGE_BYTES = 4 * 1024 * 1024
 MAX_LINK_SET_BYTES = 200 * 1024 * 1024
 MAX_LINK_SETS = 20
+
+LINKS_PER_GIB = 500_000
+KEPT_BYTES_PER_GIB = 100 * 1024 * 1024
 
 _RELATIONS = frozenset({"item", "describedby", "cite-as", "license", "author", "type"})
 
@@ -47,6 +52,11 @@ def discover(visit: Visit) -> Signposts:
     named = [link for link in on_page if link.rel == "linkset"]
     in_sets, documents = _read_link_sets(visit, named, anchors)
     return Signposts(visit.landing_page, _merged([*in_sets, *on_page]), documents)
+
+
+def kept_bytes() -> Allowance:
+    """Return the room for a dataset's link sets, or for its metadata documents, which are kept for the bag."""
+    return Allowance(KEPT_BYTES_PER_GIB, "bytes, together with the others of its kind")
 
 
 def header_links(response: httpx.Response) -> list[FoundLink]:
@@ -88,7 +98,8 @@ def _read_link_sets(visit: Visit, named: list[FoundLink], anchors: set[str]) -> 
         if len(urls) > MAX_LINK_SETS:
             raise RemoteError(f"The landing page names more than {MAX_LINK_SETS} link sets.")
         try:
-            if read := [_read_link_set(visit, url, form, anchors) for url in urls]:
+            room = Allowance(LINKS_PER_GIB, "links"), kept_bytes()
+            if read := [_read_link_set(visit, url, form, anchors, *room) for url in urls]:
                 return [link for links, _ in read for link in links], [document for _, document in read]
         except RemoteError as error:
             failures.append(error)
@@ -97,12 +108,17 @@ def _read_link_sets(visit: Visit, named: list[FoundLink], anchors: set[str]) -> 
     return [], []
 
 
-def _read_link_set(visit: Visit, url: str, form: str, anchors: set[str]) -> tuple[list[FoundLink], Document]:
+def _read_link_set(
+    visit: Visit, url: str, form: str, anchors: set[str], links_left: Allowance, bytes_left: Allowance
+) -> tuple[list[FoundLink], Document]:
     if not visit.hosts.allow_metadata(url):
         raise RemoteError(f"The link set {url} is not on an allowed host.")
     content, response = visit.document(url, f"{form}, */*;q=0.1", MAX_LINK_SET_BYTES)
     try:
-        found = [link for link in parsing.in_link_set(content, str(response.url)) if link.rel in _RELATIONS]
+        bytes_left.take(len(content))
+        wanted = (link for link in parsing.in_link_set(content, str(response.url)) if link.rel in _RELATIONS)
+        found = list(islice(wanted, links_left.left + 1))
+        links_left.take(len(found))
     except FormatError as error:
         raise RemoteError(f"The link set {url} cannot be read. {error}") from error
     pids = {_comparable(link.href) for link in _anchored(found, anchors) if link.rel == "cite-as"}

@@ -15,7 +15,7 @@ from app.exchange.federation import credentials
 from app.exchange.federation.credentials import Caller
 from app.settings.federation import Remote
 from app.store.hub import Hub, per_hub
-from connectors import webdav
+from connectors import memory_limit, webdav
 from connectors.errors import RemoteError, RemoteUnavailable
 from connectors.http import DOCUMENT_SECONDS, limited_body
 
@@ -78,8 +78,9 @@ def document(remote: Remote, response: httpx.Response) -> bytes:
 
 
 def json_object(remote: Remote, response: httpx.Response) -> dict[str, Any]:
+    memory_limit.check_json(content := document(remote, response))
     try:
-        found = json.loads(document(remote, response))
+        found = json.loads(content)
     except (ValueError, RecursionError):
         found = None
     if not isinstance(found, dict):
