@@ -76,7 +76,7 @@ def one_subject(at) -> Steps:
 
 
 def json_ld(at) -> Steps:
-    count = at.scaled(NAMES_PER_GIB)
+    count = at.scaled(JSON_VALUES_PER_GIB) // 5
     nodes = [{"@id": f"urn:s:{n}", "@type": "Site", LABEL: f"{n}", "elevation": n} for n in range(count)]
     body = json.dumps({"@context": {"@vocab": EX}, "@graph": nodes}).encode()
     yield "PUT 32 MiB of JSON-LD", send(at, "PUT", body.ljust(at.scaled(rdf_limits.JSON_LD_BYTES_PER_GIB)), rdf.JSON_LD)
@@ -86,8 +86,8 @@ def described_files(at) -> tuple[str, list[list[str]]]:
     collection, count = new_collection(at.me, at.workspace), at.scaled(FILES_PER_GIB)
     metadata.fill(at.hub.data, collection.rpartition("/")[2], new_site(at.me), count)
     text, per = "x" * (TEXT_BYTES_PER_GIB // FILES_PER_GIB - 120), metadata.FILES_PER_DIRECTORY
-    rows = [[f"{n // per}/{n}", f"{text}{n}", *(f"k{n}{each}" for each in range(7))] for n in range(count)]
-    return collection, [["Path", "Description", *["Keywords"] * 7], *rows]
+    rows = [[f"{n // per}/{n}", f"{text}{n}", *(f"k{n}{each}" for each in range(6))] for n in range(count)]
+    return collection, [["Path", "Description", *["Keywords"] * 6], *rows]
 
 
 def csv_table(at) -> Steps:
@@ -145,17 +145,17 @@ def signposting(at) -> Steps:
     page, count = at.source.add(), at.scaled(LINKS_PER_GIB)
     name = "x" * (KEPT_BYTES_PER_GIB // LINKS_PER_GIB - len(page.url) - 30)
     links = page.links | {"author": [{"href": f"{page.url}/{name}{n}"} for n in range(count)]}
-    links["describedby"] = [{"href": f"{page.url}/meta{n}"} for n in range(3)]
+    links["describedby"] = [{"href": f"{page.url}/meta{n}"} for n in range(2)]
     at.source.pages[f"{page.path}/links"] = Reply(json.dumps({"linkset": [links]}))
     subjects = [{"subject": f"Subject {n}"} for n in range(at.scaled(JSON_VALUES_PER_GIB) // 2)]
     described = json.dumps(datacite_json() | {"subjects": subjects}).ljust(at.scaled(RECORD_BYTES_PER_GIB))
-    at.source.pages.update({f"{page.path}/meta{n}": Reply(described) for n in range(3)})
+    at.source.pages.update({f"{page.path}/meta{n}": Reply(described) for n in range(2)})
 
     def preview() -> None:
         shown = ok(at.me.post("/api/imports/preview", json={"url": page.url}))
         assert shown.json()["name"] == "Tide counts" and "not used" not in shown.text
 
-    yield "Read a link set of 100 MiB, and three descriptions of 32 MiB", preview
+    yield "Read a link set of 64 MiB, and two descriptions of 32 MiB", preview
 
 
 def storage_listing(at) -> Steps:

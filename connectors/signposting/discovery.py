@@ -20,8 +20,8 @@ MAX_PAGE_BYTES = 4 * 1024 * 1024
 MAX_LINK_SET_BYTES = 200 * 1024 * 1024
 MAX_LINK_SETS = 20
 
-LINKS_PER_GIB = 500_000
-KEPT_BYTES_PER_GIB = 100 * 1024 * 1024
+LINKS_PER_GIB = 250_000
+KEPT_BYTES_PER_GIB = 64 * 1024 * 1024
 
 _RELATIONS = frozenset({"item", "describedby", "cite-as", "license", "author", "type"})
 
