@@ -6,7 +6,7 @@ Hiding cannot wait, so it is done at once, by statements that read no record. Sh
 from sqlalchemy import ColumnElement, case, select, update
 
 from app.catalog import records
-from app.catalog.record import ROOT_ID, Record, RecordChanged, RecordsHidden, State
+from app.catalog.record import ROOT_ID, Record, RecordChanged, State
 from app.catalog.records import LIVE, RECORDS, table
 from app.store import jobs
 from app.store.transaction import Reader, Transaction
@@ -28,7 +28,6 @@ def hide(tx: Transaction, catalog: Record) -> None:
     hidden_ids = list(tx.execute(select(table.c.id).where(*shown)).scalars())
     if not hidden_ids:
         return
-    tx.hub.events.notify(tx, RecordsHidden(catalog.id))
     datestamp = case((table.c.datestamp.is_not(None), int(tx.now.timestamp())))
     times = {"datestamp": datestamp, "modified_at": tx.now, "withdrawn_at": tx.now}
     tx.execute(update(table).where(*shown).values(public=False, revision=table.c.revision + 1, **times))

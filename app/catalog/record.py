@@ -1,6 +1,5 @@
 """A record as a value."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
@@ -107,16 +106,3 @@ class RecordChanged(Event, frozen=True):
 
     record_ids: tuple[str, ...]
     ancestor_ids: tuple[str, ...]
-
-
-class RecordsWritten(Event, frozen=True):
-    """These records as they were and are, with their new descriptions. It is not journalled."""
-
-    changes: Sequence[tuple[Record | None, Record]]
-    datasets: Sequence[Dataset]
-
-
-class RecordsHidden(Event, frozen=True):
-    """No record of this catalog is public any longer. It is not journalled."""
-
-    catalog_id: str

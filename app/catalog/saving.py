@@ -14,7 +14,6 @@ from app.catalog.record import (
     Origin,
     Record,
     RecordChanged,
-    RecordsWritten,
     State,
 )
 from app.catalog.records import table
@@ -137,7 +136,6 @@ def write(
         _UPDATE_ONE.run(tx, **replaced[0])
     elif replaced:
         tx.execute(_UPDATE, replaced)
-    tx.hub.events.notify(tx, RecordsWritten(written, datasets))
     ancestor_ids = _renew_ancestors(tx, written)
     _renew_children(tx, written)
     _renew_other_versions(tx, written)

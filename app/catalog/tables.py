@@ -73,32 +73,6 @@ class Publication(SQLModel, table=True):
     reserved_doi: str | None = None
 
 
-class SearchEntry(SQLModel, table=True):
-    """One row per public dataset, and none for any other record."""
-
-    __tablename__ = "search_entry"
-
-    number: int = Field(primary_key=True, sa_type=Serial, sa_column_kwargs={"autoincrement": False})
-    # Records with the same DOI share it. It counts up, so that new rows go at the end of each facet value's index.
-    work: int = Field(sa_type=BigInteger, index=True)
-    doi_hash: int | None = Field(sa_type=BigInteger, index=True)
-    harvested: bool
-    issued: str = Field(sa_type=SortableText)
-    sort_title: str = Field(sa_type=SortableText)
-
-
-class SearchFacet(SQLModel, table=True):
-    """The facet values of public datasets."""
-
-    __tablename__ = "search_facet"
-    __table_args__ = (Index("ix_search_facet_values", "facet", "value", "work"), {"sqlite_with_rowid": False})
-
-    number: int = Field(primary_key=True, sa_type=Serial)
-    facet: str = Field(primary_key=True)
-    value: str = Field(primary_key=True, sa_type=SortableText)
-    work: int = Field(sa_type=BigInteger)
-
-
 class UsageCount(SQLModel, table=True):
     """How often a record, or one of its files, was read on one day by one kind of reader."""
 

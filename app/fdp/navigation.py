@@ -5,10 +5,10 @@ from sqlalchemy import select
 from app.accounts.user import User
 from app.catalog import distributions, permissions, records, urls
 from app.catalog.record import Record, State
-from app.catalog.records import RECORDS, table
+from app.catalog.records import table
 from app.errors import DomainError
 from app.fdp import layers
-from app.search import fulltext
+from app.search import any_record
 from app.store.hub import Hub
 from app.store.transaction import Reader
 
@@ -40,6 +40,5 @@ def search(db: Reader, visitor: User | None, words: str) -> list[Record]:
     """Find the records of all types that best match the words."""
     if not words.strip():
         raise DomainError("Give the query some words to look for.")
-    hits = fulltext.matching(db, words).subquery()
-    query = RECORDS.join(hits, hits.c.number == table.c.number).where(layers.INCLUDED, permissions.visible(db, visitor))
-    return records.fetch(db, query.order_by(hits.c.rank, table.c.number).limit(MAX_RESULTS))
+    seen = layers.INCLUDED, permissions.visible(db, visitor)
+    return any_record.best(db, words, *seen, limit=MAX_RESULTS, public_only=visitor is None)

@@ -14,7 +14,7 @@ from app.errors import Conflict, DomainError, Forbidden, NotFound
 from app.instruments import description, extensions
 from app.instruments.description import Description
 from app.publishing.identifiers import minting
-from app.search import fulltext
+from app.search import any_record
 from app.search.query import MAX_TEXT
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
@@ -46,8 +46,7 @@ def search(db: Reader, visitor: User | None, text: str = "", *, offset: int = 0,
         raise DomainError(f"A search has at most {MAX_TEXT} characters.")
     wanted = [table.c.parent_id == ROOT_ID, table.c.layer == INSTRUMENT, permissions.visible(db, visitor)]
     if text.strip():
-        matching = fulltext.matching(db, text)
-        wanted.append(table.c.number.in_(matching.with_only_columns(matching.selected_columns.number)))
+        wanted.append(any_record.having_words(db, text, INSTRUMENT))
     page = RECORDS.where(*wanted).order_by(table.c.sort_title, table.c.id).offset(offset).limit(limit)
     return Found(db.scalar(select(func.count()).select_from(table).where(*wanted)), records.fetch(db, page))
 

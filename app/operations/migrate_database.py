@@ -10,15 +10,12 @@ from sqlalchemy import Connection, inspect, text
 
 from app.errors import Conflict, DomainError
 from app.operations.table_digests import digest_of, quoted, selecting, sqlite_tables
-from app.search import fulltext
 from app.settings import Settings
 from app.store import migrations, stored_secrets
 from app.store.database import Database, driver_of
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 
-# SQLite keeps this index's text, and PostgreSQL only the words' stems.
-_RECORD_INDEX = "record_fulltext"
 _BATCH = 1000
 _SERIALS = text(
     "SELECT table_name, column_name, pg_get_serial_sequence(quote_ident(table_name), column_name)"
@@ -54,8 +51,7 @@ def copy(hub: Hub, target: Database) -> int:
         # SQLite's times are in UTC without saying so; migrations may have put first rows in.
         connection.exec_driver_sql("SET LOCAL TIME ZONE 'UTC'")
         connection.exec_driver_sql(f"TRUNCATE {quoted(ordered)}")
-        rows = sum(_copy_table(source, connection, name, tables[name]) for name in ordered if name != _RECORD_INDEX)
-        _index_records(source, Transaction(hub, connection, None))
+        rows = sum(_copy_table(source, connection, name, tables[name]) for name in ordered)
         _continue_sequences(source, connection)
         # The key file stays behind, so only a SECRET_KEY keeps the secrets encrypted there.
         stored_secrets.encrypt_anew(moved := Transaction(hub, connection, None), hub.database.keyring, target.keyring)
@@ -86,12 +82,6 @@ def _copy_table(source: sqlite3.Connection, target: Connection, table: str, colu
     if arrived != digest_of(source.execute(query)):
         raise DomainError(f"The table {table} did not arrive as it was, so nothing was moved.")
     return arrived.rows
-
-
-def _index_records(source: sqlite3.Connection, tx: Transaction) -> None:
-    documents = source.execute(selecting(_RECORD_INDEX, ["rowid", "title", "body"]))
-    while batch := documents.fetchmany(_BATCH):
-        fulltext.add(tx, batch)
 
 
 def _continue_sequences(source: sqlite3.Connection, target: Connection) -> None:

@@ -1,122 +1,106 @@
-"""Keeping the search tables in step with the records, in the same transaction."""
+"""The two indexes of a machine: the public datasets, and all other records. Each is caught up before it answers."""
 
-import hashlib
-from collections.abc import Sequence
-
-from sqlalchemy import delete, func, select
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TypeVar
 
 from app.catalog import records
-from app.catalog.record import ROOT_ID, Layer, Origin, Record, RecordsHidden, RecordsWritten, State
-from app.catalog.tables import SearchEntry, SearchFacet
-from app.search import facets, fulltext
-from app.store import jobs
-from app.store.bulk import insert_rows
-from app.store.columns import table_of
-from app.store.hub import Hub
-from app.store.lists import among
-from app.store.prepared import Prepared
-from app.store.transaction import Transaction
-from connectors.dataset import Dataset
+from app.errors import Unavailable
+from app.search import folder
+from app.search.folder import Folder, View
+from app.search.follower import Follower
+from app.search.works import DATASETS, OTHERS, Scope
+from app.store.hub import Hub, per_hub
+from app.store.transaction import Reader
 
-VERSION = 1
-_PER_STEP = 500
-entries, facet_values = table_of(SearchEntry), table_of(SearchFacet)
-_TWINS = Prepared(select(entries.c.doi_hash, entries.c.work).where(among(entries.c.doi_hash, "hashes")))
-_LAST_WORK = Prepared(select(func.coalesce(func.max(entries.c.work), 0)))
+T = TypeVar("T")
+
+# Each waiting search holds one of the threads that all requests share, so only a few may wait for long.
+_BRIEF_SECONDS, _PATIENT_SEARCHES = 2, 6
+_IMPATIENT_SECONDS = 5
+_LOOK_SECONDS = 0.01
+_BUILDING = "The search index is being brought up to date. Try again in a minute."
 
 
-def on_written(tx: Transaction, event: RecordsWritten) -> None:
-    update(tx, event.changes, event.datasets)
+class Index:
+    def __init__(self, hub: Hub, scope: Scope) -> None:
+        self._hub = hub
+        self._files = Folder(hub.settings.data / "cache" / "search" / scope.name)
+        self._progress = threading.Condition()
+        self._patient = threading.Semaphore(_PATIENT_SEARCHES)
+        self.follower = Follower(hub, scope, self._files, self._announce_progress)
+        hub.resources.callback(self.follower.close)
+
+    def ask(self, db: Reader, question: Callable[[View], T], *, patiently: bool = True) -> T:
+        """Answer the question from a view that holds at least all that `db` does."""
+        view = self._view(db, patiently)
+        try:
+            return question(view)
+        except BaseException as error:
+            if not folder.is_failure(error):
+                raise
+            self._files.doubt()
+            if self._files.latest():
+                raise
+        return question(self._view(db, patiently))
+
+    def rebuild(self) -> None:
+        """Build it anew if it is outdated. One that this machine has never needed is built when it does."""
+        if self._files.current():
+            self.follower.build_if_outdated()
+
+    def _view(self, db: Reader, patiently: bool) -> View:
+        needed, begun = records.revision(db) or 0, time.monotonic()
+        longest = min(self._hub.settings.search_wait_seconds, math.inf if patiently else _IMPATIENT_SECONDS)
+        with ExitStack() as held:
+            has_place = False
+            while not ((view := self._files.latest()) and view.position.revision >= needed and self._fits(db, view)):
+                if self.follower.is_failing:
+                    raise Unavailable("The search index cannot be written. The hub's log has the cause.")
+                waited = time.monotonic() - begun
+                if waited > _BRIEF_SECONDS and not has_place:
+                    if not (has_place := self._patient.acquire(blocking=False)):
+                        raise Unavailable(_BUILDING)
+                    held.callback(self._patient.release)
+                if waited > longest or self._hub.stopping.is_set():
+                    self.follower.ask()
+                    raise Unavailable(_BUILDING)
+                with self._progress:
+                    self.follower.ask()
+                    self._progress.wait(_LOOK_SECONDS + min(waited / 20, 0.2))
+        return view
+
+    def _fits(self, db: Reader, view: View) -> bool:
+        if view.position.fits(db):
+            return True
+        # It may have gone past this snapshot.
+        with self._hub.read() as later:
+            return view.position.fits(later)
+
+    def _announce_progress(self) -> None:
+        with self._progress:
+            self._progress.notify_all()
 
 
-def on_hidden(tx: Transaction, event: RecordsHidden) -> None:
-    held = select(records.table.c.number).where(records.table.c.catalog_id == event.catalog_id)
-    for listing in (entries, facet_values):
-        tx.execute(delete(listing).where(listing.c.number.in_(held)))
+@per_hub
+def datasets(hub: Hub) -> Index:
+    return Index(hub, DATASETS)
+
+
+@per_hub
+def others(hub: Hub) -> Index:
+    return Index(hub, OTHERS)
+
+
+def keep_current(hub: Hub) -> None:
+    """Follow the database in the background, so that a search seldom waits. Each server process calls this."""
+    for index in (datasets(hub), others(hub)):
+        index.follower.watch()
 
 
 def rebuild(hub: Hub) -> None:
-    """Index all records anew, stretch by stretch, so that searches stay right meanwhile."""
-    number, after = records.table.c.number, 0
-    while not hub.stopping.wait(0.005):
-        with hub.write(None) as tx:
-            batch = records.fetch(tx, records.RECORDS.where(number > after).order_by(number).limit(_PER_STEP))
-            last = batch[-1].number if batch else 2**62
-            for listing in (entries, facet_values):
-                tx.execute(delete(listing).where(listing.c.number > after, listing.c.number <= last))
-            fulltext.remove_between(tx, after, last)
-            update(tx, [(None, each) for each in batch], [each.dataset for each in batch])
-            # Remembered counts hang on the root's revision.
-            root = records.table.update().where(records.table.c.id == ROOT_ID)
-            tx.execute(root.values(revision=records.table.c.revision + 1))
-        if not batch:
-            return
-        after = last
-    raise jobs.Later
-
-
-def update(tx: Transaction, changes: Sequence[tuple[Record | None, Record]], datasets: Sequence[Dataset]) -> None:
-    """Index changed records. `datasets` are their new descriptions."""
-    unlist(tx, [old.number for old, _ in changes if old and old.public])
-    reworded = [
-        (old, new, said) for (old, new), said in zip(changes, datasets, strict=True) if _text(old) != _text(new)
-    ]
-    if outdated := [old.number for old, _, _ in reworded if old]:
-        fulltext.remove(tx, outdated)
-    fulltext.add(tx, [(new.number, *_text_of(said)) for _, new, said in reworded if _text(new)])
-    described = zip((new for _, new in changes), datasets, strict=True)
-    if listed := [(record, said) for record, said in described if record.public and record.layer == Layer.DATASET]:
-        _add_public(tx, listed)
-
-
-def unlist(tx: Transaction, numbers: Sequence[int]) -> None:
-    for stale in (entries, facet_values) if numbers else ():
-        tx.execute(delete(stale).where(among(stale.c.number, "numbers")), {"numbers": numbers})
-
-
-def _text(record: Record | None) -> str | None:
-    return record.description if record and record.state != State.WITHDRAWN else None
-
-
-def _add_public(tx: Transaction, datasets: list[tuple[Record, Dataset]]) -> None:
-    entry_rows, facet_rows = [], []
-    hashes = [_doi_hash(dataset) for _, dataset in datasets]
-    for (record, dataset), doi_hash, work in zip(datasets, hashes, _works(tx, hashes), strict=True):
-        number, harvested = record.number, record.origin == Origin.HARVESTED
-        entry_rows.append((number, work, doi_hash, harvested, facets.issued(record, dataset), record.sort_title))
-        facet_rows += [(number, facet, value, work) for facet, value in sorted(facets.values(record, dataset))]
-    insert_rows(tx, entries, ("number", "work", "doi_hash", "harvested", "issued", "sort_title"), entry_rows)
-    insert_rows(tx, facet_values, ("number", "facet", "value", "work"), facet_rows)
-
-
-def _works(tx: Transaction, doi_hashes: list[int | None]) -> list[int]:
-    """For each, the work that has that DOI already, or else a new one."""
-    known: dict[int, int] = dict(_TWINS.all(tx, hashes=list(filter(None, doi_hashes))))
-    unused = enumerate(doi_hashes, start=_LAST_WORK.all(tx)[0][0] + 1)
-    return [known.setdefault(doi_hash, work) if doi_hash else work for work, doi_hash in unused]
-
-
-def _doi_hash(dataset: Dataset) -> int | None:
-    """DOIs that differ only at the end, as a source's mostly do, get near numbers and so share pages of the index."""
-    if not (doi := (dataset.doi or "").lower().encode()):
-        return None
-    stem = hashlib.blake2b(doi[:-3], digest_size=8).digest()
-    return (int.from_bytes(stem) + int.from_bytes(doi[-3:])) % 2**63
-
-
-def _text_of(dataset: Dataset) -> tuple[str, str]:
-    agents = [*dataset.creators, *dataset.contributors]
-    other = [
-        *[each.text for each in dataset.keywords + dataset.disciplines],
-        *[each.value for each in dataset.identifiers + dataset.alternate_identifiers],
-        *[each.name for each in agents],
-        *[each.orcid for each in agents],
-        *[affiliation.name for each in agents for affiliation in each.affiliations],
-        *[each.name for each in dataset.instruments],
-        *[each.name for each in dataset.places],
-        *[part for each in dataset.funding for part in (each.funder, each.award_number, each.award_title)],
-        dataset.publisher.name if dataset.publisher else None,
-        dataset.resource_type,
-        *[each.text for each in dataset.descriptions],
-    ]
-    return "\n".join([each.text for each in dataset.titles]), "\n".join(filter(None, other))
+    for index in (datasets(hub), others(hub)):
+        index.rebuild()

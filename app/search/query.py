@@ -1,51 +1,35 @@
-"""Searching the public datasets. The search tables hold no others, so neither results nor counts can show any."""
+"""Searching the public datasets. Their index holds no other records, so neither results nor counts can show any."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from sqlalchemy import Subquery, func, literal, select
+from tantivy import DocAddress, Order, Query
 
 from app.catalog import records
-from app.catalog.record import Record
-from app.errors import DomainError
-from app.metadata.search.time_limit import TimedOut, limited
-from app.search import counting, facets, fulltext
-from app.search.counting import Counts
-from app.search.index import entries, facet_values
-from app.store.hub import Hub, per_hub
+from app.catalog.record import Origin, Record
+from app.errors import DomainError, Unavailable
+from app.search import counting, documents, facet_lists, facets, highlights, index, schema, suggestions
+from app.search.disciplines import hierarchy
+from app.search.facet_lists import Branch, Counts
+from app.search.folder import View
+from app.search.request import MAX_FILTER_VALUES, MAX_PAGE, MAX_SIZE, SORTS, Search
+from app.search.syntax import MAX_TEXT
+from app.store.hub import Hub
 from app.store.transaction import Reader
+from connectors.batching import batches
 
-SORTS = ("relevance", "newest", "oldest", "title")
-MAX_SIZE = 100
-MAX_FILTER_VALUES = 50
-MAX_PAGE = 1_000_000
-MAX_TEXT = 2000
-_REMEMBERED_SEARCHES = 200
+__all__ = ["MAX_FILTER_VALUES", "MAX_PAGE", "MAX_SIZE", "MAX_TEXT", "SORTS", "Found", "Hit", "Search", "run"]
 
-
-@dataclass(frozen=True)
-class Search:
-    """Values of one facet are alternatives; different facets must all hold."""
-
-    text: str = ""
-    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    sort: str = "relevance"
-    page: int = 1
-    size: int = 20
-    facet_size: int = 20
-
-    def __post_init__(self) -> None:
-        if self.sort not in SORTS:
-            raise DomainError(f"sort must be one of {', '.join(SORTS)}.")
-        if not (1 <= self.page <= MAX_PAGE and 0 <= self.size <= MAX_SIZE and 0 <= self.facet_size <= MAX_SIZE):
-            raise DomainError(f"page goes from 1 to {MAX_PAGE}, and size and facetSize from 0 to {MAX_SIZE}.")
-        if len(self.text) > MAX_TEXT:
-            raise DomainError(f"A search has at most {MAX_TEXT} characters.")
-        if sum(map(len, self.filters.values())) > MAX_FILTER_VALUES:
-            raise DomainError(f"A search has at most {MAX_FILTER_VALUES} filter values.")
+MAX_EXPORTED = 100_000
+_ORDERS: dict[str, dict[str, Any]] = {
+    "relevance": {"weight_by_field": "recency"},
+    "newest": {"order_by_field": "by_newest"},
+    "oldest": {"order_by_field": "by_oldest", "order": Order.Asc},
+    "title": {"order_by_field": "by_title", "order": Order.Asc},
+    "added": {"order_by_field": "by_added"},
+}
 
 
 class Hit(NamedTuple):
@@ -53,6 +37,7 @@ class Hit(NamedTuple):
     catalog: Record
     # Other records with the same DOI, each with its catalog.
     twins: list[tuple[Record, Record]]
+    superseded: bool = False
 
 
 class Found(NamedTuple):
@@ -61,102 +46,101 @@ class Found(NamedTuple):
     facets: Counts
     # The facets that were left empty, since counting them took too long.
     timed_out: list[str]
+    # Every year of publication with its count, in order of time.
+    years: list[tuple[int, int]]
+    disciplines: list[Branch]
+    suggestion: str | None
+    # How many matches `newest_only` has left out.
+    older_versions: int
 
 
 def run(db: Reader, search: Search) -> Found:
-    """Search the public datasets, and count the facets of the matches."""
-    total, counted = _counts(db, search)
-    late = [name for name in facets.NAMES if search.facet_size and name not in counted]
-    every = {name: counted.get(name, []) for name in facets.NAMES if search.facet_size}
-    return Found(total, _hits(db, search) if total else [], every, late)
+    """Search the public datasets, and count the facets of the matches.
+
+    It sees every change that `db` does. While the index is being built it waits, and then raises `Unavailable`.
+    """
+    return index.datasets(db.hub).ask(db, lambda view: _answer(db, view, search))
 
 
-@per_hub
-def _remembered(hub: Hub) -> dict[str, tuple[int | None, int, Counts]]:
-    return {}
+def run_if_ready(db: Reader, search: Search) -> Found | None:
+    """For a page that can do without: it waits only briefly for the index, and then gives None."""
+    try:
+        return index.datasets(db.hub).ask(db, lambda view: _answer(db, view, search), patiently=False)
+    except Unavailable:
+        return None
 
 
-def _counts(db: Reader, search: Search) -> tuple[int, Counts]:
-    """The costly part, which is the same for every page and order of a search until the catalog changes."""
-    known, revision = _remembered(db.hub), records.revision(db)
-    key = repr((search.text, sorted(search.filters.items()), search.facet_size))
-    found = known.get(key)
-    if not found or found[0] != revision:
-        if len(known) >= _REMEMBERED_SEARCHES:
-            known.clear()
-        total = db.scalar(select(func.count(_matches(db, search).c.work.distinct())))
-        found = revision, total, _facets(db, search) if search.facet_size else {}
-        if len(found[2]) == len(facets.NAMES) or not search.facet_size:
-            known[key] = found
-    return found[1:]
+def everything(hub: Hub, search: Search) -> Iterator[list[Hit]]:
+    """All results of a search, a batch at a time. It refuses at once, if at all."""
+
+    def find(view: View) -> tuple[View, list[DocAddress]]:
+        query = search.query(hub, view)
+        if (total := counting.matches(view.searcher, query)) > MAX_EXPORTED:
+            raise DomainError(f"An export has at most {MAX_EXPORTED:,} results. Narrow the search, or use OAI-PMH.")
+        return view, _ranking(view, search, query, 0, total)[1]
+
+    def read(view: View, addresses: list[DocAddress]) -> Iterator[list[Hit]]:
+        for batch in batches(addresses, 500):
+            with hub.read() as db:
+                hits = _hits(db, view, search, batch)
+            yield hits
+
+    with hub.read() as db:
+        return read(*index.datasets(hub).ask(db, find))
 
 
-def _matches(db: Reader, search: Search, *, ranked: bool = False) -> Subquery:
-    query: Any = select(entries, literal(0).label("rank"))
-    if search.text.strip():
-        matching = fulltext.matching(db, search.text)
-        if ranked:
-            # Materialised, because SQLite can rank only in the query that does the matching.
-            text = matching.cte().prefix_with("MATERIALIZED")
-            query = select(entries, text.c.rank).join_from(text, entries, entries.c.number == text.c.number)
-        else:
-            query = query.where(entries.c.number.in_(matching.with_only_columns(matching.selected_columns.number)))
-    for facet, wanted in search.filters.items():
-        having = facet_values.c.facet == facet, facet_values.c.value.in_(facets.as_stored(facet, wanted))
-        query = query.where(entries.c.number.in_(select(facet_values.c.number).where(*having).correlate(None)))
-    found: Subquery = query.subquery()
-    return found
+def _answer(asked_in: Reader, view: View, search: Search) -> Found:
+    hub, query = asked_in.hub, search.query(asked_in.hub, view)
+    total, addresses = _ranking(view, search, query, (search.page - 1) * search.size, search.size)
+    older = 0
+    if search.newest_only:
+        every_version = replace(search, newest_only=False).query(hub, view)
+        older = counting.matches(view.searcher, schema.all_of(every_version, schema.SUPERSEDED))
+    # An index that has gone past the caller's snapshot may name records that the snapshot lacks.
+    with nullcontext(asked_in) if view.position.revision == records.revision(asked_in) else hub.read() as db:
+        lists = facet_lists.of(db, view, search, total)
+        suggestion = None if older and not total else suggestions.suggest(db, view, search, total)
+        return Found(total, _hits(db, view, search, addresses), *lists, suggestion, older)
 
 
-def _hits(db: Reader, search: Search) -> list[Hit]:
-    matches = _matches(db, search, ranked=search.sort == "relevance")
-    newest = func.max(matches.c.issued).desc(), func.max(matches.c.number).desc()
-    orders: dict[str, Sequence[Any]] = {
-        "relevance": (func.min(matches.c.rank), *newest),
-        "newest": newest,
-        "oldest": (func.min(matches.c.issued) == "", func.min(matches.c.issued), func.min(matches.c.number)),
-        "title": (func.min(matches.c.sort_title), func.min(matches.c.number)),
-    }
-    # Of the matching twins our own record stands for the work, else the one that we have had longest.
-    own = func.min(matches.c.number).filter(~matches.c.harvested)
-    works = select(matches.c.work, func.coalesce(own, func.min(matches.c.number)).label("number"))
-    works = works.group_by(matches.c.work).order_by(*orders[search.sort])
-    page = db.execute(works.offset((search.page - 1) * search.size).limit(search.size)).all()
-    members = _members(db, [row.work for row in page])
-    catalogs = records.get_many(db, {each.catalog_id or "" for group in members.values() for each in group})
+def _ranking(view: View, search: Search, query: Query, offset: int, size: int) -> tuple[int, list[DocAddress]]:
+    """The number of matches, and those of one stretch in order."""
+    if not size or offset >= view.searcher.num_docs:
+        return counting.matches(view.searcher, query), []
+    sort = "newest" if search.sort == "relevance" and not search.terms else search.sort
+    found: Any = view.searcher.search(query, size, offset=offset, **_ORDERS[sort])
+    hits = found.hits
+    if sort == "relevance":
+        hits.sort(key=lambda hit: (-hit[0], -hit[1].segment_ord, -hit[1].doc))
+    return found.count, [address for _, address in hits]
+
+
+def _hits(db: Reader, view: View, search: Search, addresses: list[DocAddress]) -> list[Hit]:
+    works = [view.searcher.doc(address) for address in addresses]
+    stored = records.get_many(db, [each for work in works for each in work["record"]])
+    catalogs = records.get_many(db, {each.catalog_id or "" for each in stored.values()})
     hits = []
-    for row in page:
-        placed = {each.number: (each, catalogs[each.catalog_id or ""]) for each in members[row.work]}
-        hits.append(Hit(*placed.pop(row.number), list(placed.values())))
+    for work in works:
+        if members := [stored[each] for each in work["record"] if each in stored and stored[each].public]:
+            shown = _representative(db.hub, search, members)
+            twins = [(each, catalogs[each.catalog_id or ""]) for each in members if each is not shown]
+            hits.append(Hit(shown, catalogs[shown.catalog_id or ""], twins, "superseded" in work["mark"]))
     return hits
 
 
-def _members(db: Reader, works: list[int]) -> dict[int, list[Record]]:
-    query = records.RECORDS.add_columns(entries.c.work).join_from(
-        entries, records.table, records.table.c.number == entries.c.number
-    )
-    members = defaultdict(list)
-    for row in db.execute(query.where(entries.c.work.in_(works)).order_by(entries.c.number)):
-        members[row.work].append(Record._make(row[:-1]))
-    return members
+def _representative(hub: Hub, search: Search, members: list[Record]) -> Record:
+    """Of the records that match best, our own newest stands for the work, else the one that we have had longest."""
+    if len(members) == 1:
+        return members[0]
+    disciplines = hierarchy(hub)
+    selections = [facets.selected(disciplines, *each) for each in search.filters.items()]
 
+    def fitness(record: Record) -> tuple[int, ...]:
+        dataset = documents.member(hub, record).dataset
+        has = facets.values(disciplines, record, dataset)
+        passed = sum(any(set(has.get(column, ())) & set(each[column]) for column in each) for each in selections)
+        is_own = record.origin != Origin.HARVESTED
+        terms = highlights.of(search.parsed, dataset).terms_in(dataset)
+        return passed, terms, is_own, record.number if is_own else -record.number
 
-def _facets(db: Reader, search: Search) -> Counts:
-    """Those that can be counted in time. One that is filtered on is counted without its own filter, so that its
-    alternatives stay on offer.
-    """
-    counted: Counts = {}
-
-    def count(within: Reader, narrowed: Search, names: Sequence[str]) -> None:
-        if narrowed.text.strip() or narrowed.filters:
-            counted.update(counting.count(within, _matches(within, narrowed), names, search.facet_size))
-            return
-        for name in names:
-            counted.update(counting.count(within, None, [name], search.facet_size))
-
-    with suppress(TimedOut), limited(db, db.hub.settings.catalog_facet_seconds) as within:
-        count(within, search, [name for name in facets.NAMES if name not in search.filters])
-        for name in search.filters:
-            others = {facet: wanted for facet, wanted in search.filters.items() if facet != name}
-            count(within, replace(search, filters=others), [name])
-    return counted
+    return max(members, key=fitness)

@@ -1,10 +1,14 @@
-from app.catalog.record import RecordsHidden, RecordsWritten
-from app.search import index
+from app.search import disciplines, index, position, schema
 from app.store import derived
 from app.store.hub import Hub
 
 
 def wire(hub: Hub) -> None:
-    hub.events.subscribe(RecordsWritten, index.on_written)
-    hub.events.subscribe(RecordsHidden, index.on_hidden)
-    derived.register(hub, derived.Derived("dataset-search", index.VERSION, index.rebuild))
+    hub.on_start.append(_read_site_disciplines)
+    derived.register(hub, derived.Derived(position.DERIVED_NAME, schema.VERSION, index.rebuild))
+
+
+def _read_site_disciplines(hub: Hub) -> None:
+    """A file that cannot be used stops the start, not somebody's first search."""
+    if hub.settings.search_disciplines:
+        disciplines.hierarchy(hub)

@@ -10,9 +10,9 @@ from sqlalchemy.sql.functions import FunctionElement
 from sqlalchemy.types import NullType
 
 
-def among(column: Any, name: str) -> ColumnElement[bool]:
-    """`column IN` the texts or integers, however many, that are passed as `name`."""
-    return _Among(column, bindparam(name, type_=_List())).as_comparison(1, 2)
+def among(column: Any, name: str, values: list[Any] | None = None) -> ColumnElement[bool]:
+    """`column IN` the texts or integers, however many, that are passed as `name`, or else given here."""
+    return _Among(column, bindparam(name, values, type_=_List(), required=values is None)).as_comparison(1, 2)
 
 
 class _List(TypeDecorator[Any]):

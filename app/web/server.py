@@ -16,6 +16,7 @@ from granian.http import HTTP1Settings, HTTP2Settings
 from granian.log import LogLevels
 
 from app.assembly import assemble
+from app.search import index as search_index
 from app.settings import Settings
 from app.store.worker import Worker
 from app.web import processes
@@ -84,6 +85,7 @@ def _load(settings: Settings, tally: Tally, supervisor: int) -> App:
         await receive()
         if worker:
             worker.start()
+        search_index.keep_current(hub)
         await send({"type": "lifespan.startup.complete"})
         await receive()
         if worker:

@@ -9,7 +9,7 @@ from app.catalog import harvested
 from app.errors import Unavailable
 from app.metadata.search import fulltext, indexer
 from app.oai import payloads
-from app.search import facets, index
+from app.search import facets, schema
 from app.store import derived
 from app.store.worker import Worker
 from connectors.dataset import Dataset, Subject, Text
@@ -102,7 +102,7 @@ def test_reindexing_mends_the_search_the_fragments_and_the_payloads(stepped, mon
 def test_a_new_version_reaches_the_data_of_release_0_1_0(tmp_path, monkeypatch):
     releases.unpack(releases.RELEASES / "0.1.0", tmp_path)
     monkeypatch.setitem(facets._VALUES, "keyword", lambda *_: ["renamed"])
-    monkeypatch.setattr(index, "VERSION", index.VERSION + 1)
+    monkeypatch.setattr(schema, "VERSION", schema.VERSION + 1)
     monkeypatch.setattr(indexer, "VERSION", indexer.VERSION + 1)
     old = InProcessHub(tmp_path, database_url=None)
     with old.hub as hub:

@@ -11,7 +11,7 @@ from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.errors import DomainError
 from app.publishing.tables import Review, Status
-from app.search import fulltext, query
+from app.search import any_record, query
 from app.store.transaction import Reader
 
 _SORTS = {"": "relevance", "bestmatch": "relevance", "mostrecent": "newest", "-mostrecent": "oldest"}
@@ -34,7 +34,7 @@ def published(db: Reader, text: str, sort: str, page: int, size: int) -> tuple[i
 def drafts(db: Reader, user: User, text: str, page: int, size: int) -> tuple[int, list[Record]]:
     """The user's own and those that wait for their review, newest first."""
     words, wanted = _parsed(text)
-    _search(words, wanted, "", page, size)
+    _search(words, {"source": [*wanted["community"], *wanted["publication_state"]]}, "", page, size)
     chosen = [table.c.state == State.DRAFT.value, table.c.collection_id.is_not(None), permissions.visible(db, user)]
     if wanted["community"]:
         chosen.append(table.c.catalog_id.in_(wanted["community"]))
@@ -42,8 +42,7 @@ def drafts(db: Reader, user: User, text: str, page: int, size: int) -> tuple[int
         submitted = table.c.id.in_(select(Review.record_id).where(Review.status == Status.PENDING.value))
         chosen.append(submitted if states == {"submitted"} else ~submitted)
     if words:
-        matching = fulltext.matching(db, words)
-        chosen.append(table.c.number.in_(matching.with_only_columns(matching.selected_columns.number)))
+        chosen.append(any_record.having_words(db, words, Layer.DATASET))
     newest = RECORDS.where(*chosen).order_by(table.c.number.desc()).offset((page - 1) * size).limit(size)
     return db.scalar(select(func.count()).select_from(table).where(*chosen)), records.fetch(db, newest)
 

@@ -77,6 +77,11 @@ def row_lines(rows: Iterable[cells.Row], view_name: str, columns: Sequence[Headi
     return _encoded(map(line, rows), delimiter)
 
 
+def text_lines(rows: Iterable[Iterable[str]]) -> bytes:
+    """Rows of text as CSV in which a spreadsheet finds no formula."""
+    return _encoded((map(_inert, row) for row in rows), ",")
+
+
 def _cell(values: list[cells.Value]) -> object:
     if len(values) == 1 and type(values[0].value) in (int, float):
         return values[0].value

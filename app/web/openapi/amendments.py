@@ -59,10 +59,13 @@ def _number(least: int, most: int | None = None) -> dict[str, Any]:
 
 _SEARCH = {
     "q": {"type": "string", "maxLength": query.MAX_TEXT},
-    "sort": {"enum": ["relevance", "newest", "oldest", "title"]},
+    "sort": {"enum": list(query.SORTS)},
     "page": _number(1, query.MAX_PAGE),
     "size": _number(0, query.MAX_SIZE),
     "facetSize": _number(0, query.MAX_SIZE),
+    **dict.fromkeys(("bbox", "from", "until", "facetQuery"), _TEXT),
+    "versions": {"enum": ["all", "newest"]},
+    "facet": {"type": "array", "items": {"enum": list(facets.NAMES)}},
     **{name: {"type": "array", "items": _TEXT} for name in facets.NAMES},
 }
 
@@ -75,6 +78,8 @@ AMENDMENTS = {
     r"(POST|PATCH) /api/instruments(/[^/]+)?": Amendment(takes_json=Description),
     r"POST /api/instruments": Amendment(takes=("application/xml",)),
     r"GET /api/datasets": Amendment(query=_SEARCH),
+    r"GET /api/datasets/feed\.atom": Amendment(query=_SEARCH, gives=("application/atom+xml",)),
+    r"GET /api/datasets/export\.csv": Amendment(query=_SEARCH, gives=("text/csv",)),
     r"POST /api/harvest/sources/[^/]+/runs": Amendment(takes_json=RunRequest, body_optional=True),
     r"GET /api/(metadata|vocabulary)": Amendment(gives=_METADATA),
     r"(PUT|PATCH) /api/metadata": Amendment(takes=_METADATA, statuses=(200, 204)),

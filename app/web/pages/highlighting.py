@@ -1,32 +1,31 @@
-"""Showing where a search's words occur in a result."""
+"""Marking a search's words in a result."""
 
-import re
+from functools import lru_cache
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-_WORDS = re.compile(r"[^\W_]{2,}")
-_LEFT_OUT = re.compile(r'(?:^|\s)-(?:"[^"]*"|\S+)')
-_LEAD = 60
+from app.search import highlights, syntax
+from app.search.highlights import Excerpt, Highlighter
+from connectors.dataset import Dataset
 
-
-def excerpt(text: str, search: str, length: int | None = None) -> Markup:
-    """The text with the words marked; with a `length`, the part of it around the first of them."""
-    pattern = _pattern(search)
-    if length and len(text) > length:
-        first = pattern.search(text)
-        start = text.find(" ", first.start() - _LEAD, first.start()) + 1 if first and first.end() > length else 0
-        shown = text[start : start + length]
-        text = ("…" if start else "") + (f"{shown.rsplit(' ', 1)[0]}…" if start + length < len(text) else shown)
-    pieces = enumerate(pattern.split(text))
-    return Markup().join(Markup("<mark>{}</mark>").format(piece) if at % 2 else escape(piece) for at, piece in pieces)
+_parsed = lru_cache(64)(syntax.parse)
 
 
-def occurs_in(text: str, search: str) -> bool:
-    return bool(_pattern(search).search(text))
+def excerpt(
+    text: str, search: str, length: int | None = None, field: str | None = None, of: Dataset | None = None
+) -> Markup:
+    """The text, which is this field `of` a description, with the words marked. A `length` cuts it around the first."""
+    found, at, pieces = _found(text, search, length, field, of), 0, []
+    for start, end in found.matches:
+        pieces += [found.text[at:start], Markup("<mark>{}</mark>").format(found.text[start:end])]
+        at = end
+    return Markup().join([*pieces, found.text[at:]])
 
 
-def _pattern(search: str) -> re.Pattern[str]:
-    """The index matches by stem, so a longer word may differ in its ending."""
-    words = _WORDS.findall(_LEFT_OUT.sub(" ", search))
-    stems = (re.sub("(?<=....)(s|ed|ing)$", "", word) + r"\w*" if len(word) > 3 else rf"{word}\b" for word in words)
-    return re.compile(rf"\b({'|'.join(stems) or '(?!)'})", re.IGNORECASE)
+def occurs_in(text: str, search: str, field: str | None = None, of: Dataset | None = None) -> bool:
+    return bool(_found(text, search, None, field, of).matches)
+
+
+def _found(text: str, search: str, length: int | None, field: str | None, of: Dataset | None) -> Excerpt:
+    highlighter = highlights.of(_parsed(search), of) if of and search else Highlighter(_parsed(search))
+    return highlighter.excerpt(text, field, length)

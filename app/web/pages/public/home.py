@@ -17,6 +17,7 @@ from app.web.pages import rendering
 from connectors.rdf import SYNTAXES
 
 LISTED = 5
+_NEWEST = query.Search(sort="newest", size=LISTED, newest_only=True, facet_names=("keyword", "source"))
 
 
 @route("/", http_method=["GET", "HEAD"], sync_to_thread=True)
@@ -25,7 +26,7 @@ def home(hub: TheHub, visitor: Visitor, request: Request[Any, Any, Any]) -> Resp
     if best_match(request.headers.get("accept"), ["text/html", *SYNTAXES]) in SYNTAXES:
         return Redirect(hub.url("/fdp"), status_code=303, headers={"Vary": "Accept"})
     with hub.read() as db:
-        found = query.run(db, query.Search(sort="newest", size=LISTED))
+        found = query.run_if_ready(db, _NEWEST)
         recent = _recent_collections(db, visitor) if visitor else []
     answer = rendering.page(
         hub,

@@ -100,9 +100,10 @@ def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Datas
 def _of_catalog(db: Reader, visitor: User | None, record: Record) -> dict[str, Any]:
     layer = Layer.CATALOG if record.layer == Layer.REPOSITORY else Layer.DATASET
     total = browsing.count_children(db, visitor, record, layer)
-    if layer == Layer.DATASET and total > LISTED_CHILDREN and record.public:
-        newest = query.Search(filters={"source": [record.id]}, sort="newest", size=LISTED_CHILDREN, facet_size=0)
-        children = [hit.record for hit in query.run(db, newest).hits]
+    newest = query.Search(filters={"source": [record.id]}, sort="newest", size=LISTED_CHILDREN, facet_size=0)
+    is_long = layer == Layer.DATASET and total > LISTED_CHILDREN and record.public
+    if is_long and (found := query.run_if_ready(db, newest)):
+        children = [hit.record for hit in found.hits]
     else:
         children = browsing.children(db, visitor, record, layer, limit=LISTED_CATALOGS)
     return {
