@@ -84,6 +84,8 @@ MOVED = {
     "app.web.routing": "app.web.lazy_routes",
     "app.web.sword.shared": "app.web.sword.operations",
     "app.web.webdav.door": "app.web.webdav.dispatch",
+    "connectors.bags.sources:ZipSource": "connectors.bags.zip_source:ZipSource",
+    "connectors.bags.sources:open_zip": "connectors.bags.zip_source:open_zip",
     "connectors.ocfl.storage:open_storage": "connectors.ocfl.locations:open_storage",
     "connectors.patience": "connectors.retry",
 }

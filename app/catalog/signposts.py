@@ -10,6 +10,7 @@ from connectors.dataset import Dataset
 from connectors.formats.schema_org.writer import TYPES
 from connectors.formats.tidy import media_type
 from connectors.formats.values import identifiers
+from connectors.signposting import contents
 from connectors.signposting.links import LINKSET_JSON, LINKSET_TEXT, Link, fitting, write_header
 
 # Leaves room below 3 KB for the links that a route adds.
@@ -66,6 +67,9 @@ def link_set(db: Reader, caller: files.Caller, record: Record) -> Iterator[Link]
     page, dataset = urls.iri_of(db.hub, record), record.dataset
     about = _about(db, record, dataset)
     yield from (link._replace(anchor=page) for link in (*about, *_authors(dataset)))
+    if files.can_read(db, caller, record):
+        address = db.hub.url(f"/datasets/{record.id}/{contents.FILE_NAME}")
+        yield Link(address, contents.REL, contents.MEDIA_TYPE, anchor=page)
     # Listing the files twice keeps each anchor's links together without holding them all.
     yield from (item._replace(anchor=page) for item in _items(db, caller, record))
     yield from (Link(page, "collection", "text/html", anchor=item.href) for item in _items(db, caller, record))

@@ -8,7 +8,7 @@ from app.cli.reporting import progress_console
 from app.cli.sources import allow_option, outbound_to
 
 if TYPE_CHECKING:
-    from connectors.bags import BagContents
+    from connectors.bags import BagContents, PayloadFile
     from connectors.dataset import Dataset
 
 _PROFILE_NAMES = "bagit, bagpack, dans or swordbagit"
@@ -77,6 +77,8 @@ def create(
         dataset = _with_fields(formats.read(metadata.read()) if metadata else contents.dataset, **fields)
         if restricted is None:
             restricted = dataset.access is not Access.OPEN
+        if profile == "dans" and "://" in (fields["licence"] or ""):
+            options.setdefault("license", fields["licence"])  # a station compares its spelling
         package = bags.write_bag(
             target, replace(contents, dataset=dataset, restricted=restricted), profile, options, compress=compress
         )
@@ -90,7 +92,7 @@ def create(
 @click.argument("paths", metavar="BAG...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("--profile", help=f"Also check the rules of {_PROFILE_NAMES}.")
 def validate(paths: tuple[Path, ...], profile: str | None) -> None:
-    """Check that each folder or zip is a complete bag with the right checksums. Exits with 1 if one is not."""
+    """Check that each folder, zip or tar is a complete bag with the right checksums. Exits with 1 if one is not."""
     from connectors.bags import validate_bag
 
     all_valid = True
@@ -104,12 +106,25 @@ def validate(paths: tuple[Path, ...], profile: str | None) -> None:
 
 
 def _from_folder(folder: Path) -> "BagContents":
-    from connectors.bags import BagContents, files_in
+    from connectors.bags import BagContents, empty_folders_in, files_in
     from connectors.dataset import Dataset, Text
 
     if not folder.is_dir():
         raise click.ClickException(f"{folder} is neither a folder nor an http(s) URL.")
-    return BagContents(Dataset(titles=[Text(folder.resolve().name)]), files_in(folder))
+    files = files_in(folder)
+    identified = _identified(files, [folder / each.name for each in files])
+    return BagContents(
+        Dataset(titles=[Text(folder.resolve().name)]), identified, empty_folders=empty_folders_in(folder)
+    )
+
+
+def _identified(files: list["PayloadFile"], places: list[Path]) -> list["PayloadFile"]:
+    from dataclasses import replace
+
+    from connectors import pronom
+
+    found = pronom.identify(zip(places, (each.name for each in files), strict=True))
+    return [replace(file, format=each) for file, each in zip(files, found, strict=True)]
 
 
 def _from_url(url: str, scratch: Path, allow: list[str]) -> "BagContents":
@@ -125,7 +140,8 @@ def _from_url(url: str, scratch: Path, allow: list[str]) -> "BagContents":
         [PayloadFile.at(each.path, each.name, sha256=each.sha256, media_type=each.media_type) for each in saved]
         for saved in (got.files, got.sources)
     )
-    return BagContents(got.dataset, files, sources)
+    identified = _identified(files, [each.path for each in got.files])
+    return BagContents(got.dataset, identified, sources, empty_folders=got.empty_folders)
 
 
 def _with_fields(

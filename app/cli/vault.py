@@ -87,6 +87,7 @@ def restore(
             name=name,
             number=number,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
+            note=lambda text: click.echo(f"Note: {printable(text)}", err=True),
         )
         click.echo(f"Restored {count} files as {paths.iri(hub, made)}")
 

@@ -12,6 +12,8 @@ import msgspec
 
 from connectors.bags.sources import FolderSource
 from connectors.dataset import Dataset
+from connectors.premis import Event
+from connectors.pronom import Format
 
 
 class Readable(Protocol):
@@ -27,6 +29,8 @@ class PayloadFile:
     size: int | None = None
     sha256: str | None = None
     media_type: str | None = None
+    format: Format | None = None
+    stored_as: str | None = None  # its path in the payload, where it was promised one
 
     @classmethod
     def at(cls, path: Path, name: str, *, sha256: str | None = None, media_type: str | None = None) -> Self:
@@ -44,6 +48,9 @@ class BagContents:
     sources: Sequence[PayloadFile] = ()  # the documents that the description was read from
     restricted: bool | None = False  # None says nothing about access, which an archive takes as restricted
     is_version_of: str | None = None  # the archive's token for the first deposit of this dataset
+    empty_folders: Sequence[str] = ()
+    events: Sequence[Event] = ()  # what was done to the files before they were bagged
+    organisation: str | None = None  # that did it
 
 
 class Package(msgspec.Struct, frozen=True):
@@ -59,3 +66,8 @@ def files_in(folder: Path) -> list[PayloadFile]:
     """List the files below a folder as a bag's payload."""
     source = FolderSource(folder)
     return [PayloadFile(name, partial(source.open, name), size) for name, size in sorted(source.sizes.items())]
+
+
+def empty_folders_in(folder: Path) -> list[str]:
+    """List the folders below a folder that hold nothing."""
+    return sorted(FolderSource(folder).empty_folders)

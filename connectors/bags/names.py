@@ -1,27 +1,37 @@
 """Payload names that strict and lax validators, and every file system, read alike."""
 
+import hashlib
 import posixpath
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 # Validators disagree about escaped percent signs, and some end a line at any of Unicode's line separators.
 _TROUBLESOME = re.compile("[%\\\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _MAX_SEGMENT_BYTES = 240  # leaves room for a counter within the usual 255
+_MAX_PATH_BYTES = 1700  # leaves room for the bag's own folders within what a zip may hold
 
 
 def portable(name: str) -> str:
     """Replace what a manifest or a file system cannot hold in a path."""
     segments = [_portable_segment(each) for each in _TROUBLESOME.sub("_", name).split("/") if each not in ("", ".")]
-    return "/".join(segments) or "unnamed"
+    if len(path := "/".join(segments).encode()) > _MAX_PATH_BYTES:
+        return f"long-paths/{hashlib.sha256(path).hexdigest()[:16]}/{segments[-1]}"
+    return path.decode() or "unnamed"
 
 
-def _folded(path: str) -> str:
+def some(names: Collection[str], shown: int = 5) -> str:
+    """Name the first few, for a message."""
+    return ", ".join(sorted(names)[:shown]) + (f" and {len(names) - shown} more" if len(names) > shown else "")
+
+
+def folded(path: str) -> str:
+    """Spell a path so that those which a file system may take for the same are equal."""
     return normalised(path).casefold()
 
 
 def stored_names(
-    names: Sequence[str], clean: Callable[[str], str] = portable, fold: Callable[[str], str] = _folded
+    names: Sequence[str], clean: Callable[[str], str] = portable, fold: Callable[[str], str] = folded
 ) -> list[str]:
     """Clean every name and number those that clash, also by letter case or Unicode form, or with a folder."""
     cleaned = [name if (tidy := clean(name)) == name else tidy for name in names]
@@ -42,9 +52,9 @@ def stored_names(
 
 def unused_folder(wanted: str, names: Sequence[str]) -> str:
     """Number a folder's name until none of the paths starts with it."""
-    taken = {_folded(name.partition("/")[0]) for name in names}
+    taken = {folded(name.partition("/")[0]) for name in names}
     candidates = (wanted if number == 1 else f"{wanted}-{number}" for number in range(1, len(taken) + 2))
-    return next(each for each in candidates if _folded(each) not in taken)
+    return next(each for each in candidates if folded(each) not in taken)
 
 
 def folders_of(path: str) -> list[str]:

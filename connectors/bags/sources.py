@@ -1,32 +1,28 @@
-"""The files of a folder or a zip behind one interface, never reaching outside either."""
+"""The files of a folder or a package behind one interface, never reaching outside either."""
 
 import hashlib
 import io
 import os
-import stat
-import zipfile
-import zlib
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from itertools import chain
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
+from urllib.parse import unquote
 
-import msgspec
-
-from connectors.bags.names import folders_of, stays_inside
+from connectors.bags.names import folders_of, normalised, some, stays_inside
 from connectors.errors import FormatError
 
 CHUNK = 1024 * 1024
 MAX_FILES = 1_000_000
 MAX_PATH_BYTES = 2000
-_UTF8_NAME = 0x800
-# What zipfile needs to open a member. The last guards against overlapping members, where Python has it.
-_MEMBER_FIELDS = (
-    *("orig_filename", "header_offset", "flag_bits", "compress_type", "compress_size", "file_size", "CRC"),
-    *(["_end_offset"] if hasattr(zipfile.ZipInfo, "_end_offset") else []),
-)
-_ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OverflowError)
+# What Finder and Explorer leave in any folder that they have shown.
+_CLUTTER = re.compile(r"(^|/)(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]+)$", re.I)
+_MAC_FOLDER = "__MACOSX/"
+_MANIFEST = re.compile(r"([^/]+/)?(tag)?manifest-[^/]+\.txt")
+_MAX_MANIFEST_BYTES = 256 * CHUNK
 
 Digests = dict[str, str]  # algorithm to checksum
 
@@ -58,6 +54,8 @@ class DigestTable(Mapping[str, Digests]):
 class Source(ABC):
     sizes: dict[str, int]
     has_payload_folder: bool
+    empty_folders: Sequence[str] = ()
+    notes: Sequence[str] = ()  # what was left out or guessed in reading it
 
     @abstractmethod
     def open(self, path: str) -> AbstractContextManager[IO[bytes]]: ...
@@ -88,6 +86,7 @@ class FolderSource(Source):
         """`written` holds sizes and checksums taken while the folder was written, which saves reading it again."""
         self.root = root
         self._prefix = f"{root}{os.sep}"
+        self.empty_folders: list[str] = []
         self.sizes, self.known = written or (dict(self._walk()), DigestTable(()))
         self.has_payload_folder = (root / "data").is_dir()
 
@@ -104,100 +103,101 @@ class FolderSource(Source):
         folders = [""]
         for folder in folders:
             with os.scandir(self._prefix + folder) as entries:
+                is_empty = True
                 for entry in entries:
+                    is_empty = False
                     if entry.is_dir(follow_symlinks=False):
                         folders.append(f"{folder}{entry.name}/")
                     elif entry.is_file(follow_symlinks=False):
                         yield folder + entry.name, entry.stat().st_size
                     else:
-                        raise _not_a_file(folder + entry.name)
+                        raise not_a_file(folder + entry.name)
+            if folder and is_empty:
+                self.empty_folders.append(folder[:-1])
 
 
-class ZipSource(Source):
-    def __init__(self, archive: zipfile.ZipFile, *, as_bag: bool) -> None:
-        """With `as_bag`, paths are relative to the zip's single top folder, if it has one."""
-        self._archive = archive
-        tops = {
-            name.partition("/")[0] + "/" if "/" in name else "" for name in map(_member_name, archive.filelist) if name
-        }
-        self.top_folder = tops.pop() if as_bag and len(tops) == 1 else ""
-        self.has_payload_folder = False
-        self.sizes = {}
-        self._members: dict[str, bytes] = {}
-        # zipfile's own entries take three times the memory, so each is let go as it is packed.
-        archive.NameToInfo.clear()
-        archive.filelist.reverse()
-        while archive.filelist:
-            name = _member_name(member := archive.filelist.pop())
-            self.has_payload_folder |= name.startswith(f"{self.top_folder}data/")
-            if name and not name.endswith("/"):
-                self._add(name, member)
-        if clash := next((top for path in self._members for top in folders_of(path) if top in self._members), None):
-            raise FormatError(f"The zip holds {clash} both as a file and as a folder.")
+class PackedSource(Source):
+    """What a zip and a tar have in common. A subclass calls `_add` for each member, and then `_arrange`."""
 
-    @contextmanager
-    def open(self, path: str) -> Iterator[IO[bytes]]:
-        member = zipfile.ZipInfo(path)
-        for name, value in zip(_MEMBER_FIELDS, msgspec.msgpack.decode(self._members[path]), strict=True):
-            setattr(member, name, value)
-        try:
-            with self._archive.open(member) as file:
-                yield file
-        except _ZIP_DAMAGE as error:
-            raise FormatError(f"The zip is damaged at {path}: {error}") from error
+    def __init__(self, kind: str) -> None:
+        self._kind, self.top_folder, self.sizes = kind, "", {}
+        self.notes: list[str] = []
+        self._members: dict[str, bytes] = {}  # what it takes to open each, packed
+        self._folders: set[str] = set()
 
-    def _add(self, name: str, member: zipfile.ZipInfo) -> None:
-        path = name.removeprefix(self.top_folder)
-        if not stays_inside(name):
-            raise FormatError(f"The zip holds {name!r}, which points outside its folder.")
+    def _add(self, name: str, size: int, locator: bytes) -> None:
+        """A folder's name ends in a slash."""
+        if not (name := name.removeprefix("./")) or name.startswith(_MAC_FOLDER):
+            return
+        if not stays_inside(name.removesuffix("/")):
+            raise FormatError(f"The {self._kind} holds {name!r}, which points outside its folder.")
         if len(name.encode()) > MAX_PATH_BYTES or any(len(each.encode()) > 255 for each in name.split("/")):
-            raise FormatError(f"The zip holds a name that is too long to store: {name[:80]}…")
-        if path in self._members:
-            raise FormatError(f"The zip holds {name} twice.")
-        if stat.S_ISLNK(member.external_attr >> 16):
-            raise _not_a_file(name)
-        if member.flag_bits & 1:
-            raise FormatError(f"{name} is encrypted. Zip it without a password.")
-        # zipfile puts no bound on what one read of another method expands to.
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise FormatError(f"{name} is compressed with a method other than Deflate.")
-        if not 0 <= member.header_offset < self._archive.start_dir:
-            raise FormatError(f"The zip is damaged at {name}: its position lies outside the file.")
-        self._members[path] = msgspec.msgpack.encode([getattr(member, each) for each in _MEMBER_FIELDS])
-        self.sizes[path] = member.file_size
+            raise FormatError(f"The {self._kind} holds a name that is too long to store: {name[:80]}…")
+        if name in self._members:
+            raise FormatError(f"The {self._kind} holds {name} twice.")
+        if name.endswith("/"):
+            self._folders.add(name[:-1])
+        else:
+            self._members[name], self.sizes[name] = locator, size
+
+    def _arrange(self, *, as_bag: bool) -> None:
+        """With `as_bag`, paths become relative to the single top folder, if there is one."""
+        if as_bag:
+            self._drop_clutter()
+            self.top_folder = self._top_folder()
+        if cut := len(self.top_folder):
+            members, sizes, self._members, self.sizes = self._members, self.sizes, {}, {}
+            for name in list(sizes):
+                self._members[path := name[cut:]], self.sizes[path] = members.pop(name), sizes.pop(name)
+        folders = {each[cut:] for each in self._folders if each[cut:]}
+        filled = {folder for path in chain(self.sizes, folders) for folder in folders_of(path)}
+        if clash := next((each for each in chain(filled, folders) if each in self.sizes), None):
+            raise FormatError(f"The {self._kind} holds {clash} both as a file and as a folder.")
+        self.has_payload_folder = "data" in filled or "data" in folders
+        self.empty_folders = sorted(folders - filled)
+
+    def _top_folder(self) -> str:
+        names = chain(self.sizes, (f"{each}/" for each in self._folders))
+        tops = {"".join(name.partition("/")[:2]) for name in names}
+        if len(tops) == 1 and min(tops).endswith("/"):
+            return tops.pop()
+        bags = [top for top in tops if top.endswith("/") and f"{top}bagit.txt" in self.sizes]
+        if bags and "bagit.txt" not in self.sizes:
+            beside = ", ".join(sorted(tops - {min(bags)})[:5])
+            raise FormatError(f"The {self._kind} holds {beside} beside the bag {min(bags)}. Pack the bag alone.")
+        return ""
+
+    def _drop_clutter(self) -> None:
+        """Such a file is part of the bag only if a manifest lists it."""
+        clutter = {name for name in self.sizes if _CLUTTER.search(name)}
+        for manifest in [name for name in self.sizes if _MANIFEST.fullmatch(name)] if clutter else ():
+            top = "".join(manifest.rpartition("/")[:2])
+            lines = normalised(self.read(manifest, limit=_MAX_MANIFEST_BYTES).decode(errors="replace")).splitlines()
+            paths = (line.split(maxsplit=1)[-1].lstrip("*") for line in lines if line.strip())
+            listed = {top + each.removeprefix("./") for each in paths if _CLUTTER.search(each)}
+            listed |= {unquote(each) for each in listed}
+            clutter = {name for name in clutter if normalised(name) not in listed}
+        for name in clutter:
+            del self._members[name], self.sizes[name]
+        if clutter:
+            self.notes.append(f"Files of Finder or Explorer that no manifest lists were left out: {some(clutter)}.")
 
 
-@contextmanager
-def open_zip(path: Path, *, as_bag: bool = True, max_files: int = MAX_FILES) -> Iterator[ZipSource]:
-    """Open a zip for reading, and refuse one that is damaged, unsafe or too large."""
-    too_many = FormatError(f"The zip holds more than the limit of {max_files} files.")
-    with path.open("rb") as file:
-        try:
-            # zipfile loads the whole directory before anything can be counted, so its size is checked first.
-            end = zipfile._EndRecData(file)  # type: ignore[attr-defined]
-            if end and end[zipfile._ECD_SIZE] > CHUNK + 256 * max_files:  # type: ignore[attr-defined]
-                raise too_many
-            archive = zipfile.ZipFile(file)
-        except (*_ZIP_DAMAGE, ValueError, OSError) as error:
-            raise FormatError(f"This is not a readable zip file: {error}") from error
-        with archive:
-            source = ZipSource(archive, as_bag=as_bag)
-            if len(source.sizes) > max_files:
-                raise too_many
-            yield source
+class ChunkReader(io.RawIOBase):
+    """Chunks as a file to read."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._rest = filter(None, chunks), memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._rest = self._rest or memoryview(next(self._chunks, b""))
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
 
 
-def _member_name(member: zipfile.ZipInfo) -> str:
-    """Empty for what is no part of the content."""
-    name = member.filename
-    if not member.flag_bits & _UTF8_NAME:
-        # macOS and Info-ZIP write UTF-8 without saying so.
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    made_on_windows = member.create_system == 0
-    name = (name.replace("\\", "/") if made_on_windows else name).removeprefix("./")
-    return "" if name.startswith("__MACOSX/") else name
-
-
-def _not_a_file(path: str) -> FormatError:
+def not_a_file(path: str) -> FormatError:
     return FormatError(f"{path} is a link or a special file. Put the file itself in its place.")

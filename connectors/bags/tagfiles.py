@@ -10,6 +10,8 @@ from connectors.errors import FormatError
 ACCESS_LABEL = "Access-Rights"
 SOURCES_LABEL = "Source-Metadata"
 ORIGINAL_NAMES = "original-names.json"
+EMPTY_FOLDERS = "empty-folders.json"
+PREMIS_FILE = "metadata/premis.xml"
 MANIFEST_NAME = re.compile(r"(tag)?manifest-([^/]+)\.txt")
 
 _LINE = re.compile(r"[^\r\n]+")

@@ -1,4 +1,4 @@
-"""Unpacking a stranger's zip within limits and within its folder."""
+"""Unpacking a stranger's package within limits and within its folder."""
 
 import errno
 import shutil
@@ -35,4 +35,6 @@ def unpack(source: Source, folder: Path, *, algorithms: Collection[str], max_byt
                 known[path] = source.digests(path, algorithms, copy_to=copy)
         except FileExistsError as error:
             raise FormatError(f"{path} has the same name as another file on this file system.") from error
-    return FolderSource(folder, (source.sizes, known))
+    unpacked = FolderSource(folder, (source.sizes, known))
+    unpacked.empty_folders, unpacked.notes = list(source.empty_folders), source.notes
+    return unpacked

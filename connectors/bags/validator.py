@@ -1,4 +1,4 @@
-"""Whether a folder or zip is a complete and valid bag, of any BagIt version from 0.93 to 1.0."""
+"""Whether a folder, zip or tar is a complete and valid bag, of any BagIt version from 0.93 to 1.0."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -6,9 +6,10 @@ from pathlib import Path
 
 from connectors.bags import tagfiles
 from connectors.bags.names import normalised, stays_inside
+from connectors.bags.packages import open_package
 from connectors.bags.profiles import profile_named
 from connectors.bags.reference import reference_objection
-from connectors.bags.sources import CHUNK, FolderSource, Source, open_zip
+from connectors.bags.sources import CHUNK, FolderSource, Source
 from connectors.bags.tagfiles import MANIFEST_NAME, BagInfo, Declaration
 from connectors.errors import FormatError
 
@@ -41,7 +42,7 @@ def validate_bag(path: Path, profile: str | None = None) -> Report:
     try:
         if path.is_dir():
             return validate_source(FolderSource(path), profile)
-        with open_zip(path) as source:
+        with open_package(path) as source:
             return validate_source(source, profile)
     except FormatError as error:
         return Report([str(error)])
@@ -50,8 +51,12 @@ def validate_bag(path: Path, profile: str | None = None) -> Report:
 def validate_source(source: Source, profile: str | None = None) -> Report:
     """Validate a bag that is open already."""
     if "bagit.txt" not in source.sizes:
-        return Report(["bagit.txt is missing, so this is not a bag."])
-    report = Report()
+        deeper = min((path for path in source.sizes if path.endswith("/bagit.txt")), key=len, default=None)
+        hint = (
+            f" There is a bag further down, at {deeper.removesuffix('/bagit.txt')}: give that alone." if deeper else ""
+        )
+        return Report([f"bagit.txt is missing, so this is not a bag.{hint}"])
+    report = Report(warnings=list(source.notes))
     try:
         declaration = tagfiles.read_declaration(source.read("bagit.txt", limit=4096))
         _Validation(source, declaration, report).run()

@@ -4,12 +4,16 @@ import hashlib
 import io
 import json
 import math
+import tempfile
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
-from connectors import __version__
+from connectors import __version__, premis
 from connectors.bags import names, tagfiles
 from connectors.bags.contents import BagContents, Package, PayloadFile
 from connectors.bags.layouts.base import Draft
@@ -51,6 +55,12 @@ def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] 
     yield written_tags.add(PayloadFile.of(tagfiles.write_declaration(chosen.layout.version), "bagit.txt"))
     yield Member("data/", (), 0)
     yield from map(written_payload.add, payload)
+    yield from (Member(f"data/{name}/", (), 0) for name in _fit_folders(contents, payload, chosen))
+    if not chosen.layout.sources_in_payload:
+        with tempfile.SpooledTemporaryFile(CHUNK) as spool:
+            size = sum(map(spool.write, _premis(draft, written_payload)))
+            spool.seek(0)
+            yield written_tags.add(PayloadFile(tagfiles.PREMIS_FILE, lambda: nullcontext(spool), size))
     info += [("Payload-Oxum", f"{written_payload.size}.{len(payload)}"), ("Bag-Size", _readable(written_payload.size))]
     tags.append(PayloadFile.of(tagfiles.write_info(info), "bag-info.txt"))
     manifest = written_payload.manifest.getvalue()
@@ -65,6 +75,7 @@ class _Written:
     def __init__(self) -> None:
         self.manifest = io.BytesIO()
         self.size = 0
+        self.sizes = array("q")
 
     def add(self, file: PayloadFile) -> Member:
         return Member(file.name, self._read(file), file.size)
@@ -83,12 +94,13 @@ class _Written:
             raise FormatError(f"{file.name} does not have the expected SHA-256 checksum {file.sha256}.")
         self.manifest.write(tagfiles.manifest_line(file.name, sha256.hexdigest()))
         self.size += size
+        self.sizes.append(size)
 
 
 def _arranged(contents: BagContents, profile: Profile) -> tuple[Sequence[PayloadFile], list[PayloadFile], str | None]:
     """Give every file its path in the bag. Returns the payload, the tag files, and where the sources went."""
     layout = profile.layout
-    stored = names.stored_names([each.name for each in contents.files], layout.clean_name)
+    stored = names.stored_names([each.stored_as or each.name for each in contents.files], layout.clean_name)
     renamed = {
         f"data/{name}": each.name for name, each in zip(stored, contents.files, strict=True) if name != each.name
     }
@@ -97,22 +109,55 @@ def _arranged(contents: BagContents, profile: Profile) -> tuple[Sequence[Payload
         if index >= len(stored):
             return placed[index - len(stored)]
         file = contents.files[index]
-        return PayloadFile(f"data/{stored[index]}", file.open, file.size, file.sha256, file.media_type)
+        return PayloadFile(f"data/{stored[index]}", file.open, file.size, file.sha256, file.media_type, file.format)
 
     payload = Computed(len(stored), in_bag)
-    if not renamed and not contents.sources:
+    own = {tagfiles.ORIGINAL_NAMES: renamed, tagfiles.EMPTY_FOLDERS: list(contents.empty_folders)}
+    if not any(own.values()) and not contents.sources:
         return payload, [], None
-    sources = [PayloadFile.of(json.dumps(renamed, indent=1).encode(), tagfiles.ORIGINAL_NAMES), *contents.sources]
     folder = (
         f"data/{names.unused_folder('source-metadata', stored)}" if layout.sources_in_payload else "metadata/sources"
     )
-    source_names = names.stored_names([each.name for each in sources], layout.clean_name)
-    placed = [replace(each, name=f"{folder}/{name}") for name, each in zip(source_names, sources, strict=True)]
-    if not renamed:
-        del placed[0]  # it was listed only to keep its name reserved
+    sources = [PayloadFile.of(json.dumps(x, indent=1).encode(), name) for name, x in own.items() if x]
+    # Our own names stay reserved even where there is nothing to say under them.
+    source_names = names.stored_names([*own, *(each.name for each in contents.sources)], layout.clean_name)[len(own) :]
+    sources += [replace(each, name=name) for name, each in zip(source_names, contents.sources, strict=True)]
+    placed = [replace(each, name=f"{folder}/{each.name}") for each in sources]
     if layout.sources_in_payload:
         return Computed(len(stored) + len(placed), in_bag), [], folder
     return payload, placed, folder
+
+
+def _fit_folders(contents: BagContents, payload: Sequence[PayloadFile], profile: Profile) -> list[str]:
+    """The empty folders that the zip can hold under their own names. The list among the sources has them all."""
+    taken = {names.folded(each.name[5:]) for each in payload} if contents.empty_folders else set()
+    return [
+        name
+        for name in contents.empty_folders
+        if profile.layout.clean_name(f"{name}/x") == f"{name}/x"
+        and not taken.intersection(map(names.folded, names.folders_of(f"{name}/x")))
+    ]
+
+
+def _premis(draft: Draft, written: _Written) -> Iterator[bytes]:
+    contents, now = draft.contents, datetime.now(UTC)
+
+    def files() -> Iterator[premis.File]:
+        lines = io.BytesIO(written.manifest.getvalue())
+        for given, file, size, line in zip(contents.files, draft.payload, written.sizes, lines, strict=True):
+            yield premis.File(file.name, size, {"sha256": line[:64].decode()}, file.format, given.name)
+
+    renamed = tuple(x.name for given, x in zip(contents.files, draft.payload, strict=True) if x.name[5:] != given.name)
+    changed = "The names were changed so that every validator and file system reads them alike."
+    events = [
+        *contents.events,
+        *premis.identification((each.format for each in contents.files), now),
+        *([premis.Event("filename change", now, changed, paths=renamed)] if renamed else []),
+        premis.Event("message digest calculation", now, "The SHA-256 of each file was taken while it was bagged."),
+        premis.Event("information package creation", now, "The files and their description were made into a bag."),
+    ]
+    package = premis.Package(draft.identifier or uuid4().urn, draft.dataset, contents.restricted, contents.organisation)
+    return premis.write(package, files(), events)
 
 
 def _common_info(draft: Draft) -> list[tuple[str, str | None]]:

@@ -58,6 +58,7 @@ class Activity:
     restricted: bool
     instrument: str | None
     memento: Memento | None
+    mementos: tuple[Memento, ...] = ()  # an Announce may state several, of which `memento` is the first
 
     @property
     def about(self) -> str:
@@ -87,6 +88,7 @@ class Notification:
     def activity(self) -> Activity:
         kinds = self._types(self.root, AS.iri)
         thing = next(iter(self._values[self.root, AS.object]), None)
+        mementos = tuple(filter(None, map(self._memento, self._values[self.root, AS.object])))
         return Activity(
             id=self.root.value,
             kind=next((kind for kind in _KINDS if kind in kinds), kinds[0] if kinds else ""),
@@ -100,7 +102,8 @@ class Notification:
             cite_as=self._text(thing, IANA["cite-as"], NamedNode("ietf:cite-as")),
             restricted=self._text(thing, *_schema_org("conditionsOfAccess")) == "restricted",
             instrument=self._text(self.root, AS.instrument),
-            memento=self._memento(thing),
+            memento=next(iter(mementos), None),
+            mementos=mementos,
         )
 
     def _text(self, node: object, *predicates: NamedNode) -> str | None:

@@ -23,7 +23,7 @@ MAX_LINK_SETS = 20
 LINKS_PER_GIB = 250_000
 KEPT_BYTES_PER_GIB = 64 * 1024 * 1024
 
-_RELATIONS = frozenset({"item", "describedby", "cite-as", "license", "author", "type"})
+_RELATIONS = frozenset({"item", "describedby", "cite-as", "license", "author", "type", "contents"})
 
 
 @dataclass(frozen=True)

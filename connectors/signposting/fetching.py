@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from connectors.dataset import Dataset
@@ -22,6 +22,8 @@ class Fetched:
     files: list[Saved]
     sources: list[Saved]
     notes: list[str]
+    empty_folders: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 def fetch_dataset(outbound: Outbound, url: str, folder: Path, progress: Progress = lambda *_: None) -> Fetched:
@@ -41,11 +43,15 @@ def fetch_described(
     visit: Visit, signposts: Signposts, description: Description, folder: Path, progress: Progress
 ) -> Fetched:
     """Download the files of a dataset whose links and description have been read."""
-    sources = save_documents([*signposts.link_sets, *description.documents], folder / "sources")
+    sources = save_documents([*signposts.link_sets, *description.all_documents], folder / "sources")
     signposts.link_sets.clear()  # they are on disk now, and may be tens of megabytes
     release_freed()
-    files = download(visit, signposts.all("item"), description.files, folder / "files", progress)
-    return Fetched(description.dataset, files, sources, description.notes)
+    description.contents = None
+    files = download(
+        visit, description.items(signposts), description.files, folder / "files", progress, description.facts
+    )
+    folders = description.empty_folders(each.name for each in files)
+    return Fetched(description.dataset, files, sources, description.notes, folders, description.remarks)
 
 
 def save_documents(documents: Iterable[Document], folder: Path) -> list[Saved]:

@@ -1,16 +1,15 @@
 """Downloading a dataset's files: streamed, checked, and picked up again after an interruption."""
 
-import base64
 import hashlib
 import re
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, BinaryIO
+from typing import IO, BinaryIO, cast
 from urllib.parse import unquote, urlsplit
 
 import httpx
@@ -20,14 +19,15 @@ from connectors.dataset import Distribution
 from connectors.errors import RemoteError, RemoteUnavailable
 from connectors.headers import bare_type
 from connectors.http import limited_body
-from connectors.signposting.naming import file_name
+from connectors.signposting.checksums import Checksum, Hashes, checksum, file_matches, in_headers
+from connectors.signposting.file_facts import Facts
+from connectors.signposting.naming import file_name, within_folder
 from connectors.signposting.parsing import FoundLink
 from connectors.signposting.visit import HTML_TYPES, Visit, served_type
 
 PARALLEL = 4
-_SHA256_HEADER = re.compile(r"sha-256=:?([A-Za-z0-9+/]{43}=)", re.I)
 _HTML_START = re.compile(rb"\W{0,100}<(!doctype html|html)", re.I)
-_UNDESCRIBED = Distribution()
+_UNDESCRIBED, _NO_FACTS = Distribution(), Facts()
 
 Progress = Callable[[int, int], None]
 
@@ -58,7 +58,12 @@ class Saved(msgspec.Struct, frozen=True, array_like=True, gc=False):
 
 
 def download(
-    visit: Visit, items: Sequence[FoundLink], described: Mapping[str, Distribution], folder: Path, progress: Progress
+    visit: Visit,
+    items: Sequence[FoundLink],
+    described: Mapping[str, Distribution],
+    folder: Path,
+    progress: Progress,
+    facts: Mapping[str, Facts] | None = None,
 ) -> list[Saved]:
     """Download the items into a folder, and check each against what is stated of it.
 
@@ -70,7 +75,14 @@ def download(
         raise RemoteError(f"The file {_shown(stray)} is not on an allowed host.")
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "saved.jsonl").open("a+b") as ledger:
-        return _Downloads(visit, described, folder, ledger, progress).run(items)
+        return _Downloads(visit, described, facts or {}, folder, ledger, progress).run(items)
+
+
+def stated_checksums(described: Distribution, facts: Facts | None) -> list[Checksum]:
+    """List all checksums that the descriptions give for a file."""
+    given = [checksum("sha256", described.sha256), *(checksum(x.algorithm, x.value) for x in described.checksums)]
+    # What is stated of a derived table is the checksum of the upload.
+    return [] if facts and facts.original else [*filter(None, given), *(facts.checksums if facts else [])]
 
 
 class _Stopped(Exception):
@@ -79,10 +91,16 @@ class _Stopped(Exception):
 
 class _Downloads:
     def __init__(
-        self, visit: Visit, described: Mapping[str, Distribution], folder: Path, ledger: IO[bytes], progress: Progress
+        self,
+        visit: Visit,
+        described: Mapping[str, Distribution],
+        facts: Mapping[str, Facts],
+        folder: Path,
+        ledger: IO[bytes],
+        progress: Progress,
     ) -> None:
         self._visit, self._described, self._folder = visit, described, folder
-        self._ledger, self._progress = ledger, progress
+        self._facts, self._ledger, self._progress = facts, ledger, progress
         self._earlier = {saved.key: saved for saved in _listed(ledger) if saved.folder == str(folder)}
         self._lock = threading.Lock()
         self._saved: dict[int, Saved] = {}
@@ -121,13 +139,15 @@ class _Downloads:
     def _obtain(self, item: FoundLink) -> Saved:
         target = self._folder / hashlib.sha256(item.href.encode()).hexdigest()[:32]
         stated = self._described.get(unquote(item.href), _UNDESCRIBED)
-        earlier = self._earlier.pop(target.name, None)
-        if earlier and stated.sha256 in (None, earlier.sha256) and _is_intact(earlier):
+        facts, earlier = self._facts.get(unquote(item.href), _NO_FACTS), self._earlier.pop(target.name, None)
+        if earlier and file_matches(
+            earlier.path, [Checksum("sha256", earlier.sha256), *stated_checksums(stated, facts)]
+        ):
             self._count(earlier.size)
             return earlier
         with tempfile.NamedTemporaryFile(dir=self._folder, suffix=".part", delete=False) as part:
             try:
-                saved = self._fetch(item, stated, part, target)
+                saved = self._fetch(item, stated, facts, part, target)
                 part.flush()
                 Path(part.name).replace(target)
             finally:
@@ -137,46 +157,83 @@ class _Downloads:
             self._ledger.flush()
         return saved
 
-    def _fetch(self, item: FoundLink, stated: Distribution, part: IO[bytes], target: Path) -> Saved:
+    def _fetch(self, item: FoundLink, stated: Distribution, facts: Facts, part: IO[bytes], target: Path) -> Saved:
         with self._visit.open(item.href, f"{item.media_type}, */*;q=0.5" if item.media_type else "*/*") as response:
             if response.status_code not in (200, 203):
                 raise RemoteError(f"{_shown(item.href)} answered {response.status_code}, not with the whole file.")
-            name = file_name(
-                self._visit.landing_page,
-                item.href,
-                response.headers.get("content-disposition"),
-                item.title,
-                stated.title,
-            )
-            if name.endswith((".gz", ".tgz")):
-                response.headers.pop(
-                    "content-encoding", None
-                )  # some servers mistake the file's own compression for one
-            size, sha256, start = self._copy(item.href, response, part)
-        checksum = stated.sha256 or _digest_header(response)
-        if checksum != sha256:
-            _refuse_login_page(item, name, response, start)
-            if stated.size is not None and size < stated.size and "content-length" not in response.headers:
-                raise CutShort(item.href)
-            if checksum or stated.size not in (None, size):
-                raise RemoteError(f"{_shown(item.href)} does not have the size or checksum that is stated for it.")
+            disposition = response.headers.get("content-disposition")
+            name = file_name(self._visit.landing_page, item.href, disposition, item.title, stated.title)
+            if facts.path:  # one that ends in a slash is only the folder
+                name = within_folder(facts.path + name if facts.path.endswith("/") else facts.path)
+            if name.endswith((".gz", ".tgz")):  # some servers mistake the file's own compression for an encoding
+                response.headers.pop("content-encoding", None)
+            check = _Check(response, stated, facts)
+            self._copy(item.href, response, check, part)
+        check.require_passed(item, name)
         media_type = sys.intern(bare_type(item.media_type) or served_type(response))
-        return Saved(str(self._folder), target.name, name, size, sha256, media_type or None)
+        return Saved(str(self._folder), target.name, name, check.size, check.hashes.sha256, media_type or None)
 
-    def _copy(self, url: str, response: httpx.Response, part: IO[bytes]) -> tuple[int, str, bytes]:
-        digest, size, start = hashlib.sha256(), 0, b""
+    def _copy(self, url: str, response: httpx.Response, check: "_Check", part: IO[bytes]) -> None:
         try:
-            for chunk in limited_body(response, max_bytes=self._visit.max_bytes):
+            for chunk in check.passing(limited_body(response, max_bytes=self._visit.max_bytes)):
                 self._count(len(chunk))
                 part.write(chunk)
-                digest.update(chunk)
-                size, start = size + len(chunk), start or chunk[:200]
         except httpx.RequestError as error:
             raise CutShort(url) from error
         declared = response.headers.get("content-length", "")
-        if declared.isdecimal() and int(declared) > max(response.num_bytes_downloaded, size):
+        if declared.isdecimal() and int(declared) > max(response.num_bytes_downloaded, check.size):
             raise CutShort(url)
-        return size, digest.hexdigest(), start
+
+
+class _Check:
+    """Holds one download against all that its descriptions and its headers say of it."""
+
+    def __init__(self, response: httpx.Response, stated: Distribution, facts: Facts) -> None:
+        self._response, self._is_derived = response, facts.is_derived
+        self._stated_size = stated.size if facts.size is None else facts.size
+        self._described, self._served = stated_checksums(stated, facts), in_headers(response.headers)
+        self.hashes = self._as_sent = Hashes([*self._described, *self._served])
+        self.size, self._start, self._first_line = 0, b"", 0
+        if self._served and "content-encoding" in response.headers:
+            # A header's checksum should be that of the encoded bytes, but a proxy may have encoded them since.
+            self._as_sent = Hashes(self._served)
+            response.stream = _HashedStream(cast(httpx.SyncByteStream, response.stream), self._as_sent)
+
+    def passing(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in self.hashes.passing(chunks):
+            if self._is_derived and not self._first_line and b"\n" in chunk:
+                self._first_line = self.size + chunk.index(b"\n") + 1
+            self.size, self._start = self.size + len(chunk), self._start or chunk[:200]
+            yield chunk
+
+    def require_passed(self, item: FoundLink, name: str) -> None:
+        wrong = [each for each in self._described if not self.hashes.match(each)]
+        wrong += [each for each in self._served if not (self.hashes.match(each) or self._as_sent.match(each))]
+        # Descriptions round sizes, so a checksum counts for more.
+        if not wrong and (self._described or any(each.algorithm == "sha256" for each in self._served)):
+            return
+        _refuse_login_page(item, name, self._response, self._start)
+        stated = self._stated_size
+        if stated is not None and self.size < stated and "content-length" not in self._response.headers:
+            raise CutShort(item.href)
+        if wrong or stated not in (None, self.size, self.size - self._first_line):
+            fault = (
+                f"Its {wrong[0].algorithm} is not {wrong[0].value}."
+                if wrong
+                else f"It has {self.size} bytes, not {stated}."
+            )
+            raise RemoteError(f"{_shown(item.href)} does not have the size or checksum that is stated for it. {fault}")
+
+
+class _HashedStream(httpx.SyncByteStream):
+    def __init__(self, stream: httpx.SyncByteStream, hashes: Hashes) -> None:
+        self._stream, self._hashes = stream, hashes
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self._hashes.passing(self._stream)
+
+    def close(self) -> None:
+        self._stream.close()
 
 
 def _refuse_login_page(item: FoundLink, name: str, response: httpx.Response, start: bytes) -> None:
@@ -187,24 +244,11 @@ def _refuse_login_page(item: FoundLink, name: str, response: httpx.Response, sta
         raise RemoteError(f"A web page came back in place of {_shown(item.href)}. It may be a login page.")
 
 
-def _digest_header(response: httpx.Response) -> str | None:
-    stated = _SHA256_HEADER.search(response.headers.get("repr-digest") or response.headers.get("digest", ""))
-    return base64.b64decode(stated[1]).hex() if stated and "content-encoding" not in response.headers else None
-
-
 def _listed(ledger: IO[bytes]) -> Iterator[Saved]:
     ledger.seek(0)
     for line in ledger:
         with suppress(msgspec.DecodeError):  # a crash may have cut the line short
             yield msgspec.json.decode(line, type=Saved)
-
-
-def _is_intact(saved: Saved) -> bool:
-    try:
-        with saved.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == saved.sha256
-    except OSError:
-        return False
 
 
 def _shown(url: str) -> str:

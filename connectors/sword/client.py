@@ -9,8 +9,9 @@ from uuid import NAMESPACE_URL, uuid5
 
 import httpx
 
-from connectors.bags.sources import CHUNK, open_zip
+from connectors.bags.sources import CHUNK
 from connectors.bags.tagfiles import ACCESS_LABEL, Declaration, read_info
+from connectors.bags.zip_source import open_zip
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.headers import basic_authorization
 from connectors.http import TRANSIENT_STATUSES, Outbound, retry_after

@@ -54,6 +54,7 @@ class Deposit(msgspec.Struct, frozen=True, omit_defaults=True, rename="camel"):
     part_size: int = 0
     parts_sent: int = 0
     file_name: str | None = None
+    remarks: list[str] = []  # what the archive did not take as it was meant
 
     def then(self, step: str, *, repeatable: bool = True, commits: bool = False, **changes: Any) -> "Deposit":
         return self.changed(step=step, repeatable=repeatable, commits=commits, **changes)

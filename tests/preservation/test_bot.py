@@ -273,3 +273,10 @@ def test_replies_wait_their_turn_and_a_refused_one_can_be_resent(stepped, peer, 
         ok(stepped.admin.post(f"/api/preservation/outbox/{each['number']}/resend"), 202)
     stepped.run()
     assert case.replies == ["Accept", "Announce"]
+
+
+def test_what_an_archive_did_not_take_as_meant_is_announced(stepped, peer, offered, new_archive):
+    stepped.change_peer(peer, archive=new_archive("dataverse").name)
+    case = offered(peer.add(license="https://example.org/house-terms"))
+    stepped.run()
+    assert (case.replies[-1], "no standard licence" in case.last["summary"]) == ("Announce", True)

@@ -193,3 +193,15 @@ def test_command_line(hub, user, workspace):
     assert (done.returncode, request["archiveUrl"] in done.stdout) == (0, True)
     assert "harvest" in preserve("offers", request["offer"]).stdout
     assert "cannot be cancelled" in preserve("cancel", dataset.iri).stderr
+
+
+def test_an_announce_may_state_several_relationships(stepped, peer, dataset):
+    request, kind = ask(stepped.admin, dataset, bot=peer.url), "https://www.iana.org/memento"
+    relationships = [
+        {"id": f"urn:x:{number}", "type": "Relationship", "subject": subject, "relationship": kind, "object": copy}
+        for number, (subject, copy) in enumerate([("https://a.example/1", f"{COPY}0"), (request["dataset"], COPY)])
+    ]
+
+    answer(peer, request, "Announce", object=relationships)
+
+    assert current(stepped.admin, request)["archiveUrl"] == COPY

@@ -25,8 +25,15 @@ def sample(relative):
 def tool(name, *, folder=None):
     """A program on PATH, or in `.tools/<folder>/bin` when `make tools` installs it."""
     found = shutil.which(name, path=TOOLS / folder / "bin") if folder else shutil.which(name, path=_SYSTEM_PATH)
-    if found:
-        return found
+    return found or _missing(name)
+
+
+def tool_file(relative):
+    """A file that `make tools` puts below `.tools`."""
+    return TOOLS / relative if (TOOLS / relative).exists() else _missing(relative)
+
+
+def _missing(name):
     # CI has installed every tool, so there a missing one is a failure.
     stop = pytest.fail if os.environ.get("TEST_REQUIRE_TOOLS") else pytest.skip
     return stop(f"needs the tool {name}")

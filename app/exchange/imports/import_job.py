@@ -10,6 +10,7 @@ from pathlib import Path
 
 from app.accounts import users
 from app.accounts.user import User
+from app.catalog import file_metadata
 from app.errors import DomainError, Forbidden, StorageFull, TooLarge
 from app.exchange.imports import collection_metadata, imports, landing_page
 from app.exchange.imports.imports import ACTIVE, DiscardDownloads, ImportDataset, Status
@@ -21,6 +22,7 @@ from app.store.blobs import CHUNK_BYTES, reporting_full_disk
 from app.store.hub import Hub
 from app.store.transaction import Reader, Transaction
 from connectors.bags.names import portable, stored_names, unused_folder
+from connectors.signposting import contents
 from connectors.signposting.items import Saved, download
 from connectors.signposting.parsing import FoundLink
 from connectors.signposting.visit import Visit
@@ -73,20 +75,41 @@ class _Run:
         )
         offer = landing_page.look(visit)
         items = offer.items(json.loads(self._asked.chosen or "null"))
-        self._require_room([offer.stated(each.href).size or 0 for each in items])
+        self._require_room([offer.description.size_of(each.href) or 0 for each in items])
         with hub.write(None) as tx:
             self._row(tx).files_total = len(items)
         with reporting_full_disk():
-            saved = download(visit, items, offer.description.files, _folder(hub, self._id), self._report)
+            saved = download(
+                visit, items, offer.description.files, _folder(hub, self._id), self._report, offer.description.facts
+            )
         arrivals = self._stored(offer, items, saved)
         for start in range(0, len(arrivals), _FILES_AT_ONCE):
             user, name = self._write(offer, arrivals[start : start + _FILES_AT_ONCE])
         notes = collection_metadata.describe(hub, user, name, offer.dataset)
+        placed = [(each.name, f"{name}/{arrival.path}") for each, arrival in zip(saved, arrivals, strict=False)]
+        notes += self._add_contents(offer, user, name, placed)
         with hub.write(user) as tx:
             row = self._row(tx)
             row.files_done, row.bytes_done = len(saved), sum(each.size for each in saved)
             imports.end(tx, row, Status.SUCCEEDED, *offer.description.notes, *notes)
             tx.audit("IMPORT_DONE", url=row.url, path=f"/{name}")
+
+    def _add_contents(
+        self, offer: landing_page.Found, user: User, name: str, placed: list[tuple[str, str]]
+    ) -> list[str]:
+        """Make the empty folders, and record what the source says of files and folders. Returns notes."""
+        if not (document := offer.description.contents):
+            return []
+        notes = []
+        for folder in [] if self._asked.chosen else offer.empty_folders():
+            try:
+                with self._hub.write(user) as tx:
+                    files.make_directory(tx, user, path := f"{name}/{_fit_for_the_tree(folder)}", parents=True)
+                placed.append((folder, path))
+            except DomainError as error:
+                notes.append(f"The empty folder {folder} was not made. {error}")
+        targets = file_metadata.with_folders(placed)
+        return [*notes[:20], *file_metadata.apply(self._hub, user, contents.read(document.content), targets)]
 
     def _report(self, files_done: int, bytes_done: int) -> None:
         if self._hub.stopping.is_set():

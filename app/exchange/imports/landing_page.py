@@ -13,10 +13,11 @@ from app.errors import DomainError
 from connectors.bags.names import portable, stored_names
 from connectors.dataset import Dataset, Distribution
 from connectors.formats.values import identifiers
+from connectors.signposting.checksums import Checksum
 from connectors.signposting.description import Description, describe
 from connectors.signposting.discovery import Signposts, discover
 from connectors.signposting.fetching import require_files
-from connectors.signposting.items import Saved
+from connectors.signposting.items import Saved, stated_checksums
 from connectors.signposting.naming import file_name
 from connectors.signposting.parsing import FoundLink
 from connectors.signposting.visit import Visit
@@ -52,14 +53,22 @@ class Found:
 
     @property
     def files(self) -> list[File]:
-        return [self._file(link) for link in self.signposts.all("item")]
+        return [self._file(link) for link in self.description.items(self.signposts)]
 
     def stated(self, url: str) -> Distribution:
         return self.description.files.get(unquote(url)) or Distribution()
 
+    def checksums(self, url: str) -> list[Checksum]:
+        return stated_checksums(self.stated(url), self.description.facts.get(unquote(url)))
+
+    def empty_folders(self) -> list[str]:
+        """List the folders in which none of the files on offer lies."""
+        linked = self.signposts.all("item") if self.description.folders else []
+        return self.description.empty_folders(file_name(self.signposts.landing_page, x.href, None) for x in linked)
+
     def items(self, chosen: Collection[str] | None) -> list[FoundLink]:
         """The links of the chosen URLs; all of them for None."""
-        offered = {link.href: link for link in self.signposts.all("item")}
+        offered = {link.href: link for link in self.description.items(self.signposts)}
         if chosen is None:
             return list(offered.values())
         if missing := next((url for url in chosen if url not in offered), None):
@@ -72,12 +81,12 @@ class Found:
             "source": self.signposts.landing_page,
             "citeAs": identifiers.cite_as(self.dataset),
             "retrievedAt": at.isoformat(timespec="seconds"),
-            "filesOffered": len(self.signposts.all("item")),
+            "filesOffered": len(self.description.items(self.signposts)),
             "files": [{"path": path, "url": x.href, "size": got.size, "sha256": got.sha256} for x, got, path in files],
             "dataset": msgspec.to_builtins(self.dataset),
             "notes": self.description.notes,
         }
-        documents = [*self.signposts.link_sets, *self.description.documents]
+        documents = [*self.signposts.link_sets, *self.description.all_documents]
         contents = [json.dumps(record, indent=2).encode(), *(each.content for each in documents)]
         return dict(zip(stored_names(["import.json", *(each.name for each in documents)]), contents, strict=True))
 
@@ -86,7 +95,11 @@ class Found:
         name = file_name(self.signposts.landing_page, link.href, None, link.title, stated.title)
         # Where the URL ends in a number, the title is the better guess.
         name = (link.title or stated.title or name) if name.isdecimal() else name
-        return File(link.href, portable(name), stated.size, link.media_type or stated.media_type)
+        if (facts := self.description.facts.get(unquote(link.href))) and facts.path:
+            name = facts.path + name if facts.path.endswith("/") else facts.path
+        return File(
+            link.href, portable(name), self.description.size_of(link.href), link.media_type or stated.media_type
+        )
 
 
 def landing_page(text: str) -> str:

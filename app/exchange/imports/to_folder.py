@@ -10,7 +10,8 @@ import msgspec
 
 from app.errors import Conflict
 from app.exchange.imports import landing_page
-from connectors.bags.names import stored_names, unused_folder
+from connectors.bags.names import portable, stored_names, unused_folder
+from connectors.signposting.checksums import Checksum, file_matches
 from connectors.signposting.items import Progress, Saved, download
 from connectors.signposting.parsing import FoundLink
 from connectors.signposting.visit import Visit
@@ -34,7 +35,7 @@ def fetch(
     state = folder / STATE / hashlib.sha256(visit.landing_page.encode()).hexdigest()[:16]
     placed = _still_in_place(state / "placed.json", offer, folder)
     missing = [each for each in items if each.href not in placed]
-    saved = download(visit, missing, offer.description.files, state / "downloads", progress)
+    saved = download(visit, missing, offer.description.files, state / "downloads", progress, offer.description.facts)
     # The files that are there keep their names.
     names = stored_names([STATE, *(each.name for each in [*placed.values(), *saved])])[1 + len(placed) :]
     for each, name in zip(saved, names, strict=True):
@@ -45,6 +46,10 @@ def fetch(
         each.path.chmod(state.stat().st_mode & 0o666)
         each.path.replace(folder / name)
         placed[link.href] = msgspec.structs.replace(each, name=name, folder="")
+    for name in map(portable, offer.empty_folders() if len(items) == len(offer.items(None)) else []):
+        if not (folder / name).is_dir():
+            _require_free(folder, f"{name}/file", "", overwrite)
+            (folder / name).mkdir(parents=True)
     (state / "placed.json").write_bytes(msgspec.json.encode(placed))
     shutil.rmtree(state / "downloads")
     return len(missing), _write_provenance(offer, placed, folder, state)
@@ -58,7 +63,7 @@ def _still_in_place(record: Path, offer: landing_page.Found, folder: Path) -> di
     return {
         url: each
         for url, each in placed.items()
-        if offer.stated(url).sha256 in (None, each.sha256) and _sha256(folder / each.name) == each.sha256
+        if file_matches(folder / each.name, [Checksum("sha256", each.sha256), *offer.checksums(url)])
     }
 
 

@@ -20,8 +20,11 @@ from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
 from connectors.ldn import writing
 from connectors.ldn.reading import Notification
+from connectors.sword import Deposit
 
 UNDER_WAY = (DepositStatus.SENDING, DepositStatus.PENDING)
+# A step of this name tells of something that the copy lacks. The Announce passes it on.
+REMARK = "remark"
 
 
 class WorkOnOffer(jobs.Task, frozen=True):
@@ -156,6 +159,8 @@ def _report(tx: Transaction, offer: Offer, deposits: list[DepositRow]) -> None:
     announced = offer.archive_url or urls[0]
     remarks = [f"Also archived at {url}" for url in urls if url != announced]
     remarks += [f"Not archived in {each.archive_name}: {each.message}" for each in failures]
+    remarks += dict.fromkeys(str(each.note) for each in steps_of(tx, offer.id) if each.name == REMARK)
+    remarks += (text for each in deposits if each.archive_url for text in Deposit.from_json(each.state).remarks)
     end(tx, offer, OfferState.DONE, "\n".join(remarks) or None)
     if not offer.archive_url:
         offer.archive_url = announced

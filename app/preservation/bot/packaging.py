@@ -13,14 +13,16 @@ from sqlmodel import col, select
 
 from app.errors import StorageFull
 from app.preservation import archives
-from app.preservation.bot import offers
+from app.preservation.bot import inspection, offers
 from app.preservation.bot.run import Run, is_refusal
 from app.preservation.bot.source import Source
 from app.preservation.tables import DepositRow, DepositStatus, Offer, OfferState
 from app.store.columns import new_id
 from app.store.transaction import Reader
 from connectors import bags
+from connectors.bags.names import some
 from connectors.memory import Computed, release_freed
+from connectors.pronom import Format
 from connectors.signposting.fetching import Fetched, fetch_described
 from connectors.signposting.items import Saved
 from connectors.sword import Deposit
@@ -48,9 +50,10 @@ def prepare(run: Run, source: Source, deposits: list[DepositRow]) -> None:
     """Afterwards each of the deposits has its bag, or has ended."""
     with _failing(run, deposits):
         fetched = _harvest(run, source)
+        inspected = inspection.inspect(run, fetched)
         for deposit in deposits:
             with _failing(run, [deposit]):
-                _package(run, fetched, deposit, is_last=deposit is deposits[-1])
+                _package(run, fetched, inspected, deposit, is_last=deposit is deposits[-1])
     run.remove_scratch(_DOWNLOADS)
     release_freed()
 
@@ -81,24 +84,31 @@ def _harvest(run: Run, source: Source) -> Fetched:
         )
         totals = f"{len(fetched.files)} files, {sum(each.size for each in fetched.files)} bytes."
         outcome.note = " ".join([totals, *fetched.notes])
-    with run.write() as (_, offer):
+    with run.write() as (tx, offer):
         offer.dataset, offer.restricted = fetched.dataset.to_json(), offer.restricted or source.says_restricted
+        if fetched.remarks:
+            offers.note(tx, offer, offers.REMARK, some(fetched.remarks))
     source.forget()
     release_freed()
     return fetched
 
 
-def _package(run: Run, fetched: Fetched, deposit: DepositRow, *, is_last: bool) -> None:
+def _package(
+    run: Run, fetched: Fetched, inspected: inspection.Inspected, deposit: DepositRow, *, is_last: bool
+) -> None:
     with run.step("package", OfferState.PACKAGING, deposit.archive_name) as outcome, _disk_watched(run):
         with run.hub.read() as db:
             offer, destination = offers.get(db, run.offer_id), archives.get(db, deposit.archive_id)
             previous = deposit.previous if deposit.committed else _previous_state(db, offer, deposit)
         contents = bags.BagContents(
             fetched.dataset,
-            Computed(len(fetched.files), lambda index: _payload(run, fetched.files[index])),
+            Computed(len(fetched.files), lambda index: _payload(run, fetched.files[index], inspected.formats[index])),
             [bags.PayloadFile.of(run.notification, "offer.jsonld"), *(_payload(run, x) for x in fetched.sources)],
             restricted=offer.restricted,
             is_version_of=Deposit.from_json(previous).token if previous else None,
+            empty_folders=fetched.empty_folders,
+            events=inspected.events,
+            organisation=run.hub.settings.site_name,
         )
         has_contact = any(each.email for each in fetched.dataset.contacts)
         defaults = {} if has_contact else {"contact_email": run.hub.settings.contact_email}
@@ -132,8 +142,8 @@ def _previous_state(db: Reader, offer: Offer, deposit: DepositRow) -> str | None
     return db.first(select(DepositRow.state).where(same_page, *archived).order_by(col(DepositRow.modified_at).desc()))
 
 
-def _payload(run: Run, saved: Saved) -> bags.PayloadFile:
-    return bags.PayloadFile(saved.name, _Opener(run, saved), saved.size, saved.sha256, saved.media_type)
+def _payload(run: Run, saved: Saved, found: Format | None = None) -> bags.PayloadFile:
+    return bags.PayloadFile(saved.name, _Opener(run, saved), saved.size, saved.sha256, saved.media_type, found)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 from functools import cached_property
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 from app.preservation.bot.run import Run
 from connectors.dataset import Access
@@ -60,10 +60,9 @@ class Source:
     def size(self) -> int:
         """No more than the true size: what the metadata states, and else what the server does."""
         total, unstated = 0, []
-        for item in self.signposts.all("item"):
-            stated = self.description.files.get(unquote(item.href))
-            if stated and stated.size is not None:
-                total += stated.size
+        for item in self.description.items(self.signposts):
+            if (size := self.description.size_of(item.href)) is not None:
+                total += size
             elif self.visit.hosts.allow_file(item.href):
                 unstated.append(item.href)
         return total + sum(map(self._ask_size, unstated[:MAX_SIZE_QUESTIONS]))

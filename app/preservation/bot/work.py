@@ -4,7 +4,7 @@ import shutil
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from app.errors import NotFound, StorageFull
+from app.errors import NotFound, StorageFull, Unavailable
 from app.preservation import archives
 from app.preservation.bot import depositing, evaluation, offers, packaging
 from app.preservation.bot.offers import WorkOnOffer
@@ -78,7 +78,7 @@ def _carry_on(run: Run, source: Source, deposits: list[DepositRow]) -> None:
     try:
         if bagless := [each for each in deposits if packaging.lacks_package(run, each)]:
             packaging.prepare(run, source, bagless)
-    except (RemoteUnavailable, StorageFull) as error:
+    except (RemoteUnavailable, Unavailable, StorageFull) as error:
         outage = error
     with run.hub.read() as db:
         ready = [each for each in offers.deposits_of(db, run.offer_id) if not packaging.lacks_package(run, each)]

@@ -45,8 +45,9 @@ def take(tx: Transaction, peer_key: str, activity: Activity) -> bool:
 
 def _archive_url(request: Request, announce: Activity) -> str | None:
     """A web address for the copy, if it is a copy of what was offered."""
-    offered, memento = json.loads(request.offer)["object"], announce.memento
-    if not memento or not any(peers.same_address(memento.original, offered[key]) for key in ("id", "ietf:cite-as")):
+    offered = [json.loads(request.offer)["object"][key] for key in ("id", "ietf:cite-as")]
+    of_it = (each for each in announce.mementos if any(peers.same_address(each.original, x) for x in offered))
+    if not (memento := next(of_it, None)):
         return None
     identifier = identifiers.identifier(memento.copy)
     return (

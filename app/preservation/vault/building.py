@@ -2,20 +2,24 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 
 from app.errors import DomainError, TooLarge
+from app.preservation.vault.payload import Payload
 from app.preservation.vault.plans import Packaging, Part, Plan
-from app.preservation.vault.records import RECORD_FOLDER, Access
+from app.preservation.vault.records import RECORD_FOLDER, Access, Formats
 from app.preservation.vault.stored import StoredVersion
 from app.settings import Settings
+from connectors import premis
 from connectors.bags import BagContents, PayloadFile
-from connectors.bags.description import describe
-from connectors.bags.sources import Digests, DigestTable, FolderSource, Source, open_zip
+from connectors.bags.description import describe, original_names, read_bag_info
+from connectors.bags.names import some
+from connectors.bags.packages import open_package
+from connectors.bags.sources import Digests, DigestTable, FolderSource, PackedSource
 from connectors.bags.tagfiles import ACCESS_LABEL
 from connectors.bags.terms import dataset_of
 from connectors.bags.unpack import require_room, unpack
@@ -25,6 +29,7 @@ from connectors.dataset import Dataset
 from connectors.ocfl.inventory import DIGESTS
 
 _WORDS_FOR_OPEN = ("open", "open access", "openaccess", "open_access", "public")
+_MAX_WARNINGS = 20
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,10 @@ class Built:
     sizes: dict[str, int]
     dataset: Dataset
     access: Access
+    empty_folders: Sequence[str] = ()
+    original_names: Mapping[str, str] = field(default_factory=dict)
+    events: Sequence[premis.Event] = ()
+    formats: Formats | None = None
 
 
 def build(
@@ -42,29 +51,27 @@ def build(
     if plan.is_one_bag:
         return _from_bag(plan, _unpacked(settings, uploads[plan.parts[0]], folder))
     if earlier and not plan.changes_files:
-        return unchanged(earlier, _dataset(plan, earlier.record.dataset), _access(plan.stated_access, earlier))
+        dataset, access = _dataset(plan, earlier.record.dataset), _access(plan.stated_access, earlier)
+        return unchanged(earlier, dataset, access, "The description was changed.")
     with ExitStack() as stack:
-        files = _payload_of(earlier, plan.removed) if earlier and plan.keeps_files else {}
-        dataset, stated = earlier.record.dataset if earlier else Dataset(), list(plan.stated_access)
-        for part in plan.parts:
-            if part.packaging is Packaging.FILE:
-                files[part.name] = PayloadFile.at(uploads[part], part.name)
-                continue
-            as_bag = part.packaging is Packaging.BAG
-            source = stack.enter_context(open_zip(uploads[part], as_bag=as_bag, max_files=settings.vault_max_files))
+        payload = Payload(earlier.record.dataset if earlier else Dataset(), list(plan.stated_access))
+        if earlier and plan.keeps_files:
+            payload.keep(earlier, plan.removed)
+        for part in (each for each in plan.parts if each.packaging is Packaging.FILE):
+            payload.add_file(uploads[part], part)
+        for part in (each for each in plan.parts if each.packaging is not Packaging.FILE):
+            source = stack.enter_context(_open(settings, uploads[part], folder, as_bag=part.packaging is Packaging.BAG))
             require_room(sum(source.sizes.values()), folder.parent, max_bytes=settings.vault_max_bytes)
-            if as_bag:
-                (report := validate_source(source)).require_valid()
-                stated.append(report.info.get(ACCESS_LABEL) or "unstated")
-                dataset = dataset if dataset.title else describe(source, report.info)
-            # A bag among other things becomes payload, tag files and all, so that nothing of it is lost.
-            top = source.top_folder or (f"{part.name}/" if as_bag else "")
-            files |= {top + path: _file(source, path, top + path) for path in source.sizes}
-        return _bagged(settings, plan, list(files.values()), _dataset(plan, dataset), _access(stated, earlier), folder)
+            payload.add_package(source, part)
+        return _bagged(settings, plan, payload, _access(payload.stated_access, earlier), folder)
 
 
-def unchanged(earlier: StoredVersion, dataset: Dataset, access: Access) -> Built:
-    return Built({path: {"sha512": earlier.state[path]} for path in earlier.sizes}, earlier.sizes, dataset, access)
+def unchanged(earlier: StoredVersion, dataset: Dataset, access: Access, change: str) -> Built:
+    """Describe a version with the files of the one before it. `change` says what is different."""
+    digests = {path: {"sha512": earlier.state[path]} for path in earlier.sizes}
+    event = premis.Event("metadata modification", datetime.now(UTC), change)
+    names = original_names(earlier, earlier.info)
+    return Built(digests, earlier.sizes, dataset, access, earlier.empty_folders, names, [event], earlier.formats())
 
 
 def write_file(folder: Path, path: str, chunks: Iterable[bytes]) -> Digests:
@@ -78,8 +85,13 @@ def write_file(folder: Path, path: str, chunks: Iterable[bytes]) -> Digests:
     return {name: each.hexdigest() for name, each in hashes.items()}
 
 
-def _unpacked(settings: Settings, zipped: Path, folder: Path) -> FolderSource:
-    with open_zip(zipped, max_files=settings.vault_max_files) as source:
+def _open(settings: Settings, package: Path, folder: Path, *, as_bag: bool) -> AbstractContextManager[PackedSource]:
+    most_files, most_bytes = settings.vault_max_files, settings.vault_max_bytes
+    return open_package(package, as_bag=as_bag, max_files=most_files, max_bytes=most_bytes, scratch=folder.parent)
+
+
+def _unpacked(settings: Settings, package: Path, folder: Path) -> FolderSource:
+    with _open(settings, package, folder, as_bag=True) as source:
         if any(path.partition("/")[0].lower() == RECORD_FOLDER for path in source.sizes):
             raise DomainError(f"The name {RECORD_FOLDER} at the top of a bag is the vault's own. Leave it out.")
         return unpack(source, folder, algorithms={*DIGESTS, *algorithms_in(source)}, max_bytes=settings.vault_max_bytes)
@@ -92,33 +104,40 @@ def _from_bag(plan: Plan, bag: FolderSource) -> Built:
         *(value for label, value in report.info.fields if label.lower() == ACCESS_LABEL.lower()),
     ]
     dataset = _dataset(plan, describe(bag, report.info))
-    return Built(bag.known, {path: bag.sizes[path] for path in sorted(bag.sizes)}, dataset, _access(stated, None))
+    sizes, names = {path: bag.sizes[path] for path in sorted(bag.sizes)}, original_names(bag, report.info)
+    valid = premis.Event("validation", datetime.now(UTC), "The bag is complete, and every checksum in it is right.")
+    events = [valid, *_warnings("validation", report.warnings)]
+    return Built(bag.known, sizes, dataset, _access(stated, None), bag.empty_folders, names, events)
 
 
-def _bagged(
-    settings: Settings, plan: Plan, files: list[PayloadFile], dataset: Dataset, access: Access, folder: Path
-) -> Built:
-    if len(files) > settings.vault_max_files:
+def _bagged(settings: Settings, plan: Plan, payload: Payload, access: Access, folder: Path) -> Built:
+    if len(payload.files) > settings.vault_max_files:
         raise TooLarge(f"The deposit holds more than the limit of {settings.vault_max_files} files.")
-    require_room(sum(each.size or 0 for each in files), folder.parent, max_bytes=settings.vault_max_bytes)
+    require_room(sum(each.size or 0 for each in payload.files), folder.parent, max_bytes=settings.vault_max_bytes)
     # OCFL keeps no empty folders, and a bag must have data/.
-    files = files or [PayloadFile.of(json.dumps(plan.terms or {}, indent=1).encode(), "metadata.json")]
-    members = bag_members(BagContents(dataset, files, restricted=access is not Access.OPEN), "bagit")
-    digests = DigestTable(DIGESTS)
-    for each in members:
-        if each.name != "data/":
+    files = payload.files or [PayloadFile.of(json.dumps(plan.terms or {}, indent=1).encode(), "metadata.json")]
+    dataset, is_closed = _dataset(plan, payload.dataset), access is not Access.OPEN
+    contents = BagContents(dataset, files, payload.sources, is_closed, empty_folders=payload.empty_folders())
+    digests, folders = DigestTable(DIGESTS), []
+    for each in bag_members(contents, "bagit"):
+        if not each.name.endswith("/"):
             digests[each.name] = write_file(folder, each.name, each.chunks)
-    return Built(digests, {path: (folder / path).stat().st_size for path in sorted(digests)}, dataset, access)
+        elif each.name != "data/":
+            folders.append(each.name[:-1])
+    sizes = {path: (folder / path).stat().st_size for path in sorted(digests)}
+    bag = FolderSource(folder, (sizes, digests))
+    names = original_names(bag, read_bag_info(bag))
+    renamed = some([f"{name} as {path[5:]}" for path, name in names.items()])
+    events = [
+        premis.Event("information package creation", datetime.now(UTC), "What was sent was made into a bag."),
+        *_warnings("validation", payload.notes),
+        *_warnings("filename change", [f"Kept under another name: {renamed}."] if names else []),
+    ]
+    return Built(digests, sizes, dataset, access, folders, names, events)
 
 
-def _payload_of(version: StoredVersion, removed: list[str]) -> dict[str, PayloadFile]:
-    kept = (path for path in version.record.payload if path[5:] not in removed)
-    names = {path: version.dataset_files.get(path, path[5:]) for path in kept}
-    return {name: _file(version, path, name) for path, name in names.items()}
-
-
-def _file(source: Source, path: str, name: str) -> PayloadFile:
-    return PayloadFile(name, partial(source.open, path), source.sizes[path])
+def _warnings(kind: str, notes: Sequence[str]) -> list[premis.Event]:
+    return [premis.Event(kind, datetime.now(UTC), note, "warning") for note in notes[:_MAX_WARNINGS]]
 
 
 def _dataset(plan: Plan, otherwise: Dataset) -> Dataset:

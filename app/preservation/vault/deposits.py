@@ -1,7 +1,7 @@
 """Depositing, as both versions of SWORD know it. An object belongs to the account that made its first deposit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from uuid import NAMESPACE_URL, uuid4, uuid5
@@ -11,7 +11,7 @@ from sqlmodel import select
 
 from app.accounts.user import User
 from app.errors import Conflict, Forbidden, NotFound, TooLarge
-from app.preservation.vault import building, index, quota, versions
+from app.preservation.vault import building, index, ingest, quota, versions
 from app.preservation.vault.depositors import require_depositor
 from app.preservation.vault.objects import id_from
 from app.preservation.vault.plans import Change, Part, Plan, Upload
@@ -21,6 +21,7 @@ from app.preservation.vault.stored import StoredVersion
 from app.preservation.vault.tables import VaultDraft, VaultVersion
 from app.store.hub import Hub
 from app.store.jobs import Task
+from connectors.bags.names import portable, stored_names
 from connectors.bags.terms import Terms, terms_of
 from connectors.ocfl.storage import chunks_of
 
@@ -38,6 +39,7 @@ class Container:
     modified_at: datetime
     newest: StoredVersion | None
     plan: Plan | None
+    added: str | None = None  # the name that this request's upload got
 
     @property
     def terms(self) -> Terms:
@@ -74,7 +76,7 @@ def create(hub: Hub, user: User, change: Change, *, in_progress: bool, slug: str
                     raise Conflict(f"The deposit {object_id} of this name is in progress. Complete or delete it first.")
             plan = Plan(keeps_files=False)
             plan.apply(change, {})
-            _carry_out(target, user, plan, change.upload, in_progress, key)
+            _carry_out(target, user, plan, _add_part(plan, change.upload, [], None), in_progress, key)
     return find(hub, user, object_id)
 
 
@@ -86,16 +88,20 @@ def change(
     With `in_progress` None, an unfinished deposit stays unfinished and an archived object gets a version.
     """
     require_depositor(hub, user)
+    added = None
     with versions.locked(hub, id_from(object_id)) as target:
         container = _container(hub, user, target.id, target.newest)
         if asked.remove_file and asked.remove_file not in container.file_names:
             raise NotFound(f"This deposit has no file {asked.remove_file}.")
         if (container.plan or asked != Change()) and not _was_done(hub, target.id, key):
             plan = container.plan or Plan()
+            sent_as = _sent_as(container, asked.remove_file) if asked.upload and asked.remove_file else None
             plan.apply(asked, _terms_of(target.newest))
             stays_open = container.plan is not None if in_progress is None else in_progress
-            _carry_out(target, user, plan, asked.upload, stays_open, key)
-    return find(hub, user, object_id)
+            at_hand = _add_part(plan, asked.upload, replace(container, plan=plan).file_names, sent_as)
+            _carry_out(target, user, plan, at_hand, stays_open, key)
+            added = next((part.name for part in at_hand), None)
+    return replace(find(hub, user, object_id), added=added)
 
 
 def delete(hub: Hub, user: User, object_id: str) -> None:
@@ -149,13 +155,27 @@ def _container(hub: Hub, user: User, object_id: str, newest: StoredVersion | Non
     return container
 
 
+def _add_part(plan: Plan, upload: Upload | None, taken: list[str], sent_as: str | None) -> dict[Part, Path]:
+    """Adding never overwrites: an upload whose name is taken, or unfit for a bag, gets another."""
+    if not upload:
+        return {}
+    name, sent_as = stored_names([*taken, portable(upload.name)], clean=str)[-1], sent_as or upload.name
+    size = upload.path.stat().st_size
+    plan.parts.append(Part(uuid4().hex, name, upload.packaging, size, None if sent_as == name else sent_as))
+    return {plan.parts[-1]: upload.path}
+
+
+def _sent_as(container: Container, name: str) -> str | None:
+    """A file that is replaced keeps the name that it was first sent under."""
+    if part := next((each for each in (container.plan or Plan()).parts if each.name == name), None):
+        return part.sent_as
+    return container.newest.dataset_files.get(f"data/{name}") if container.newest else None
+
+
 def _carry_out(
-    target: versions.Locked, user: User, plan: Plan, upload: Upload | None, in_progress: bool, key: str | None
+    target: versions.Locked, user: User, plan: Plan, at_hand: Mapping[Part, Path], in_progress: bool, key: str | None
 ) -> None:
-    hub, at_hand = target.hub, {}
-    if upload:
-        plan.parts.append(Part(uuid4().hex, upload.name, upload.packaging, upload.path.stat().st_size))
-        at_hand[plan.parts[-1]] = upload.path
+    hub = target.hub
     if len(plan.parts) > MAX_PARTS or plan.size > hub.settings.vault_max_bytes:
         raise TooLarge(f"A deposit takes at most {MAX_PARTS} uploads and {hub.settings.vault_max_bytes} bytes.")
     if in_progress:
@@ -165,6 +185,7 @@ def _carry_out(
         uploads = {part: at_hand.get(part) or _fetched(target, part) for part in plan.parts}
         built = building.build(hub.settings, plan, uploads, target.newest, target.folder)
         quota.require_room(hub, user, target.id, sum(built.sizes.values()) if plan.changes_files else 0)
+        built = ingest.inspected(hub, user, built, target.folder) if plan.changes_files or not target.newest else built
         inherited = target.newest.record.terms if target.newest and not plan.is_one_bag else None
         terms = inherited if plan.terms is None else plan.terms
         target.commit(user, built, terms, "Deposited over SWORD", key=key, ends_draft=True)

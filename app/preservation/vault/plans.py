@@ -33,9 +33,10 @@ class Change:
 
 class Part(msgspec.Struct, frozen=True):
     id: str
-    name: str
+    name: str  # by which the depositor finds it again; a file keeps it in the payload
     packaging: Packaging
     size: int
+    sent_as: str | None = None  # where the name had to be changed
 
 
 class Plan(msgspec.Struct, omit_defaults=True, rename="camel"):

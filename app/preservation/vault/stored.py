@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
 from itertools import chain
-from typing import IO, Any
+from typing import IO
 
 import msgspec
 
-from app.preservation.vault.records import RECORD_PATH, Record
+from app.preservation.vault.records import FORMATS_PATH, RECORD_PATH, Formats, Record
 from connectors.bags import tagfiles
-from connectors.bags.description import dataset_files
-from connectors.bags.sources import CHUNK, Source
+from connectors.bags.description import dataset_files, read_bag_info
+from connectors.bags.sources import ChunkReader, Source
 from connectors.bags.zips import Member, zip_chunks
 from connectors.ocfl import Damaged, Inventory, StorageRoot
 
@@ -41,7 +41,7 @@ class StoredVersion(Source):
             self.record = record or msgspec.json.decode(b"".join(self.chunks(RECORD_PATH)), type=Record)
         except (KeyError, msgspec.DecodeError) as error:
             raise Damaged(f"Version {number} of {inventory.id} has no readable {RECORD_PATH}.") from error
-        self.sizes = self.record.sizes
+        self.sizes, self.empty_folders = self.record.sizes, self.record.empty_folders
 
     def chunks(self, path: str) -> Iterator[bytes]:
         return self._read(self.state[path])
@@ -57,30 +57,25 @@ class StoredVersion(Source):
 
     @contextmanager
     def open(self, path: str) -> Iterator[IO[bytes]]:
-        with io.BufferedReader(_ChunkReader(self.chunks(path))) as file:
+        with io.BufferedReader(ChunkReader(self.chunks(path))) as file:
             yield file
 
     def zipped(self, top_folder: str) -> Iterator[bytes]:
         """The bag as it was deposited, zipped anew."""
         files = (Member(f"{top_folder}/{path}", self.chunks(path), size) for path, size in self.sizes.items())
-        return zip_chunks(chain([Member(f"{top_folder}/data/", (), 0)], files), at=self.created_at)
+        folders = (Member(f"{top_folder}/{path}/", (), 0) for path in dict.fromkeys(["data", *self.empty_folders]))
+        return zip_chunks(chain(folders, files), at=self.created_at)
+
+    def formats(self) -> Formats | None:
+        """Read the formats of the payload. A version from before they were identified has none."""
+        if FORMATS_PATH not in self.state:
+            return None
+        return msgspec.json.decode(b"".join(self.chunks(FORMATS_PATH)), type=Formats)
+
+    @cached_property
+    def info(self) -> tagfiles.BagInfo:
+        return read_bag_info(self)
 
     @cached_property
     def dataset_files(self) -> dict[str, str]:
-        declaration = tagfiles.read_declaration(self.read("bagit.txt", limit=CHUNK))
-        content = self.read(declaration.info_file, limit=4 * CHUNK) if declaration.info_file in self.sizes else b""
-        return dataset_files(self, tagfiles.read_info(content, declaration))
-
-
-class _ChunkReader(io.RawIOBase):
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._rest = filter(None, chunks), memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._chunks, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
+        return dataset_files(self, self.info)

@@ -10,9 +10,10 @@ from typing import cast
 from app.accounts import users
 from app.accounts.user import User
 from app.errors import Forbidden, NotFound
-from app.preservation.vault import building, index
+from app.preservation.vault import building, index, ingest
+from app.preservation.vault.formats import ListFormats
 from app.preservation.vault.objects import id_from
-from app.preservation.vault.records import RECORD_PATH, Access, Record
+from app.preservation.vault.records import Access, Record
 from app.preservation.vault.replica import ReplicateObject
 from app.preservation.vault.storage import ocfl_id, shelves, storage_errors
 from app.preservation.vault.stored import StoredVersion
@@ -43,8 +44,10 @@ class Locked:
         ends_draft: bool = False,
     ) -> None:
         depositor = self.newest.record.depositor_id if self.newest else user.id
-        record = Record(depositor, built.access, built.dataset, built.sizes, terms, key)
-        own = {RECORD_PATH: building.write_file(self.folder, RECORD_PATH, [record.to_json()])}
+        folders, events = list(built.empty_folders), list(built.events)
+        record = Record(depositor, built.access, built.dataset, built.sizes, terms, key, folders, events)
+        package = ingest.package_of(self.hub, ocfl_id(self.id), self.newest.number + 1 if self.newest else 1, record)
+        own = ingest.write_own_files(package, built, record, self.folder)
         files = ChainMap(own, cast(dict[str, Digests], built.digests))  # only read
         release_freed()
         storage, author = shelves(self.hub), ocfl.User(user.name, users.iri(self.hub, user.id))
@@ -56,6 +59,7 @@ class Locked:
             if ends_draft and (draft := tx.get(VaultDraft, self.id)):
                 tx.delete(draft)
             tx.audit("VAULT_WRITE", object=self.id, version=version.number, access=built.access)
+            jobs.enqueue(tx, ListFormats(self.id), once=True)
             if storage.replicas:
                 jobs.enqueue(tx, ReplicateObject(self.id), once=True)
 
@@ -84,5 +88,5 @@ def set_access(hub: Hub, user: User, object_id: str, access: Access) -> None:
 
 def commit_access(target: Locked, user: User, access: Access) -> None:
     if (newest := target.newest) and newest.record.access is not access:
-        built = building.unchanged(newest, newest.record.dataset, access)
+        built = building.unchanged(newest, newest.record.dataset, access, f"The object was marked as {access}.")
         target.commit(user, built, newest.record.terms, f"Marked as {access}")

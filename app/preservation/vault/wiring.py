@@ -3,7 +3,7 @@ from pathlib import Path
 from sqlmodel import select
 
 from app.errors import ConfigurationError, DomainError
-from app.preservation.vault import deposits, fixity, index, repairs, replica
+from app.preservation.vault import deposits, fixity, formats, index, repairs, replica
 from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import VaultObject
 from app.repository.events import DamageFound
@@ -26,6 +26,7 @@ def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(deposits.ExpireDrafts, deposits.expire_drafts, at_once=1))
     hub.jobs.register(JobKind(repairs.RepairDamage, repairs.run, _FOR_HOURS, at_once=1))
     hub.events.subscribe(DamageFound, repairs.enqueue)
+    hub.jobs.register(JobKind(formats.ListFormats, formats.list_formats, at_once=1))
     hub.on_start.append(_prepare)
 
 
@@ -51,6 +52,8 @@ def _prepare(hub: Hub) -> None:
         if storage.replicas:
             jobs.enqueue(tx, replica.ReplicateBlobs(), once=True)
         schedules.put(tx, "vault drafts", "daily", deposits.ExpireDrafts())
+        schedules.put(tx, "vault formats", "daily", formats.ListFormats())
+        formats.enqueue_if_behind(tx)
         if holds_objects and not tx.first(select(VaultObject)):
             jobs.enqueue(tx, index.IndexVault(), once=True)
 
@@ -75,6 +78,8 @@ def _require_separate_replica(hub: Hub) -> None:
 
 def _index(hub: Hub, _: index.IndexVault) -> None:
     index.rebuild(hub)
+    with hub.write(None) as tx:
+        formats.enqueue_if_behind(tx)
 
 
 def _start_audit(hub: Hub, _: fixity.StartFixityAudit) -> None:

@@ -6,7 +6,7 @@ from litestar import Router, get, patch, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
 from app.accounts.user import User
-from app.preservation.vault import fixity, objects, reindexing, replica_status, restoring, versions
+from app.preservation.vault import fixity, formats, objects, reindexing, replica_status, restoring, versions
 from app.preservation.vault.records import Access
 from app.preservation.vault.tables import FixityAudit
 from app.repository import paths
@@ -15,9 +15,10 @@ from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub, Visitor
-from app.web.paging import PageSize
+from app.web.paging import PageNumber, PageSize
 from app.web.sword.calls import long_work
 from app.web.vault.bodies import ObjectBody, SummaryBody, object_body, summary_body
+from connectors.pronom import Format
 
 
 class AccessChange(Body):
@@ -34,6 +35,7 @@ class Restored(Body):
     iri: str
     name: str
     file_count: int
+    notes: list[str]  # on what could not come back as it was
 
 
 class AuditBody(Body):
@@ -58,6 +60,14 @@ class FindingBody(Body):
     found_at: datetime
     repaired_at: datetime | None
     files: list[str]
+
+
+class ArchivedFileBody(Body):
+    object: str
+    title: str | None
+    path: str
+    size: int
+    format: Format
 
 
 class ReplicaBody(Body):
@@ -118,11 +128,12 @@ async def restore_archived_object(
     hub: TheHub, user: SignedIn, object_id: FromPath[str], data: JSONBody[Restoration]
 ) -> Restored:
     """Make a new, restricted collection of a version's files."""
+    notes: list[str] = []
     work = long_work(hub).submit(
-        restoring.restore, hub, user, object_id, data.workspace, name=data.name, number=data.version
+        restoring.restore, hub, user, object_id, data.workspace, name=data.name, number=data.version, note=notes.append
     )
     name, file_count = await asyncio.wrap_future(work)
-    return Restored(paths.iri(hub, name), name, file_count)
+    return Restored(paths.iri(hub, name), name, file_count, notes)
 
 
 @post("/reindex", status_code=202, sync_to_thread=True)
@@ -172,6 +183,23 @@ def list_replicas(hub: TheHub, user: SignedIn) -> list[ReplicaBody]:
         return [ReplicaBody(*each) for each in replica_status.statuses(db, user)]
 
 
+@get("/formats", sync_to_thread=True)
+def report_formats(hub: TheHub, user: SignedIn) -> formats.Report:
+    """Files and bytes by PRONOM format, over the newest version of every object."""
+    with hub.read() as db:
+        return formats.report(db, user)
+
+
+@get("/formats/files", sync_to_thread=True)
+def list_files_of_concern(
+    hub: TheHub, user: SignedIn, concern: FromQuery[formats.Concern], page: PageNumber = 1, size: PageSize = 100
+) -> list[ArchivedFileBody]:
+    """The files that were not identified, do not match their extension, or are outside the preferred formats."""
+    with hub.read() as db:
+        found = formats.files_with(db, user, concern, offset=(page - 1) * size, limit=size)
+    return [ArchivedFileBody(*each) for each in found]
+
+
 router = Router(
     "/api/vault",
     route_handlers=[
@@ -185,6 +213,8 @@ router = Router(
         get_fixity_audit,
         list_fixity_findings,
         list_replicas,
+        report_formats,
+        list_files_of_concern,
     ],
     tags=["Vault"],
 )

@@ -3,7 +3,7 @@
 from app.preservation.vault.deposits import Container
 from app.preservation.vault.objects import page_url
 from app.store.hub import Hub
-from app.web.sword.operations import LISTED_FILES, TREATMENT, file_url, media_type_of, timestamp
+from app.web.sword.operations import LISTED_FILES, TREATMENT, archived_text, file_url, media_type_of, timestamp
 from connectors.sword.entries import term_elements
 from connectors.sword.vocabulary import APP, ATOM, BAGIT, BINARY, DCTERMS, FEED_TYPE, SIMPLE_ZIP, SWORD
 from connectors.xml import escape
@@ -62,7 +62,7 @@ def receipt(hub: Hub, container: Container) -> str:
 def statement(hub: Hub, container: Container) -> str:
     state, text = "inProgress", "The deposit is in progress. Complete it to have it archived."
     if container.newest and not container.plan:
-        state, text = "archived", f"Archived as version {container.newest.number}."
+        state, text = "archived", escape(archived_text(container.newest))
     media, updated = media_url(hub, container.id), f"<updated>{timestamp(container.modified_at)}</updated>"
 
     def entry(name: str, url: str, extra: str = "") -> str:

@@ -14,7 +14,7 @@ from app.preservation.vault.depositors import require_depositor
 from app.preservation.vault.plans import Packaging, Upload
 from app.preservation.vault.storage import shelves, storage_errors
 from app.web.sword.calls import Call
-from connectors.bags.names import portable
+from connectors.bags.names import stays_inside
 from connectors.sword import vocabulary
 
 MAX_METADATA_BYTES = 1024 * 1024
@@ -27,6 +27,7 @@ PACKAGINGS = {
     vocabulary.BINARY3: Packaging.FILE,
 }
 DIGEST_NAMES = {"SHA-256": "sha256", "SHA": "sha1", "MD5": "md5"}
+_ALGORITHMS = DIGEST_NAMES | {"SHA-1": "sha1", "SHA-512": "sha512"}
 
 
 class ChecksumMismatch(PreconditionFailed): ...
@@ -56,20 +57,24 @@ def save(target: Path, chunks: Iterable[bytes], headers: Mapping[str, str], *, n
 
 def checked(chunks: Iterable[bytes], headers: Mapping[str, str]) -> Iterator[bytes]:
     stated = stated_digests(headers)
-    hashes = {name: hashlib.new(name, usedforsecurity=False) for name in stated}
+    hashes = {name: hashlib.new(name, usedforsecurity=False) for name, _ in stated}
     for chunk in chunks:
         for each in hashes.values():
             each.update(chunk)
         yield chunk
-    for name, each in hashes.items():
-        if not _spells(stated[name], each.digest()):
-            raise ChecksumMismatch(f"What arrived has the {name} checksum {each.hexdigest()}, not the one stated.")
+    for name, value in stated:
+        if not _spells(value, hashes[name].digest()):
+            raise ChecksumMismatch(
+                f"What arrived has the {name} checksum {hashes[name].hexdigest()}, not the one stated."
+            )
 
 
-def stated_digests(headers: Mapping[str, str]) -> dict[str, str]:
-    pairs = (each.strip().partition("=") for each in headers.get("digest", "").split(","))
-    stated = {DIGEST_NAMES[name.upper()]: value for name, _, value in pairs if name.upper() in DIGEST_NAMES}
-    return stated | ({"md5": md5} if (md5 := headers.get("content-md5")) else {})
+def stated_digests(headers: Mapping[str, str]) -> list[tuple[str, str]]:
+    """List every checksum in the headers, as the name that hashlib has for its algorithm and its text."""
+    listed = ",".join(headers.get(name, "") for name in ("digest", "content-digest", "repr-digest"))
+    pairs = (each.strip().partition("=") for each in listed.split(","))
+    stated = [(_ALGORITHMS[name.upper()], value.strip(":")) for name, _, value in pairs if name.upper() in _ALGORITHMS]
+    return stated + ([("md5", md5)] if (md5 := headers.get("content-md5")) else [])
 
 
 def disposition(value: str) -> Message:
@@ -93,6 +98,8 @@ def _file_name(header: str) -> str:
     if "filename*" not in header:
         with suppress(UnicodeError):
             name = unquote(name, errors="strict")
-    if not (name := re.split(r"[/\\]", name)[-1]):
+    parts = re.split(r"[/\\]", name.encode(errors="replace").decode())
+    if not parts[-1]:
         raise DomainError("Name the file: send Content-Disposition: attachment; filename=NAME.")
-    return portable(name)
+    # Folders are kept, unless they are the place where the file lay on the sender's machine.
+    return "/".join(parts) if stays_inside("/".join(parts)) and ":" not in parts[0] else parts[-1]

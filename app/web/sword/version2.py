@@ -74,7 +74,8 @@ def add_file(call: Call) -> Answer:
         upload = uploads.save(target, operations.body(call), call.headers)
         container = operations.change_part(call, Change(upload))
     media = atom.media_url(call.hub, container.id)
-    location = operations.file_url(media, upload.name) if upload.name in container.file_names else media
+    name = container.added or upload.name
+    location = operations.file_url(media, name) if name in container.file_names else media
     return _xml(atom.receipt(call.hub, container), ENTRY_TYPE, 201, {"Location": location})
 
 

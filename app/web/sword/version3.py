@@ -67,7 +67,7 @@ def service_document(call: Call) -> Answer:
         "acceptDeposits": depositors.may_deposit(call.hub, call.user),
         "maxUploadSize": call.hub.settings.vault_max_bytes,
         "accept": ["*/*"],
-        "acceptArchiveFormat": ["application/zip"],
+        "acceptArchiveFormat": ["application/zip", "application/x-tar", "application/gzip"],
         "acceptPackaging": [SWORD_BAGIT, SIMPLE_ZIP3, BINARY3],
         "acceptMetadata": [METADATA_FORMAT],
         "treatment": {"description": operations.TREATMENT},
@@ -100,8 +100,8 @@ def append_to_object(call: Call) -> Answer:
     with _received(call) as change:
         container = operations.change_object(call, change)
     answer = _status(call, container, 200)
-    if change.upload and change.upload.name in container.file_names:
-        answer.set_header("Location", operations.file_url(_object_url(call, container), change.upload.name))
+    if change.upload and (name := container.added or change.upload.name) in container.file_names:
+        answer.set_header("Location", operations.file_url(_object_url(call, container), name))
     return answer
 
 
@@ -190,7 +190,7 @@ def _status(call: Call, container: Container, status: int) -> Answer:
         if not container.plan:
             state = {
                 "@id": f"{SWORD3}/state/ingested",
-                "description": f"Archived as version {container.newest.number}.",
+                "description": operations.archived_text(container.newest),
             }
     document = {
         "@context": SWORD_CONTEXT,

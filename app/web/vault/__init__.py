@@ -6,13 +6,14 @@ from litestar import Request, Response, Router, route
 from litestar.params import FromPath, FromQuery
 
 from app.errors import Unauthenticated
-from app.preservation.vault import objects
+from app.preservation.vault import history, objects
 from app.web.dependencies import TheHub, Visitor
 from app.web.errors import json_error, to_sign_in
 from app.web.negotiation import best_match
 from app.web.pages import rendering
 from app.web.vault import downloads
 from app.web.vault.bodies import ObjectBody, VersionBody, object_body
+from connectors import premis
 from connectors.formats.values import identifiers
 from connectors.signposting.links import Link, write_header
 
@@ -32,6 +33,9 @@ def _error(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
 
 def _signposts(shown: ObjectBody, current: VersionBody) -> list[Link]:
     links = [Link(current.bag_url, "item", "application/zip")]
+    links.append(
+        Link(f"{shown.url}/premis.xml?version={current.number}", "describedby", premis.MEDIA_TYPE, premis.NAMESPACE)
+    )
     original = identifiers.url(shown.dataset.landing_page)
     return [*links, Link(original, "original")] if original and len(original) < 2000 else links
 
@@ -51,7 +55,13 @@ def archived_object_page(
     shown = object_body(hub, archived, max_files=_FILES_ON_PAGE)
     current = next(each for each in shown.versions if each.number == shown.version)
     answer = rendering.page(
-        hub, "public/archived.html", user=visitor, archived=shown, current=current, is_public=archived.is_public
+        hub,
+        "public/archived.html",
+        user=visitor,
+        archived=shown,
+        current=current,
+        is_public=archived.is_public,
+        events=history.events(hub, archived),
     )
     answer.headers.update({**_HEADERS, "Link": write_header(_signposts(shown, current))})
     return answer
@@ -62,6 +72,16 @@ def download_archived_bag(
     hub: TheHub, visitor: Visitor, object_id: FromPath[str], version: FromQuery[int | None] = None
 ) -> Response[Any]:
     return downloads.bag_download(hub, visitor, objects.find(hub, visitor, object_id, version))
+
+
+@route("/{object_id:str}/premis.xml", http_method=["GET", "HEAD"], sync_to_thread=True)
+def export_premis(
+    hub: TheHub, visitor: Visitor, object_id: FromPath[str], version: FromQuery[int | None] = None
+) -> Response[Any]:
+    """A version's PREMIS 3, with the fixity checks and repairs since it was made."""
+    archived = objects.find(hub, visitor, object_id, version)
+    chunks = history.premis_chunks(hub, archived)
+    return downloads.attachment(chunks, f"{archived.bag_name}-premis.xml", premis.MEDIA_TYPE, None)
 
 
 @route("/{object_id:str}/files/{path:path}", http_method=["GET", "HEAD"], sync_to_thread=True)
@@ -78,5 +98,7 @@ def download_archived_file(
 
 
 router = Router(
-    "/vault", route_handlers=[archived_object_page, download_archived_bag, download_archived_file], tags=["Vault"]
+    "/vault",
+    route_handlers=[archived_object_page, download_archived_bag, export_premis, download_archived_file],
+    tags=["Vault"],
 )

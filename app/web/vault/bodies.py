@@ -46,6 +46,7 @@ class ObjectBody(SummaryBody):
     dataset: Dataset
     versions: list[VersionBody]
     files: list[FileBody]
+    warnings: list[str]  # on what the vault changed, guessed or left out in taking this version
 
 
 def summary_body(hub: Hub, row: VaultObject) -> SummaryBody:
@@ -74,5 +75,10 @@ def object_body(hub: Hub, archived: Archived, *, max_files: int | None = None) -
         for path, size in islice(shown.record.payload.items(), max_files)
     ]
     return ObjectBody(
-        **asdict(summary), version=shown.number, dataset=shown.record.dataset, versions=versions, files=files
+        **asdict(summary),
+        version=shown.number,
+        dataset=shown.record.dataset,
+        versions=versions,
+        files=files,
+        warnings=shown.record.warnings,
     )

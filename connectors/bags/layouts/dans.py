@@ -8,6 +8,7 @@ from connectors import xml
 from connectors.bags import names
 from connectors.bags.layouts import ddm
 from connectors.bags.layouts.base import MAX_METADATA_BYTES, Draft, Layout
+from connectors.bags.layouts.narcis import DISCIPLINES
 from connectors.bags.sources import Source
 from connectors.bags.tagfiles import MANIFEST_NAME
 from connectors.errors import FormatError
@@ -36,8 +37,10 @@ class Dans(Layout):
         for name, choices in _CHOICES.items():
             if options.get(name, choices[0]) not in choices:
                 raise FormatError(f"The option {name} must be one of: {', '.join(choices)}.")
-        if not all(re.fullmatch(r"[DE]\d{5}", code) for code in ddm.audiences(options)):
-            raise FormatError("The option audience takes NARCIS discipline codes, such as D20000, between commas.")
+        if wrong := [code for code in ddm.audiences(options) if code not in DISCIPLINES]:
+            raise FormatError(
+                f"{wrong[0]!r} is no NARCIS discipline. The option audience takes codes such as D20000, between commas."
+            )
 
     def tag_files(self, draft: Draft) -> dict[str, bytes]:
         return {DATASET_XML: ddm.write(draft), FILES_XML: _files_xml(draft)}

@@ -7,6 +7,7 @@ from datetime import date
 from lxml import etree
 
 from connectors import xml
+from connectors.bags import licences
 from connectors.bags.layouts.base import Draft, require_fields
 from connectors.dataset import Agent
 
@@ -29,7 +30,7 @@ def write(draft: Draft) -> bytes:
     dataset, options = draft.dataset, draft.options
     description = _text(dataset.description) or options.get("description")
     creators = [each for each in dataset.creators if _text(each.name)]
-    licence = next(filter(_is_url, [*(each.uri for each in dataset.licenses), options.get("license")]), None)
+    licence = _licence(draft)
     needed = {"a title": _text(dataset.title), "a description": description, "a creator": creators}
     require_fields("dans", {**needed, "a licence with a URL": licence})
 
@@ -85,9 +86,9 @@ def violations(root: xml.Element) -> Iterator[str]:
             "ddm:profile must hold, in this order: one title, descriptions, creators, one created, one available, "
             "audiences, one accessRights and one personalData."
         )
-    licences = root.findall("ddm:dcmiMetadata/dcterms:license", NAMESPACES)
+    stated = root.findall("ddm:dcmiMetadata/dcterms:license", NAMESPACES)
     with_url = [
-        each for each in licences if each.get(_name("xsi:type"), "").endswith("URI") and _is_url(_text(each.text))
+        each for each in stated if each.get(_name("xsi:type"), "").endswith("URI") and _is_url(_text(each.text))
     ]
     if len(with_url) != 1:
         yield "metadata/dataset.xml needs exactly one dcterms:license of the type dcterms:URI."
@@ -95,6 +96,15 @@ def violations(root: xml.Element) -> Iterator[str]:
         yield "metadata/dataset.xml needs a dcterms:rightsHolder."
     if any(_text(each.text) == "RightsHolder" for each in root.iterfind(".//dcx-dai:author/dcx-dai:role", NAMESPACES)):
         yield "In metadata/dataset.xml no author may have the role RightsHolder."
+
+
+def _licence(draft: Draft) -> str | None:
+    """The station's own spelling where an option gives it, and else the usual one."""
+    given = draft.options.get("license")
+    if not (own := next(filter(_is_url, (each.uri for each in draft.dataset.licenses)), None)):
+        return given if _is_url(given) else None
+    spellings = licences.configured(own, draft.options), given and licences.is_same(given, own) and given
+    return next((each for each in spellings if each and _is_url(each)), licences.stock_uri(own))
 
 
 def _add_details(details: xml.Element, draft: Draft, creators: list[Agent]) -> None:

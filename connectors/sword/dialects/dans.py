@@ -4,9 +4,10 @@ import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from urllib.parse import unquote
 
 from connectors.bags.layouts.dans import DATASET_XML
-from connectors.bags.sources import open_zip
+from connectors.bags.zip_source import open_zip
 from connectors.errors import FormatError, RemoteError
 from connectors.http import Outbound
 from connectors.sword.client import Step, Upload
@@ -83,7 +84,7 @@ class Dans(Version2):
 
 def archive_uri(statement: Statement) -> str | None:
     for link in statement.self_links:
-        if nbn := re.search(r"urn:nbn:[^&#\s]+", link):
+        if nbn := re.search(r"urn:nbn:[^&#\s]+", unquote(link), re.I):
             return RESOLVER + nbn[0]
     return next((each.replace("doi.org/doi:", "doi.org/") for each in statement.self_links), None)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from connectors.bags.layouts.swordbagit import SWORD_FILE
-from connectors.bags.sources import open_zip
+from connectors.bags.zip_source import open_zip
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
 from connectors.sword.client import Client, Step, Upload, naming_headers, require_size, vault_token
 from connectors.sword.deposit import Deposit, DepositUnknown, Submission

@@ -9,8 +9,8 @@ import bagit
 import pytest
 
 from connectors.bags import validate_bag
-from connectors.bags.sources import open_zip
 from connectors.bags.unpack import TooLarge, unpack
+from connectors.bags.zip_source import open_zip
 from connectors.errors import FormatError
 from tests.support.bags import make_bag, unzip_bag
 from tests.support.outside import SAMPLES, sample

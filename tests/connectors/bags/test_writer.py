@@ -13,8 +13,8 @@ from lxml import etree
 
 from connectors.bags import PROFILES, BagContents, PayloadFile, names, validate_bag, write_bag
 from connectors.bags.description import dataset_files, describe
-from connectors.bags.sources import open_zip
 from connectors.bags.validator import validate_source
+from connectors.bags.zip_source import open_zip
 from connectors.dataset import Dataset, Text
 from connectors.errors import FormatError
 from tests.support.bags import FILES, example_dataset, files_below, make_bag, unzip_bag

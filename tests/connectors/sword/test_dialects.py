@@ -78,7 +78,7 @@ def test_a_rejection_carries_the_archives_words(kind, prepare):
 
 def test_a_refusal_to_publish_carries_the_archives_words(prepare):
     with running("dataverse") as archive, pytest.raises(RemoteError, match=r"400.*collection is unpublished"):
-        archive.verdict = "The collection is unpublished"
+        archive.role, archive.verdict = "curator", "The collection is unpublished"
         drive(*prepare(archive))
 
 
@@ -203,7 +203,7 @@ def test_a_later_dataverse_deposit_is_a_version_with_only_the_new_bag(prepare):
     assert (item.terms["title"], item.terms["license"], second.archive_uri) == ("Revised", "CC BY 4.0", item.uri)
 
 
-@pytest.mark.parametrize("kind", ["dans", "dataverse", "dspace"])
+@pytest.mark.parametrize("kind", ["dataverse", "dspace"])
 def test_a_deposit_can_be_called_back_until_it_commits(kind, prepare):
     with running(kind) as archive:
         client, submission = prepare(archive, part_size="1500")

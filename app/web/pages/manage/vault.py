@@ -43,12 +43,17 @@ def set_access(hub: TheHub, user: SignedIn, object_id: FromPath[str], form: Post
 @post("/manage/vault/{object_id:str}/restore", sync_to_thread=True)
 def restore(hub: TheHub, user: SignedIn, object_id: FromPath[str], form: Posted) -> Answer:
     workspace, number = form.required("workspace"), form.whole_number("version")
+    notes: list[str] = []
     if not form.errors:
         with form.blame():
-            name, count = restoring.restore(hub, user, object_id, workspace, name=form.text("name"), number=number)
+            name, count = restoring.restore(
+                hub, user, object_id, workspace, name=form.text("name"), number=number, note=notes.append
+            )
     if form.errors:
         return _object_page(hub, user, object_id, form)
-    return flash.redirect(hub, f"/collections/{quote(name, safe='')}", f"Restored {counted(count, 'file')}.")
+    return flash.redirect(
+        hub, f"/collections/{quote(name, safe='')}", " ".join([f"Restored {counted(count, 'file')}.", *notes])
+    )
 
 
 def _object_page(hub: Hub, user: User, object_id: str, form: Form) -> Answer:

@@ -1,0 +1,1 @@
+"""Looking into files before they are published or archived: for viruses, and for their formats."""
