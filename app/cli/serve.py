@@ -70,12 +70,13 @@ def _prepare(settings: "Settings", demo: bool) -> None:
 
     say = partial(logs.say, settings)
     with open_hub(settings) as hub:
+        hub.audit.echoes = settings.log_format == "json"
         password = superadmin.create_if_missing(hub)
         try:
             if demo and (dataset := publish_once(hub)):
                 say(f"Example dataset: {dataset}")
         finally:
-            # After the example's audit records, which fill a screen, and whatever fails: it is never shown again.
+            # Whatever fails, since the password is never shown again.
             if password:
                 say(f"Sign in as {superadmin.USERNAME} with the password {password} (shown only this once).")
             else:

@@ -12,6 +12,7 @@ from app.catalog.record import Record
 from app.fdp import intake, layers
 from app.fdp.documents import Documents
 from app.fdp.vocabulary import prefixes_in
+from app.store import site_settings
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors import rdf
@@ -81,7 +82,7 @@ def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Cal
     if visitor is not None:
         return render(form)
     inherited = records.revision(db, record.parent_id or "") if record.layer in layers.BELOW_DATASET else None
-    version = (record.revision, inherited, edition(records.root(db)))
+    version = (record.revision, inherited, edition(records.root(db)), site_settings.applied(db.hub).revision)
     found = _cache(db.hub).get((record.id, form), version)
     if found is None:
         found = render(form)

@@ -11,7 +11,7 @@ from app.catalog.records import RECORDS, table
 from app.oai import payloads
 from app.oai.payloads import stored
 from app.oai.tables import PayloadEdition
-from app.store import jobs
+from app.store import jobs, site_settings
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from connectors.batching import batches
@@ -40,6 +40,7 @@ def notice_new_edition(hub: Hub) -> None:
 
 
 def refresh_payloads(hub: Hub, _: RefreshPayloads) -> None:
+    site_settings.refresh(hub)
     """Render outdated payloads again, and move the datestamps of the records whose output differs."""
     # Harvesters may hold these all the same: a change to a draft below, or a restore, drops a record's payloads.
     _redate_all(hub, table.c.datestamp.is_not(None), ~exists().where(stored.c.number == table.c.number))

@@ -12,7 +12,7 @@ from app.accounts.user import User, require_steward
 from app.catalog import permissions, records
 from app.harvest.runs import ACTIVE, Status
 from app.harvest.tables import Run, Source
-from app.operations import disks, job_queue
+from app.operations import backup_runs, disks, job_queue
 from app.operations.job_queue import JobState
 from app.preservation import peers
 from app.preservation.tables import OPEN_REQUEST, Delivery, Offer, OfferState, Outgoing, Request, RequestStatus
@@ -20,6 +20,7 @@ from app.preservation.vault import fixity
 from app.preservation.vault.tables import VaultObject
 from app.repository import quotas, workspaces
 from app.repository.tables import FixityFinding
+from app.store import stored_secrets
 from app.store.transaction import Reader
 
 # For failures that only another party can put right, and that would otherwise be reported for ever.
@@ -79,7 +80,11 @@ def _for_stewards(db: Reader, user: User) -> dict[str, int]:
 
 
 def _for_administrators(db: Reader, user: User) -> dict[str, int]:
+    backup = backup_runs.status(db)
     return {
+        "failedBackups": int(bool(backup.error)),
+        "overdueBackups": int(backup.is_overdue and not backup.error),
+        "lostSecrets": len(stored_secrets.unreadable(db)),
         "fullDisks": len(disks.nearly_full(db.hub)),
         "holds": sum(not each.until for each in job_queue.holds_in_force(db, user)),
         "failedJobs": job_queue.count(db, user, JobState.FAILED),

@@ -70,6 +70,8 @@ class AuditLog:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # Whether each record also goes to standard output, for a log collector.
+        self.echoes = True
         self._lock = threading.Lock()
         self._day: date | None = None
         self._descriptor: int | None = None
@@ -101,7 +103,7 @@ class AuditLog:
         try:
             with self._lock:
                 os.write(self._file_for(now.date()), "".join(lines).encode())
-                for some in batches(lines, _WHOLE_IN_A_PIPE // max(map(len, lines)) or 1):
+                for some in batches(lines if self.echoes else [], _WHOLE_IN_A_PIPE // max(map(len, lines)) or 1):
                     sys.stdout.write("".join(some))
                     sys.stdout.flush()
         except OSError:

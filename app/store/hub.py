@@ -1,5 +1,6 @@
 """One running hub: what features are handed instead of globals."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -33,6 +34,7 @@ class Hub:
         self.database = Database(settings)
         self.blobs = open_blobs(settings)
         self.audit = AuditLog(settings.audit_log_root or settings.data / "audit")
+        self.audit.echoes = settings.log_format == "json" or not sys.stdout.isatty()
         self.outbound = Outbound(settings.outbound_allow)
         self.events = Subscribers()
         self.jobs = JobKinds()

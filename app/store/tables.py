@@ -73,6 +73,15 @@ class Secret(SQLModel, table=True):
     value: str
 
 
+class SiteSetting(SQLModel, table=True):
+    """A setting that was given in the browser."""
+
+    __tablename__ = "site_setting"
+
+    name: str = Field(primary_key=True)
+    value: str
+
+
 class LogPosition(SQLModel, table=True):
     """One row, on SQLite only: where the database stands in the transaction log."""
 

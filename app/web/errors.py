@@ -46,7 +46,7 @@ class Problem:
         self.status = next((_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS), 500)
         self.message = str(error)
         self.details = getattr(error, "details", None)
-        self.field = _camel_case(error.field) if isinstance(error, errors.DomainError) and error.field else None
+        self.field = camel_case(error.field) if isinstance(error, errors.DomainError) and error.field else None
         self.headers: dict[str, str] = {}
         if isinstance(error, HTTPException):
             self.status, self.message, self.headers = error.status_code, _framework_message(error), error.headers or {}
@@ -85,7 +85,7 @@ def to_sign_in(request: Request[Any, Any, Any]) -> Response[Any] | None:
     return Redirect(request.app.state.hub.url(address), status_code=302)
 
 
-def _camel_case(name: str) -> str:
+def camel_case(name: str) -> str:
     first, *rest = name.split("_")
     return first + "".join(map(str.capitalize, rest))
 

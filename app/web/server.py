@@ -18,6 +18,7 @@ from granian.log import LogLevels
 from app.assembly import assemble
 from app.search import index as search_index
 from app.settings import Settings
+from app.store import site_settings
 from app.store.worker import Worker
 from app.web import processes
 from app.web.application import create_app
@@ -77,6 +78,7 @@ def _load(settings: Settings, tally: Tally, supervisor: int) -> App:
     logs.configure(settings)
     processes.end_with(supervisor)
     hub = assemble(settings)
+    site_settings.follow(hub)
     application = Front(hub, tally, create_app(hub))
     gc.freeze()
     worker = Worker(hub) if settings.job_threads else None

@@ -53,6 +53,15 @@ class DataCite:
         return self._outbound.request(method, self._url + path, headers=self._headers, **LIMITS, **body)
 
 
+def check_login(outbound: Outbound, url: str, username: str, password: str) -> None:
+    """Raise unless DataCite accepts the login. Nothing is registered."""
+    form = {"grant_type": "password", "username": username, "password": password}
+    if "access_token" not in document(
+        outbound.request("POST", f"{url.rstrip('/')}/token", data=form, **LIMITS), "DataCite"
+    ):
+        raise RemoteError("The answer is not DataCite's. Check its URL.")
+
+
 def _attributes(response: httpx.Response) -> dict[str, Any]:
     match document(response, "DataCite"):
         case {"data": {"attributes": dict(attributes)}}:

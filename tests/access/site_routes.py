@@ -205,6 +205,12 @@ ROWS = table(
     each("GET", "/api/vault", "audits audits/<9999> findings replicas formats formats/files?concern=mismatched", ADMIN, 404),
     each("POST", "/api/vault", "audits reindex", ADMIN),
     # Running the hub
+    row("GET,PATCH /api/setup", ADMIN, json={}),
+    row("PUT,DELETE /api/setup/logo", ADMIN, 400, content=b"no image"),
+    row("GET,POST /manage/setup", ADMIN),
+    each("POST", "", "api/setup/checks/<contact> manage/setup/checks/<contact>", ADMIN, 409),
+    each("GET", "", "about terms privacy", OPEN, 404),
+    row("GET,HEAD /theme.css", OPEN),
     each("GET", "/api", "metrics audit maintenance/status maintenance/jobs maintenance/holds", ADMIN),
     each("POST", "/api/maintenance", "status reindex compact reclaim jobs/<9999>/retry", ADMIN, 404, 409),
     each("DELETE", "/api/maintenance", "jobs/<9999> holds/<none>", ADMIN, 404),

@@ -9,6 +9,8 @@ from sqlalchemy import select
 
 from app.accounts.user import require_admin
 from app.errors import Unavailable
+from app.operations.setup_trials import IDENTITY_HEADER
+from app.store import keys
 from app.web import auth
 from app.web.dependencies import TheHub
 
@@ -16,11 +18,10 @@ _PROMETHEUS = "text/plain; version=0.0.4"
 
 
 @get("/api/health", sync_to_thread=True)
-def health(hub: TheHub) -> dict[str, object]:
+def health(hub: TheHub) -> Response[dict[str, object]]:
     """Open to all. Answers 503 while the database cannot be reached."""
     with hub.read() as db:
-        db.scalar(select(1))
-    return {"status": "UP", "components": {}}
+        return Response({"status": "UP", "components": {}}, headers={IDENTITY_HEADER: keys.identity(db)})
 
 
 @get("/api/health/live")

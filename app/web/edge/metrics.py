@@ -9,6 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from sqlalchemy import case, func, select
 
 from app.errors import Unavailable
+from app.operations import backup_runs
 from app.store import paused_jobs
 from app.store.columns import table_of
 from app.store.hub import Hub
@@ -72,7 +73,7 @@ def _stores(hub: Hub) -> Iterator[Metric]:
     up = GaugeMetricFamily("fairhaven_store_up", "Whether a store answers.", labels=["store"])
     try:
         with hub.read() as db:
-            queue = list(_queue(hub, db))
+            queue = [*_queue(hub, db), *_backup(db)]
     except Unavailable:
         queue = []
     up.add_metric(["database"], bool(queue))
@@ -103,6 +104,16 @@ def _queue(hub: Hub, db: Reader) -> Iterator[Metric]:
     yield GaugeMetricFamily("fairhaven_job_delay_seconds", "How long the oldest due job has waited.", delay)
     changes = db.scalar(select(func.max(_journal.c.sequence))) or 0
     yield CounterMetricFamily("fairhaven_changes", "Commits in the whole hub's journal.", changes)
+
+
+def _backup(db: Reader) -> Iterator[Metric]:
+    """Each figure is absent until there has been a backup that it can tell of."""
+    status = backup_runs.status(db)
+    if status.good_as_of:
+        age = (db.now - status.good_as_of).total_seconds()
+        yield GaugeMetricFamily("fairhaven_backup_age_seconds", "The age of the last good backup.", age)
+    if status.ended_at:
+        yield GaugeMetricFamily("fairhaven_backup_succeeded", "Whether the last backup went well.", not status.error)
 
 
 def _blobs_answer(hub: Hub) -> bool:

@@ -10,10 +10,11 @@ from app.accounts import browser
 from app.accounts.user import User
 from app.errors import Unauthenticated
 from app.exchange.federation import site
+from app.operations import setup_checks
 from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem, to_sign_in
-from app.web.pages import areas, assets, highlighting, navigation, wording
+from app.web.pages import areas, assets, highlighting, navigation, site_texts, wording
 from app.web.pages.posted import Form
 
 if TYPE_CHECKING:
@@ -42,6 +43,9 @@ def render(hub: Hub, template: str, **context: Any) -> bytes:
         "metadata_label": site.own_metadata_label(hub),
         "site_logo": prefix + assets.logo_route(hub),
         "contact_email": hub.settings.contact_email,
+        "has_contact": setup_checks.has_contact(hub.settings),
+        "site_theme": assets.theme_route(hub),
+        "site_texts": site_texts.present(hub),
         "navigation": partial(navigation.links, hub, context.get("user")),
         "path": lambda route: prefix + route,
         "asset": lambda name: prefix + assets.route(name),
