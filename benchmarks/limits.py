@@ -17,6 +17,7 @@ from benchmarks.harness import PeakMemory, Result, report, running_hub, scratch,
 from connectors import rdf, rdf_limits
 from connectors.formats.documents import RECORD_BYTES_PER_GIB
 from connectors.memory_limit import GIB, JSON_VALUES_PER_GIB, XML_NODES_PER_GIB
+from connectors.oai.answers import PAGE_BYTES_PER_GIB, PAGE_RECORDS_PER_GIB
 from connectors.signposting.discovery import KEPT_BYTES_PER_GIB, LINKS_PER_GIB
 from tests.support import fdp, harvesting, oai
 from tests.support.files import new_collection
@@ -122,11 +123,11 @@ def oai_page(at) -> Steps:
         described = harvesting.dublin_core("A", f"<dc:description>{text}</dc:description>" + subjects)
         return harvesting.record(f"r{number}", metadata=described)
 
-    subjects = "".join(f"<dc:subject>Subject {n}</dc:subject>" for n in range(30))
-    count = at.scaled(XML_NODES_PER_GIB) // sum(map(record(0, "").count, "<="))
-    text = "word " * ((at.scaled(100 * MIB) // count - len(record(count, ""))) // 5)
+    subjects = "".join(f"<dc:subject>{n}</dc:subject>" for n in range(30))
+    count = min(at.scaled(XML_NODES_PER_GIB) // sum(map(record(0, "").count, "<=")), at.scaled(PAGE_RECORDS_PER_GIB))
+    text = "word " * ((at.scaled(PAGE_BYTES_PER_GIB) // count - len(record(count, ""))) // 5)
     at.source.pages["/source"] = harvesting.scripted(harvesting.page(*(record(n, text) for n in range(count))))
-    yield "Harvest an OAI-PMH page of 100 MiB", lambda: harvest(at, "oai-pmh", count)
+    yield "Harvest an OAI-PMH page of 32 MiB", lambda: harvest(at, "oai-pmh", count)
 
 
 def fdp_document(at) -> Steps:

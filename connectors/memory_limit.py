@@ -13,7 +13,7 @@ from pathlib import Path
 from connectors.errors import DocumentTooLarge
 
 GIB = 1024**3
-JSON_VALUES_PER_GIB = 750_000
+JSON_VALUES_PER_GIB = 500_000
 XML_NODES_PER_GIB = 1_500_000
 # What a server process needs without any large document.
 _AT_REST = 300 * 1024**2

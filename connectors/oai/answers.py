@@ -6,9 +6,14 @@ from dataclasses import dataclass, field
 
 from connectors import xml
 from connectors.errors import DocumentTooLarge, FormatError, RemoteError, RemoteUnavailable
+from connectors.memory_limit import Allowance
 from connectors.oai import repair
 from connectors.oai.protocol import OaiError
 from connectors.xml import Element
+
+# A page is mapped and stored whole.
+PAGE_BYTES_PER_GIB = 32 * 1024 * 1024
+PAGE_RECORDS_PER_GIB = 20_000
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _ROOT_START = re.compile(rf"<{_PREFIX}OAI-PMH[\s>]")
@@ -59,6 +64,8 @@ def parse(body: bytes) -> Answer:
 
     Raises `RemoteUnavailable` for what a second request might put right.
     """
+    Allowance(PAGE_BYTES_PER_GIB, "bytes").take(len(body))
+    Allowance(PAGE_RECORDS_PER_GIB, "records").take(body.count(b"datestamp>") // 2)
     try:
         root = xml.parse(body)
     except DocumentTooLarge:

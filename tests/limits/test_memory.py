@@ -11,6 +11,7 @@ from connectors.oai import answers
 from connectors.signposting import description, discovery
 from connectors.signposting.visit import Visit
 from tests.support import metadata
+from tests.support.harvesting import page, record
 from tests.support.hubs import ok
 from tests.support.outside import ROOT
 
@@ -21,6 +22,7 @@ LIMITS = {
     "Other RDF": "connectors.rdf HELD_TRIPLES",
     "JSON ": "connectors.memory_limit JSON_VALUES",
     "XML": "connectors.memory_limit XML_NODES",
+    "A page from": "connectors.oai.answers PAGE_BYTES PAGE_RECORDS",
     "A metadata file": "connectors.formats.documents RECORD_BYTES",
     "A dataset's link sets": "connectors.signposting.discovery LINKS KEPT_BYTES",
 }
@@ -57,6 +59,8 @@ def padded(text):
     [
         ("connectors.memory_limit.XML_NODES", 4, lambda: xml.parse(padded('<a b="c"><d/></a>'))),
         ("connectors.memory_limit.XML_NODES", 3, lambda: answers.parse(padded("<OAI-PMH><a/></OAI-PMH>"))),
+        ("connectors.oai.answers.PAGE_BYTES", 10, lambda: answers.parse(b"<OAI-PMH/>")),
+        ("connectors.oai.answers.PAGE_RECORDS", 2, lambda: answers.parse(page(record("a"), record("b")).encode())),
         ("connectors.memory_limit.JSON_VALUES", 2, lambda: rdf.parse(padded('{"@id": "a:a", "a:p": 1}'), rdf.JSON_LD)),
         ("connectors.rdf_limits.JSON_LD_BYTES", 2, lambda: rdf.parse(b"{}", rdf.JSON_LD)),
         ("connectors.rdf.HELD_TRIPLES", 2, lambda: rdf.parse(b"<a:a> <a:p> 1, 2 .", rdf.TURTLE)),
@@ -75,8 +79,7 @@ def test_a_reader_at_its_limit_and_past_it(in_one_gib, monkeypatch, limit, most,
 
 
 def test_what_a_landing_page_leads_to_is_kept_only_while_it_fits(in_one_gib, monkeypatch, stranger, outbound):
-    page = stranger.add()
-    visit = Visit(outbound, page.url)
+    visit = Visit(outbound, stranger.add().url)
     signposts = discovery.discover(visit)
 
     monkeypatch.setattr(discovery, "LINKS_PER_GIB", len(signposts.links) - 1)
