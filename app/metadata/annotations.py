@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 
+from sqlalchemy import select
+
 from app.metadata import model, stored, terms
 from app.metadata.names import Names
+from app.metadata.tables import entities, statements
 from app.metadata.terms import BLANK, COMMENT, KEYWORD, LITERAL
 from app.store.transaction import Reader
 
@@ -33,6 +36,13 @@ def links(db: Reader, node_ids: Iterable[int]) -> dict[int, list[str]]:
     names = Names(db)
     names.load(value for values in linked.values() for value in values)
     return {node_id: [names.iri(value) for value in values] for node_id, values in linked.items() if values}
+
+
+def is_mentioned(db: Reader, node_id: int) -> bool:
+    """Tell whether any statement is about the node or points at it, other than the hub's own note of a move."""
+    stated = statements.c.predicate.not_in(select(entities.c.id).where(entities.c.term == terms.MOVED_TO))
+    ends = (statements.c.subject, statements.c.object)
+    return any(db.scalar(select(end).where(end == node_id, stated).limit(1)) for end in ends)
 
 
 def _texts(db: Reader, node_ids: Iterable[int], predicate: str) -> dict[int, list[str]]:

@@ -34,14 +34,17 @@ def tree_root(hub: Hub) -> str:
 def node_ids(db: Reader, wanted: Iterable[str]) -> dict[str, int]:
     """The nodes at those paths, deleted or not."""
     by_parent: dict[str, list[str]] = defaultdict(list)
+    accented = []
     for path in wanted:
         parent, name = paths.split(path)
+        accented += [] if path.isascii() else [path]
         by_parent[parent].append(name)
     found = dict(select_many(db, _FOLDERS, by_parent.pop("", [])))
     for parent, parent_id in select_many(db, _FOLDERS, by_parent):
         children = select_many(db, _CHILDREN, by_parent[parent], parent=parent_id)
         found.update((f"{parent}/{name}", node_id) for name, node_id in children)
-    return found
+    # The tree may spell their accents in another way.
+    return found | {path: entry.id for path in accented if path not in found and (entry := tree.find(db, path))}
 
 
 class Names:

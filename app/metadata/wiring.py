@@ -1,7 +1,8 @@
 import logging
 
 from app.accounts.user import UserChanged
-from app.metadata import event_handlers, model, principals
+from app.metadata import annotations, event_handlers, model, principals
+from app.repository import editor_saves
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged, WorkspaceDeleted
 from app.store.hub import Hub
 
@@ -10,6 +11,7 @@ log = logging.getLogger(__name__)
 
 def wire(hub: Hub) -> None:
     hub.on_start.append(_load_model)
+    editor_saves.attachments(hub).append(annotations.is_mentioned)
     hub.events.subscribe(UserChanged, principals.index_user)
     hub.events.subscribe(WorkspaceChanged, principals.index_workspace)
     hub.events.subscribe(WorkspaceDeleted, event_handlers.on_workspace_deleted)

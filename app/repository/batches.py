@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from app.accounts.user import User
 from app.errors import Conflict, DomainError
-from app.repository import damage, files, locks, lookup, paths, quotas, reclaim, rows, tree
+from app.repository import damage, editor_saves, files, locks, lookup, paths, quotas, reclaim, rows, spellings, tree
 from app.repository.events import NodeCreated
 from app.repository.rule import Access
 from app.store.blobs import Blob
@@ -34,9 +34,14 @@ def check_directory(db: Reader, user: User, directory: str) -> int | None:
 def check(db: Reader, user: User, directory: str, arrivals: Sequence[Arrival], *, tokens: Collection[str] = ()) -> None:
     """Refuse what `write` would refuse, before the blobs are stored for good."""
     quotas.require_fits(sum(each.blob.size for each in arrivals), check_directory(db, user, directory))
-    directories = {above for each in arrivals for above in paths.ancestors(each.path)}
+    directories = {above for each in arrivals for above in paths.ancestors(spellings.composed(each.path))}
+    spelled: dict[str, str] = {}
     for each in arrivals:
-        if each.path in directories:
+        if spelled.setdefault(composed := spellings.composed(each.path), each.path) != each.path:
+            raise Conflict(
+                f"/{each.path} is sent twice, with its accents encoded in two ways. Rename one of the files."
+            )
+        if composed in directories:
             raise Conflict(f"/{each.path} is sent both as a file and as a directory.")
     for singly, _ in _sorted_out(db, directory, arrivals):
         for each in singly:
@@ -61,7 +66,7 @@ def _sorted_out(db: Reader, top: str, arrivals: Sequence[Arrival]) -> Iterator[t
 
     The first of a run is always judged, which shows that the user may add a file there, and makes the directory.
     """
-    is_locked = bool(locks.around(db, top))
+    is_locked = bool(locks.around(db, spellings.as_stored(db, top)))
     for directory, run in groupby(arrivals, lambda each: paths.split(each.path)[0]):
         first, *rest = run
         if is_locked or not rest:
@@ -69,7 +74,9 @@ def _sorted_out(db: Reader, top: str, arrivals: Sequence[Arrival]) -> Iterator[t
             continue
         names, sha256s = [paths.split(each.path)[1] for each in rest], [each.blob.sha256 for each in rest]
         times_sent = Counter([paths.split(first.path)[1], *names])
-        in_use = rows.ids_by_name(db, directory, names)
+        stored = spellings.as_stored(db, directory)
+        in_use = {*rows.ids_by_name(db, stored, names), *editor_saves.names_left(db, stored)}
+        in_use |= spellings.not_plain(db, stored, names)
         doubtful = reclaim.announced(db, sha256s) | damage.unrepaired(db, sha256s)
         singly, together = [first], list[Arrival]()
         for name, each in zip(names, rest, strict=True):
@@ -84,7 +91,7 @@ def _add_new(tx: Transaction, arrivals: list[Arrival]) -> None:
     assert directory, "the first file of the run has made it"
     size = sum(each.blob.size for each in arrivals)
     quotas.require_room(tx, directory.collection_id, size)
-    rows.touch_above(tx, arrivals[0].path, size)
+    rows.touch_above(tx, f"{directory.path}/", size)
     named = ((paths.split(each.path)[1], each) for each in arrivals)
     new = [(name, files.media_type(name, each.content_type), each.blob) for name, each in named]
     for node_id, each in zip(rows.insert_files(tx, directory, new), arrivals, strict=True):

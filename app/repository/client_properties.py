@@ -11,11 +11,17 @@ from app.repository import locks, lookup
 from app.repository.rows import client_properties as _properties
 from app.repository.rule import Access
 from app.repository.tree import nodes
+from app.store.prepared import PreparedChange
 from app.store.transaction import Reader, Transaction
 
+# Windows keeps a file's modification time in this one.
+WIN32_TIME = "{urn:schemas-microsoft-com:}Win32LastModifiedTime"
 MAX_PER_NODE = 200
 MAX_CHARACTERS_PER_NODE = 64 * 1024
 
+_FORGET_TIME = PreparedChange(
+    delete(_properties).where(_properties.c.node_id == bindparam("node"), _properties.c.name == WIN32_TIME)
+)
 _OF_NODES = select(_properties).where(_properties.c.node_id.in_(bindparam("node_ids", expanding=True)))
 _HOLDERS = (
     select(_properties.c.node_id)
@@ -43,7 +49,7 @@ def change(
 ) -> None:
     """Set an item's properties by name. None removes one."""
     entry, _ = lookup.locate(tx, user, path, Access.WRITE)
-    locks.require_unlocked(tx, user, path, tokens, deep=False)
+    locks.require_unlocked(tx, user, entry.path, tokens, deep=False)
     on_node = _properties.c.node_id == entry.id
     tx.execute(delete(_properties).where(on_node, _properties.c.name.in_(changes)))
     if added := [{"node_id": entry.id, "name": name, "xml": xml} for name, xml in changes.items() if xml]:
@@ -52,6 +58,11 @@ def change(
     if len(sizes) > MAX_PER_NODE or sum(sizes) > MAX_CHARACTERS_PER_NODE:
         raise StorageFull(f"An item holds at most {MAX_PER_NODE} properties, of {MAX_CHARACTERS_PER_NODE} characters.")
     tx.audit("FS_PROPPATCH", path=f"/{path}", success=True)
+
+
+def forget_time(tx: Transaction, node_id: int) -> None:
+    """Remove the modification time that Windows left on a file, which no longer holds."""
+    _FORGET_TIME.run(tx, node=node_id)
 
 
 def copy(tx: Transaction, source_id: int, target_id: int) -> None:

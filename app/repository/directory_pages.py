@@ -69,7 +69,7 @@ def _order(view: View, *, small: bool) -> list[ColumnElement[Any]]:
     keys: dict[str, list[ColumnElement[Any]]] = {
         "name": [func.lower(nodes.c.name)] if small else [],
         "size": [func.coalesce(columns["size"], -1)],
-        "modified": [func.coalesce(columns["written_at"], nodes.c.modified_at)],
+        "modified": [func.coalesce(columns["client_time"], columns["written_at"], nodes.c.modified_at)],
     }
     chosen = [key.desc() if view.descending else key for key in (*keys[view.sort], nodes.c.name)]
     return [nodes.c.kind, *chosen] if small else chosen

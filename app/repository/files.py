@@ -1,7 +1,5 @@
 """Making directories, and writing and reading the versions of files."""
 
-import mimetypes
-import re
 from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
@@ -10,17 +8,28 @@ from sqlmodel import col, select
 
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, DomainError, TooLarge
-from app.repository import damage, locks, lookup, paths, quotas, reclaim, rows, write_target
+from app.repository import (
+    client_properties,
+    damage,
+    editor_saves,
+    locks,
+    lookup,
+    paths,
+    quotas,
+    reclaim,
+    rows,
+    write_target,
+)
 from app.repository.events import NodeCreated, VersionAdded
+from app.repository.media_types import media_type as media_type
 from app.repository.rule import Access
 from app.repository.tables import FileVersion
 from app.repository.tree import Entry, Kind
+from app.repository.tree import blob_of as blob_of
 from app.repository.write_target import Place
 from app.store.blobs import Blob
 from app.store.hub import Hub, require_writing_credential
 from app.store.transaction import Reader, Transaction
-
-_MEDIA_TYPE = re.compile(r"[\w.+-]{1,127}/[\w.+-]{1,127}( *;[ -~]{0,200})?", re.ASCII)
 
 
 class Written(NamedTuple):
@@ -51,8 +60,8 @@ def make_directory(
         raise Conflict(f"There is no directory /{paths.split(path)[0]}. Make it first.")
     node_id = write_target.put_directory(tx, place)
     if not place.taken:
-        rows.touch_above(tx, path)
-        tx.audit("FS_MKDIR", path=f"/{path}", success=True)
+        rows.touch_above(tx, place.path)
+        tx.audit("FS_MKDIR", path=f"/{place.path}", success=True)
     return node_id
 
 
@@ -78,40 +87,55 @@ def write(
     *,
     revive: bool = True,
     tokens: Collection[str] = (),
+    client_time: datetime | None = None,
 ) -> Written:
     """Make the blob the file's newest version, with any directories that are missing. `tokens` are lock tokens."""
     place = _claim(tx, user, path, blob.size, revive, tokens)
     quotas.require_room(tx, place.collection_id, blob.size)
     reclaim.require_present(tx, blob.sha256)
     damage.note_stored(tx, blob.sha256)
-    written = put_version(tx, place, blob, content_type)
-    tx.audit("FS_WRITE", path=f"/{path}", success=True)
+    written = put_version(tx, place, blob, content_type, client_time)
+    tx.audit("FS_WRITE", path=f"/{place.path}", success=True)
     return written
 
 
 def revert(tx: Transaction, user: User, path: str, number: int, *, tokens: Collection[str] = ()) -> Written:
     """Add a version with the content of an earlier one."""
     old = at_version(tx, lookup.locate(tx, user, path, Access.WRITE).entry, number)
+    path = old.path
     locks.require_unlocked(tx, user, path, tokens)
     quotas.require_room(tx, old.collection_id, blob_of(old).size)
     tx.audit("FS_ACTION", path=f"/{path}", action="revert", version=number, success=True)
     return put_version(tx, write_target.survey(tx, old.collection_id, path), blob_of(old), None)
 
 
-def put_version(tx: Transaction, place: Place, blob: Blob, content_type: str | None) -> Written:
+def set_client_time(tx: Transaction, user: User, path: str, moment: datetime, *, tokens: Collection[str] = ()) -> None:
+    """Set the modification time that a file's newest version shows. When it was written stays on record."""
+    entry = _require_file(lookup.locate(tx, user, path, Access.WRITE).entry)
+    locks.require_unlocked(tx, user, entry.path, tokens)
+    if moment != entry.last_modified:
+        client_properties.forget_time(tx, entry.id)
+        rows.change_version(tx, entry.id, entry.version, client_time=moment)
+        rows.touch_above(tx, entry.path)
+
+
+def put_version(
+    tx: Transaction, place: Place, blob: Blob, content_type: str | None, client_time: datetime | None = None
+) -> Written:
     """Add a version or a new file at a place that has been claimed."""
+    created, place = not place.taken, editor_saves.before_new_file(tx, place)
     parent_id, occupant = write_target.prepare(tx, place, Kind.FILE)
     rows.touch_above(tx, place.path, blob.size)
     if occupant is None:
-        name = paths.split(place.path)[1]
-        node_id = rows.insert_file(tx, parent_id, name, media_type(name, content_type), blob)
+        node_id = rows.insert_file(tx, parent_id, place.name, media_type(place.name, content_type), blob, client_time)
         tx.emit(NodeCreated(node_id, place.collection_id))
         return Written(node_id, 1, created=True)
-    rows.append_version(tx, occupant.id, occupant.version + 1, blob)
+    rows.append_version(tx, occupant.id, occupant.version + 1, blob, client_time)
+    client_properties.forget_time(tx, occupant.id)
     if occupant.deleted_at:
         rows.revive(tx, occupant.id, place.collection_id)
     tx.emit(VersionAdded(occupant.id, place.collection_id))
-    return Written(occupant.id, occupant.version + 1, created=not place.taken)
+    return Written(occupant.id, occupant.version + 1, created)
 
 
 def history(db: Reader, user: User, path: str, *, show_deleted: bool = False) -> list[Version]:
@@ -133,13 +157,8 @@ def at_version(db: Reader, entry: Entry, number: int | None) -> Entry:
         raise DomainError(f"/{entry.path} has the versions 1 to {entry.version}.")
     old = db.get(FileVersion, (entry.id, number))
     assert old
-    return entry._replace(version=number, sha256=old.sha256, md5=old.md5, size=old.size, written_at=old.created_at)
-
-
-def blob_of(entry: Entry) -> Blob:
-    """Give the blob that is a file's content."""
-    assert entry.sha256 and entry.md5 and entry.size is not None, "only a file has content"
-    return Blob(entry.sha256, entry.md5, entry.size)
+    content = old.model_dump(include={"sha256", "md5", "size", "client_time", "kept_etag"})
+    return entry._replace(version=number, written_at=old.created_at, **content)
 
 
 def require_size(hub: Hub, size: int) -> None:
@@ -151,7 +170,7 @@ def require_size(hub: Hub, size: int) -> None:
 def _claim(db: Reader, user: User, path: str, size: int, revive: bool, tokens: Collection[str]) -> Place:
     place = write_target.claim(db, user, path, tokens)
     require_size(db.hub, size)
-    if place.occupant and not place.taken and not revive:
+    if place.occupant and place.occupant.kind == Kind.FILE and not place.taken and not revive:
         raise Conflict(f"/{path} is deleted. Undelete it, or choose another name.")
     return place
 
@@ -160,16 +179,3 @@ def _require_file(entry: Entry) -> Entry:
     if not entry.is_file:
         raise DomainError(f"/{entry.path} is not a file, so it has no versions.")
     return entry
-
-
-def media_type(name: str, declared: str | None) -> str:
-    """Give the declared media type if it is usable, and else one guessed from the name.
-
-    curl declares the form type when nobody chose one.
-    """
-    if declared and _MEDIA_TYPE.fullmatch(declared) and declared != "application/x-www-form-urlencoded":
-        return declared
-    guessed, compression = mimetypes.guess_type(f"/{name}")
-    if compression:
-        guessed = "application/gzip" if compression == "gzip" else None
-    return guessed or "application/octet-stream"

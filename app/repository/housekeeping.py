@@ -3,7 +3,7 @@
 import logging
 
 from app.accounts.user import User, require_admin
-from app.repository import reclaim, uploads
+from app.repository import editor_saves, reclaim, uploads
 from app.store import jobs, schedules
 from app.store.hub import Hub
 from app.store.transaction import Transaction
@@ -32,6 +32,7 @@ def run(hub: Hub, _: ReclaimStorage) -> None:
     """Forget expired uploads and remove the blobs that nothing refers to."""
     with hub.write(None) as tx:
         uploads.forget_expired(tx)
+        editor_saves.forget_old_renames(tx)
     log.info("Reclaimed %d blobs that nothing referred to", reclaim.sweep(hub))
     if hub.stopping.is_set():
         raise jobs.Later

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import and_, bindparam, extract, select
+from sqlalchemy import and_, bindparam, extract, func, select
 
 from app.accounts.user import User
 from app.repository import access, tree
@@ -20,7 +20,9 @@ _collections, _grants, _workspaces = table_of(Collection), table_of(Grant), tabl
 
 _BRIEF = (
     select(nodes.c.id, nodes.c.name, nodes.c.version, nodes.c.content_type, versions.c.size, versions.c.sha256)
-    .add_columns(extract("epoch", nodes.c.created_at), extract("epoch", versions.c.created_at), tree.LIVE)
+    .add_columns(versions.c.md5, extract("epoch", nodes.c.created_at))
+    .add_columns(extract("epoch", func.coalesce(versions.c.client_time, versions.c.created_at)))
+    .add_columns(and_(tree.LIVE, versions.c.kept_etag.is_(None)))
     .outerjoin(versions, and_(versions.c.node_id == nodes.c.id, versions.c.number == nodes.c.version))
     .where(nodes.c.parent_id == bindparam("parent_id"), nodes.c.name > bindparam("after"))
     .order_by(nodes.c.name)
@@ -41,8 +43,8 @@ class Ownership:
 def brief_children(db: Reader, parent_id: int, after: str, limit: int, *, show_deleted: bool) -> Sequence[Any]:
     """A page of a directory as bare rows, several times cheaper than entries.
 
-    A row is id, name, version, content type, size, SHA-256, the epoch seconds of creation and of the content, and
-    whether it is live.
+    A row is id, name, version, content type, size, SHA-256, MD5, the epoch seconds of creation and of the last
+    modification, and whether it is live and has the usual ETag.
     """
     query = _BRIEF if show_deleted else _BRIEF_LIVE
     return db.execute(query, {"parent_id": parent_id, "after": after, "limit": limit}).all()

@@ -64,7 +64,7 @@ def acquire(
     tx: Transaction, user: User, path: str, *, exclusive: bool, deep: bool, owner: str | None, seconds: int | None
 ) -> WriteLock:
     """Lock a path, or refuse if another lock is in the way."""
-    lookup.locate(tx, user, path, Access.WRITE)
+    path = lookup.locate(tx, user, path, Access.WRITE).entry.path
     tx.execute(delete(_locks).where(_locks.c.expires_at <= tx.now))
     rivals = [lock for lock in around(tx, path) if covers(lock, path) or (deep and paths.is_within(lock.path, path))]
     for rival in rivals:
@@ -81,7 +81,7 @@ def acquire(
 
 def refresh(tx: Transaction, user: User, path: str, tokens: Collection[str], seconds: int | None) -> WriteLock:
     """Extend a lock that the user holds."""
-    lookup.locate(tx, user, path, Access.WRITE)
+    path = lookup.locate(tx, user, path, Access.WRITE).entry.path
     for lock in around(tx, path):
         if covers(lock, path) and lock.token in tokens and lock.user_id == user.id:
             lock.expires_at = tx.now + _life(seconds)
@@ -91,7 +91,8 @@ def refresh(tx: Transaction, user: User, path: str, tokens: Collection[str], sec
 
 def release(tx: Transaction, user: User, path: str, token: str) -> None:
     """End a lock. A manager of the collection may break anyone's."""
-    _, rights = lookup.locate(tx, user, path)
+    entry, rights = lookup.locate(tx, user, path)
+    path = entry.path
     lock = next((each for each in around(tx, path) if each.token == token and covers(each, path)), None)
     if lock is None:
         raise Conflict("There is no such lock here; it may have expired.")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from app.accounts.user import User
 from app.errors import NotFound
-from app.repository import access, tree
+from app.repository import access, spellings, tree
 from app.repository.rule import Access, Rights, Status
 from app.repository.tree import Entry
 from app.store.transaction import Reader
@@ -17,7 +17,7 @@ class Located(NamedTuple):
 
 def enter(db: Reader, user: User, path: str, needed: Access, *, show_deleted: bool = False) -> tuple[int, Rights]:
     """Give the id of the path's collection and the user's rights there, or refuse if they do not reach `needed`."""
-    name = path.partition("/")[0]
+    name = spellings.as_stored(db, path.partition("/")[0], show_deleted=show_deleted)
     found = access.rights_by_name(db, user, name, show_deleted=show_deleted)
     if found is None or (found[1].standing.status is Status.DELETED and not show_deleted):
         raise NotFound(f"There is no collection named {name!r}.")
@@ -31,7 +31,7 @@ def locate(db: Reader, user: User, path: str, needed: Access = Access.LIST, *, s
     Someone without List gets the same refusal whether or not the path exists.
     """
     _, rights = enter(db, user, path, Access.LIST, show_deleted=show_deleted)
-    entry = tree.find(db, path)
+    entry = tree.find(db, path, show_deleted=show_deleted)
     if entry is None or (entry.deleted_at and not show_deleted):
         raise NotFound(f"There is nothing at /{path}.")
     return Located(entry, access.require_level(rights, needed))

@@ -58,6 +58,12 @@ def room(db: Reader, collection_id: int) -> int | None:
     return _room(db, workspace_id, own)
 
 
+def used_by_owner(db: Reader, collection_id: int) -> int:
+    """Give how many bytes the collection's workspace stores."""
+    [(workspace_id, _)] = _OWNER_AND_QUOTA.all(db, collection_id=collection_id)
+    return _used(db, workspace_id)
+
+
 def room_in(db: Reader, workspace_id: str) -> int | None:
     """Give how many more bytes fit in the workspace, or None without a limit."""
     own = db.get(Quota, workspace_id)

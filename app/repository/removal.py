@@ -2,13 +2,12 @@
 
 from collections.abc import Collection as Tokens
 
-from sqlalchemy import delete as delete_rows
 from sqlalchemy import update
 
 from app.accounts.user import User, require_admin
 from app.errors import Conflict, DomainError, Forbidden
-from app.repository import access, locks, lookup, paths, rows, tree
-from app.repository.events import CollectionChanged, NodeDeleted, NodePurged, NodeRestored
+from app.repository import access, editor_saves, locks, lookup, paths, rows, tree
+from app.repository.events import CollectionChanged, NodeDeleted, NodeRestored
 from app.repository.rule import Access, Rights, Status
 from app.repository.tables import Collection
 from app.repository.tree import Entry, Kind, nodes
@@ -19,18 +18,21 @@ def delete(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()) 
     """Mark an item, and all below it, as deleted."""
     entry, rights = lookup.locate(tx, user, path)
     _require_deletable(entry, rights)
+    path = entry.path
     locks.require_unlocked(tx, user, path, tokens, changes_parent=True)
     locks.drop_within(tx, path)
-    _set_status(tx, entry, Status.DELETED)
-    rows.touch_above(tx, path)
-    rows.mark_deleted(tx, entry)
-    _announce_status(tx, entry)
+    if not editor_saves.instead_of_deletion(tx, entry):
+        _set_status(tx, entry, Status.DELETED)
+        rows.touch_above(tx, path)
+        rows.mark_deleted(tx, entry)
+        _announce_status(tx, entry)
     tx.audit("FS_MARK_AS_DELETED", path=f"/{path}", success=True)
 
 
 def delete_children(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()) -> None:
     """Mark all that a directory holds as deleted."""
     entry, _ = lookup.locate(tx, user, path, Access.WRITE)
+    path = entry.path
     if entry.is_file:
         raise DomainError(f"/{path} is a file. Only a directory or collection can be emptied.")
     locks.require_unlocked(tx, user, path, tokens)
@@ -48,10 +50,11 @@ def undelete(tx: Transaction, user: User, path: str, *, tokens: Tokens[str] = ()
     """Restore the item, what was deleted together with it, and the directories that lead to it."""
     entry, rights = lookup.locate(tx, user, path, show_deleted=True)
     _require_restorable(user, entry, rights)
+    path = entry.path
     if not entry.deleted_at:
         raise Conflict(f"/{path} is not deleted.")
     locks.require_unlocked(tx, user, path, tokens, changes_parent=True)
-    for above in filter(None, (tree.find(tx, each) for each in paths.ancestors(path))):
+    for above in filter(None, (tree.find(tx, each, show_deleted=True) for each in paths.ancestors(path))):
         if above.deleted_at:
             rows.change(tx, above.id, deleted_at=None, deleted_by=None)
             tx.emit(NodeRestored(above.id, above.collection_id))
@@ -71,9 +74,7 @@ def purge(tx: Transaction, user: User, path: str) -> None:
     _require_deletable(entry, rights)
     if not entry.deleted_at:
         raise Conflict(f"/{path} must be deleted before it can be purged.")
-    tx.emit(NodePurged(entry.id, entry.collection_id, path))
-    rows.touch_above(tx, path, -rows.stored_bytes(tx, entry))
-    tx.execute(delete_rows(nodes).where(rows.subtree(entry)))
+    rows.remove(tx, entry)
     tx.audit("FS_DELETE", path=f"/{path}", success=True)
 
 

@@ -1,13 +1,14 @@
 """Changing the rows of the tree. Nothing here checks access, locks or quotas."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, bindparam, delete, func, insert, or_, select, update
 
-from app.repository import paths, tree
-from app.repository.events import NodeDeleted, NodeMoved, NodeRestored
+from app.repository import media_types, paths, spellings, tree
+from app.repository.events import NodeDeleted, NodeMoved, NodePurged, NodeRestored
 from app.repository.tables import ClientProperty, FileVersion
 from app.repository.tree import Entry, Kind, nodes
 from app.store.blobs import Blob
@@ -41,15 +42,21 @@ def change(tx: Transaction, node_id: int, **values: Any) -> None:
     tx.execute(_UPDATE_NODE, {"node": node_id, **values})
 
 
+def change_version(tx: Transaction, node_id: int, number: int, **values: Any) -> None:
+    tx.execute(update(versions).where(versions.c.node_id == node_id, versions.c.number == number).values(values))
+
+
 def insert_directory(tx: Transaction, parent_id: int | None, collection_id: int | None, path: str) -> int:
     kind = Kind.DIRECTORY if parent_id else Kind.COLLECTION
     name = paths.split(path)[1]
     return _insert(tx, parent_id=parent_id, name=name, kind=kind.value, path=path, collection_id=collection_id)
 
 
-def insert_file(tx: Transaction, parent_id: int, name: str, content_type: str, blob: Blob) -> int:
+def insert_file(
+    tx: Transaction, parent_id: int, name: str, content_type: str, blob: Blob, client_time: datetime | None = None
+) -> int:
     node_id = _insert(tx, parent_id=parent_id, name=name, kind=Kind.FILE.value, content_type=content_type, version=1)
-    _insert_version(tx, node_id, 1, blob)
+    _insert_version(tx, node_id, 1, blob, client_time)
     return node_id
 
 
@@ -59,7 +66,7 @@ def ids_by_name(db: Reader, directory: str, names: list[str]) -> dict[str, int]:
 
 
 def insert_files(tx: Transaction, directory: Entry, new: Sequence[tuple[str, str, Blob]]) -> list[int]:
-    """Do what `insert_file` does for each name, content type and blob, in three statements."""
+    """Do what `insert_file` does for each name, content type and blob, in three statements. Names must be composed."""
     same = {"parent_id": directory.id, "kind": Kind.FILE.value, "version": 1, "stored_bytes": 0, **stamps(tx)}
     insert_rows(tx, nodes, ("name", "content_type", *same), [(name, kind, *same.values()) for name, kind, _ in new])
     ids = ids_by_name(tx, directory.path, [name for name, _, _ in new])
@@ -69,8 +76,8 @@ def insert_files(tx: Transaction, directory: Entry, new: Sequence[tuple[str, str
     return [ids[name] for name, _, _ in new]
 
 
-def append_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:
-    _insert_version(tx, node_id, number, blob)
+def append_version(tx: Transaction, node_id: int, number: int, blob: Blob, client_time: datetime | None) -> None:
+    _insert_version(tx, node_id, number, blob, client_time)
     change(tx, node_id, version=number, modified_at=tx.now, modified_by=tx.actor_id)
 
 
@@ -99,7 +106,7 @@ def subtree(entry: Entry) -> ColumnElement[bool]:
 def stored_bytes(db: Reader, entry: Entry) -> int:
     """The size of every version at or below the entry."""
     if entry.is_file:
-        return int(db.scalar(select(func.sum(versions.c.size)).where(versions.c.node_id == entry.id)))
+        return int(db.scalar(select(func.sum(versions.c.size)).where(versions.c.node_id == entry.id)) or 0)
     return int(db.scalar(select(nodes.c.stored_bytes).where(nodes.c.id == entry.id)))
 
 
@@ -108,10 +115,29 @@ def mark_deleted(tx: Transaction, entry: Entry) -> None:
     tx.emit(NodeDeleted(entry.id, entry.collection_id))
 
 
+def remove(tx: Transaction, entry: Entry) -> None:
+    """Remove the entry and all below it for good."""
+    tx.emit(NodePurged(entry.id, entry.collection_id, entry.path))
+    touch_above(tx, entry.path, -stored_bytes(tx, entry))
+    tx.execute(delete(nodes).where(subtree(entry)))
+
+
+def move(tx: Transaction, entry: Entry, parent_id: int | None, collection_id: int, path: str) -> Entry:
+    """Relocate the entry as a user's move does: its bytes count at the new place, and its type follows its name."""
+    size = stored_bytes(tx, entry)
+    touch_above(tx, entry.path, -size)
+    touch_above(tx, path, size)
+    if entry.is_file:
+        content_type = media_types.after_rename(entry.content_type, entry.name, paths.split(path)[1])
+        if content_type != entry.content_type:
+            change(tx, entry.id, content_type=content_type)
+    return relocate(tx, entry, parent_id, collection_id, path)
+
+
 def relocate(tx: Transaction, entry: Entry, parent_id: int | None, collection_id: int, path: str) -> Entry:
     """Give the entry a new place. Files below it take theirs from their directory, so only directories change."""
     name = paths.split(path)[1]
-    change(tx, entry.id, parent_id=parent_id, name=name)
+    change(tx, entry.id, parent_id=parent_id, **spellings.name_columns(name))
     if not entry.is_file:
         new_path = bindparam("top", path, type_=nodes.c.path.type) + func.substr(nodes.c.path, len(entry.path) + 1)
         directories = update(nodes).where(tree.at_or_below(nodes.c.path, entry.path))
@@ -133,14 +159,14 @@ def set_aside(tx: Transaction, entry: Entry) -> None:
         mark_deleted(tx, aside)
 
 
-def _insert(tx: Transaction, **values: Any) -> int:
-    return _INSERT_NODE.new_id(tx, **values, **stamps(tx))
+def _insert(tx: Transaction, name: str, **values: Any) -> int:
+    return _INSERT_NODE.new_id(tx, **spellings.name_columns(name), **values, **stamps(tx))
 
 
-def _insert_version(tx: Transaction, node_id: int, number: int, blob: Blob) -> None:
+def _insert_version(tx: Transaction, node_id: int, number: int, blob: Blob, client_time: datetime | None) -> None:
     content = {"sha256": blob.sha256, "md5": blob.md5, "size": blob.size}
     made = {"created_at": tx.now, "created_by": tx.actor_id}
-    _INSERT_VERSION.run(tx, node_id=node_id, number=number, **content, **made)
+    _INSERT_VERSION.run(tx, node_id=node_id, number=number, client_time=client_time, **content, **made)
 
 
 @lru_cache(maxsize=64)

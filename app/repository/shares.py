@@ -10,7 +10,7 @@ from sqlmodel import col, select
 from app.accounts import tokens, users
 from app.accounts.user import User
 from app.errors import DomainError, Forbidden, Gone, NotFound
-from app.repository import access, files, lookup, tree
+from app.repository import access, files, lookup, spellings, tree
 from app.repository.events import NodeDeleted
 from app.repository.rule import Access
 from app.repository.tables import ShareLink
@@ -59,7 +59,7 @@ def visible(db: Reader, user: User, within: str = "") -> list[Share]:
         .where(tree.COLLECTION_ID.in_(access.listable(user)))
         .order_by(col(ShareLink.created_at).desc())
     )
-    links = db.all(query.where(tree.at_or_below(tree.PATH, within)) if within else query)
+    links = db.all(query.where(tree.at_or_below(tree.PATH, spellings.as_stored(db, within))) if within else query)
     entries = tree.get_many(db, (link.node_id for link in links))
     shares = (Share(link, entries[link.node_id]) for link in links)
     return [each for each in shares if each.link.created_by == user.id or rights[each.entry.collection_id].can_manage]

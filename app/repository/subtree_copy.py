@@ -32,14 +32,14 @@ def _copy_files(tx: Transaction, old_id: int, new_id: int) -> int:
     """Copy one directory's live files with a statement per table. Gives their size."""
     stamps = {name: literal(value, nodes.c[name].type) for name, value in rows.stamps(tx).items()}
     originals = (nodes.c.parent_id == old_id, nodes.c.kind == Kind.FILE.value, tree.LIVE)
-    kept = {name: nodes.c[name] for name in ("name", "kind", "content_type")}
+    kept = {name: nodes.c[name] for name in ("name", "composed_name", "kind", "content_type")}
     new_nodes = {"parent_id": literal(new_id), "version": literal(1), **kept, **stamps}
     in_order = select(*new_nodes.values()).where(*originals).order_by(nodes.c.name)
     tx.execute(insert(nodes).from_select(list(new_nodes), in_order))
 
     twin = nodes.alias("twin")
     pairs = nodes.join(twin, and_(twin.c.parent_id == new_id, twin.c.name == nodes.c.name))
-    content = {name: versions.c[name] for name in ("sha256", "md5", "size")}
+    content = {name: versions.c[name] for name in ("sha256", "md5", "size", "client_time")}
     made = {name: stamps[name] for name in ("created_at", "created_by")}
     firsts = {"node_id": twin.c.id, "number": literal(1), **content, **made}
     newest = pairs.join(versions, and_(versions.c.node_id == nodes.c.id, versions.c.number == nodes.c.version))

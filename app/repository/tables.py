@@ -2,10 +2,12 @@
 
 from datetime import datetime
 
-from sqlalchemy import BigInteger, UniqueConstraint
+from sqlalchemy import BigInteger, Index, UniqueConstraint, text
 from sqlmodel import Field, SQLModel
 
 from app.store.columns import NEVER_REUSE_IDS, Serial, SortableText, new_id
+
+_NOT_COMPOSED = text("composed_name IS NOT NULL")
 
 
 class Workspace(SQLModel, table=True):
@@ -37,11 +39,17 @@ class Node(SQLModel, table=True):
     """
 
     __tablename__ = "node"
-    __table_args__ = (UniqueConstraint("parent_id", "name"), NEVER_REUSE_IDS)
+    __table_args__ = (
+        UniqueConstraint("parent_id", "name"),
+        Index(None, "parent_id", "composed_name", sqlite_where=_NOT_COMPOSED, postgresql_where=_NOT_COMPOSED),
+        NEVER_REUSE_IDS,
+    )
 
     id: int = Field(default=None, primary_key=True, sa_type=Serial)
     parent_id: int | None = Field(default=None, foreign_key="node.id", sa_type=Serial)
     name: str = Field(sa_type=SortableText)
+    # The name with its accents composed, where that is another text.
+    composed_name: str | None = Field(default=None, sa_type=SortableText)
     kind: str
     path: str | None = Field(default=None, unique=True, sa_type=SortableText)
     collection_id: int | None = Field(default=None, index=True, sa_type=Serial)
@@ -70,6 +78,27 @@ class FileVersion(SQLModel, table=True):
     size: int = Field(sa_type=BigInteger)
     created_at: datetime
     created_by: str | None = None
+    # When the client says that the content was last modified.
+    client_time: datetime | None = None
+    # The ETag that clients know it by, if it was written under another node.
+    kept_etag: str | None = None
+
+
+class RecentRename(SQLModel, table=True):
+    """A file that has left the name `name` in the directory `parent_id`, perhaps as the backup of an editor's save."""
+
+    __tablename__ = "recent_rename"
+    __table_args__ = (Index(None, "parent_id", "name"),)
+
+    node_id: int = Field(primary_key=True, foreign_key="node.id", ondelete="CASCADE", sa_type=Serial)
+    parent_id: int = Field(sa_type=Serial)
+    name: str = Field(sa_type=SortableText)
+    user_id: str | None = None
+    at: datetime
+    # The original has returned, and this node is the copy that stands in for it as the backup.
+    is_copy: bool = False
+    # As JSON, the links that ended when the backup was deleted.
+    share_links: str | None = None
 
 
 class Collection(SQLModel, table=True):

@@ -10,9 +10,11 @@ from app.repository import (
     access,
     client_properties,
     collections,
+    editor_saves,
     files,
     locks,
     lookup,
+    media_types,
     paths,
     quotas,
     rows,
@@ -43,14 +45,17 @@ def copy(
     source, _ = lookup.locate(tx, user, path, Access.READ)
     if source.kind == Kind.COLLECTION:
         raise Forbidden("A collection cannot be copied. Create one, and copy the content into it.")
-    place, replaces = _clear_target(tx, user, source, destination, overwrite, tokens)
+    place, replaces = _clear_target(
+        tx, user, source, write_target.claim(tx, user, destination, tokens), overwrite, tokens
+    )
     if source.is_file:
-        quotas.require_room(tx, place.collection_id, files.blob_of(source).size)
-        written = files.put_version(tx, place, files.blob_of(source), source.content_type)
+        quotas.require_room(tx, place.collection_id, tree.blob_of(source).size)
+        content_type = media_types.after_rename(source.content_type, source.name, place.name)
+        written = files.put_version(tx, place, tree.blob_of(source), content_type, source.client_time)
         client_properties.copy(tx, source.id, written.node_id)
     else:
-        top_id = rows.insert_directory(tx, place.parent_id, place.collection_id, destination)
-        subtree_copy.fill(tx, source, top_id, place.collection_id, destination, deep=deep)
+        top_id = rows.insert_directory(tx, place.parent_id, place.collection_id, place.path)
+        subtree_copy.fill(tx, source, top_id, place.collection_id, place.path, deep=deep)
     tx.audit("FS_COPY", path=f"/{path}", destination=f"/{destination}", success=True)
     return replaces
 
@@ -75,13 +80,19 @@ def move(
 ) -> bool:
     """Move with history and metadata, or rename a collection. True if it replaced something."""
     source, rights = lookup.locate(tx, user, path)
-    replaces = False
+    path, replaces = source.path, False
     if source.kind == Kind.COLLECTION:
         _rename_collection(tx, user, source, destination, tokens)
     else:
         access.require_level(rights, Access.WRITE)
         locks.require_unlocked(tx, user, path, tokens, changes_parent=True)
-        place, replaces = _clear_target(tx, user, source, destination, overwrite, tokens)
+        place = write_target.claim(tx, user, destination, tokens)
+        if place.path == path:
+            # The name may be getting another spelling of its accents.
+            place = write_target.survey(
+                tx, place.collection_id, f"{paths.split(path)[0]}/{paths.split(destination)[1]}"
+            )
+        place, replaces = _clear_target(tx, user, source, place, overwrite, tokens)
         _move_to(tx, source, place)
     locks.drop_within(tx, path)
     tx.audit("FS_MOVE", path=f"/{path}", destination=f"/{destination}", success=True)
@@ -89,18 +100,16 @@ def move(
 
 
 def _clear_target(
-    tx: Transaction, user: User, source: Entry, destination: str, overwrite: bool, tokens: Collection[str]
+    tx: Transaction, user: User, source: Entry, place: Place, overwrite: bool, tokens: Collection[str]
 ) -> tuple[Place, bool]:
     """The place, left empty or with a file that a file will become a version of; and whether it was taken."""
+    destination = place.path
     if paths.is_within(destination, source.path) or paths.is_within(source.path, destination):
         raise Forbidden("The destination is the source itself, lies inside it or holds it. Choose another.")
-    place = write_target.claim(tx, user, destination, tokens)
     if place.parent_id is None:
         raise Conflict(f"There is no directory /{paths.split(destination)[0]}. Make it first.")
     if place.taken and not overwrite:
         raise PreconditionFailed(f"/{destination} exists. Allow overwriting (Overwrite: T), or choose another name.")
-    if not place.taken:
-        write_target.require_fit(place, Kind(source.kind))
     _require_short_paths(tx, source, destination)
     occupant = place.occupant and tree.get(tx, place.occupant.id)
     if not occupant or (occupant.is_file and source.is_file):
@@ -112,16 +121,23 @@ def _clear_target(
 
 
 def _move_to(tx: Transaction, source: Entry, place: Place) -> None:
-    size = files.blob_of(source).size if place.occupant else rows.stored_bytes(tx, source)
+    target = place.occupant and tree.get(tx, place.occupant.id)
+    if target and not editor_saves.is_new_content(tx, source, target):
+        if not editor_saves.drop_if_copy(tx, target):
+            rows.set_aside(tx, target)
+        place = place._replace(occupant=None)
+    elif source.is_file:
+        place = editor_saves.before_new_file(tx, place, source)
+    size = tree.blob_of(source).size if place.occupant else rows.stored_bytes(tx, source)
     if place.occupant or not quotas.share_owner(tx, source.collection_id, place.collection_id):
         quotas.require_room(tx, place.collection_id, size)
     if place.occupant is None:
-        rows.touch_above(tx, source.path, -size)
-        rows.touch_above(tx, place.path, size)
-        rows.relocate(tx, source, place.parent_id, place.collection_id, place.path)
+        moved = rows.move(tx, source, place.parent_id, place.collection_id, place.path)
+        if source.is_file:
+            editor_saves.note_rename(tx, source, moved)
         return
     # This is how editors save, so the target stays what it is and only gains a version.
-    target_id = files.put_version(tx, place, files.blob_of(source), None).node_id
+    target_id = files.put_version(tx, place, tree.blob_of(source), None, source.client_time).node_id
     client_properties.copy(tx, source.id, target_id)
     rows.touch_above(tx, source.path)
     rows.set_aside(tx, source)
@@ -136,7 +152,7 @@ def _rename_collection(tx: Transaction, user: User, source: Entry, name: str, to
         raise DomainError("A collection can be renamed, but not moved into another.")
     if rights.standing.mode is Mode.DATA_PUBLISHED:
         raise DomainError("A collection whose data is published cannot be renamed.")
-    if tree.find(tx, collections.checked_name(name)):
+    if (holder := tree.find(tx, collections.checked_name(name))) and holder.id != source.id:
         raise Conflict(f"The collection name {name!r} is taken. Choose another.")
     locks.require_unlocked(tx, user, source.path, tokens)
     _require_short_paths(tx, source, name)

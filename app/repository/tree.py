@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, and_, bindparam, func, or_, select
 
-from app.repository import paths
+from app.repository import paths, spellings
 from app.repository.tables import FileVersion, Node
+from app.store.blobs import Blob
 from app.store.columns import table_of
 from app.store.hub import Hub
 from app.store.prepared import Prepared
@@ -44,10 +45,32 @@ class Entry(NamedTuple):
     deleted_by: str | None
     # When the content was written.
     written_at: datetime | None = None
+    client_time: datetime | None = None
+    kept_etag: str | None = None
 
     @property
     def is_file(self) -> bool:
         return self.kind == Kind.FILE
+
+    @property
+    def last_modified(self) -> datetime:
+        """The date that people and sync tools see: the client's own, if it gave one."""
+        return self.client_time or self.written_at or self.modified_at
+
+    @property
+    def etag(self) -> str:
+        """With its quotes. A directory has no versions, but the moment of its last change serves as one."""
+        return self.kept_etag or file_etag(self.id, self.version or round(self.modified_at.timestamp() * 1e6))
+
+
+def file_etag(node_id: int, version: int) -> str:
+    return f'"{node_id}-{version}"'
+
+
+def blob_of(entry: Entry) -> Blob:
+    """Give the blob that is a file's content."""
+    assert entry.sha256 and entry.md5 and entry.size is not None, "only a file has content"
+    return Blob(entry.sha256, entry.md5, entry.size)
 
 
 nodes = table_of(Node)
@@ -64,7 +87,7 @@ _DERIVED = {
     "path": PATH,
     "collection_id": COLLECTION_ID,
     "written_at": _versions.c.created_at.label("written_at"),
-    **{name: _versions.c[name] for name in ("sha256", "md5", "size")},
+    **{name: _versions.c[name] for name in ("sha256", "md5", "size", "client_time", "kept_etag")},
 }
 _NEWEST = and_(_versions.c.node_id == nodes.c.id, _versions.c.number == nodes.c.version)
 ENTRIES = select(*(_DERIVED[name] if name in _DERIVED else nodes.c[name] for name in Entry._fields)).select_from(
@@ -77,9 +100,9 @@ _BY_PATH = Prepared(ENTRIES.where(parents.c.path == bindparam("parent"), nodes.c
 _BY_ID = Prepared(ENTRIES.where(nodes.c.id == bindparam("id")))
 
 
-def find(db: Reader, path: str) -> Entry | None:
-    """Give the entry at the path, deleted or not."""
-    parent, name = paths.split(path)
+def find(db: Reader, path: str, *, show_deleted: bool = False) -> Entry | None:
+    """Give the entry at the path, deleted or not. Its own `path` may spell accents in another way."""
+    parent, name = paths.split(spellings.as_stored(db, path, show_deleted=show_deleted))
     row = _BY_PATH.first(db, parent=parent, name=name) if parent else _COLLECTION_BY_NAME.first(db, name=name)
     return Entry._make(row) if row else None
 

@@ -8,7 +8,7 @@ from sqlalchemy import and_, bindparam, select
 
 from app.accounts.user import User
 from app.errors import Conflict, Forbidden, NotFound
-from app.repository import locks, lookup, paths, rows, tree
+from app.repository import locks, lookup, paths, rows, spellings, tree
 from app.repository.events import NodeCreated
 from app.repository.rule import Access
 from app.repository.tree import Kind, nodes, parents
@@ -16,7 +16,7 @@ from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
 _PLACE = Prepared(
-    select(parents.c.id, parents.c.deleted_at, parents.c.remade_at)
+    select(parents.c.id, parents.c.deleted_at)
     .add_columns(nodes.c.id, nodes.c.kind, nodes.c.version, nodes.c.deleted_at)
     .select_from(parents.outerjoin(nodes, and_(nodes.c.parent_id == parents.c.id, nodes.c.name == bindparam("name"))))
     .where(parents.c.path == bindparam("parent"))
@@ -36,8 +36,10 @@ class Place(NamedTuple):
     # None while the parent directory is missing or deleted.
     parent_id: int | None
     occupant: Occupant | None
-    # The occupant is left over from before its directory was deleted and made anew.
-    left_over: bool = False
+
+    @property
+    def name(self) -> str:
+        return paths.split(self.path)[1]
 
     @property
     def taken(self) -> bool:
@@ -52,7 +54,7 @@ def claim(db: Reader, user: User, path: str, tokens: Collection[str] = ()) -> Pl
         collection_id, _ = lookup.enter(db, user, path, Access.WRITE)
     except NotFound as error:
         raise Conflict(f"{error} Create it first.") from error
-    place = survey(db, collection_id, path)
+    place = survey(db, collection_id, spellings.as_stored(db, path))
     # Where directories are missing too, the highest of them is the name that gets added.
     locks.require_unlocked(db, user, _missing(db, place)[-1].path, tokens, changes_parent=not place.taken, deep=False)
     return place
@@ -64,22 +66,16 @@ def survey(db: Reader, collection_id: int, path: str) -> Place:
     row = _PLACE.first(db, parent=parent, name=name)
     if row is None:
         return Place(path, collection_id, None, None)
-    parent_id, parent_deleted_at, remade_at, *found = row
+    parent_id, parent_deleted_at, *found = row
     occupant = Occupant(*found) if found[0] else None
-    remade_since = occupant and occupant.deleted_at and remade_at and occupant.deleted_at <= remade_at
-    left_over = bool(occupant and (parent_deleted_at or remade_since))
-    return Place(path, collection_id, None if parent_deleted_at else parent_id, occupant, left_over)
+    return Place(path, collection_id, None if parent_deleted_at else parent_id, occupant)
 
 
 def require_fit(place: Place, kind: Kind) -> None:
-    """Refuse to put an item where one of the other kind is.
-
-    A name keeps its kind, even while deleted, unless its whole directory has been started afresh.
-    """
+    """Refuse to put an item where a live one of the other kind is. A deleted one gives way."""
     occupant = place.occupant
-    if occupant and occupant.kind != kind and not place.left_over:
-        state = "deleted " if occupant.deleted_at else ""
-        raise Conflict(f"/{place.path} is a {state}{occupant.kind.lower()}. Give the {kind.lower()} another name.")
+    if occupant and occupant.kind != kind and place.taken:
+        raise Conflict(f"/{place.path} is a {occupant.kind.lower()}. Give the {kind.lower()} another name.")
 
 
 def require_parents_fit(db: Reader, place: Place) -> None:

@@ -8,6 +8,7 @@ upload waiting.
 
 import hashlib
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -68,7 +69,10 @@ EVERYTHING = Scope((GENERAL, FILES))
 
 def named(kind: str, name: str) -> Lock:
     """The lock on one thing. Should two names ever share a key, their writers merely take turns."""
-    digest = hashlib.blake2b(f"{kind} {name}".encode(errors="replace"), digest_size=8).digest()
+    # Both ways to encode an accent name the same collection.
+    digest = hashlib.blake2b(
+        unicodedata.normalize("NFC", f"{kind} {name}").encode(errors="replace"), digest_size=8
+    ).digest()
     return Lock(int.from_bytes(digest) >> 1)
 
 
@@ -76,7 +80,7 @@ def collection(name: str) -> Scope:
     """For changing the files and directories of one collection. Its name holds, since renaming it needs everything."""
     # Its own lock comes first, so that whoever waits for it holds nothing.
     locks = named("collection", name), Lock(FILES_KEY, shared=True)
-    return Scope(locks, _FILE_TABLES | {"node", "share_link", "job"})
+    return Scope(locks, _FILE_TABLES | {"node", "share_link", "recent_rename", "job"})
 
 
 def catalog(catalog_id: str, tables: Iterable[str] = ()) -> Scope:

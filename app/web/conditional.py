@@ -15,6 +15,19 @@ def http_date(moment: datetime) -> str:
     return format_datetime(moment.astimezone(UTC), usegmt=True)
 
 
+def by_time_of_writing(
+    headers: Mapping[str, str], shown: datetime | None, written: datetime | None
+) -> Mapping[str, str]:
+    """Where a condition repeats the date that was shown for a file, give it the time of the file's writing instead.
+
+    A client's own dates may go backwards from one version to the next, so they cannot say what is newer.
+    """
+    if not (shown and written):
+        return headers
+    dated = ("if-modified-since", "if-unmodified-since", "if-range")
+    return {**headers, **{name: http_date(written) for name in dated if headers.get(name) == http_date(shown)}}
+
+
 def require_match(headers: Mapping[str, str], etag: str | None, modified: datetime | None) -> None:
     """Apply If-Match and If-Unmodified-Since. `etag` is None for what does not exist."""
     if "if-match" in headers:

@@ -9,7 +9,7 @@ import base64
 import re
 import stat
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote
@@ -26,6 +26,8 @@ from app.web.streams import Reply, headers_of
 if TYPE_CHECKING:
     from stream_zip import MemberFile
 
+# What both of a ZIP's date fields can hold.
+_ZIP_TIMES = datetime(1980, 1, 1, tzinfo=UTC), datetime(2038, 1, 19, tzinfo=UTC)
 _PASSIVE_TYPE = re.compile(
     r"(text/(plain|csv|tab-separated-values)|image/(png|jpeg|gif|webp|avif)|application/(pdf|json)|(audio|video)/\w+)"
     r"(;\s*charset=[\w-]+)?"
@@ -40,6 +42,8 @@ class Content(NamedTuple):
     modified: datetime | None = None
     # With its quotes. Default: the SHA-256.
     etag: str | None = None
+    # The date to show in place of `modified`.
+    client_time: datetime | None = None
 
 
 class Member(NamedTuple):
@@ -66,27 +70,17 @@ class Download(Response[bytes]):
         await self.reply(scope, receive, send)
 
 
-def file_etag(node_id: int, version: int) -> str:
-    return f'"{node_id}-{version}"'
-
-
-def etag_of(entry: Entry) -> str:
-    """Give an item's ETag. A directory has no versions, but the moment of its last change serves as one."""
-    return file_etag(entry.id, entry.version or round(entry.modified_at.timestamp() * 1e6))
-
-
 def content_of(entry: Entry) -> Content:
     """Describe a file of the tree for `blob_download`."""
     blob = files.blob_of(entry)
     media_type = entry.content_type or "application/octet-stream"
-    return Content(blob.sha256, blob.size, entry.name, media_type, entry.written_at, etag_of(entry))
+    return Content(blob.sha256, blob.size, entry.name, media_type, entry.written_at, entry.etag, entry.client_time)
 
 
 def members_below(hub: Hub, directory_id: int, prefix: str = "") -> Iterator[Member]:
     """A directory's live content, read page by page as the ZIP goes out. A `prefix` ends in `/`."""
     for path, entry in tree.walk(hub, directory_id):
-        modified = entry.written_at or entry.modified_at
-        yield Member(prefix + path, modified, entry.sha256, entry.size or 0, entry.content_type)
+        yield Member(prefix + path, entry.last_modified, entry.sha256, entry.size or 0, entry.content_type)
 
 
 def blob_download(
@@ -98,13 +92,13 @@ def blob_download(
     headers: Mapping[str, str] | None = None,
 ) -> Download:
     """Answer a GET or HEAD, with its conditions and range. `headers` add to ours or replace them."""
-    asked = headers_of(scope)
+    asked = conditional.by_time_of_writing(headers_of(scope), content.client_time, content.modified)
     etag = content.etag or f'"{content.sha256}"'
     conditional.require_match(asked, etag, content.modified)
     answer = download_headers(content.name, content.media_type, attachment, headers)
     answer |= {"etag": etag, "accept-ranges": "bytes", "repr-digest": repr_digest(content.sha256)}
     if content.modified:
-        answer["last-modified"] = conditional.http_date(content.modified)
+        answer["last-modified"] = conditional.http_date(content.client_time or content.modified)
     if conditional.is_known(asked, etag, content.modified):
         return Download(Reply(304, headers=answer))
     part = conditional.wanted_range(asked, content.size, etag, content.modified) if scope["method"] == "GET" else None
@@ -172,13 +166,14 @@ def _body(hub: Hub, content: Content, part: range) -> bytes | Iterator[bytes]:
 def _zipped(hub: Hub, member: Member) -> "MemberFile":
     from stream_zip import NO_COMPRESSION_32, ZIP_AUTO
 
+    modified = min(max(member.modified, _ZIP_TIMES[0]), _ZIP_TIMES[1])
     if member.sha256 is None:
-        return f"{member.path}/", member.modified, stat.S_IFDIR | 0o755, NO_COMPRESSION_32, ()
+        return f"{member.path}/", modified, stat.S_IFDIR | 0o755, NO_COMPRESSION_32, ()
     # Research data that is not text is mostly compressed already, and trying again would be the bottleneck.
     method = ZIP_AUTO(member.size, level=1 if (member.media_type or "").startswith("text/") else 0)
     return (
         member.path,
-        member.modified,
+        modified,
         stat.S_IFREG | 0o644,
         method,
         verified_reads.chunks(hub, member.sha256, member.size),

@@ -58,6 +58,7 @@ async def give_token(spawner):
         "FSSPEC_WEBDAV_HEADERS": json.dumps({"Authorization": f"Bearer {token}"}),
         "RCLONE_CONFIG_FAIRHAVEN_TYPE": "webdav",
         "RCLONE_CONFIG_FAIRHAVEN_URL": f"{HUB}/api/webdav/",
+        "RCLONE_CONFIG_FAIRHAVEN_VENDOR": "owncloud",
         "RCLONE_CONFIG_FAIRHAVEN_BEARER_TOKEN": token,
     }
 

@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 from itertools import count
 
 
-@dataclass
+@dataclass(eq=False)
 class Item:
-    """A directory has no versions. `deleted` and `remade` are moments; 0 is never."""
+    """A directory has no versions. `deleted` is a moment; 0 is never."""
 
     versions: list = field(default_factory=list)
     children: dict = field(default_factory=dict)
     deleted: int = 0
-    remade: int = 0
+    # The directory and name that a rename took a file from, until it is written again.
+    left: tuple | None = None
 
     def all(self):
         yield self
@@ -42,10 +43,8 @@ class Model:
         return item if item and (deleted or not item.deleted) else None
 
     def clashes(self, path, is_file):
-        item, parent = self.find(path, deleted=True), self.find(path[:-1], deleted=True)
-        if not item or bool(item.versions) == is_file:
-            return False
-        return not (parent.deleted or 0 < item.deleted < parent.remade)
+        item = self.find(path)
+        return item and bool(item.versions) != is_file
 
     def make(self, path, is_file):
         parent = self.find(path[:-1]) or self.make(path[:-1], is_file=False)
@@ -53,12 +52,11 @@ class Model:
         if item and bool(item.versions) != is_file:
             self.set_aside(path)
         item = parent.children.setdefault(path[-1], Item())
-        if item.deleted:
-            item.deleted, item.remade = 0, next(self.clock)
+        item.deleted, item.left = 0, None
         return item
 
     def set_aside(self, path):
-        self.delete(path)
+        self.mark_deleted(path)
         siblings = self.find(path[:-1]).children
         siblings[f"replaced {next(self.clock)}"] = siblings.pop(path[-1])
 
@@ -73,7 +71,7 @@ class Model:
         if self.find(path):
             return 405
         parent = self.find(path[:-1])
-        if not parent or parent.versions or self.clashes(path, is_file=False):
+        if not parent or parent.versions:
             return 409
         self.make(path, is_file=False)
         return 201
@@ -81,10 +79,20 @@ class Model:
     def delete(self, path):
         if not self.find(path):
             return 404
-        now = next(self.clock)
-        for item in self.find(path).all():
-            item.deleted = item.deleted or now
+        item = self.find(path)
+        directory, name = item.left or (Item(), "")
+        if (successor := directory.children.get(name)) and successor.versions and not successor.deleted:
+            # An editor's save.
+            directory.children[name] = self.find(path[:-1]).children.pop(path[-1])
+            item.versions, item.left = item.versions + successor.versions, None
+        else:
+            self.mark_deleted(path)
         return 204
+
+    def mark_deleted(self, path):
+        now = next(self.clock)
+        for item in self.find(path, deleted=True).all():
+            item.deleted = item.deleted or now
 
     def undelete(self, path):
         item = self.find(path, deleted=True)
@@ -105,12 +113,13 @@ class Model:
             return 404
         if path == target[: len(path)] or target == path[: len(target)]:
             return 403
-        if not parent or parent.versions or (not taken and self.clashes(target, bool(source.versions))):
+        if not parent or parent.versions:
             return 409
         if taken and not overwrite:
             return 412
         occupant = parent.children.get(target[-1])
-        if occupant and occupant.versions and source.versions:
+        takes_its_history = moving and not taken and len(source.versions) > 1
+        if occupant and occupant.versions and source.versions and not takes_its_history:
             self.put(target, source.versions[-1])
             if moving:
                 self.set_aside(path)
@@ -118,4 +127,11 @@ class Model:
             if occupant:
                 self.set_aside(target)
             parent.children[target[-1]] = self.find(path[:-1]).children.pop(path[-1]) if moving else source.copy()
+            if moving and source.versions:
+                self.note_rename(source, (self.find(path[:-1]), path[-1]))
         return 204 if taken else 201
+
+    def note_rename(self, item, left):
+        for other in self.root.all():
+            other.left = None if other.left == left else other.left
+        item.left = left

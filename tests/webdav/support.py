@@ -19,7 +19,7 @@ AWKWARD_NAMES = [
     "(round), 'quoted'.txt",
     '<angle> "double" {curly}.txt',
     "caf\u00e9.txt",
-    "cafe\u0301.txt",
+    "the\u0301.txt",
     "日本語 🧬.txt",
     "._fork",
     ".DS_Store",

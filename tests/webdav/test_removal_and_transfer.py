@@ -40,14 +40,12 @@ def test_undeleted_file_brings_back_the_way_to_it(user, collection):
     assert (names(user, f"{collection}/a"), names(user, f"{collection}/a/b")) == (["b"], ["wanted"])
 
 
-def test_deleted_name_is_revived_but_keeps_its_kind(user, collection):
+def test_deleted_name_is_revived_by_the_same_kind(user, collection):
     put(user, f"{collection}/directory/child")
     put(user, f"{collection}/file", b"one")
     action(user, collection, "delete_all_in_directory")
     action(user, collection, "delete_all_in_directory")
 
-    ok(user.request("MKCOL", f"{collection}/file"), 409)
-    ok(user.put(f"{collection}/directory", content=b"x"), 409)
     ok(user.post(collection, data={"action": "upload_files"}, files={"file": b"x"}), 409)
     ok(user.put(f"{collection}/file", content=b"two"), 201)
     mkcol(user, f"{collection}/directory")

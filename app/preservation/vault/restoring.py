@@ -14,7 +14,7 @@ from app.metadata.terms import COMMENT, KEYWORD
 from app.preservation.vault import objects
 from app.preservation.vault.storage import storage_errors
 from app.preservation.vault.stored import StoredVersion
-from app.repository import collections, files, paths, quotas, workspaces
+from app.repository import collections, files, paths, quotas, spellings, workspaces
 from app.store.hub import Hub, require_writing_credential
 from connectors.bags.description import dataset_folders, source_documents
 from connectors.bags.layouts.base import MAX_METADATA_BYTES
@@ -118,7 +118,7 @@ def _targets(version: StoredVersion, folders: list[str], collection: str) -> tup
     wanted = [_fitting(collection, name) or portable(path[5:]) for path, name in version.dataset_files.items()]
     fitted = {each: _fitting(collection, each) or portable(each) for each in folders}
     # A file in each empty folder, so that no real file takes the folder's name.
-    names = stored_names([*wanted, *(f"{each}/x" for each in fitted.values())], _stripped, fold=str)
+    names = stored_names([*wanted, *(f"{each}/x" for each in fitted.values())], _stripped, fold=spellings.composed)
     return (
         {
             path: paths.from_text(f"{collection}/{name}")

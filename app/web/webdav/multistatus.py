@@ -13,6 +13,7 @@ from connectors import xml
 
 DAV = "{DAV:}"
 FS = "{https://fairspace.nl/ontology#}"
+OC = "{http://owncloud.org/ns}"
 
 _DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n'
 OPENING = f'{_DECLARATION}<d:multistatus xmlns:d="DAV:" xmlns:ns1="{FS[1:-1]}">\n'

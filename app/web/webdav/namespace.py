@@ -2,7 +2,9 @@
 
 from app.errors import AlreadyExists, DomainError, Forbidden, UnsupportedMediaType
 from app.repository import collections, files, lookup, removal, transfer, workspaces
+from app.store.transaction import Transaction
 from app.web.streams import Reply
+from app.web.webdav import client_times
 from app.web.webdav.request import Request
 
 
@@ -46,14 +48,22 @@ def copy(request: Request) -> Reply:
         replaced = transfer.copy(
             tx, request.user, *ends, overwrite=may_overwrite(request), deep=deep, tokens=request.tokens
         )
-    return Reply(204 if replaced else 201)
+        return _arrived(tx, request, ends[1], replaced)
 
 
 def move(request: Request) -> Reply:
     ends = _below_root(request), destination(request)
     with request.writing() as tx:
         replaced = transfer.move(tx, request.user, *ends, overwrite=may_overwrite(request), tokens=request.tokens)
-    return Reply(204 if replaced else 201)
+        return _arrived(tx, request, ends[1], replaced)
+
+
+def _arrived(tx: Transaction, request: Request, path: str, replaced: bool) -> Reply:
+    moment = client_times.in_headers(request.headers)
+    if moment is None or not lookup.locate(tx, request.user, path).entry.is_file:
+        return Reply(204 if replaced else 201)
+    files.set_client_time(tx, request.user, path, moment, tokens=request.tokens)
+    return Reply(204 if replaced else 201, headers=client_times.accepted(request.headers))
 
 
 def _below_root(request: Request) -> str:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from app.accounts.user import User
 from app.errors import DomainError, Forbidden, NotFound, PreconditionFailed
-from app.repository import locks, lookup, tree
+from app.repository import locks, lookup, spellings, tree
 from app.repository.rule import Access
 from app.repository.tree import Entry
 from app.store.transaction import Reader
 from app.web import conditional
-from app.web.downloads import etag_of
 
 MAX_IF_LISTS = 100
 
@@ -57,7 +56,9 @@ def require(
         entry = lookup.locate(db, user, path, show_deleted=show_deleted).entry
     except NotFound:
         entry = None
-    etag = etag_of(entry) if entry else None
+    etag = entry.etag if entry else None
+    if entry:
+        headers = conditional.by_time_of_writing(headers, entry.client_time, entry.written_at)
     conditional.require_match(headers, etag, entry.written_at or entry.modified_at if entry else None)
     if conditional.is_known(headers, etag, None):
         raise PreconditionFailed(f"/{path} exists, which If-None-Match rules out.")
@@ -78,6 +79,7 @@ def _state(db: Reader, user: User, path: str | None) -> tuple[set[str], set[str]
         lookup.enter(db, user, path, Access.LIST)
     except (NotFound, Forbidden):
         return set(), set()
+    path = spellings.as_stored(db, path)
     entry: Entry | None = tree.find(db, path)
-    etags = {etag_of(entry)} if entry and not entry.deleted_at else set()
+    etags = {entry.etag} if entry and not entry.deleted_at else set()
     return etags, {lock.token for lock in locks.around(db, path) if locks.covers(lock, path)}

@@ -12,13 +12,18 @@ from app.accounts import users
 from app.repository import collections, paths, workspaces
 from app.repository.listing import Ownership
 from app.repository.rule import Access, Rights
+from app.repository.space import Space
 from app.repository.tree import Entry
 from app.store.hub import Hub
-from app.web.downloads import etag_of
-from app.web.webdav.multistatus import DAV, FS
+from app.web.webdav.multistatus import DAV, FS, OC
 from connectors.xml import escape
 
 Properties = dict[str, str]
+
+CHECKSUMS = f"{OC}checksums"
+SPACE = (f"{DAV}quota-used-bytes", f"{DAV}quota-available-bytes")
+# Left out of `allprop`.
+ON_REQUEST = frozenset({CHECKSUMS, *SPACE})
 
 _SUPPORTED_LOCKS = "".join(
     f"<d:lockentry><d:lockscope><d:{scope}/></d:lockscope><d:locktype><d:write/></d:locktype></d:lockentry>"
@@ -38,6 +43,7 @@ class Facts(NamedTuple):
     size: str
     version: str
     sha256: str
+    md5: str
 
 
 @lru_cache(maxsize=4096)
@@ -53,7 +59,7 @@ def http_date(epoch_seconds: int) -> str:
 def of_root(listed: Sequence[Entry]) -> Properties:
     """The root is stored nowhere, so its dates and ETag come from the collections that the caller may list."""
     created = iso_date(min((_seconds(each.created_at) for each in listed), default=0))
-    state = hashlib.sha256(repr([(each.name, etag_of(each)) for each in listed]).encode())
+    state = hashlib.sha256(repr([(each.name, each.etag) for each in listed]).encode())
     return {
         f"{DAV}creationdate": created,
         f"{DAV}getcreated": created,
@@ -75,7 +81,7 @@ def of_file(facts: Facts, rights: Rights) -> Properties:
         f"{FS}version": facts.version,
         f"{FS}access": rights.level.label,
         # A checksum lets one test guesses at the content, so it is for those who may read that.
-        **({f"{FS}sha256": facts.sha256} if rights.can_read else {}),
+        **(_checksums(facts) if rights.can_read else {}),
     }
 
 
@@ -84,12 +90,13 @@ def of_entry(hub: Hub, entry: Entry, rights: Rights) -> Properties:
         escape(entry.name),
         escape(paths.iri(hub, entry.path)),
         iso_date(_seconds(entry.created_at)),
-        http_date(_seconds(entry.written_at or entry.modified_at)),
-        etag_of(entry),
+        http_date(_seconds(entry.last_modified)),
+        entry.etag,
         escape(entry.content_type or "text/html"),
         str(entry.size),
         str(entry.version),
         entry.sha256 or "",
+        entry.md5 or "",
     )
     found = of_file(facts, rights) if entry.is_file else _of_any(facts, rights, directory=True)
     if entry.deleted_at:
@@ -126,6 +133,16 @@ def of_collection(hub: Hub, entry: Entry, rights: Rights, ownership: Ownership, 
 def of_links(iris: Iterable[str]) -> Properties:
     joined = ",".join(iris)
     return {f"{FS}metadataLinks": escape(joined)} if joined else {}
+
+
+def of_space(space: Space) -> Properties:
+    """Those of RFC 4331."""
+    return {name: str(amount) for name, amount in zip(SPACE, space, strict=True) if amount is not None}
+
+
+def _checksums(facts: Facts) -> Properties:
+    """The second is ownCloud's, which rclone reads. `x` is the prefix that `element` gives its namespace."""
+    return {f"{FS}sha256": facts.sha256, CHECKSUMS: f"<x:checksum>MD5:{facts.md5} SHA256:{facts.sha256}</x:checksum>"}
 
 
 def _of_any(facts: Facts, rights: Rights, *, directory: bool) -> Properties:

@@ -8,13 +8,12 @@ from typing import Any
 from urllib.parse import quote
 
 from app.metadata import annotations
-from app.repository import client_properties, files, listing, locks, lookup, paths, tree
+from app.repository import client_properties, files, listing, locks, lookup, paths, space, tree
 from app.repository.lookup import Located
 from app.repository.rule import Rights
 from app.repository.tables import WriteLock
-from app.repository.tree import Entry, Kind
+from app.repository.tree import Entry, Kind, file_etag
 from app.store.transaction import Reader
-from app.web.downloads import file_etag
 from app.web.streams import Reply
 from app.web.webdav import locking, multistatus, properties
 from app.web.webdav.multistatus import CLOSING, DAV, OPENING
@@ -54,10 +53,14 @@ class _Lister:
         self._hub, self._user, self._selection = request.hub, request.user, selection
         self._show_deleted = request.show_deleted
         self._with_links = request.headers.get("with-metadata-links", "").lower() == "true"
+        self._with_space = selection.names_any(properties.SPACE)
+        self._spaces: dict[int, space.Space] = {}
 
     def root(self, db: Reader, *, with_collections: bool) -> str:
         found = listing.collections(db, self._user, show_deleted=self._show_deleted)
         of_root = properties.of_root([entry for entry, _ in found])
+        if self._with_space:
+            of_root |= properties.of_space(space.at_the_top(db, (entry.id for entry, _ in found)))
         own = self._selection.render(multistatus.href(self._hub, "", directory=True), of_root, {})
         if not with_collections:
             return own
@@ -78,6 +81,8 @@ class _Lister:
             own = properties.of_entry(self._hub, entry, rights) | properties.of_links(links.get(entry.id, ()))
             if ownership := ownerships.get(entry.id):
                 own |= properties.of_collection(self._hub, entry, rights, ownership, comments.get(entry.id))
+            if self._with_space and not entry.is_file:
+                own |= properties.of_space(self._space(db, entry.collection_id, rights))
             own[f"{DAV}lockdiscovery"] = locking.discovery(db, entry, held)
             href = multistatus.href(self._hub, entry.path, directory=not entry.is_file)
             parts.append(self._selection.render(href, own, kept.get(entry.id, {})))
@@ -108,6 +113,11 @@ class _Lister:
                 page, after = self.page(db, directory, rights, held, after)
             yield page.encode()
 
+    def _space(self, db: Reader, collection_id: int, rights: Rights) -> space.Space:
+        if collection_id not in self._spaces:
+            self._spaces[collection_id] = space.in_collection(db, collection_id, rights)
+        return self._spaces[collection_id]
+
     def _unusual(self, db: Reader, directory: Entry, rows: Sequence[Any], held: Sequence[WriteLock]) -> set[int]:
         """The children that the template of a plain, live file does not describe."""
         if self._with_links or any(lock.deep and locks.covers(lock, directory.path) for lock in held):
@@ -121,14 +131,14 @@ class _Lister:
         href = multistatus.href(self._hub, directory.path, directory=True)
         iri = escape(paths.iri(self._hub, directory.path)) + "/"
         parts = []
-        for node_id, name, version, content_type, size, sha256, created, written, _ in rows:
+        for node_id, name, version, content_type, size, sha256, md5, created, written, _ in rows:
             if node_id in ready:
                 parts.append(ready[node_id])
                 continue
             text, in_href, in_iri = (name, name, name) if _NEEDS_NO_ESCAPING(name) else _spellings(name)
             dates = iso_date(int(created)), http_date(int(written))
             etag, media_type = file_etag(node_id, version), _escaped_type(content_type)
-            parts.append(fill(href + in_href, text, iri + in_iri, *dates, etag, media_type, size, version, sha256))
+            parts.append(fill(href + in_href, text, iri + in_iri, *dates, etag, media_type, size, version, sha256, md5))
         return "".join(parts)
 
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from app.errors import DomainError, Unauthenticated, Unavailable, UnsupportedMediaType
 from app.repository import files, quotas
+from app.repository.tree import file_etag
 from app.store.blobs import Blob, BlobWriter
 from app.store.transaction import Reader, Transaction
 from app.web import auth, digests, intake
-from app.web.downloads import file_etag, repr_digest
+from app.web.downloads import repr_digest
 from app.web.streams import Disconnected, Reply, file_threads, in_thread, resolve_from_thread
+from app.web.webdav import client_times
 from app.web.webdav.bursts import Bursts
 from app.web.webdav.request import Request, write_scope
 
@@ -97,6 +99,7 @@ def _admit(db: Reader, request: Request) -> tuple[int | None, digests.Digests]:
         raise DomainError("A PUT replaces the whole file. To send it in parts, use a resumable upload.")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise UnsupportedMediaType("A file is stored as it is sent. Send it without a Content-Encoding.")
+    client_times.in_headers(request.headers)
     request.check_conditions(db)
     room = files.check_write(db, request.user, request.path, request.incoming.length or 0, tokens=request.tokens)
     return room, digests.claimed_in(request.headers)
@@ -111,7 +114,7 @@ def _verify(request: Request, claimed: digests.Digests, blob: Blob) -> None:
 
 def _write(tx: Transaction, request: Request, blob: Blob) -> Reply:
     request.check_conditions(tx)
-    content_type = request.headers.get("content-type")
-    written = files.write(tx, request.user, request.path, blob, content_type, tokens=request.tokens)
+    content_type, moment = request.headers.get("content-type"), client_times.in_headers(request.headers)
+    written = files.write(tx, request.user, request.path, blob, content_type, tokens=request.tokens, client_time=moment)
     headers = {"etag": file_etag(written.node_id, written.version), "repr-digest": repr_digest(blob.sha256)}
-    return Reply(201 if written.created else 204, headers=headers)
+    return Reply(201 if written.created else 204, headers=headers | client_times.accepted(request.headers))

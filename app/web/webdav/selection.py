@@ -1,11 +1,12 @@
 """Which properties a PROPFIND asks for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from app.errors import DomainError
 from app.web.webdav import multistatus
 from app.web.webdav.multistatus import DAV, element
+from app.web.webdav.properties import ON_REQUEST
 
 # The names are repeated for every item listed.
 MAX_NAMED_CHARACTERS = 8000
@@ -17,12 +18,16 @@ class Selection:
     named: tuple[str, ...] | None = None
     names_only: bool = False
 
+    def names_any(self, names: Iterable[str]) -> bool:
+        return any(each in (self.named or ()) for each in names)
+
     def render(self, href: str, own: Mapping[str, str], kept_for_clients: Mapping[str, str]) -> str:
         """`own` holds the content of elements, `kept_for_clients` whole elements."""
         if self.names_only:
             return multistatus.response(href, {200: map(element, (*own, *kept_for_clients))})
         found, missing = [], []
-        for name in (*own, *kept_for_clients) if self.named is None else self.named:
+        usual = (name for name in (*own, *kept_for_clients) if name not in ON_REQUEST)
+        for name in usual if self.named is None else self.named:
             if name in own:
                 found.append(element(name, own[name]))
             elif name in kept_for_clients:

@@ -93,8 +93,7 @@ def download(db: Reader, item: Item, query: Form) -> Response[Any]:
 def _members(hub: Hub, item: Item, chosen: list[Entry]) -> Iterator[downloads.Member]:
     for each in chosen:
         hub.audit.record("FS_READ", item.user, path=f"/{each.path}", version=each.version or None, success=True)
-        modified = each.written_at or each.modified_at
-        yield downloads.Member(each.name, modified, each.sha256, each.size or 0, each.content_type)
+        yield downloads.Member(each.name, each.last_modified, each.sha256, each.size or 0, each.content_type)
         if not each.is_file:
             yield from downloads.members_below(hub, each.id, f"{each.name}/")
 

@@ -44,12 +44,11 @@ def _make_folder(tx: Transaction, user: User, path: str, form: Form) -> None:
 
 
 def _rename(tx: Transaction, user: User, path: str, form: Form) -> str:
-    lookup.locate(tx, user, path)
+    entry, _ = lookup.locate(tx, user, path)
     target = paths.from_names([*path.split("/")[:-1], form.raw("to")])
     if target != path:
-        if holder := tree.find(tx, target):
-            state = "A deleted item still has" if holder.deleted_at else "Another item has"
-            raise AlreadyExists(f"{state} the name “{holder.name}”. Choose another.")
+        if (holder := tree.find(tx, target)) and holder.id != entry.id and not holder.deleted_at:
+            raise AlreadyExists(f"Another item has the name “{holder.name}”. Choose another.")
         transfer.move(tx, user, path, target)
     return target
 
