@@ -7,6 +7,7 @@ from typing import NamedTuple
 from app.preservation.vault.storage import shelves
 from app.store.blobs import LocalBlobs
 from app.store.hub import Hub
+from connectors.errors import ConnectorError
 from connectors.ocfl.local import LocalStorage
 
 _ANYTHING = re.compile(".*")
@@ -37,7 +38,15 @@ def local(hub: Hub) -> list[Place]:
         ]
     if isinstance(blobs := hub.blobs.backend, LocalBlobs):
         found.append(Place("the files", blobs.root, re.compile("[0-9a-f]{2}|staging")))
-    vault = shelves(hub)
+    return found + _of_the_vault(hub)
+
+
+def _of_the_vault(hub: Hub) -> list[Place]:
+    try:
+        vault, found = shelves(hub), list[Place]()
+    except ConnectorError:
+        # A wrong setting, which the vault's own start-up step puts into words.
+        return []
     storages = [("the vault", vault.root.storage)]
     storages += [
         (f"the {each.name}", storage) for each in vault.replicas for storage in (each.root.storage, each.blobs)
