@@ -5,7 +5,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO, Any, Literal, Self, overload
@@ -15,7 +15,7 @@ from fairhaven.connection import Connection
 from fairhaven.errors import Error, HubUnreachable, Notice
 from fairhaven.plans import Plan
 from fairhaven.references import Reference
-from fairhaven.results import Creator, Dataset, File, Preservation, Publication, Results
+from fairhaven.results import Creator, Dataset, File, Preservation, PreviewLink, Publication, Results
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 _PAGE_SIZE = 100
@@ -138,6 +138,15 @@ class Client:
     def reserve_doi(self, dataset: Reference) -> str:
         """Return the DOI that a draft will have. It resolves only once the draft is published."""
         return str(self.connection.json("POST", f"{self._api(dataset)}/doi")["doi"])
+
+    def preview_link(self, dataset: Reference, *, anonymous: bool = False, days: float | None = None) -> PreviewLink:
+        """Make a secret link to a draft's page and files. An `anonymous` one does not show who is behind it."""
+        asked = {"anonymous": anonymous, "days": days}
+        made = self.connection.json("POST", f"{self._api(dataset)}/preview-links", json=asked)
+        expires_at, revealing = datetime.fromisoformat(made["expiresAt"]), tuple(made["revealingFiles"])
+        if revealing:
+            self._notify(f"These files name an author, an affiliation or a funder: {', '.join(revealing)}.")
+        return PreviewLink(made["id"], made["url"], made["anonymous"], expires_at, revealing)
 
     def search(self, query: str = "", *, limit: int = 100, sort: str = "relevance", **filters: Any) -> Results:
         """Find public datasets. Filters are the search's facets, such as `keyword="tides"` or `year=[2023, 2024]`."""

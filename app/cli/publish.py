@@ -22,6 +22,11 @@ from fairhaven import Client, IncompleteDescription, NeedsNewVersion, Plan, Publ
 @click.option("--restricted/--open", default=None, help="Keep the files closed, so that readers must ask for them.")
 @click.option("--draft", is_flag=True, help="Upload and describe it, and make nothing public.")
 @click.option("--reserve-doi", is_flag=True, help="Give a draft its DOI now, to cite in a paper.")
+@click.option(
+    "--preview-link",
+    type=click.Choice(["named", "anonymous"]),
+    help="Also make a secret link to its page and files, for a journal's reviewers.",
+)
 @click.option("--new-version", is_flag=True, help="Publish the changed folder as the next version.")
 @click.option("--version", help="The version's number or name. [default for a new version: the next number]")
 @click.option("--update", is_flag=True, help="Replace what was edited on the hub since the last run.")
@@ -34,7 +39,9 @@ from fairhaven import Client, IncompleteDescription, NeedsNewVersion, Plan, Publ
 @click.option("--dry-run", is_flag=True, help="Show the files, the citation and the access, and change nothing.")
 @click.option("--yes", "-y", is_flag=True, help="Ask nothing. Only a terminal is ever asked.")
 @account_options
-def publish(folder: Path, reserve_doi: bool, archive: bool, dry_run: bool, yes: bool, **options: Any) -> None:
+def publish(
+    folder: Path, reserve_doi: bool, preview_link: str | None, archive: bool, dry_run: bool, yes: bool, **options: Any
+) -> None:
     """Upload a folder, or one file, and publish it to the world.
 
     What no flag gives is read from the folder's CITATION.cff, datapackage.json, ro-crate-metadata.json, .zenodo.json or
@@ -61,7 +68,8 @@ def publish(folder: Path, reserve_doi: bool, archive: bool, dry_run: bool, yes: 
         if reserve_doi:
             client.reserve_doi(made)
             made = client.publication(made)
-        output.result(made, None, is_done=made.public or plan.draft)
+        link = preview_link and client.preview_link(made, anonymous=preview_link == "anonymous")
+        output.result(made, link or None, is_done=made.public or plan.draft)
         _require_public(made, plan)
         if archive:
             output.line("Archive", client.preserve(made).archive_url)

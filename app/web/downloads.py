@@ -47,13 +47,14 @@ class Content(NamedTuple):
 
 
 class Member(NamedTuple):
-    """A file in a ZIP; without a blob, a directory."""
+    """A file in a ZIP; with neither a blob nor `content` of its own, a directory."""
 
     path: str
     modified: datetime
     sha256: str | None = None
     size: int = 0
     media_type: str | None = None
+    content: bytes | None = None
 
 
 class Download(Response[bytes]):
@@ -167,6 +168,8 @@ def _zipped(hub: Hub, member: Member) -> "MemberFile":
     from stream_zip import NO_COMPRESSION_32, ZIP_AUTO
 
     modified = min(max(member.modified, _ZIP_TIMES[0]), _ZIP_TIMES[1])
+    if member.content is not None:
+        return member.path, modified, stat.S_IFREG | 0o644, ZIP_AUTO(member.size), [member.content]
     if member.sha256 is None:
         return f"{member.path}/", modified, stat.S_IFDIR | 0o755, NO_COMPRESSION_32, ()
     # Research data that is not text is mostly compressed already, and trying again would be the bottleneck.

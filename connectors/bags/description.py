@@ -29,6 +29,8 @@ def describe(source: Source, info: BagInfo) -> Dataset:
         DATACITE_FILE: _read_datacite,
         DATASET_XML: lambda content: dataset_of(ddm.read(xml.parse(content))),
         SWORD_FILE: lambda content: dataset_of(read_json_terms(content)),
+        "ro-crate-metadata.json": _read_crate,
+        "data/ro-crate-metadata.json": _read_crate,
     }
     for path, read in readers.items():
         with suppress(FormatError, ValueError, RecursionError):
@@ -82,3 +84,9 @@ def _read_datacite(content: bytes) -> Dataset:
     from connectors import formats
 
     return formats.read(content, "datacite")
+
+
+def _read_crate(content: bytes) -> Dataset:
+    from connectors import formats
+
+    return formats.read(content, "ro-crate")

@@ -40,6 +40,8 @@ class Table(NamedTuple):
 
     file: Distribution
     columns: Sequence[tuple[str, str]]
+    # What the rows are called, if not after the file.
+    name: str | None = None
 
 
 def write(dataset: Dataset, tables: Sequence[Table] = ()) -> str:
@@ -93,7 +95,7 @@ def _file_object(key: str, file: Distribution) -> Node:
 
 
 def _record_set(table: Table, file_key: str, taken: set[str]) -> Node:
-    key = _key(re.sub(r"(\.[A-Za-z]+)+$", "", file_key), taken)
+    key = _key(re.sub(r"\.[A-Za-z]+$", "", table.name or file_key), taken)
     fields = [
         {
             "@type": "cr:Field",

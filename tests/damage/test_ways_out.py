@@ -24,6 +24,14 @@ WAYS_OUT = {
     "GET /collections/{}": ["/collections/{name}?part=zip&ids={node}", "/collections/{name}/a.csv?part=preview"],
     "GET /datasets/{}/files.zip": ["/datasets/{id}/files.zip"],
     "GET /datasets/{}/files/{}": ["/datasets/{id}/files/a.csv"],
+    "GET /datasets/{}/plain-csv/{}": ["/datasets/{id}/plain-csv/a.csv"],
+    "GET /datasets/{}/export/{}": ["/datasets/{id}/export/croissant"],
+    # A landing page stands without its README, which its script then asks for as a preview.
+    "GET /datasets/{}": [],
+    "GET /fdp": [],
+    "GET /fdp/{}/{}": [],
+    # It looks for names in the files, and sends none of their content.
+    "POST /api/publications/{}/preview-links": [],
     "GET /datasets/{}/preview/{}": ["/datasets/{id}/preview/a.csv", "/datasets/{id}/preview/a.png?part=image"],
     "GET /fdp/{}/{}/fragments": ["{graph}/fragments"],
     "GET /share/{}/{}": ["{file_link}", "{folder_link}"],

@@ -12,7 +12,7 @@ from app.accounts import users
 from app.accounts.user import User
 from app.catalog import file_metadata
 from app.errors import DomainError, Forbidden, StorageFull, TooLarge
-from app.exchange.imports import collection_metadata, imports, landing_page
+from app.exchange.imports import collection_metadata, imports, landing_page, own_description
 from app.exchange.imports.imports import ACTIVE, DiscardDownloads, ImportDataset, Status
 from app.exchange.imports.tables import DatasetImport
 from app.repository import collections, files, paths, quotas, tree, workspaces
@@ -82,6 +82,7 @@ class _Run:
             saved = download(
                 visit, items, offer.description.files, _folder(hub, self._id), self._report, offer.description.facts
             )
+        own_description.complete(offer.description, saved)
         arrivals = self._stored(offer, items, saved)
         for start in range(0, len(arrivals), _FILES_AT_ONCE):
             user, name = self._write(offer, arrivals[start : start + _FILES_AT_ONCE])

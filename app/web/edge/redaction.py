@@ -17,7 +17,7 @@ _PATTERNS = [
         r"((?:/|%2F)share(?:/|%2F))[\w-]{16,}",
         rf"({_SECRET_NAME}=|[?&](?:code|state|key|sig)=)[^\s&\"']+",
         rf"({_SECRET_NAME}[\"']: ?[\"'])[^\"'\n]+",
-        r"(\bfhv_|\bfhpass_|\bfairhaven_\w{1,30}_[0-9a-f]{6}=)[\w.-]+",
+        r"(\bfhv_|\bfhpass_|fhpv_|\bfairhaven_\w{1,30}_[0-9a-f]{6}=)[\w.-]+",
         r"(?<![\w-])(eyJ)[\w-]+\.[\w.-]+",
     )
 ]

@@ -1,4 +1,4 @@
-"""What the routes of this door share: who is asking, for which dataset, and how they are refused."""
+"""What these routes share: who is asking, for which dataset, and how they are refused."""
 
 from typing import Any
 
@@ -7,12 +7,13 @@ from litestar import Request, Response
 from app.catalog import browsing, dataset_tokens, files
 from app.catalog.permissions import Withdrawn
 from app.catalog.record import Layer, Record
+from app.publishing.dataset_view import DatasetView
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web import auth
 from app.web.errors import Problem
 from app.web.pages import rendering
-from app.web.pages.public import records
+from app.web.pages.public import frames, records
 from connectors.signposting.links import Link, write_header
 
 AnyRequest = Request[Any, Any, Any]
@@ -32,12 +33,14 @@ def caller_of(hub: Hub, request: AnyRequest) -> files.Caller:
 
 
 def dataset_for(db: Reader, caller: files.Caller, dataset_id: str) -> Record:
+    """Find a dataset by its id, for a route that a preview link does not open. The others use `dataset_view`."""
     return browsing.find(db, files.user_of(caller), Layer.DATASET, dataset_id)
 
 
-def signposted(request: AnyRequest, links: list[Link]) -> dict[str, str]:
-    """The headers of the answer. A refusal from here on carries them too."""
-    headers = request.state.signposts = {**_FROM_ANYWHERE, "Link": write_header(links)}
+def signposted(request: AnyRequest, links: list[Link], view: DatasetView | None = None) -> dict[str, str]:
+    """Return the headers of the answer. A refusal from here on carries them too. A preview link points nowhere else."""
+    further = frames.SECRET_URL if view and view.link_id else {"Link": write_header(links)}
+    headers = request.state.signposts = _FROM_ANYWHERE | further
     return headers
 
 

@@ -1,20 +1,30 @@
-"""A dataset's link sets and exports."""
+"""A dataset's link sets, exports, citations and list of files."""
 
 import hashlib
 
 import msgspec
 from litestar import Response, route
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
-from app.catalog import exports, files, presentation, signposts
+from app.catalog import exports, signposts, table_columns
+from app.publishing import dataset_view
+from app.publishing.dataset_view import DatasetView
 from app.store.hub import Hub
 from app.web.conditional import etag_matches
 from app.web.dependencies import TheHub
 from app.web.files.answers import AnyRequest, caller_of, dataset_for, signposted
 from app.web.negotiation import best_match
+from connectors.dataset import Dataset
+from connectors.formats import citation, croissant, journal_styles
+from connectors.formats.format import Format
+from connectors.formats.tidy import tidy
+from connectors.formats.writing import write
 from connectors.signposting import links
 
 _LINK_SET_WRITERS = {links.LINKSET_TEXT: links.write_text, links.LINKSET_JSON: links.write_json}
+# These are for loading the data, so they list closed files to those who may have them.
+_WITH_FILES = ("ro-crate", "croissant")
+_FILE_NAMES = {"ro-crate": "ro-crate-metadata.json", "croissant": "croissant.json", "cff": "CITATION.cff"}
 
 
 @route("/linkset", http_method=["GET", "HEAD"], sync_to_thread=True)
@@ -34,10 +44,12 @@ def export_dataset(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str], 
     """`name` is a metadata format that the landing page offers, such as datacite or bibtex."""
     caller, export = caller_of(hub, request), exports.named(name)
     with hub.read() as db:
-        record = dataset_for(db, caller, dataset_id)
-        body = exports.render(db, record, export)
-    headers = signposted(request, signposts.of_metadata(hub, record))
-    headers["Content-Disposition"] = f'inline; filename="{record.id}.{export.extension}"'
+        view = dataset_view.find(db, caller, dataset_id)
+        dataset = view.describe(db, with_closed_files=export.name in _WITH_FILES)
+    body = _written(view, dataset, export)
+    headers = signposted(request, signposts.of_metadata(hub, view.record), view)
+    file_name = _FILE_NAMES.get(export.name, f"{'dataset' if view.link_id else view.key}.{export.extension}")
+    headers["Content-Disposition"] = f'inline; filename="{file_name}"'
     charset = "" if export.media_type.endswith("json") else "; charset=utf-8"
     return _document(request, body, export.media_type + charset, headers)
 
@@ -47,12 +59,11 @@ def list_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -> R
     """Every file with its address, size and checksum. `held` is false where they lie at another repository."""
     caller = caller_of(hub, request)
     with hub.read() as db:
-        record = dataset_for(db, caller, dataset_id)
-        if held := record.collection_id is not None:
-            files.require_readable(db, caller, record)
-            found = [files.as_distribution(hub, record, each) for each in files.listing(db, record)]
+        view = dataset_view.find(db, caller, dataset_id)
+        if held := view.record.collection_id is not None:
+            found = [*map(view.distribution, view.tree(db).all_files())]
         else:
-            found = [each for each in presentation.describe(db, record).distributions if each.download_url]
+            found = [each for each in view.describe(db).distributions if each.download_url]
     listed = [
         {
             "path": each.title or (each.download_url or "").rstrip("/").rpartition("/")[2],
@@ -63,8 +74,35 @@ def list_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -> R
         }
         for each in found
     ]
-    body = msgspec.json.encode({"title": record.dataset.title or "", "held": held, "files": listed})
-    return _document(request, body, "application/json", {"Access-Control-Allow-Origin": "*"})
+    body = msgspec.json.encode({"title": view.title, "held": held, "files": listed})
+    return _document(request, body, "application/json", signposted(request, signposts.of_file(hub, view.record), view))
+
+
+@route("/citation", http_method=["GET", "HEAD"], sync_to_thread=True)
+def cite_dataset(
+    request: AnyRequest, hub: TheHub, dataset_id: FromPath[str], style: FromQuery[str] = "apa"
+) -> Response[bytes]:
+    """As plain text. `style` is apa, datacite, harvard or chicago, the id of a CSL style, or a journal's name."""
+    caller = caller_of(hub, request)
+    with hub.read() as db:
+        view = dataset_view.find(db, caller, dataset_id)
+        dataset = msgspec.structs.replace(view.describe(db), distributions=[])
+    named = {label.casefold(): key for key, label in journal_styles.COMMON.items()}
+    text = citation.cite(dataset, named.get(style.strip().casefold(), style.strip().lower()))
+    headers = signposted(request, signposts.of_metadata(hub, view.record), view)
+    return _document(request, text.encode(), "text/plain; charset=utf-8", headers)
+
+
+def _written(view: DatasetView, dataset: Dataset, export: Format) -> bytes:
+    if export is not croissant.CROISSANT or view.record.collection_id is None:
+        return write(dataset, export.name)
+    held = [
+        each
+        for each in dataset.distributions
+        if (each.download_url or "").startswith(view.hub.url(view.route("files/")))
+    ]
+    tables = table_columns.among(view.hub, held, lambda path: view.hub.url(view.route("plain-csv", path)))
+    return croissant.write(tidy(dataset), tables).encode()
 
 
 def _link_set(request: AnyRequest, hub: Hub, dataset_id: str, media_type: str) -> Response[bytes]:
@@ -77,10 +115,10 @@ def _link_set(request: AnyRequest, hub: Hub, dataset_id: str, media_type: str) -
 
 def _document(request: AnyRequest, body: bytes, content_type: str, headers: dict[str, str]) -> Response[bytes]:
     etag = f'"{hashlib.sha256(body).hexdigest()[:32]}"'
-    headers = headers | {"ETag": etag, "Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"}
+    headers = {"ETag": etag, "Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"} | headers
     if etag_matches(request.headers.get("if-none-match"), etag):
         return Response(b"", status_code=304, headers=headers)
     return Response(body, headers=headers | {"Content-Type": content_type})
 
 
-HANDLERS = [read_link_set, read_json_link_set, export_dataset, list_files]
+HANDLERS = [read_link_set, read_json_link_set, export_dataset, list_files, cite_dataset]

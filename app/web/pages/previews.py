@@ -1,103 +1,136 @@
-"""The start of a file, as a page can show it. Callers have checked access."""
+"""A file as a page can show it. Callers have checked access."""
 
-import codecs
 import csv
-import io
+from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
 from pathlib import PurePosixPath
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import msgspec
+from markupsafe import Markup
+
+from app.catalog import preview_cache
 from app.repository import verified_reads
 from app.store.hub import Hub
-from connectors import text as texts
 from connectors.headers import bare_type
-from connectors.spreadsheets import code_pages
+from connectors.previews import blocks, delimited, markdown
+from connectors.previews.blocks import MAX_COLUMNS, MAX_ROWS, Block
 
-Kind = Literal["image", "table", "markdown", "text"]
+Kind = Literal[
+    "image", "audio", "video", "table", "markdown", "text",
+    "pdf", "tiff", "notebook", "zip", "workbook", "parquet", "geojson"
+]  # fmt: skip
 
 MAX_TEXT_BYTES = 64 * 1024
+MAX_MARKDOWN_BYTES = 256 * 1024
 MAX_IMAGE_BYTES = 20 * 1024 * 1024
-# Hashing a larger file whole would make its preview slow.
-MAX_HASHED_BYTES = 32 * 1024 * 1024
-MAX_ROWS = 50
-MAX_COLUMNS = 40
+# Of the kinds that are read into memory whole.
+MAX_PARSED_BYTES = 64 * 1024 * 1024
 
+# The browser shows these itself.
+PLAYED = ("image", "audio", "video")
+_TEXTS = ("table", "markdown", "text")
+_LARGEST = {"image": MAX_IMAGE_BYTES} | dict.fromkeys(("notebook", "workbook", "geojson"), MAX_PARSED_BYTES)
 _IMAGES = {f"image/{name}" for name in ("png", "jpeg", "gif", "webp", "avif", "svg+xml")}
-_TEXT_SUFFIXES = ".txt .log .json .jsonld .xml .yaml .yml .toml .ini .ttl .nt .rq .sql .py .r .sh .tex .bib .cff .fasta"
-_BY_SUFFIX: dict[str, Kind] = {".csv": "table", ".tsv": "table", ".tab": "table", ".md": "markdown"}
-_BY_SUFFIX |= dict.fromkeys(_TEXT_SUFFIXES.split(), "text")
+_SUFFIXES: dict[Kind, str] = {
+    "table": "csv tsv tab",
+    "markdown": "md markdown rmd qmd",
+    "text": "txt rst log json jsonld xml yaml yml toml ini ttl nt rq sql py r sh tex bib cff fasta",
+    "pdf": "pdf",
+    "tiff": "tif tiff",
+    "notebook": "ipynb",
+    "zip": "zip",
+    "workbook": "xlsx xlsm xlsb xls ods",
+    "parquet": "parquet",
+    "geojson": "geojson",
+    "audio": "mp3 wav flac ogg oga opus m4a aac",
+    "video": "mp4 m4v webm ogv mov",
+}
+_BY_SUFFIX = {f".{suffix}": kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
+_BY_TYPE: dict[str, Kind] = {"application/pdf": "pdf", "image/tiff": "tiff", "application/geo+json": "geojson"}
+_ENCODINGS = {"cp932": "Shift JIS", "cp949": "EUC-KR", "cp950": "Big5", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 
 
 class Preview(NamedTuple):
-    # None for what turned out not to be text.
+    # None for what cannot be shown, and `text` may then say why.
     kind: Kind | None
     text: str = ""
     rows: tuple[list[str], ...] = ()
     is_partial: bool = False
-    # The file is not valid Unicode, so some characters may be shown wrongly.
+    # The file is not valid Unicode, and was read as `guess`.
     is_guessed: bool = False
+    guess: str = "cp1252"
+    blocks: tuple[Block, ...] = ()
 
 
 def kind_of(name: str, media_type: str | None, size: int | None) -> Kind | None:
-    if not size:
-        return None
-    if bare_type(media_type) in _IMAGES:
-        return "image" if size <= MAX_IMAGE_BYTES else None
-    file = PurePosixPath(name.lower())
-    is_text = bare_type(media_type).startswith("text/") or file.name in ("readme", "license", "licence")
-    return _BY_SUFFIX.get(file.suffix, "text" if is_text else None)
+    """Say how a file would be shown, if it can be."""
+    file, stated = PurePosixPath(name.lower()), bare_type(media_type)
+    is_text = stated.startswith("text/") or file.name in ("readme", "license", "licence")
+    kind = "image" if stated in _IMAGES else _BY_TYPE.get(stated) or _BY_SUFFIX.get(file.suffix)
+    kind = kind or ("text" if is_text else None)
+    return kind if size and size <= _LARGEST.get(kind or "", size) else None
 
 
 def read(hub: Hub, sha256: str, size: int, kind: Kind | None) -> Preview:
-    if kind in (None, "image"):
+    """Make a stored file's preview."""
+    if kind is None or kind in PLAYED:
         return Preview(kind)
-    with verified_reads.opened(hub, sha256, size, hash_up_to=MAX_HASHED_BYTES) as blob:
-        return of_bytes(blob.read(MAX_TEXT_BYTES + 1), kind)
+    if kind not in _TEXTS:
+        made = preview_cache.blocks_of(hub, sha256, size, kind)
+        return Preview(None, made) if isinstance(made, str) else Preview(kind, blocks=tuple(made))
+    with verified_reads.opened(hub, sha256, size, hash_up_to=preview_cache.MAX_HASHED_BYTES) as blob:
+        return of_bytes(blob.read(_longest(kind) + 1), kind)
 
 
 def of_bytes(start: bytes, kind: Kind | None) -> Preview:
-    is_partial = len(start) > MAX_TEXT_BYTES
-    text, is_guessed = _decoded(start[:MAX_TEXT_BYTES], is_partial)
-    text = text.lstrip("\ufeff")
+    """Make the preview of a text, a table or Markdown from the file's start."""
+    is_partial = len(start) > _longest(kind)
+    text, guess = delimited.decoded(start[: _longest(kind)], is_cut=is_partial)
     if text.count("\0") > len(text) // 100 + 1:
         return Preview(None)
     shown = Preview("markdown" if kind == "markdown" else "text", text.replace("\0", ""), is_partial=is_partial)
     if kind == "table":
         with suppress(csv.Error):
             shown = _table(shown.text, is_partial)
-    return shown._replace(is_guessed=is_guessed)
+    return shown._replace(is_guessed=True, guess=guess) if guess else shown
 
 
-def _decoded(start: bytes, is_cut: bool) -> tuple[str, bool]:
-    """The text, and whether that is a guess. Incrementally, because the cut may fall inside a character."""
-    evident = texts.evident_encoding(start)
-    try:
-        return codecs.getincrementaldecoder(evident or "utf-8")().decode(start, final=not is_cut), False
-    except UnicodeError:
-        likely = evident or ("utf-8" if code_pages.is_damaged_utf8(start) else "cp1252")
-        return start.decode(likely, errors="replace"), True
+def variables(
+    preview: Preview, path: str, locate: markdown.Locate, masked: Callable[[str], str] = str
+) -> dict[str, Any]:
+    """Return what `parts/preview.html` needs. `locate` gives the addresses of this file and those beside it."""
+    parts = preview.blocks
+    if preview.kind in ("markdown", "text"):
+        parts = (Block("markdown" if preview.kind == "markdown" else "output", preview.text),)
+    folder = path.rpartition("/")[0]
+    return {
+        "preview": preview,
+        "name": path,
+        "blocks": [
+            msgspec.structs.replace(each, text=masked(each.text), rows=[[*map(masked, row)] for row in each.rows])
+            for each in parts
+        ],
+        "source": locate(path, True),
+        "encoding": _ENCODINGS.get(preview.guess) or preview.guess.upper().replace("CP12", "Windows-12"),
+        "as_markdown": lambda text: Markup(markdown.render(text, folder, locate)),
+        "as_html": lambda text: Markup(markdown.clean(text, folder, locate)),
+    }
+
+
+def _longest(kind: Kind | None) -> int:
+    return MAX_MARKDOWN_BYTES if kind == "markdown" else MAX_TEXT_BYTES
 
 
 def _table(text: str, is_cut: bool) -> Preview:
-    if text[:4].lower() == "sep=":
-        text = text[5:]
-    separator = max(",;\t|", key=lambda each: _evenness(text, each))
-    rows = _rows(text, separator, MAX_ROWS + 2)
-    if is_cut and 1 < len(rows) <= MAX_ROWS + 1:
-        rows.pop()
+    separator, above, rows = delimited.read(text)
+    rows = rows[:-1] if is_cut and len(rows) > 1 else rows
     if not rows:
         return Preview("text", text)
     width = max(map(len, rows[: MAX_ROWS + 1]))
-    shown = tuple((row + [""] * width)[: min(width, MAX_COLUMNS)] for row in rows[: MAX_ROWS + 1])
-    return Preview("table", rows=shown, is_partial=is_cut or len(rows) > len(shown) or width > MAX_COLUMNS)
-
-
-def _evenness(text: str, separator: str) -> tuple[int, int]:
-    """How many of the first rows it splits into the same number of cells, and that number."""
-    widths = [len(row) for row in _rows(text, separator, 20) if len(row) > 1]
-    return max(((widths.count(width), width) for width in widths), default=(0, 0))
-
-
-def _rows(text: str, separator: str, limit: int) -> list[list[str]]:
-    return list(islice(filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator)), limit))
+    table = blocks.table(
+        rows, delimited.column_types([row[:MAX_COLUMNS] for row in rows], decimal_comma=separator != ",")
+    )
+    parts = (*map(blocks.note, above), table, *([] if is_cut else [blocks.extent(len(rows) - 1, width)]))
+    is_partial = is_cut or len(rows) > len(table.rows) or width > MAX_COLUMNS
+    return Preview("table", rows=tuple(table.rows), is_partial=is_partial, blocks=parts)

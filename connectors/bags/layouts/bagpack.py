@@ -7,7 +7,7 @@ import msgspec
 from connectors import xml
 from connectors.bags.layouts.base import MAX_METADATA_BYTES, Draft, Layout, require_fields
 from connectors.bags.sources import Source
-from connectors.dataset import Organisation
+from connectors.dataset import Distribution, Organisation
 
 DATACITE_FILE, DATASET_FILE = "metadata/datacite.xml", "metadata/dataset.json"
 IDENTIFIER = "https://raw.githubusercontent.com/RDAResearchDataRepositoryInteropWG/bagit-profiles/master/generic/0.1/profile.json"
@@ -33,9 +33,16 @@ class BagPack(Layout):
 
 
 def description_files(draft: Draft) -> dict[str, bytes]:
-    """DataCite XML for others, and the whole description as JSON."""
+    """DataCite XML for others, the whole description as JSON, and what makes the bag's folder an RO-Crate."""
     from connectors import formats
+    from connectors.formats.ro_crate import writer as ro_crate
 
     publisher = draft.dataset.publisher or (Organisation(draft.publisher) if draft.publisher else None)
     dataset = msgspec.structs.replace(draft.dataset, publisher=publisher)
-    return {DATACITE_FILE: formats.write(dataset, "datacite"), DATASET_FILE: dataset.to_json().encode()}
+    payload = (Distribution(x.name, None, None, x.media_type, x.size, x.sha256) for x in draft.payload)
+    return {
+        DATACITE_FILE: formats.write(dataset, "datacite"),
+        DATASET_FILE: dataset.to_json().encode(),
+        # A tag file, so that the payload is exactly the dataset's files.
+        ro_crate.FILE_NAME: ro_crate.beside_files(dataset, payload, ["data"]),
+    }

@@ -1,6 +1,7 @@
 """The side panel about one item, and a file's preview."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from litestar import Response
 
@@ -37,7 +38,7 @@ def show(db: Reader, item: Item, query: Form) -> Response[bytes]:
     return rendering.page(db.hub, "collections/panel.html", **variables(db, item, all_versions=query.checked("all")))
 
 
-def preview(db: Reader, item: Item, _: Form) -> Response[bytes]:
+def preview(db: Reader, item: Item, query: Form) -> Response[bytes]:
     entry, hub = item.entry, db.hub
     access.require_level(item.rights, Access.READ)
     if not entry.sha256 or entry.deleted_at:
@@ -45,10 +46,17 @@ def preview(db: Reader, item: Item, _: Form) -> Response[bytes]:
     shown = previews.read(
         hub, entry.sha256, entry.size or 0, previews.kind_of(entry.name, entry.content_type, entry.size)
     )
-    if shown.text or shown.rows:
+    if shown.kind and shown.kind not in previews.PLAYED:
         hub.audit.record("FS_READ", item.user, path=f"/{entry.path}", version=entry.version, success=True)
-    image = f"{paths.iri(hub, entry.path)}?version={entry.version}"
-    return rendering.page(hub, "parts/preview.html", preview=shown, name=entry.name, image=image)
+    top, _, path = entry.path.partition("/")
+
+    def locate(other: str, as_picture: bool) -> str:
+        if not as_picture:
+            return urlsplit(hub.url(f"/collections/{paths.encoded(f'{top}/{other}')}")).path
+        version = f"?version={entry.version}" if other == path else ""
+        return urlsplit(hub.url()).path + f"{paths.WEBDAV_ROOT}/{paths.encoded(f'{top}/{other}')}{version}"
+
+    return rendering.page(hub, "parts/preview.html", **previews.variables(shown, path, locate) | {"name": entry.name})
 
 
 def _link_days(longest: float) -> list[float]:

@@ -1,49 +1,101 @@
-"""The list of a dataset's files, on its landing page and on pages of its own."""
+"""A dataset's files as a tree with a filter, on its landing page and on pages of their own."""
 
-from collections.abc import Mapping
+from itertools import accumulate
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from litestar import Response, get
-from litestar.params import FromPath
+from litestar.params import FromPath, FromQuery
 
-from app.accounts.user import User
-from app.catalog import browsing, files, presentation, urls
-from app.catalog.record import Layer, Record
+from app.catalog import file_tree
+from app.catalog.file_tree import Folder
+from app.catalog.files import File
+from app.publishing import dataset_view
+from app.publishing.dataset_view import DatasetView
+from app.repository import paths
 from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.pages import rendering
 from app.web.pages.paging import Pager
-from app.web.pages.public import file_previews
+from app.web.pages.public import file_previews, frames
 from app.web.paging import PageNumber
 from connectors.dataset import Distribution
 from connectors.formats.tidy import tidy_distribution
 
 PAGE_SIZE = 500
+# Rows that are fetched into a page that is open.
+PART_SIZE = 100
 
 
-class FilePage(NamedTuple):
+class Row(NamedTuple):
+    item: File | Folder
+    label: str
+    depth: int = 0
+    # Of a folder, that its content follows.
+    is_open: bool = False
+
+    @property
+    def is_folder(self) -> bool:
+        return isinstance(self.item, Folder)
+
+    @property
+    def has_preview(self) -> bool:
+        return isinstance(self.item, File) and file_previews.kind_of(self.item) is not None
+
+
+class Listing(NamedTuple):
+    """Some of the files that we hold. `total` counts the rows of all pages."""
+
+    rows: list[Row]
+    total: int
+    # What is listed, unless it is a filter's matches.
+    folder: Folder | None = None
+
+
+class Elsewhere(NamedTuple):
+    """The distributions of a dataset whose files we do not hold."""
+
     rows: list[Distribution]
     total: int
-    size: int | None = None
-    # The ZIP of all files, where we hold them.
-    archive: str | None = None
-    # Routes, by the paths of the files that have one.
-    previews: Mapping[str, str] = {}
 
 
-def file_page(db: Reader, visitor: User | None, record: Record, *, size: int, page: int = 1) -> FilePage | None:
-    """None if the files are closed to the visitor."""
-    offset = (page - 1) * size
-    if record.collection_id is None:
-        listed = list(filter(None, map(tidy_distribution, presentation.describe(db, record).distributions)))
-        return FilePage(listed[offset : offset + size], len(listed))
-    if not files.can_read(db, visitor, record):
-        return None
-    rows = [
-        files.as_distribution(db.hub, record, each) for each in files.listing(db, record, offset=offset, limit=size)
-    ]
-    previews = {each.title: route for each in rows if each.title and (route := file_previews.route_of(record.id, each))}
-    return FilePage(rows, *files.totals(db, record.collection_id), urls.archive(db.hub, record.id), previews)
+def overview(db: Reader, view: DatasetView, most: int) -> Listing:
+    """List a small dataset whole, with its folders open, and of a large one the top."""
+    tree = view.tree(db)
+    top = tree.level("", limit=most)
+    if top.folder.files > most:
+        return Listing([Row(each, each.path) for each in top.items], top.total, top.folder)
+    rows = _opened(tree.all_files())
+    return Listing(rows, len(rows), top.folder)
+
+
+def elsewhere(described: list[Distribution], size: int, page: int = 1) -> Elsewhere:
+    listed = list(filter(None, map(tidy_distribution, described)))
+    return Elsewhere(listed[(page - 1) * size : page * size], len(listed))
+
+
+def _opened(files: list[File]) -> list[Row]:
+    sizes: dict[str, list[int]] = {}
+    for file in files:
+        for above in paths.ancestors(file.path):
+            sizes.setdefault(above, []).append(file.entry.size or 0)
+    folders = [Folder(path, len(each), sum(each)) for path, each in sizes.items()]
+
+    def place(item: File | Folder) -> list[tuple[bool, str]]:
+        *above, name = item.path.split("/")
+        return [*((False, each) for each in above), (isinstance(item, File), name)]
+
+    items: list[File | Folder] = [*folders, *files]
+    return [Row(each, paths.split(each.path)[1], each.path.count("/"), True) for each in sorted(items, key=place)]
+
+
+def _listing(db: Reader, view: DatasetView, folder: str, text: str, offset: int, size: int) -> Listing:
+    tree = view.tree(db)
+    if text:
+        found = tree.paths(file_tree.matcher(text))
+        return Listing([Row(each, each.path) for each in tree.files_at(found[offset : offset + size])], len(found))
+    level = tree.level(folder, offset=offset, limit=size)
+    return Listing([Row(each, paths.split(each.path)[1]) for each in level.items], level.total, level.folder)
 
 
 @get("/datasets/{dataset_id:str}/contents", sync_to_thread=True, exception_handlers={Exception: rendering.error_page})
@@ -52,15 +104,30 @@ def list_contents(
     visitor: Visitor,
     dataset_id: FromPath[str],
     page: PageNumber = 1,
+    folder: FromQuery[str] = "",
+    q: FromQuery[str] = "",
+    part: FromQuery[str] = "",
 ) -> Response[bytes]:
+    """One `folder`, or the files that match `q`. With `part`, only the rows, for a tree that is on a page already."""
+    size, text, folder = PART_SIZE if part else PAGE_SIZE, q.strip(), paths.from_text(folder)
     with hub.read() as db:
-        record = browsing.find(db, visitor, Layer.DATASET, dataset_id)
-        if record.collection_id is not None:
-            files.require_readable(db, visitor, record)
-        listed = file_page(db, visitor, record, size=PAGE_SIZE, page=page)
-    pager = Pager(page, listed.total if listed else 0, PAGE_SIZE)
-    title, iri = record.dataset.title or "Untitled", urls.iri_of(hub, record)
-    return rendering.page(hub, "public/contents.html", user=visitor, title=title, iri=iri, files=listed, pager=pager)
+        view = dataset_view.find(db, visitor, dataset_id)
+        if view.record.collection_id is None:
+            listed: Listing | Elsewhere = elsewhere(view.describe(db).distributions, size, page)
+        else:
+            listed = _listing(db, view, folder, text, (page - 1) * size, size)
+    asked = {name: value for name, value in (("folder", folder), ("q", text)) if value}
+    pager = Pager(page, listed.total, size, lambda number: f"?{urlencode({**asked, 'page': number})}")
+    held = isinstance(listed, Listing)
+    return frames.page(
+        view,
+        "public/tree_rows.html" if part and held else "public/contents.html",
+        files=listed,
+        held=held,
+        pager=pager,
+        text=text,
+        trail=list(accumulate(folder.split("/"), "{}/{}".format)) if folder and not text else [],
+    )
 
 
 HANDLERS = [list_contents]

@@ -12,7 +12,14 @@ from app.errors import NotFound
 from app.web.dependencies import TheHub
 
 # The search page with a query has endless variants, and the ZIP repeats the files.
-_NOT_FOR_ROBOTS = ("/api/", "/datasets?", "/datasets/*/files.zip", "/datasets/*/changes", "/login")
+_NOT_FOR_ROBOTS = (
+    "/api/",
+    "/datasets?",
+    "/datasets/*/files.zip",
+    "/datasets/*/changes",
+    "/datasets/*/contents?",
+    "/login",
+)
 
 
 @route("/robots.txt", http_method=["GET", "HEAD"], sync_to_thread=False)

@@ -2,27 +2,18 @@
 
 from typing import Any
 
-import msgspec
-
 from app.accounts.user import User
-from app.catalog import browsing, exports, permissions, presentation, records, signposts, urls, versions
-from app.catalog.record import Layer, Origin, Record
-from app.catalog.usage import reports
-from app.preservation.status import archive_status
-from app.preservation.vault import objects
+from app.catalog import browsing, permissions, presentation, records, signposts, urls, versions
+from app.catalog.record import Layer, Record
+from app.publishing import dataset_view
 from app.search import query
 from app.store.transaction import Reader
-from app.web.pages.public import contents
+from app.web.pages.public import landing_page
 from app.web.pages.rendering import render
-from connectors.dataset import Dataset
-from connectors.formats import citation
-from connectors.formats.schema_org.writer import script
 from connectors.formats.tidy import tidy
-from connectors.formats.values import dates, identifiers
 
 LISTED_CHILDREN = 20
 LISTED_CATALOGS = 200
-LISTED_FILES = 50
 _RDF_FORMATS = {"ttl": "Turtle", "jsonld": "JSON-LD", "rdf": "RDF/XML"}
 _LAYER_NAMES = {
     Layer.REPOSITORY: "FAIR Data Point",
@@ -33,13 +24,9 @@ _LAYER_NAMES = {
 
 def html(db: Reader, visitor: User | None, record: Record) -> bytes:
     """For a visitor who may see the record."""
-    dataset = presentation.describe(db, record)
-    dataset = tidy(msgspec.structs.replace(dataset, distributions=dataset.distributions[: LISTED_FILES + 1]))
-    shared = {
+    shared: dict[str, Any] = {
         "user": visitor,
         "record": record,
-        "dataset": dataset,
-        "title": dataset.title or (db.hub.settings.site_name if record.layer == Layer.REPOSITORY else "Untitled"),
         "kind": _LAYER_NAMES.get(Layer(record.layer), record.layer.capitalize()),
         "iri": urls.iri_of(db.hub, record),
         "iri_of": lambda other: urls.iri_of(db.hub, other),
@@ -48,7 +35,11 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
         "rdf_formats": _RDF_FORMATS,
     }
     if record.layer == Layer.DATASET:
-        return render(db.hub, "public/dataset.html", **shared, **_of_dataset(db, visitor, record, dataset))
+        view = dataset_view.of(db.hub, visitor, record)
+        return render(db.hub, "public/dataset.html", **shared | landing_page.variables(db, view))
+    dataset = tidy(presentation.describe(db, record))
+    title = dataset.title or (db.hub.settings.site_name if record.layer == Layer.REPOSITORY else "Untitled")
+    shared |= {"dataset": dataset, "title": title}
     if record.layer in (Layer.REPOSITORY, Layer.CATALOG):
         return render(db.hub, "public/catalog.html", **shared, **_of_catalog(db, visitor, record))
     return render(db.hub, "public/record.html", **shared)
@@ -70,31 +61,6 @@ def _trail(db: Reader, visitor: User | None, record: Record) -> list[Record]:
     above = (records.get(db, each) for each in dict.fromkeys((record.catalog_id, record.parent_id)) if each)
     shown = (each for each in above if each and each.id != record.id and each.layer != Layer.REPOSITORY)
     return [each for each in shown if permissions.can_see(db, visitor, each)]
-
-
-def _of_dataset(db: Reader, visitor: User | None, record: Record, dataset: Dataset) -> dict[str, Any]:
-    catalog = records.parent(db, record)
-    catalog = catalog if catalog and permissions.can_see(db, visitor, catalog) else None
-    named_catalog = catalog and (urls.iri_of(db.hub, catalog), catalog.dataset.title or "")
-    cited = msgspec.structs.replace(dataset, distributions=[])
-    line = [each for each in versions.line(db, record) if permissions.can_see(db, visitor, each)]
-    return {
-        "catalog": catalog,
-        "harvested": record.origin == Origin.HARVESTED,
-        "published": dates.published(dataset),
-        "available": dates.date_of(dataset, "Available"),
-        "cite_as": identifiers.cite_as(dataset),
-        "citations": {style.label: style.render(cited) for style in citation.STYLES.values()},
-        "markup": script(dataset, catalog=named_catalog),
-        "exports": {each.label: urls.export(db.hub, record.id, each.name) for each in exports.BY_NAME.values()},
-        "files": contents.file_page(db, visitor, record, size=LISTED_FILES),
-        "data_records": browsing.children(db, visitor, record, Layer.DATA_RECORD, limit=LISTED_CHILDREN),
-        "versions": line[::-1] if len(line) > 1 else [],
-        "newest": next((each for each in reversed(line) if each.public and each.number > record.number), None),
-        "archived": (archived := archive_status(db, record.id)),
-        "vault_copy": archived and objects.at_address(db, archived.archive_url),
-        "usage_is_public": record.public and reports.is_public(db, record),
-    }
 
 
 def _of_catalog(db: Reader, visitor: User | None, record: Record) -> dict[str, Any]:

@@ -19,15 +19,6 @@ on("reset", "form", (form) => form.removeAttribute("data-unsaved"));
 on("saved", "form", (form) => form.removeAttribute("data-unsaved"));
 addEventListener("beforeunload", (event) => document.querySelector("[data-unsaved]") && event.preventDefault());
 
-on("click", "a[data-shows]", (link, event) => {
-  const figure = document.getElementById("shown-file");
-  if (!figure || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  figure.firstElementChild.textContent = link.dataset.shows;
-  figure.firstElementChild.focus();
-  load(figure.lastElementChild, `${link.href}?part=preview`);
-});
-
 on("click", "[data-copy]", async (button) => {
   const label = button.querySelector("span");
   await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent.trim());

@@ -1,0 +1,151 @@
+"""The tables among a dataset's files, with their columns, for programs that load the rows. Callers have checked access.
+
+Loaders expect UTF-8, commas and one header with distinct names. A table saved in another way is offered as such a copy.
+"""
+
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+import msgspec
+
+from app.catalog import preview_cache
+from app.errors import DomainError
+from app.repository import verified_reads
+from app.store.hub import Hub, per_hub
+from connectors.dataset import Distribution
+from connectors.formats.croissant import Table
+from connectors.previews import delimited
+
+# A table up to this size is read whole, so that its types hold for every row.
+MAX_WHOLE_BYTES = 8 * 1024**2
+MAX_READ_BYTES = 32 * 1024**2
+MAX_TABLES, MAX_PARQUET_FILES = 100, 5
+
+_START_BYTES = 64 * 1024
+_SUFFIXES = (".csv", ".tsv", ".tab")
+_MEDIA_TYPES = {",": "text/csv", "\t": "text/tab-separated-values"}
+_ARROW_TYPES = {
+    "u?int": "integer",
+    "(half)?float|double|decimal": "number",
+    "bool": "boolean",
+    "date|timestamp": "date",
+}
+
+
+class _Shape(NamedTuple):
+    columns: list[tuple[str, str]]
+    media_type: str
+    # The size and SHA-256 of the plain copy, if the file is not plain itself.
+    copy: tuple[int, str] | None = None
+
+
+def among(hub: Hub, files: Sequence[Distribution], copy_address: Callable[[str], str]) -> list[Table]:
+    """Describe the tables among files, whose titles are their paths. `copy_address` gives that of a plain copy."""
+    tables = []
+    for file, shape in _shapes(hub, files):
+        loaded = msgspec.structs.replace(file, media_type=shape.media_type)
+        if shape.copy:
+            name, address = f"{file.title} as plain CSV", copy_address(file.title or "")
+            loaded = Distribution(name, address, None, shape.media_type, *shape.copy)
+        tables.append(Table(loaded, shape.columns, file.title))
+    return tables
+
+
+def as_plain_csv(hub: Hub, path: str, sha256: str, size: int) -> bytes:
+    """Return a text table in UTF-8, with commas, and with its header first. The cells stay as they are."""
+    if PurePosixPath(path.lower()).suffix not in _SUFFIXES or size > MAX_WHOLE_BYTES:
+        raise DomainError(f"Only a CSV or TSV file of at most {MAX_WHOLE_BYTES // 2**20} MiB has a plain copy.")
+    found = _read(verified_reads.whole(hub, sha256, size), is_cut=False)
+    if found is None:
+        raise DomainError("This file is no table with a header.")
+    return _plain(found[0])
+
+
+def _shapes(hub: Hub, files: Sequence[Distribution]) -> Iterator[tuple[Distribution, _Shape]]:
+    def ending_in(*suffixes: str) -> list[Distribution]:
+        return [each for each in files if each.size and (each.title or "").lower().endswith(suffixes)]
+
+    left = MAX_READ_BYTES
+    for file in ending_in(*_SUFFIXES)[:MAX_TABLES]:
+        size = file.size or 0
+        whole = size <= _START_BYTES or size <= min(left, MAX_WHOLE_BYTES)
+        left -= size if whole else 0
+        if shape := _of_text_cached(hub)(file.sha256 or "", size, whole):
+            yield file, shape
+    for file in ending_in(".parquet")[:MAX_PARQUET_FILES]:
+        if shape := _of_parquet(hub, file):
+            yield file, shape
+
+
+@per_hub
+def _of_text_cached(hub: Hub) -> Callable[[str, int, bool], _Shape | None]:
+    return lru_cache(maxsize=1000)(partial(_of_text, hub))
+
+
+def _of_text(hub: Hub, sha256: str, size: int, whole: bool) -> _Shape | None:
+    with verified_reads.opened(hub, sha256, size, hash_up_to=size if whole else 0) as content:
+        found = _read(content.read(size if whole else _START_BYTES), is_cut=not whole)
+    if found is None:
+        return None
+    table, is_plain = found
+    types = delimited.column_types(table.rows)
+    if not whole:
+        # A fraction further down would be cut off by a loader that expects whole numbers.
+        types = [{"integer": "number", "boolean": "text"}.get(each, each) for each in types]
+    columns = list(zip(_distinct(table.rows[0]), types, strict=True))
+    if is_plain:
+        return _Shape(columns, _MEDIA_TYPES[table.separator])
+    copy = _plain(table)
+    return _Shape(columns, "text/csv", (len(copy), hashlib.sha256(copy).hexdigest())) if whole else None
+
+
+def _read(content: bytes, *, is_cut: bool) -> tuple[delimited.Table, bool] | None:
+    """Return the table, and whether a loader reads the file as it is."""
+    text, guessed = delimited.decoded(content, is_cut=is_cut)
+    try:
+        table = delimited.read(text)
+    except csv.Error:
+        return None
+    table = table._replace(rows=table.rows[:-1]) if is_cut else table
+    if "\0" in text or not table.rows or max(map(len, table.rows)) > len(table.rows[0]):
+        return None
+    is_utf8 = guessed is None and b"\0" not in content and not content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    has_plain_header = not table.above and text[:4].lower() != "sep=" and _distinct(table.rows[0]) == table.rows[0]
+    return table, is_utf8 and has_plain_header and table.separator in _MEDIA_TYPES
+
+
+def _distinct(header: list[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for number, given in enumerate(header, 1):
+        name = given if given.strip() else f"column_{number}"
+        while name in names:
+            name = f"{name}_{number}"
+        names[name] = None
+    return list(names)
+
+
+def _plain(table: delimited.Table) -> bytes:
+    written = io.StringIO()
+    csv.writer(written).writerows([_distinct(table.rows[0]), *table.rows[1:]])
+    return written.getvalue().encode()
+
+
+def _of_parquet(hub: Hub, file: Distribution) -> _Shape | None:
+    blocks = preview_cache.blocks_of(hub, file.sha256 or "", file.size or 0, "parquet")
+    if isinstance(blocks, str):
+        return None
+    first, *wider = (each for each in blocks if each.kind == "table")
+    stated = wider[0].rows[1:] if wider else zip(first.rows[0], first.types, strict=True)
+    columns = [
+        (name, next((ours for arrow, ours in _ARROW_TYPES.items() if re.match(arrow, kind)), "text"))
+        for name, kind in stated
+        if "<" not in kind or kind.startswith("dictionary")
+        if not name.startswith("__index_level_")
+    ]
+    return _Shape(columns, "application/x-parquet") if columns else None

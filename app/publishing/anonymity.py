@@ -1,0 +1,133 @@
+"""Showing a dataset to reviewers who must not learn who made it."""
+
+import re
+from collections.abc import Iterator
+
+import msgspec
+
+from app.catalog import records
+from app.catalog.file_tree import FileTree
+from app.catalog.record import Record
+from app.repository import verified_reads
+from app.repository.tables import Collection, Workspace
+from app.store.hub import Hub
+from app.store.transaction import Reader
+from connectors.dataset import Agent, Dataset, Subject, Text
+from connectors.folders import description, readme
+from connectors.formats.values import agents
+from connectors.previews import delimited
+
+# Files that are there to say who made the data.
+WITHHELD = frozenset(
+    {*description.READERS, "datacite.json", "ro-crate-preview.html", "codemeta.json"}
+    | {f"{stem}{ending}" for stem in ("authors", "contributors", "citation") for ending in ("", ".md", ".txt", ".bib")}
+)
+HIDDEN = "(withheld)"
+MAX_REVEALING = 20
+
+_SHORTEST_WORD = 3
+_SEARCHED_FILES, _SEARCHED_BYTES = 200, 256 * 1024
+_ANY_ADDRESS = r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+|\b(?:\d{4}-){3}\d{3}[\dX]\b"
+
+
+class Blinding:
+    """Knows the names in a publication's description, and takes them out of other text as well."""
+
+    def __init__(self, db: Reader, record: Record) -> None:
+        dataset = record.dataset
+        loose = {*_whole_names(dataset)}
+        # A family name or a workspace's may also be an ordinary word, so these count only as they are spelt.
+        exact = {*_family_names(dataset), *_places_on_the_hub(db, record)}
+        exact |= {each.upper() for each in exact}
+        known = "|".join(filter(None, (_any_of(loose) and f"(?i:{_any_of(loose)})", _any_of(exact))))
+        self._names = re.compile(rf"(?<![^\W_])(?:{known})(?![^\W_])|{_ANY_ADDRESS}" if known else _ANY_ADDRESS)
+        self._in_paths = re.compile(rf"(?<![^\W\d_])(?:{_any_of(loose | exact) or '(?!)'})(?![^\W\d_])", re.I)
+
+    def text(self, text: str) -> str:
+        return self._names.sub(HIDDEN, text)
+
+    def dataset(self, whole: Dataset) -> Dataset:
+        """Keep only the parts that are known to say nothing of people, so that a part added later stays out."""
+        return Dataset(
+            landing_page=whole.landing_page,
+            titles=self._texts(whole.titles),
+            descriptions=self._texts(whole.descriptions),
+            creators=[Agent("Anonymous", kind="Organizational")],
+            year=whole.year,
+            dates=[msgspec.structs.replace(each, information=None) for each in whole.dates],
+            resource_type_general=whole.resource_type_general,
+            keywords=self._subjects(whole.keywords),
+            disciplines=self._subjects(whole.disciplines),
+            licenses=[each for each in whole.licenses if each.spdx],
+            access=whole.access,
+            places=[msgspec.structs.replace(each, name=each.name and self.text(each.name)) for each in whole.places],
+            periods=[msgspec.structs.replace(each, text=each.text and self.text(each.text)) for each in whole.periods],
+            languages=whole.languages,
+            version=whole.version and self.text(whole.version),
+            distributions=whole.distributions,
+        )
+
+    def is_in_text(self, text: str) -> bool:
+        return bool(self._names.search(text))
+
+    def is_in_path(self, path: str) -> bool:
+        return bool(self._in_paths.search(path))
+
+    def _texts(self, texts: list[Text]) -> list[Text]:
+        return [Text(self.text(each.text), each.lang, each.type) for each in texts]
+
+    def _subjects(self, subjects: list[Subject]) -> list[Subject]:
+        return [Subject(each.text, each.lang) for each in subjects if not self.is_in_text(each.text)]
+
+
+def revealing_files(hub: Hub, record: Record) -> list[str]:
+    """List files that an anonymous link gives out although their path or text names someone. No download is altered.
+
+    All paths are looked at, and the text of the README and of the first small files. The caller has checked permission.
+    """
+    with hub.read() as db:
+        blinding, files = Blinding(db, record), FileTree(db, record, WITHHELD)
+        found = dict.fromkeys(path for path, _ in files.paths(blinding.is_in_path))
+        some = {each.path: each.entry for each in (*files.named(readme.NAMES), *files.all_files(_SEARCHED_FILES))}
+    for path, entry in some.items():
+        if entry.sha256 and entry.size and entry.size <= _SEARCHED_BYTES:
+            content = verified_reads.whole(hub, entry.sha256, entry.size)
+            is_text = b"\0" not in content or content.startswith((b"\xff\xfe", b"\xfe\xff"))
+            if is_text and blinding.is_in_text(delimited.decoded(content, is_cut=False).text):
+                found[path] = None
+    return list(found)[:MAX_REVEALING]
+
+
+def _any_of(names: set[str]) -> str:
+    usable = sorted((each for each in names if len(each.strip()) > 1), key=lambda each: (-len(each), each))
+    return "|".join(r"[\s_-]+".join(map(re.escape, each.split())) for each in usable)
+
+
+def _people(dataset: Dataset) -> list[Agent]:
+    return [*dataset.creators, *dataset.contributors, *dataset.contacts]
+
+
+def _whole_names(dataset: Dataset) -> Iterator[str]:
+    stated: list[str | None] = [dataset.publisher and dataset.publisher.name]
+    for who in _people(dataset):
+        family, given = agents.name_parts(who) or ("", "")
+        stated += [who.name, given and f"{given} {family}", given and f"{family} {given}", who.ror]
+        stated += [part for each in who.affiliations for part in (each.name, each.ror)]
+    for grant in dataset.funding:
+        stated += [grant.funder, grant.award_title, grant.award_uri]
+        stated += [grant.award_number if len(grant.award_number or "") > _SHORTEST_WORD else None]
+    return filter(None, stated)
+
+
+def _family_names(dataset: Dataset) -> Iterator[str]:
+    for who in _people(dataset):
+        parts = agents.name_parts(who)
+        family = parts[0] if parts else "" if agents.is_organisation(who) else who.name.rpartition(" ")[2]
+        yield from (each for each in (family, family.rpartition(" ")[2]) if len(each) > 1)
+
+
+def _places_on_the_hub(db: Reader, record: Record) -> Iterator[str]:
+    collection, catalog = db.get(Collection, record.collection_id), records.parent(db, record)
+    workspace = db.get(Workspace, collection.workspace_id) if collection else None
+    names = [catalog and catalog.dataset.title, *((workspace.code, workspace.title) if workspace else ())]
+    return (each for each in names if each and len(each) >= _SHORTEST_WORD)

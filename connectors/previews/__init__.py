@@ -1,0 +1,1 @@
+"""Showing strangers' files without running them: Markdown, tables, and richer formats read in a child process."""
