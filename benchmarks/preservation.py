@@ -3,15 +3,19 @@
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from typing import Any
 
 from benchmarks.filling import fill
 from benchmarks.harness import PeakMemory, Result, main, running_hub, scratch, seconds
+from tests.support.clamd import Scanner
 from tests.support.files import new_collection, publish_data
-from tests.support.hubs import ok, wait_for
+from tests.support.hubs import HubProcess, ok, wait_for
+from tests.support.outside import TOOLS
 from tests.support.preserving import ask, current
 from tests.support.publishing import REQUIRED, Published
 from tests.support.repositories import repository
@@ -53,31 +57,64 @@ def large_file(folder: Path, megabytes: int) -> Result:
     return Result(f"Archive a peer's dataset of {megabytes:,} MB", took, peak_mb=memory.mb)
 
 
-def many_files(folder: Path, count: int) -> Result:
-    """The hub is data node, bot and archive at once."""
-    with running_hub(folder) as hub:
+@contextmanager
+def scanner(folder: Path) -> Iterator[str | None]:
+    """The address of a clamd, if `make tools` has installed one."""
+    if not (TOOLS / "clamav/bin/clamd").exists():
+        yield None
+        return
+    running = Scanner(folder)
+    try:
+        yield running.start().url
+    finally:
+        running.stop()
+
+
+def many_files(folder: Path, count: int) -> Iterator[Result]:
+    """The hub is data node, bot and archive at once. Its memory includes siegfried's, and not clamd's."""
+    replicas = f"{folder}/first,{folder}/second"
+    with (
+        scanner(folder / "clamd") as clamd,
+        running_hub(folder, clamd_url=clamd, replica_urls=replicas, preferred_formats="text/*") as hub,
+    ):
         collection = new_collection(hub.admin, hub.new_workspace(), {}, name="many")
         batches = {f"many/batch {first}": min(1000, count - first) for first in range(0, count, 1000)}
         fill(hub, hub.admin.username, batches)
         publish_data(hub.admin, collection)
-        made = ok(
-            hub.admin.post("/api/publications/", json={"collection": collection, "title": "Many", **REQUIRED})
-        ).json()
-        request = ask(hub.admin, Published(made["id"], made["iri"], "", "", "", {}))
+        body = {"collection": collection, "title": "Many", **REQUIRED}
+        made = slowly(
+            lambda: (answer := ok(hub.admin.post("/api/publications/", json=body), 201, 503)).is_success and answer
+        )
+        dataset = Published(made.json()["id"], made.json()["iri"], "", "", "", {})
+        checks = "with virus check, formats, PREMIS and two replicas" if clamd else "without a virus check"
+        for name in (
+            f"Archive the hub's own dataset of {count:,} files, {checks}",
+            "Archive it again, as a second version",
+        ):
+            with PeakMemory(hub.process.pid) as memory:
+                took = seconds(partial(archive, hub, dataset))
+            yield Result(name, took, peak_mb=memory.mb)
 
-        def has_ended() -> bool:
-            time.sleep(2)
-            return current(hub.admin, request)["status"] not in ("pending", "in_progress")
 
-        with PeakMemory(hub.process.pid) as memory:
-            took = seconds(lambda: wait_for(has_ended, "the outcome", PATIENCE))
-        assert (outcome := current(hub.admin, request))["status"] == "archived", outcome
-    return Result(f"Archive the hub's own dataset of {count:,} files", took, peak_mb=memory.mb)
+def archive(hub: HubProcess, dataset: Published) -> None:
+    """From the request until the report of formats and the replicas have the version too."""
+    request = ask(hub.admin, dataset)
+    slowly(lambda: current(hub.admin, request)["status"] not in ("pending", "in_progress"))
+    assert (outcome := current(hub.admin, request))["status"] == "archived", outcome
+    slowly(lambda: not hub.admin.get("/api/vault/formats").json()["objectsWaiting"])
+    slowly(lambda: not any(each["versionsBehind"] for each in hub.admin.get("/api/vault/replicas").json()))
+
+
+def slowly(condition: Callable[[], Any]) -> Any:
+    """Wait for the condition, asking so seldom that it costs nothing."""
+    while not (result := condition()):
+        time.sleep(2)
+    return result
 
 
 def run(scale: float) -> Iterator[Result]:
     with scratch() as folder:
-        yield many_files(folder, max(1, int(50_000 * scale)))
+        yield from many_files(folder, max(1, int(50_000 * scale)))
     with scratch() as folder:
         yield large_file(folder, max(1, int(10_000 * scale)))
 

@@ -92,7 +92,7 @@ def identification(formats: Iterable[Format | None], at: datetime) -> list[Event
     if not found:
         return []
     unknown, mismatched = sum(not each.puid for each in found), sum(each.mismatched for each in found)
-    detail = f"Of {len(found)} files, {unknown} were not identified and {mismatched} do not match their extension."
+    detail = f"Files: {len(found)}. Not identified: {unknown}. Not matching their extension: {mismatched}."
     return [
         Event("format identification", at, detail, "warning" if unknown or mismatched else "success", found[0].tool)
     ]

@@ -66,6 +66,7 @@ def _of_root(hub: Hub, graph: Graph, root: NamedNode) -> None:
     graph.add(root, FDP.hasSoftwareVersion, Literal(f"Fairhaven {__version__}"))
     graph.default(root, DCAT.endpointDescription, NamedNode(hub.url("/api/schema/openapi.json")))
     graph.default(root, DCT.accessRights, NamedNode(EU_URIS[Access.OPEN]))
+    graph.add(root, R3D.policy, NamedNode(hub.url("/preservation-policy")))
     for name, (kind, path) in _APIS.items():
         api = NamedNode(f"{root.value}#{name}")
         graph.add(root, R3D.api, api)

@@ -15,6 +15,7 @@ from app.catalog.tables import Publication
 from app.errors import Conflict, DomainError, NotFound
 from app.publishing import fields, permissions, readiness, sync
 from app.publishing.fields import Fields
+from app.publishing.inspection import clearance
 from app.publishing.reviews import review_check
 from app.repository import lookup, paths
 from app.repository.tables import Collection
@@ -128,6 +129,11 @@ def _require_only_one(db: Reader, collection_id: int) -> None:
 def _ready(db: Reader, record: Record, collection: Collection, state: State) -> State:
     if withdrawing.settable(state, "a publication") == State.PUBLISHED:
         readiness.require_ready(db, collection, sync.own_fields(db, record))
+        if record.state != State.PUBLISHED:
+            # A review may take longer than a scan is good for, and the reviewer is not the one to wait for another.
+            clearance.require_cleared(
+                db, collection.id, None if review_check.pending(db, record) else clearance.GOOD_FOR
+            )
     return state
 
 

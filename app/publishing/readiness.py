@@ -11,10 +11,12 @@ from app.fdp import validation
 from app.fdp.documents import Documents
 from app.publishing import describing, sync
 from app.publishing.fields import Fields
+from app.publishing.inspection import clearance, preferred_formats
 from app.publishing.reviews import review_check
 from app.repository.rule import Mode
 from app.repository.tables import Collection
 from app.store.transaction import Reader
+from connectors.bags.names import some
 from connectors.dataset import Access, Dataset
 from connectors.formats.values import agents
 
@@ -37,7 +39,9 @@ class Readiness(msgspec.Struct):
 def assess(db: Reader, collection: Collection, own: Fields, catalog: Record | None) -> Readiness:
     dataset = sync.derive(db, collection, own, None)
     missing = [*_in_collection(collection), *_missing(dataset)]
-    suggestions = [*_on_reach(db, collection, own, catalog), *_on_description(dataset)]
+    suggestions = [*_on_reach(db, collection, own, catalog), *_on_formats(db, collection), *_on_description(dataset)]
+    if objection := clearance.objection(db, collection.id):
+        missing.append(Finding("viruses", objection))
     (missing if db.hub.settings.fdp_shapes_bind_publications else suggestions).extend(_unfit(db, collection, own))
     return Readiness(not missing, dataset.access, missing, suggestions)
 
@@ -85,6 +89,15 @@ def _on_reach(db: Reader, collection: Collection, own: Fields, catalog: Record |
         yield Finding("catalog", "This catalog reviews each dataset. Yours stays a draft until it is accepted.")
     if catalog and not catalog.public and not catalog.workspace_id:
         yield Finding("catalog", "The catalog is not published, so nothing in it is public yet.")
+
+
+def _on_formats(db: Reader, collection: Collection) -> Iterator[Finding]:
+    found = preferred_formats.survey(db, collection.id)
+    for name, paths in sorted(found.outside.items()):
+        verdict = f"{name} is not a preferred format" if name else "Not identified, so not a preferred format"
+        yield Finding("formats", f"{verdict}: {some(paths, 10)}.")
+    if found.waiting:
+        yield Finding("formats", f"{found.waiting:,} more files are still being identified. Look again shortly.")
 
 
 def _on_description(dataset: Dataset) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from functools import cache, partial
 from types import CodeType, FunctionType, ModuleType
 
 from app.preservation.vault import objects
+from app.publishing.inspection import clearance, preferred_formats
 from app.repository import verified_reads
 from app.web import application, extra_storage
 from app.web.webdav import dispatch
@@ -15,6 +16,8 @@ READERS = {
     objects.bag_chunks,
     objects.file_chunks,
 }
+# These read content, verified, only to pass a verdict on it.
+SEND_NOTHING = {clearance._scan, preferred_formats._identify}
 
 
 def routes_that_read_content(hub):
@@ -30,7 +33,7 @@ def routes_that_read_content(hub):
 
 
 def _reads(handler):
-    seen, waiting = set(), list(_functions_in(handler))
+    seen, waiting = set(SEND_NOTHING), list(_functions_in(handler))
     while waiting:
         if (function := waiting.pop()) in READERS:
             return True

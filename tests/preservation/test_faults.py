@@ -71,7 +71,9 @@ def test_killed_before_each_commit(stepped, peer, offered, new_archive, monkeypa
         assert (case.state, case.replies) == ("done", ["Accept", "Announce"]), number
         announced = case.last["object"]["object"]
         if archive:
-            assert [each.uri for each in archive.items.values()] == [announced], number
+            # DANS cannot delete the draft that a take-over leaves behind.
+            finished = [each for each in archive.items.values() if kind != "dans" or each.state != "draft"]
+            assert [each.uri for each in finished] == [announced], number
             archive.items.clear()
         else:
             assert (

@@ -54,7 +54,7 @@ def check_blobs(hub: Hub, sizes: dict[str, int]) -> dict[str, Outcome]:
 
 def _copies(hub: Hub, replicas: list[Replica], sha256: str) -> dict[str, Copy]:
     in_replicas: dict[str, Copy] = {each.name: partial(chunks_of, each.blobs, blob_key(sha256)) for each in replicas}
-    return {"blobs": partial(hub.blobs.chunks, sha256), **in_replicas}
+    return {"blobs": next(blob_copies(hub, sha256)), **in_replicas}
 
 
 def _repair_blob(

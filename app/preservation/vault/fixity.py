@@ -102,7 +102,9 @@ def finish(tx: Transaction, task: RunFixityAudit, error: str | None) -> None:
         return
     for replica in () if error else shelves(tx.hub).replicas:
         if _missed(replica.name) not in (row.error or ""):
-            replica_status.state_of(tx, replica).audited_at = tx.now
+            state = replica_status.state_of(tx, replica)
+            # The audit has given it every file that it lacked.
+            state.audited_at, state.files_until = tx.now, max(row.started_at, state.files_until or row.started_at)
     row.finished_at, row.error = tx.now, (error := error or row.error)
     of_blobs = (FixityFinding.kind == BLOB, col(FixityFinding.repaired_at).is_(None))
     for finding in tx.all(select(FixityFinding).where(*of_blobs)):

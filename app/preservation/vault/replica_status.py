@@ -42,6 +42,13 @@ def objects_behind(db: Reader, replica: Replica) -> list[str]:
     return list(db.execute(_lacking(replica, col(VaultVersion.object_id)).distinct()).scalars())
 
 
+def holds_all_versions(db: Reader, replica: Replica) -> bool:
+    """Tell whether the replica has been written to, answered when last asked, and lacks no archived version."""
+    state = db.get(ReplicaState, replica.key)
+    lacking = db.scalar(_lacking(replica, col(VaultVersion.number)).limit(1))
+    return bool(state and not state.error and lacking is None)
+
+
 def state_of(tx: Transaction, replica: Replica) -> ReplicaState:
     return tx.get(ReplicaState, replica.key) or tx.add(ReplicaState(key=replica.key))
 

@@ -59,7 +59,9 @@ def check(hub: Hub, files: Iterable[File], *, stopped: str, route: str) -> list[
     left_out = f" Not scanned because of their size: {some(exempt, 50)}." if exempt else ""
     outcome = "warning" if exempt else "success"
     return [
-        premis.Event("virus check", datetime.now(UTC), f"Nothing was found in {count} files.{left_out}", outcome, tool)
+        premis.Event(
+            "virus check", datetime.now(UTC), f"Files scanned: {count}. Nothing was found.{left_out}", outcome, tool
+        )
     ]
 
 

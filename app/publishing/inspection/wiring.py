@@ -1,10 +1,15 @@
 from app.errors import ConfigurationError
-from app.publishing.inspection import viruses
+from app.publishing import sync
+from app.publishing.inspection import clearance, preferred_formats, viruses
 from app.store.hub import Hub
+from app.store.jobs import PATIENTLY, JobKind
 from connectors.errors import FormatError
 
 
 def wire(hub: Hub) -> None:
+    hub.jobs.register(JobKind(clearance.ScanCollection, clearance.scan_collection, PATIENTLY, at_once=1))
+    hub.jobs.register(JobKind(preferred_formats.IdentifyCollection, preferred_formats.identify_collection, at_once=1))
+    sync.completions(hub).append(clearance.require_before_opening)
     hub.on_start.append(_require_usable_scanner_address)
 
 

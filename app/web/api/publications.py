@@ -12,6 +12,7 @@ from app.errors import DomainError, PreconditionFailed
 from app.publishing import fields, lifecycle, permissions, preview, publications, reruns, sync
 from app.publishing.fields import Fields, Line
 from app.publishing.identifiers import dois
+from app.publishing.inspection.clearance import scanning_first
 from app.publishing.readiness import Readiness
 from app.publishing.reviews import review_check
 from app.repository import access, paths, tree
@@ -160,6 +161,7 @@ def list_publications(
 
 
 @post("/", sync_to_thread=True)
+@scanning_first
 def create_publication(hub: TheHub, user: SignedIn, data: JSONBody[dict[str, Any]]) -> Response[PublicationBody]:
     """Takes `collection`, and any of `catalog`, `state`, `openCollection`, `edits` and the descriptive fields."""
     placing, described = _split(data)
@@ -206,6 +208,7 @@ def check_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]
 
 
 @patch("/{publication_id:str}", sync_to_thread=True)
+@scanning_first
 def change_publication(
     hub: TheHub, user: SignedIn, publication_id: FromPath[str], data: JSONBody[dict[str, Any]], if_match: IfMatch = None
 ) -> Response[PublicationBody]:

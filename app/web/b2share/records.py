@@ -10,6 +10,7 @@ from app.accounts.user import User
 from app.catalog.record import Record
 from app.errors import DomainError, Unauthenticated, UnsupportedMediaType
 from app.exchange.b2share import deposits, enquiries, search
+from app.publishing.inspection.clearance import scanning_first
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from app.web.b2share import answers
@@ -96,6 +97,7 @@ def change_deposit_draft(
     return _patch(request, hub, user, body, lambda db: deposits.find(db, user, record_id))
 
 
+@scanning_first
 def _patch(request: AnyRequest, hub: Hub, user: User, body: bytes, find: Callable[[Reader], Record]) -> Json:
     if bare_type(request.headers.get("content-type", "")) != _JSON_PATCH:
         raise UnsupportedMediaType(f"Send a JSON Patch, as {_JSON_PATCH}.")

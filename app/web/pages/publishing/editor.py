@@ -11,6 +11,7 @@ from app.catalog import catalogs, urls
 from app.catalog.record import State
 from app.publishing import preview, sync
 from app.publishing.fields import Fields
+from app.publishing.inspection.clearance import scanning_first
 from app.publishing.reviews import review_check
 from app.repository import tree
 from app.store.hub import Hub
@@ -79,6 +80,7 @@ def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any
     return _form_page(hub, user, about, form)
 
 
+@scanning_first
 def _publish(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> Response[Any]:
     with hub.write(user) as tx:
         record = subject.save(tx, user, about, own, form, publish=True)
