@@ -116,9 +116,9 @@ def running_hub(folder: Path, *flags: str, **settings: Any) -> Iterator[HubProce
 
 
 def offering(function: str) -> dict[str, Callable[[float], Iterable[Result]]]:
-    """That function of each benchmark module that has it, by the module's name."""
+    """That function of each benchmark module that has it, by the module's name. The main job comes first."""
     names = (each.name for each in pkgutil.iter_modules([str(Path(__file__).parent)]) if each.name != "__main__")
-    modules = {name: import_module(f"benchmarks.{name}") for name in names}
+    modules = {name: import_module(f"benchmarks.{name}") for name in sorted(names, key=lambda name: name != "main_job")}
     return {name: getattr(module, function) for name, module in modules.items() if hasattr(module, function)}
 
 

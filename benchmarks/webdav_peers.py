@@ -9,7 +9,7 @@ import socket
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +28,7 @@ Setup = Callable[[Path, int, Person], list[str]]
 
 
 def installed() -> dict[str, Setup]:
-    found: dict[str, Setup] = {WSGIDAV: _wsgidav}
+    found: dict[str, Setup] = {WSGIDAV: wsgidav}
     for name, setup, package, present in (
         ("Apache mod_dav", _apache, "apache2-bin", _APACHE.exists()),
         ("rclone serve webdav", _rclone, "rclone", shutil.which("rclone")),
@@ -41,9 +41,10 @@ def installed() -> dict[str, Setup]:
 
 
 @contextmanager
-def serving(setup: Setup, person: Person, sizes: Mapping[str, int]) -> Iterator[str]:
+def serving(setup: Setup, person: Person, sizes: Mapping[str, int], within: Path | None = None) -> Iterator[str]:
     """Gives the URL of a server that starts out with that many files in each directory."""
-    with scratch() as folder:
+    with nullcontext(within) if within else scratch() as folder:
+        (folder / "root").mkdir()
         for directory, number in sizes.items():
             (folder / "root" / directory).mkdir(parents=True)
             for name in file_names(number):
@@ -59,7 +60,7 @@ def serving(setup: Setup, person: Person, sizes: Mapping[str, int]) -> Iterator[
             server.wait()
 
 
-def _wsgidav(folder: Path, port: int, person: Person) -> list[str]:
+def wsgidav(folder: Path, port: int, person: Person) -> list[str]:
     settings = {
         "host": "127.0.0.1",
         "port": port,

@@ -1,5 +1,6 @@
 """A collection on a running hub, over WebDAV."""
 
+import secrets
 from collections.abc import Iterable
 from typing import Any, Self
 from urllib.parse import quote, unquote
@@ -77,8 +78,23 @@ class RemoteCollection:
             found.update(self.checksums(f"{path}/") if is_folder else {name_on_hub(path): item.get("sha256")})
         return found
 
-    def put(self, path: str, chunks: Iterable[bytes], headers: dict[str, str]) -> None:
-        self.hub.request("PUT", f"{self.route}/{quote(path)}", content=chunks, headers=headers)
+    def put(self, path: str, content: bytes | Iterable[bytes], headers: dict[str, str]) -> str | None:
+        """Upload one file, and return the `Repr-Digest` of what the hub has stored."""
+        answer = self.hub.request("PUT", f"{self.route}/{quote(path)}", content=content, headers=headers)
+        digest: str | None = answer.headers.get("repr-digest")
+        return digest
+
+    def put_many(self, files: Iterable[tuple[str, bytes, dict[str, str]]]) -> None:
+        """Upload paths with their content and headers in one request, all or none."""
+        boundary = secrets.token_hex(24)
+        pieces = [f'--{boundary}\r\nContent-Disposition: form-data; name="action"\r\n\r\nupload_files'.encode()]
+        for path, content, headers in files:
+            disposition = f'Content-Disposition: form-data; name="{quote(path)}"; filename="file"'
+            lines = "", f"--{boundary}", disposition, *(f"{name}: {value}" for name, value in headers.items()), "", ""
+            pieces += "\r\n".join(lines).encode(), content
+        body = b"".join([*pieces, f"\r\n--{boundary}--\r\n".encode()])
+        form = {"Content-Type": f"multipart/form-data; boundary={boundary}"}
+        self.hub.request("POST", self.route, content=body, headers=form)
 
     def delete(self, path: str) -> None:
         self.hub.request("DELETE", f"{self.route}/{quote(path)}")

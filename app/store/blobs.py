@@ -29,6 +29,11 @@ class Blob:
     md5: str
     size: int
 
+    @classmethod
+    def of(cls, content: bytes) -> Self:
+        md5 = hashlib.md5(content, usedforsecurity=False)
+        return cls(hashlib.sha256(content).hexdigest(), md5.hexdigest(), len(content))
+
 
 @dataclass(frozen=True, slots=True)
 class StoredBlob:
@@ -227,13 +232,17 @@ class LocalBlobs:
             self._durable_folders |= unproven
         with disk.SyncGroup(self.root) as syncs:
             for staged, sha256 in sha256_of.items():
-                try:
-                    os.replace(staged, self._name(sha256))  # noqa: PTH105
-                except FileNotFoundError:
-                    self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
-                    disk.sync(self.root)
-                    staged.replace(self._name(sha256))
+                self.rename(staged, sha256)
             syncs.sync(changed)
+
+    def rename(self, staged: Path | str, sha256: str) -> None:
+        """Give a staged file its name. That is durable only once its folder has been synced."""
+        try:
+            os.replace(staged, self._name(sha256))  # noqa: PTH105
+        except FileNotFoundError:
+            self.local_path(sha256).parent.mkdir(parents=True, exist_ok=True)
+            disk.sync(self.root)
+            os.replace(staged, self._name(sha256))  # noqa: PTH105
 
     def open(self, sha256: str) -> BinaryIO:
         return open(self._name(sha256), "rb")  # noqa: PTH123

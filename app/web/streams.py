@@ -1,7 +1,8 @@
 """Moving bodies between the event loop and the threads that features run in."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+import time
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,8 @@ from app.web.asgi import Receive, Scope, Send
 T = TypeVar("T")
 
 BATCH_BYTES = 2 * 1024 * 1024
+_TRIP_BYTES = 1024 * 1024
+_TRIP_SECONDS = 0.005
 
 
 class Disconnected(DomainError):
@@ -31,19 +34,21 @@ def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
     return asyncio.get_running_loop().run_in_executor(thread_pools.pool(), work, *arguments)
 
 
-def resolve_from_thread(future: "asyncio.Future[T]", outcome: T | Exception) -> None:
-    """From a thread, give a result or an error to the request that waits for it, if it still does."""
+def resolve_from_thread(outcomes: Sequence[tuple["asyncio.Future[T]", T | Exception]]) -> None:
+    """From a thread, give results or errors to the requests that still wait for them. Each loop is woken once."""
 
-    def report() -> None:
-        if future.cancelled():
-            return
-        if isinstance(outcome, Exception):
-            future.set_exception(outcome)
-        else:
-            future.set_result(outcome)
+    def report(loop: asyncio.AbstractEventLoop) -> None:
+        for future, outcome in outcomes:
+            if future.get_loop() is not loop or future.cancelled():
+                continue
+            if isinstance(outcome, Exception):
+                future.set_exception(outcome)
+            else:
+                future.set_result(outcome)
 
-    with suppress(RuntimeError):  # its event loop has ended
-        future.get_loop().call_soon_threadsafe(report)
+    for loop in {future.get_loop() for future, _ in outcomes}:
+        with suppress(RuntimeError):  # it has ended
+            loop.call_soon_threadsafe(report, loop)
 
 
 def headers_of(scope: Mapping[str, Any]) -> dict[str, str]:
@@ -133,13 +138,35 @@ class Reply:
 
 async def _stream(chunks: Iterator[bytes], receive: Receive, send: Send) -> None:
     gone = asyncio.ensure_future(_until_disconnect(receive))
+    coming = in_thread(_some, chunks)
     try:
-        while not gone.done() and (chunk := await in_thread(next, chunks, None)) is not None:
-            await send({"type": "http.response.body", "body": chunk, "more_body": True})
-        if not gone.done():
-            await send({"type": "http.response.body", "body": b""})
+        while not gone.done():
+            some, end = await coming
+            if end is None:
+                # The next are read and hashed while these are sent.
+                coming = in_thread(_some, chunks)
+            for chunk in some:
+                await send({"type": "http.response.body", "body": chunk, "more_body": True})
+            if isinstance(end, StopIteration):
+                return await send({"type": "http.response.body", "body": b""})
+            if end:
+                raise end
     finally:
         gone.cancel()
+        coming.cancel()
+    return None
+
+
+def _some(chunks: Iterator[bytes]) -> tuple[list[bytes], Exception | None]:
+    """The chunks that come quickly, for one trip to a thread, and the error or `StopIteration` that follows them."""
+    taken, size, until = list[bytes](), 0, time.monotonic() + _TRIP_SECONDS
+    try:
+        while not taken or (size < _TRIP_BYTES and time.monotonic() < until):
+            taken.append(chunk := next(chunks))
+            size += len(chunk)
+    except Exception as end:
+        return taken, end
+    return taken, None
 
 
 async def _until_disconnect(receive: Receive) -> None:

@@ -211,6 +211,27 @@ def test_a_lost_connection_is_retried_and_a_refusal_is_explained(tab, hub, user,
     expect(row(tab, "too large.txt")).to_be_visible()
 
 
+def test_many_small_files_go_in_one_request_and_one_refusal_spares_the_rest(tab, hub, user, workspace):
+    collection, sent = new_collection(user, workspace), []
+    tab.sign_in(user).visit(page_of(collection))
+    tab.on("request", lambda request: "/api/webdav/" in request.url and sent.append(request.method))
+
+    def choose(*file_names):
+        tab.choose_files([{"name": each, "mimeType": "text/plain", "buffer": each.encode()} for each in file_names])
+
+    first = ['50%ab "é".csv', *(f"{number}.txt" for number in range(11))]
+    choose(*first)
+    expect(tab.locator("#uploads")).to_contain_text("12 of 12 files uploaded")
+    assert (sent, sorted(names(user, collection))) == (["POST"], sorted(first))
+    stored = ok(user.get(below(collection, first[0])))
+    assert (stored.text, stored.headers["content-type"].partition(";")[0]) == (first[0], "text/csv")
+
+    ok(hub.admin.put("/api/quotas/", json={"workspace": workspace, "maxBytes": 200}))
+    tab.expect_refusal(507)
+    choose("too large" * 20, *(f"more {number}" for number in range(9)))
+    expect(tab.locator("#uploads")).to_contain_text("9 of 10 files uploaded · 1 failed")
+
+
 def test_a_manager_runs_a_workspace_and_their_account(tab, hub, user):
     workspace, colleague = hub.new_workspace(user, role="Manager"), hub.new_user()
     new_collection(user, workspace, {"a.txt": b"a"})

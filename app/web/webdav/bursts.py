@@ -1,38 +1,65 @@
 """Gathering the requests of one caller that wait at the same moment, so that they can share their fixed costs."""
 
+import asyncio
 import threading
-from collections.abc import Callable, Hashable
+import time
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, TypeVar
 
-from app.web.streams import file_threads
+from app.web.streams import file_threads, resolve_from_thread
 
 T = TypeVar("T")
+R = TypeVar("R")
+
+# The longest that a request waits for the caller's other connections.
+LINGER_SECONDS = 0.004
 
 
-class Bursts(Generic[T]):
-    """Nothing waits for company: a burst is what arrived while the caller's last one was being handled."""
+class _Queue(Generic[T, R]):
+    def __init__(self, lock: threading.Lock) -> None:
+        self.items: list[tuple[T, asyncio.Future[R]]] = []
+        self.expected = 0
+        self.filled = threading.Condition(lock)
 
-    def __init__(self, handle: Callable[[list[T]], None], at_most: int) -> None:
-        """`handle` runs in a thread, and must not raise."""
+
+class Bursts(Generic[T, R]):
+    """Hands a caller's requests to one thread, several at a time.
+
+    A first request never waits for company. After a burst the thread waits a moment for as many as the caller then had
+    under way, since a client with four connections would otherwise fall into two halves that take turns.
+    """
+
+    def __init__(self, handle: Callable[[list[T]], Sequence[R | Exception]], at_most: int) -> None:
+        """`handle` runs in a thread, gives the outcome of each item, and must not raise."""
         self._handle, self._at_most = handle, at_most
         self._lock = threading.Lock()
         # A caller stands here for as long as a thread works for them.
-        self._waiting: dict[Hashable, list[T]] = {}
+        self._queues: dict[Hashable, _Queue[T, R]] = {}
 
-    def add(self, caller: Hashable, item: T) -> None:
+    def add(self, caller: Hashable, item: T) -> "asyncio.Future[R]":
+        outcome: asyncio.Future[R] = asyncio.get_running_loop().create_future()
         with self._lock:
-            attended = caller in self._waiting
-            self._waiting.setdefault(caller, []).append(item)
-        if not attended:
-            file_threads().submit(self._work_off, caller)
+            if (queue := self._queues.get(caller)) is None:
+                queue = self._queues[caller] = _Queue(self._lock)
+                file_threads().submit(self._work_off, caller, queue)
+            queue.items.append((item, outcome))
+            if len(queue.items) == queue.expected:
+                queue.filled.notify()
+        return outcome
 
-    def _work_off(self, caller: Hashable) -> None:
-        while burst := self._take(caller):
-            self._handle(burst)
+    def _work_off(self, caller: Hashable, queue: _Queue[T, R]) -> None:
+        linger = 0.0
+        while burst := self._take(caller, queue, linger):
+            started = time.monotonic()
+            outcomes = self._handle([item for item, _ in burst])
+            linger = min(time.monotonic() - started, LINGER_SECONDS)
+            queue.expected = min(len(burst) + len(queue.items), self._at_most)
+            resolve_from_thread([(future, outcome) for (_, future), outcome in zip(burst, outcomes, strict=True)])
 
-    def _take(self, caller: Hashable) -> list[T]:
+    def _take(self, caller: Hashable, queue: _Queue[T, R], linger: float) -> list[tuple[T, "asyncio.Future[R]"]]:
         with self._lock:
-            if not (waiting := self._waiting[caller]):
-                del self._waiting[caller]
-            burst, waiting[:] = waiting[: self._at_most], waiting[self._at_most :]
+            queue.filled.wait_for(lambda: len(queue.items) >= queue.expected, linger)
+            if not queue.items:
+                del self._queues[caller]
+            burst, queue.items = queue.items[: self._at_most], queue.items[self._at_most :]
             return burst

@@ -1,7 +1,6 @@
 """PUT."""
 
-import asyncio
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from app.errors import DomainError, Unauthenticated, Unavailable, UnsupportedMediaType
 from app.repository import files, quotas
@@ -10,7 +9,7 @@ from app.store.blobs import Blob, BlobWriter
 from app.store.transaction import Reader, Transaction
 from app.web import auth, digests, intake
 from app.web.downloads import repr_digest
-from app.web.streams import Disconnected, Reply, file_threads, in_thread, resolve_from_thread
+from app.web.streams import Disconnected, Reply, in_thread
 from app.web.webdav import client_times
 from app.web.webdav.bursts import Bursts
 from app.web.webdav.request import Request, write_scope
@@ -19,23 +18,15 @@ from app.web.webdav.request import Request, write_scope
 _SMALL_BYTES = 256 * 1024
 
 
-class _Waiting(NamedTuple):
-    request: Request
-    reply: "asyncio.Future[Reply]"
-
-
 async def put(request: Request) -> Reply:
     length = request.incoming.length
     if length is None or length > _SMALL_BYTES:
         return await _put_streamed(request)
     request.body = await request.incoming.read(length + 1)
-    waiting = _Waiting(request, asyncio.get_running_loop().create_future())
     # Where each step waits for a network, threads side by side do better than one commit for all.
-    if request.hub.on_one_disk:
-        _bursts.add((request.hub, auth.shown(request.scope)), waiting)
-    else:
-        file_threads().submit(_answer, [waiting])
-    return await waiting.reply
+    if request.hub.on_one_disk and (reply := await _bursts.add((request.hub, auth.shown(request.scope)), request)):
+        return reply
+    return (await in_thread(_put_together, [request]))[0]
 
 
 async def _put_streamed(request: Request) -> Reply:
@@ -59,22 +50,16 @@ async def _put_streamed(request: Request) -> Reply:
         return await in_thread(commit, writer)
 
 
-def _answer(burst: list[_Waiting]) -> None:
-    """If one of several is refused, nothing has been committed, and each goes again by itself."""
+def _answer(burst: list[Request]) -> Sequence[Reply | Exception | None]:
+    """Give each request's outcome. If one of several is refused, none is stored, and None sends each again alone."""
     try:
-        replies = _put_together([each.request for each in burst])
+        return _put_together(burst)
     except Exception as error:
-        for each in burst:
-            if len(burst) == 1 or isinstance(error, Unauthenticated | Unavailable):
-                resolve_from_thread(each.reply, error)
-            else:
-                file_threads().submit(_answer, [each])
-    else:
-        for each, reply in zip(burst, replies, strict=True):
-            resolve_from_thread(each.reply, reply)
+        concerns_all = len(burst) == 1 or isinstance(error, Unauthenticated | Unavailable)
+        return [error if concerns_all else None] * len(burst)
 
 
-_bursts = Bursts(_answer, at_most=16)
+_bursts: Bursts[Request, Reply | None] = Bursts(_answer, at_most=16)
 
 
 def _put_together(requests: list[Request]) -> list[Reply]:
@@ -84,13 +69,11 @@ def _put_together(requests: list[Request]) -> list[Reply]:
         request.known_user = user
     with hub.read() as db:
         claims = [_admit(db, request)[1] for request in requests]
-    with hub.blobs.begin_batch() as batch:
-        for request, claimed in zip(requests, claims, strict=True):
-            writer = batch.begin()
-            writer.write(request.body)
-            claimed.update(request.body)
-            _verify(request, claimed, writer.blob)
-        stored = list(zip(requests, batch.finish(), strict=True))
+    stored = [(request, Blob.of(request.body)) for request in requests]
+    for (request, blob), claimed in zip(stored, claims, strict=True):
+        claimed.update(request.body)
+        _verify(request, claimed, blob)
+    hub.small_blobs.put([(blob, request.body) for request, blob in stored], may_log=hub.on_one_disk)
     return hub.write_in(write_scope(requests), user, lambda tx: [_write(tx, *each) for each in stored])
 
 

@@ -1,4 +1,4 @@
-// Sending one file: a small one in a single PUT, a large one in parts by tus.
+// Sending files: many small ones in one form, one in a single PUT, and a large one in parts by tus.
 import { path, refusal } from "../kit.js";
 import { below } from "./folder.js";
 
@@ -81,6 +81,18 @@ export async function send(upload, signal, progress) {
     upload.attempts = 0;
   }
   remember(upload, null);
+}
+
+/** Send files for one folder in a single request, which stores all of them or none. */
+export function sendTogether(uploads, signal) {
+  const body = new FormData();
+  body.append("action", "upload_files");
+  for (const { file, path: relative } of uploads) {
+    // A part always has a type, and this is the one that makes the hub go by the name.
+    const content = file.slice(0, file.size, typeOf(file) || "application/x-www-form-urlencoded");
+    body.append(below("", relative), content, "file");
+  }
+  return exchange("POST", uploads[0].target.dav, { body, signal });
 }
 
 /** Give up an unfinished upload, so that it no longer counts towards the quota. */

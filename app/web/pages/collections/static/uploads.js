@@ -2,9 +2,11 @@
 import { confirmed, counted, element, on, size } from "../kit.js";
 import { byId, folder, refresh } from "./folder.js";
 import { showPanel } from "./selection.js";
-import { abandon, send } from "./sending.js";
+import { abandon, send, sendTogether } from "./sending.js";
 
 const AT_ONCE = 3;
+// Small files go together: at least and at most so many, each up to the first size and all up to the second.
+const TOGETHER = { least: 8, most: 250, fileBytes: 256 * 2 ** 10, bytes: 4 * 2 ** 20 };
 const ATTEMPTS = 5;
 const LISTED = 50;
 const PASSING = [0, 502, 503, 504];
@@ -30,8 +32,38 @@ export function enqueue(found, target) {
 }
 
 function advance() {
-  while (!paused && running.size < AT_ONCE && waiting.length) run(waiting.shift());
+  while (!paused && running.size < AT_ONCE && waiting.length) {
+    const count = countTogether();
+    if (count >= TOGETHER.least) runTogether(waiting.splice(0, count));
+    else run(waiting.shift());
+  }
   drawSoon();
+}
+
+function countTogether() {
+  let [count, bytes] = [0, 0];
+  for (const { file, target, alone } of waiting.slice(0, TOGETHER.most)) {
+    bytes += file.size;
+    if (alone || target !== waiting[0].target || file.size > TOGETHER.fileBytes || bytes > TOGETHER.bytes) break;
+    count += 1;
+  }
+  return count;
+}
+
+async function runTogether(group) {
+  const request = { stopper: new AbortController() };
+  running.add(request);
+  for (const upload of group) upload.state = "sending";
+  try {
+    await sendTogether(group, request.stopper.signal);
+    for (const upload of group) refreshSoon(Object.assign(upload, { state: "done", sent: upload.file.size }));
+  } catch (error) {
+    // One by one, each gets its own answer and its own retries.
+    for (const upload of group) Object.assign(upload, { state: "waiting", alone: error.name !== "AbortError" });
+    if (uploads.includes(group[0])) waiting.unshift(...group);
+  }
+  running.delete(request);
+  advance();
 }
 
 function drawSoon() {
