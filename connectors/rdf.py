@@ -127,8 +127,12 @@ def stream_turtle(source: Any, prefixes: dict[str, str]) -> Iterator[Triple]:
         prefixes.update(parser.prefixes)
 
 
-def serialize(triples: Iterable[Triple], media_type: str, prefixes: Mapping[str, str] | None = None) -> bytes:
-    return pyoxigraph.serialize(triples, format=_FORMATS[media_type], prefixes=dict(prefixes or {})) or b""
+def serialize(
+    triples: Iterable[Triple], media_type: str, prefixes: Mapping[str, str] | None = None, *, base: str | None = None
+) -> bytes:
+    return (
+        pyoxigraph.serialize(triples, format=_FORMATS[media_type], prefixes=dict(prefixes or {}), base_iri=base) or b""
+    )
 
 
 def to_graph(triples: Iterable[Triple]) -> "rdflib.Graph":

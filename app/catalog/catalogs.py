@@ -1,6 +1,6 @@
 """Catalogs that people manage, and the one that each workspace gets with its first publication."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sqlalchemy import select
@@ -13,6 +13,7 @@ from app.catalog.records import LIVE, RECORDS, table
 from app.errors import Conflict, DomainError, NotFound, about
 from app.repository.events import WorkspaceChanged, WorkspaceDeleted
 from app.repository.tables import Workspace
+from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset, Subject, Text
 from connectors.formats.tidy import tidy
@@ -28,6 +29,12 @@ class CatalogFields(Entered, kw_only=True):
     license: Line | None = None
     homepage: Line | None = None
     keywords: tuple[Line, ...] = ()
+
+
+@per_hub
+def checks(hub: Hub) -> list[Callable[[Reader, Record | None, Record], None]]:
+    """What higher features hold a catalog to. Each is given the catalog as it was and as it is now, and may refuse."""
+    return []
 
 
 def find(db: Reader, visitor: User | None, id_or_iri: str) -> Record:
@@ -49,7 +56,7 @@ def create(tx: Transaction, user: User, given: Mapping[str, Any], state: State =
     state = withdrawing.settable(state, "a catalog")
     catalog = saving.create(tx, Layer.CATALOG, root, description, origin=Origin.WRITTEN, state=state, owner_id=user.id)
     tx.audit("CATALOG_CREATE", record=catalog.id, state=state)
-    return catalog
+    return _checked(tx, None, catalog)
 
 
 def change(
@@ -59,7 +66,9 @@ def change(
     _require_manageable(tx, user, catalog)
     state = withdrawing.settable(state or State(catalog.state), "a catalog")
     tx.audit("CATALOG_UPDATE", record=catalog.id, fields=", ".join(changes), state=state)
-    return saving.change(tx, catalog, dataset=_changed(catalog.dataset, changes), state=state.value)
+    return _checked(
+        tx, catalog, saving.change(tx, catalog, dataset=_changed(catalog.dataset, changes), state=state.value)
+    )
 
 
 def delete(tx: Transaction, user: User, catalog: Record) -> None:
@@ -109,6 +118,12 @@ def find_for_workspace(db: Reader, workspace_id: str) -> Record | None:
     """A workspace has a catalog once it has had a publication."""
     query = RECORDS.where(table.c.workspace_id == workspace_id, LIVE)
     return next(iter(records.fetch(db, query)), None)
+
+
+def _checked(db: Reader, before: Record | None, catalog: Record) -> Record:
+    for check in checks(db.hub):
+        check(db, before, catalog)
+    return catalog
 
 
 def _workspace_title(db: Reader, workspace_id: str) -> str:

@@ -31,7 +31,7 @@ def derived(db: Reader, dataset: Record) -> dict[str, Distribution]:
 def derived_records(db: Reader, dataset: Record) -> list[Record]:
     """List a dataset's derived distributions as records."""
     description = dataset.dataset
-    return [_as_record(dataset, description, key, each) for key, each in derived(db, dataset).items()]
+    return [as_record(dataset, description, key, each) for key, each in derived(db, dataset).items()]
 
 
 def split_id(record_id: str) -> tuple[str, str] | None:
@@ -50,7 +50,7 @@ def find(db: Reader, dataset: Record, key: str) -> Record | None:
     else:
         file = files.with_id(db, dataset, int(key)) if files.can_read(db, None, dataset) else None
         found = files.as_distribution(db.hub, dataset, file) if file else None
-    return _as_record(dataset, dataset.dataset, record_id, found) if found else None
+    return as_record(dataset, dataset.dataset, record_id, found) if found else None
 
 
 def _of_archive(db: Reader, dataset: Record) -> Distribution:
@@ -59,7 +59,8 @@ def _of_archive(db: Reader, dataset: Record) -> Distribution:
     return Distribution("All files (ZIP)", download, urls.iri_of(db.hub, dataset), "application/zip")
 
 
-def _as_record(dataset: Record, of: Dataset, record_id: str, distribution: Distribution) -> Record:
+def as_record(dataset: Record, of: Dataset, record_id: str, distribution: Distribution) -> Record:
+    """Make the record of one distribution, which has no row. `of` is the dataset's description."""
     description = Dataset(
         titles=[Text(distribution.title or of.title or "Data")],
         descriptions=[Text(distribution.description)] if distribution.description else [],

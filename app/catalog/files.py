@@ -113,6 +113,11 @@ def totals(db: Reader, collection_id: int) -> Totals:
     return Totals(row.files, int(row.size or 0))
 
 
+def has_empty_file(db: Reader, record: Record) -> bool:
+    found = _files_of(record.collection_id or 0).subquery()
+    return db.scalar(select(found.c.size).where(found.c.size == 0).limit(1)) is not None
+
+
 def at_path(db: Reader, record: Record, path: str) -> File | None:
     """Return a publication's file by its path in the collection. This checks no access."""
     collection = tree.get(db, record.collection_id) if record.collection_id else None

@@ -3,10 +3,10 @@
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, bindparam, or_, select, true
+from sqlalchemy import ColumnElement, CompoundSelect, Select, and_, bindparam, or_, select, true
 
 from app.accounts.user import User
-from app.catalog import review_hooks
+from app.catalog import placement, review_hooks
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, table
 from app.catalog.tables import RecordMember
@@ -67,7 +67,8 @@ def owned(db: Reader, user: User) -> ColumnElement[bool]:
         or_(above.c.workspace_id.in_(managed), above.c.collection_id.in_(collection_ids))
     )
     tops = own.union(followers)
-    return or_(table.c.id.in_(tops), table.c.parent_id.in_(tops), table.c.catalog_id.in_(tops))
+    near = or_(table.c.id.in_(tops), table.c.parent_id.in_(tops), table.c.catalog_id.in_(tops))
+    return or_(near, table.c.parent_id.in_(_with_descendants(tops))) if placement.is_extended(db) else near
 
 
 def overseen(db: Reader, user: User) -> ColumnElement[bool]:
@@ -130,6 +131,14 @@ def _owns_as_member(db: Reader, user: User, record: Record) -> bool:
 def _holds(db: Reader, record: Record, condition: ColumnElement[bool]) -> bool:
     stored_id = record.parent_id if record.origin == Origin.DERIVED else record.id
     return db.scalar(select(table.c.number).where(table.c.id == stored_id, condition)) is not None
+
+
+def _with_descendants(tops: CompoundSelect[Any]) -> Select[Any]:
+    """Below a site's own types the tree can be deeper. What a catalog holds is known by `catalog_id` at any depth."""
+    top, child = table.alias(), table.alias()
+    within = top.c.layer.not_in([Layer.REPOSITORY.value, Layer.CATALOG.value])
+    start = select(top.c.id).where(top.c.id.in_(tops), within).cte(recursive=True, nesting=True)
+    return select(start.union(select(child.c.id).join(start, child.c.parent_id == start.c.id)).c.id)
 
 
 def _workspaces_of(user: User) -> Select[Any]:

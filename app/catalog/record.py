@@ -13,7 +13,7 @@ INSTRUMENT = "instrument"
 
 
 class Layer(StrEnum):
-    """The values below the root are also the path segments of IRIs."""
+    """The built-in types of record. Below the root each is also a path segment of IRIs, as a site's own types are."""
 
     REPOSITORY = "repository"
     CATALOG = "catalog"
@@ -21,12 +21,14 @@ class Layer(StrEnum):
     DISTRIBUTION = "distribution"
     DATA_RECORD = "datarecord"
     DATA_SERVICE = "dataservice"
+    DATASET_SERIES = "dataset-series"
 
 
 PARENT_LAYER: dict[str, Layer] = {
     Layer.CATALOG: Layer.REPOSITORY,
     Layer.DATASET: Layer.CATALOG,
     Layer.DATA_SERVICE: Layer.CATALOG,
+    Layer.DATASET_SERIES: Layer.CATALOG,
     Layer.DISTRIBUTION: Layer.DATASET,
     Layer.DATA_RECORD: Layer.DATASET,
 }

@@ -5,10 +5,9 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
 
-from app.catalog import cascade, citation_url, records, versions
+from app.catalog import cascade, citation_url, placement, records, versions
 from app.catalog.record import (
     INSTRUMENT,
-    PARENT_LAYER,
     ROOT_ID,
     Layer,
     Origin,
@@ -38,7 +37,6 @@ _ERASED: dict[str, Any] = {
     "cited_as": "",
     "state": State.WITHDRAWN.value,
 }
-_PARENT_LAYER = {**PARENT_LAYER, INSTRUMENT: Layer.REPOSITORY}
 _HAS_SOMETHING_TO_ERASE = (table.c.description != _ERASED["description"]) | (table.c.state != _ERASED["state"])
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
 _UPDATE_ONE = PreparedChange(_UPDATE)
@@ -154,8 +152,7 @@ def _completed(
     tx: Transaction, parent: Record | None, old: Record | None, new: Record, free_number: int, sort_title: str
 ) -> Record:
     """Fill in the fields that follow from the others."""
-    if _PARENT_LAYER.get(new.layer) != (parent and parent.layer):
-        raise DomainError(f"A {new.layer} must be part of a {_PARENT_LAYER.get(new.layer)} that exists.")
+    placement.require_allowed(tx, new.layer, parent)
     public = new.state == State.PUBLISHED and (parent is None or parent.public)
     was_public = bool(old and old.public)
     noticed = (public or was_public) and new.layer in (Layer.DATASET, INSTRUMENT)

@@ -48,6 +48,15 @@ class RecordRow(SQLModel, table=True):
     source: str | None
 
 
+class RecordPlace(SQLModel, table=True):
+    """A place that a site has added to the tree: records of `layer` may lie below those of `parent_layer`."""
+
+    __tablename__ = "record_place"
+
+    layer: str = Field(primary_key=True)
+    parent_layer: str = Field(primary_key=True)
+
+
 class RecordMember(SQLModel, table=True):
     __tablename__ = "record_member"
 

@@ -1,9 +1,15 @@
 """The public addresses of records and their files."""
 
+import re
 from urllib.parse import quote
 
 from app.catalog.record import INSTRUMENT, ROOT_ID, Layer, Record
 from app.store.hub import Hub
+
+# What a site's own type of record may have in the place of `dataset` in its IRIs, and what it may not.
+PREFIX = "[A-Za-z0-9_-]+"
+_ROUTES = "api-keys fragments index members memberships meta metadata-schemas page profile resource-definitions search"
+RESERVED_PREFIXES = {*_ROUTES.split(), "settings", "sparql", "spec", "tokens", "vocabularies", INSTRUMENT}
 
 
 def iri(hub: Hub, layer: str, record_id: str) -> str:
@@ -24,7 +30,13 @@ def id_in(hub: Hub, text: str) -> str | None:
     if text.startswith(instruments := iri(hub, INSTRUMENT, "")):
         return text.removeprefix(instruments)
     layer, _, record_id = text.removeprefix(f"{base}/").partition("/")
-    return record_id if text.startswith(f"{base}/") and layer in list(Layer) and record_id else None
+    is_record = layer in list(Layer) or (layer not in RESERVED_PREFIXES and is_record_id(record_id))
+    return record_id if text.startswith(f"{base}/") and is_record and record_id else None
+
+
+def is_record_id(text: str) -> bool:
+    """Say whether a record could have this id, which is the last part of its IRI."""
+    return bool(re.fullmatch("[A-Za-z0-9][A-Za-z0-9._~-]{0,199}", text)) and text != "spec"
 
 
 def file(hub: Hub, dataset_id: str, path: str) -> str:

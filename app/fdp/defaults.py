@@ -12,22 +12,22 @@ from connectors.formats.tidy import media_type
 from connectors.formats.values import file_types
 from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS, Literal, NamedNode, Term, Triple
 
-_EU_THEME = "http://publications.europa.eu/resource/authority/data-theme"
-_KNOWN_NAMES = {
-    _EU_THEME: "Data theme",
-    f"{_EU_THEME}/AGRI": "Agriculture, fisheries, forestry and food",
-    f"{_EU_THEME}/ECON": "Economy and finance",
-    f"{_EU_THEME}/EDUC": "Education, culture and sport",
-    f"{_EU_THEME}/ENER": "Energy",
-    f"{_EU_THEME}/ENVI": "Environment",
-    f"{_EU_THEME}/GOVE": "Government and public sector",
-    f"{_EU_THEME}/HEAL": "Health",
-    f"{_EU_THEME}/INTR": "International issues",
-    f"{_EU_THEME}/JUST": "Justice, legal system and public safety",
-    f"{_EU_THEME}/REGI": "Regions and cities",
-    f"{_EU_THEME}/SOCI": "Population and society",
-    f"{_EU_THEME}/TECH": "Science and technology",
-    f"{_EU_THEME}/TRAN": "Transport",
+EU_THEMES = "http://publications.europa.eu/resource/authority/data-theme"
+KNOWN_NAMES = {
+    EU_THEMES: "Data theme",
+    f"{EU_THEMES}/AGRI": "Agriculture, fisheries, forestry and food",
+    f"{EU_THEMES}/ECON": "Economy and finance",
+    f"{EU_THEMES}/EDUC": "Education, culture and sport",
+    f"{EU_THEMES}/ENER": "Energy",
+    f"{EU_THEMES}/ENVI": "Environment",
+    f"{EU_THEMES}/GOVE": "Government and public sector",
+    f"{EU_THEMES}/HEAL": "Health",
+    f"{EU_THEMES}/INTR": "International issues",
+    f"{EU_THEMES}/JUST": "Justice, legal system and public safety",
+    f"{EU_THEMES}/REGI": "Regions and cities",
+    f"{EU_THEMES}/SOCI": "Population and society",
+    f"{EU_THEMES}/TECH": "Science and technology",
+    f"{EU_THEMES}/TRAN": "Transport",
 }
 # The class of a property's values, and the name that DCAT-AP then asks of them.
 _RANGES: dict[NamedNode, tuple[NamedNode, NamedNode | None]] = {
@@ -105,7 +105,7 @@ def _name(graph: Graph, node: Node, *, whole: bool) -> list[Term]:
     others = [each for predicate in _NAMES for each in graph.values(node, predicate) if isinstance(each, Literal)]
     if others or not isinstance(node, NamedNode):
         return [*others[:1]]
-    if node.value in _KNOWN_NAMES:
-        return [Literal(_KNOWN_NAMES[node.value], language="en")]
+    if node.value in KNOWN_NAMES:
+        return [Literal(KNOWN_NAMES[node.value], language="en")]
     last = unquote(re.split("[/#]", node.value.rstrip("/#"))[-1]).replace("_", " ")
     return [Literal(last if last.isprintable() and not whole else node.value)]

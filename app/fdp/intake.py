@@ -3,21 +3,20 @@
 import re
 from collections.abc import Iterable
 
-from app.catalog import urls
+from app.catalog import records, urls
 from app.catalog.record import Layer
 from app.errors import DomainError, TooLarge
 from app.fdp import layers, normalize, rights, services
 from app.fdp.graph import Graph, Node, renamed
+from app.fdp.model.current import RecordType
 from app.fdp.vocabulary import ACL, short_name
 from app.store.hub import Hub
-from connectors.fdp.vocabulary import FDP, OLD, R3D
+from app.store.transaction import Reader
+from connectors.fdp.vocabulary import FDP, R3D
 from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, Literal, NamedNode, Term, Triple
 
 MAX_STATEMENTS = 20_000
 
-_RECORD_KEEPING = [
-    namespace[name] for namespace in (FDP, OLD) for name in ("metadataIdentifier", "metadataIssued", "metadataModified")
-]
 _CHILD_LINKS = (FDP.metadataCatalog, R3D.dataCatalog, DCAT.dataset, DCAT.service, DCAT.distribution, LDP.contains)
 # These lead to the thing itself, even when the sender also used that address as the subject.
 _LOCATORS = frozenset((DCAT.accessURL, DCAT.downloadURL, DCAT.endpointURL, DCAT.landingPage, FOAF.homepage))
@@ -26,10 +25,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENDS_IN_XML_NAME = re.compile(r"[^\W\d][\w.-]*$")
 
 
-def adopt(hub: Hub, triples: list[Triple], layer: str, subject: NamedNode, *, is_new: bool) -> Graph:
-    """The document, with the node that stands for the record renamed to `subject` wherever it occurs."""
-    graph = Graph(map(_checked, triples))
-    sent = _subject_in(graph, layer, subject, is_new=is_new)
+def adopt(hub: Hub, triples: list[Triple], kind: RecordType, subject: NamedNode, *, is_new: bool) -> Graph:
+    """Return the document, with the node that stands for the record renamed to `subject` wherever it occurs."""
+    graph = Graph(map(checked, triples))
+    sent = _subject_in(graph, kind, subject, is_new=is_new)
     if sent == subject:
         return graph
     if not is_new and _is_other_record(hub, sent, subject):
@@ -68,12 +67,15 @@ def drop_echoes(graph: Graph, subject: NamedNode, added: Iterable[Triple]) -> No
     graph.update(each for each in echoes if each.object != subject and graph.predicates(each.object))
 
 
-def drop_managed(hub: Hub, graph: Graph, layer: str, subject: NamedNode) -> None:
+def drop_managed(db: Reader, graph: Graph, kind: RecordType, subject: NamedNode) -> None:
     """Remove what only the hub may state: record keeping, access control, children and other records."""
-    fixed = services.FIXED_ON_ROOT if layer == Layer.REPOSITORY else ()
-    for predicate in (*_RECORD_KEEPING, *fixed):
+    hub = db.hub
+    fixed = services.FIXED_ON_ROOT if kind.layer == Layer.REPOSITORY else ()
+    for predicate in (*layers.RECORD_KEEPING, *fixed):
         graph.take(subject, predicate)
-    children = {each for link in _CHILD_LINKS for each in graph.take(subject, link)} - {subject}
+    links = _CHILD_LINKS if kind.is_built_in else ()
+    children = {each for link in links for each in graph.take(subject, link)} - {subject}
+    _drop_links_to_members(db, graph, kind, subject)
     managed: set[Term] = {NamedNode(f"{subject.value}#{name}") for name in _OUR_FRAGMENTS}
     managed.update(graph.subjects(LDP.membershipResource, subject), graph.subjects(ACL.accessTo, subject))
     managed.discard(subject)
@@ -88,20 +90,40 @@ def drop_managed(hub: Hub, graph: Graph, layer: str, subject: NamedNode) -> None
         raise TooLarge(f"A record has at most {MAX_STATEMENTS} statements, not counting the links to its children.")
 
 
-def _subject_in(graph: Graph, layer: str, subject: NamedNode, *, is_new: bool) -> Node:
-    marks = layers.CLASSES[layer][: 3 if layer == Layer.REPOSITORY else 1]
+def is_managed(hub: Hub, node: Term, subject: NamedNode) -> bool:
+    """Say whether only the hub may describe this node in the subject's document."""
+    return _is_other_record(hub, node, subject) or node.value in (f"{subject.value}#{name}" for name in _OUR_FRAGMENTS)
+
+
+def _drop_links_to_members(db: Reader, graph: Graph, kind: RecordType, subject: NamedNode) -> None:
+    """A relation that a site chose for children may also lead elsewhere, and then it is the writer's own."""
+    own_id, relations = (
+        urls.id_in(db.hub, subject.value),
+        {each for place in kind.children.values() for each in place.relations},
+    )
+    for relation in (*relations, DCAT.seriesMember):
+        named = {key: each for each in graph.nodes(subject, relation) if (key := urls.id_in(db.hub, each.value))}
+        for key, record in records.get_many(db, named).items() if named else ():
+            if record.parent_id == own_id or relation == DCAT.seriesMember:
+                graph.remove(subject, relation, named[key])
+
+
+def _subject_in(graph: Graph, kind: RecordType, subject: NamedNode, *, is_new: bool) -> Node:
+    marks = kind.classes[: 3 if kind.layer == Layer.REPOSITORY else 1]
     typed = list(dict.fromkeys(each for mark in marks for each in graph.subjects(RDF.type, mark)))
+    if not typed and not kind.is_built_in:
+        typed = list(dict.fromkeys(each for mark in kind.classes for each in graph.subjects(RDF.type, mark)))
     if subject in typed or (not is_new and not typed and graph.predicates(subject)):
         return subject
     placed = [each for each in typed if graph.values(each, DCT.isPartOf)] or typed
     if len(placed) == 1:
         return placed[0]
-    kind = short_name(marks[0].value)
+    name = short_name(marks[0].value)
     if placed:
         raise DomainError(
-            f"{len(placed)} nodes have the rdf:type {kind}. Send one record at a time, or call the one you mean <>."
+            f"{len(placed)} nodes have the rdf:type {name}. Send one record at a time, or call the one you mean <>."
         )
-    raise DomainError(f"No node has the rdf:type {kind}, so the document describes no {layers.label(layer).lower()}.")
+    raise DomainError(f"No node has the rdf:type {name}, so the document describes no {kind.name.lower()}.")
 
 
 def _is_below(hub: Hub, term: object, path: str) -> bool:
@@ -116,7 +138,7 @@ def _is_other_record(hub: Hub, term: object, subject: NamedNode) -> bool:
     return document != subject.value and f"{document}/".startswith(hub.url("/fdp/"))
 
 
-def _checked(triple: Triple) -> Triple:
+def checked(triple: Triple) -> Triple:
     """Refuse what one of the syntaxes on offer could not give back."""
     predicate, value = normalize.real_foaf(triple.predicate), triple.object
     if isinstance(value, Triple) or isinstance(triple.subject, Triple):

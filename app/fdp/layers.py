@@ -1,10 +1,9 @@
-"""How each layer of a FAIR Data Point is typed, and how its parent links to it."""
+"""How each built-in type of record is typed, and how its parent links to it. `model.current` adds a site's own."""
 
 from app.catalog.record import INSTRUMENT, PARENT_LAYER, Layer
 from app.catalog.records import table
-from app.errors import NotFound
 from connectors.fdp.vocabulary import FDP, OLD, R3D
-from connectors.rdf import DCAT, DCT, NamedNode
+from connectors.rdf import DCAT, DCT, RDF, RDFS, NamedNode
 
 # The filter on records that are part of the FAIR Data Point.
 INCLUDED = table.c.layer != INSTRUMENT
@@ -14,6 +13,7 @@ CLASSES: dict[str, tuple[NamedNode, ...]] = {
     Layer.CATALOG: (DCAT.Catalog, DCAT.Resource),
     Layer.DATASET: (DCAT.Dataset, DCAT.Resource),
     Layer.DATA_SERVICE: (DCAT.DataService, DCAT.Resource),
+    Layer.DATASET_SERIES: (DCAT.DatasetSeries, DCAT.Resource),
     Layer.DISTRIBUTION: (DCAT.Distribution,),
     Layer.DATA_RECORD: (OLD.DataRecord,),
 }
@@ -22,27 +22,37 @@ LINKS: dict[str, tuple[NamedNode, ...]] = {
     Layer.CATALOG: (FDP.metadataCatalog, R3D.dataCatalog),
     Layer.DATASET: (DCAT.dataset,),
     Layer.DATA_SERVICE: (DCAT.service,),
+    Layer.DATASET_SERIES: (DCAT.dataset,),
     Layer.DISTRIBUTION: (DCAT.distribution,),
     Layer.DATA_RECORD: (DCT.hasPart,),
 }
 # These take the publisher and the licence of their dataset unless they name their own.
 BELOW_DATASET = (Layer.DISTRIBUTION, Layer.DATA_RECORD)
+RECORD_KEEPING = [
+    namespace[name] for namespace in (FDP, OLD) for name in ("metadataIdentifier", "metadataIssued", "metadataModified")
+]
+# What a record's document may say without its writer having said it.
+ADDED_BY_THE_HUB = {
+    *RECORD_KEEPING,
+    *(RDF.type, RDFS.label, DCT.isPartOf, DCT.conformsTo, DCT.identifier, DCT.description, DCT.publisher, DCT.license),
+    *(
+        DCT.rights,
+        DCT.accessRights,
+        DCT.hasVersion,
+        DCT.issued,
+        DCT.modified,
+        DCAT.version,
+        DCAT.theme,
+        DCAT.themeTaxonomy,
+    ),
+}
+# A site may make this the link to a child, and a record still says it itself to join a series.
+ALSO_STATED = {DCAT.inSeries}
 
 
-def label(layer: str) -> str:
-    return Layer(layer).name.replace("_", " ").capitalize()
-
-
-def child_layers(layer: str) -> list[Layer]:
-    return [Layer(child) for child, parent in PARENT_LAYER.items() if parent == layer]
-
-
-def named(name: str) -> Layer:
-    """One of the layers below the root."""
-    if name not in PARENT_LAYER:
-        raise NotFound(f"There is no record type {name!r}. The types are {', '.join(PARENT_LAYER)}.")
-    return Layer(name)
+def is_built_in_place(parent_layer: str, layer: str) -> bool:
+    return PARENT_LAYER.get(layer) == parent_layer
 
 
 def container(parent: NamedNode, child_layer: str) -> NamedNode:
-    return NamedNode(f"{parent.value}#{child_layer}s")
+    return NamedNode(f"{parent.value}#{child_layer}{'s' * (child_layer != Layer.DATASET_SERIES)}")

@@ -1,6 +1,7 @@
 """Where the specifications disagree, a record may be sent in either spelling. These steps choose the one we keep."""
 
 import re
+from collections.abc import Collection
 
 from app.catalog.record import Layer
 from app.fdp.graph import Graph
@@ -25,7 +26,18 @@ def real_foaf(term: NamedNode) -> NamedNode:
     return FOAF[match[1]] if match else term
 
 
-def harmonise(graph: Graph, layer: str, subject: NamedNode) -> None:
+def harmonise(graph: Graph, layer: str, subject: NamedNode, as_sent: Collection[NamedNode] = ()) -> None:
+    """Respell a record's statements, except those with a predicate in `as_sent`, which the site's profile takes."""
+    held = {each: graph.values(subject, each) for each in as_sent}
+    # They stay in view only where a step reads them to decide about another property.
+    for each in held.keys() - {DCAT.version}:
+        graph.take(subject, each)
+    _respell(graph, layer, subject)
+    for predicate, values in held.items():
+        graph.add(subject, predicate, *values, *graph.take(subject, predicate))
+
+
+def _respell(graph: Graph, layer: str, subject: NamedNode) -> None:
     for other, ours in _RENAMED.items():
         graph.add(subject, ours, *graph.take(subject, other))
     _version(graph, subject)

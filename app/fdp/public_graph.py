@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import msgspec
 
-from app.catalog import distributions, permissions, records, urls
+from app.catalog import permissions, records, urls
 from app.catalog.record import INSTRUMENT, Record, RecordChanged
 from app.catalog.records import RECORDS, table
 from app.fdp import renditions
 from app.fdp.documents import Documents
 from app.fdp.graph import relabelled
+from app.fdp.model import entries
 from app.settings.fdp import FdpSettings
 from app.store import derived, journal
 from app.store.transaction import Reader
@@ -22,7 +23,7 @@ from connectors.batching import batches
 from connectors.rdf import NamedNode, Triple
 
 # The two indexes that it feeds, as derived data. They share a version.
-SPARQL, FRAGMENTS, VERSION = "fdp-sparql", "fdp-fragments", 2
+SPARQL, FRAGMENTS, VERSION = "fdp-sparql", "fdp-fragments", 3
 _RECORDS_PER_STEP = 200
 _SHOWN_SETTINGS = {"public_url", "site_name", *FdpSettings.model_fields}
 
@@ -71,6 +72,7 @@ def _resumed(db: Reader, position: str | None) -> _Position | None:
 def _basis(db: Reader) -> str:
     settings = db.hub.settings.model_dump_json(include=_SHOWN_SETTINGS)
     stamps = [derived.stamp(db, name) for name in (SPARQL, FRAGMENTS)]
+    stamps.append(entries.edition(db))
     return renditions.digest(f"{__version__} {stamps} {settings} {renditions.edition(records.root(db))}".encode())
 
 
@@ -106,7 +108,7 @@ def _unit(documents: Documents, record: Record) -> list[Triple]:
     if record.layer == INSTRUMENT:
         return []
     triples: list[Triple] = []
-    for each in (record, *distributions.derived_records(documents.db, record)):
+    for each in (record, *documents.derived(record)):
         triples += documents.description(each)
         triples += documents.links_from_parent(each)
     iri = urls.iri_of(documents.hub, record)

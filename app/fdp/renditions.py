@@ -8,9 +8,10 @@ from typing import NamedTuple, TypeVar
 
 from app.accounts.user import User
 from app.catalog import records
-from app.catalog.record import Record
+from app.catalog.record import Layer, Origin, Record
 from app.fdp import intake, layers
 from app.fdp.documents import Documents
+from app.fdp.model import current
 from app.fdp.vocabulary import prefixes_in
 from app.store import site_settings
 from app.store.hub import Hub, per_hub
@@ -81,8 +82,12 @@ def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Cal
     """Return the record's rendition in this form, from the cache if the public has seen this revision."""
     if visitor is not None:
         return render(form)
-    inherited = records.revision(db, record.parent_id or "") if record.layer in layers.BELOW_DATASET else None
-    version = (record.revision, inherited, edition(records.root(db)), site_settings.applied(db.hub).revision)
+    model, root = current.of(db), records.root(db)
+    inherited = (
+        records.revision(db, record.parent_id or "") if model.types[record.layer].base in layers.BELOW_DATASET else None
+    )
+    of_site = (edition(root), model.edition, site_settings.applied(db.hub).revision)
+    version = (record.revision, inherited, *of_site, _shows_others(record) and root.revision)
     found = _cache(db.hub).get((record.id, form), version)
     if found is None:
         found = render(form)
@@ -103,3 +108,10 @@ def edition(record: Record) -> str:
 def digest(content: bytes) -> str:
     """Return a short hash for entity tags and cache keys."""
     return hashlib.blake2b(content, digest_size=8).hexdigest()
+
+
+def _shows_others(record: Record) -> bool:
+    """A series lists its members, and a page names the records that are linked to. Any change may reach those."""
+    source = "" if record.origin == Origin.HARVESTED else record.source or ""
+    links = source.count("<./fdp/") - source.count(f"<./fdp/{record.layer}/{record.id}")
+    return record.layer == Layer.DATASET_SERIES or links > 0

@@ -8,7 +8,7 @@ from app.accounts import users
 from app.accounts.tables import Account
 from app.accounts.user import User
 from app.catalog import files, permissions, records, review_hooks, urls
-from app.catalog.record import ROOT_ID, Layer, Origin, Record
+from app.catalog.record import Layer, Origin, Record
 from app.catalog.tables import RecordMember
 from app.fdp.graph import Graph, Node
 from app.fdp.vocabulary import ACL
@@ -76,7 +76,9 @@ def _holder_of_files(db: Reader, record: Record) -> Record | None:
 
 def _might_see(db: Reader, record: Record) -> ColumnElement[bool]:
     """Narrows down whom to ask about. Where a workspace, a collection or a review has a say, that is everyone."""
-    lineage = records.get_many(db, filter(None, (record.id, record.parent_id, record.catalog_id, ROOT_ID)))
+    lineage, above = {record.id: record}, record
+    while parent := records.parent(db, above):
+        lineage[parent.id] = above = parent
     if any(each.workspace_id or each.collection_id or review_hooks.is_waiting(db, each) for each in lineage.values()):
         return true()
     members = select(_members.c.user_id).where(_members.c.record_id.in_(list(lineage)))

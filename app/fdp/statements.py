@@ -1,17 +1,19 @@
 """What a record says itself, before the hub adds anything.
 
 A record written as RDF keeps every statement as its source, and its `Dataset` is read from them. So does one that was
-harvested as DCAT. Any other record has only the `Dataset`, and its statements are written from that.
+harvested as DCAT. Any other record has only the `Dataset`, and its statements are written from that. A publication
+keeps as its source what it states besides.
 """
 
 import hashlib
+import re
 from typing import Any, cast
 
 from msgspec.structs import replace
 
 from app.catalog import presentation, urls
 from app.catalog.record import Layer, Origin, Record
-from app.fdp import harvested, normalize
+from app.fdp import additions, harvested, normalize
 from app.fdp.graph import Graph, Node
 from app.store.hub import Hub
 from app.store.transaction import Reader
@@ -28,33 +30,52 @@ def subject_of(hub: Hub, record: Record) -> NamedNode:
 
 def own(db: Reader, record: Record) -> Graph:
     """Return what the record says itself, without defaults or record keeping."""
+    return with_stated(db, record)[0]
+
+
+def with_stated(db: Reader, record: Record) -> tuple[Graph, Graph]:
+    """Return what the record says itself, and the part of that which a person stated as RDF."""
     subject = subject_of(db.hub, record)
-    if record.origin == Origin.HARVESTED or record.source is None:
+    if record.origin == Origin.HARVESTED or record.source is None or is_publication(record):
         written = _written_from(_described(db, record), record.layer, subject)
         _point_at_pages(db.hub, written, subject)
-        return harvested.statements(db, record, subject, written)
-    graph = Graph(rdf.parse(record.source.encode(), rdf.TURTLE, base=db.hub.url("/")))
+        if is_publication(record) and record.source:
+            return written, additions.add_to_dataset(written, from_source(db.hub, record), subject)
+        return harvested.statements(db, record, subject, written), Graph()
+    graph = from_source(db.hub, record)
     if record.source_hash != _digest(record.description):
         _follow_changes(graph, record, subject)
-    return graph
+    return graph, graph
 
 
-def stored_fields(hub: Hub, record: Record, graph: Graph) -> dict[str, Any]:
-    """Return the record fields that store these statements. Our IRIs are relative, so the site can move."""
+def is_publication(record: Record) -> bool:
+    return record.origin == Origin.PUBLICATION and record.layer == Layer.DATASET
+
+
+def from_source(hub: Hub, record: Record) -> Graph:
+    return Graph(rdf.parse((record.source or "").encode(), rdf.TURTLE, base=hub.url("/")))
+
+
+def as_source(hub: Hub, record_id: str, graph: Graph) -> str:
+    """Spell statements as a record stores them. Our IRIs are relative, so the site can move."""
     base, labels = hub.url("/"), dict[BlankNode, str]()
 
     def spelled(term: object) -> str:
         if isinstance(term, BlankNode):
             # Documents of several records are merged, so a label must be unique among all of them.
-            return labels.setdefault(term, f"_:r{record.id}-{len(labels)}")
+            return labels.setdefault(term, f"_:r{re.sub('[.~]', '-', record_id)}-{len(labels)}")
         if isinstance(term, NamedNode) and term.value.startswith(base):
             return f"<./{term.value.removeprefix(base)}>"
         return str(term)
 
-    source = "".join(f"{spelled(each.subject)} {each.predicate} {spelled(each.object)} .\n" for each in graph)
+    return "".join(f"{spelled(each.subject)} {each.predicate} {spelled(each.object)} .\n" for each in graph)
+
+
+def stored_fields(hub: Hub, record: Record, graph: Graph) -> dict[str, Any]:
+    """Return the fields of a record that is written as these statements."""
     description = _read(graph, record.layer, subject_of(hub, record)).to_json()
     return {
-        "source": source,
+        "source": as_source(hub, record.id, graph),
         "source_format": rdf.TURTLE,
         "description": description,
         "source_hash": _digest(description),
@@ -88,7 +109,7 @@ def _point_at_pages(hub: Hub, graph: Graph, subject: NamedNode) -> None:
 
 def _read(graph: Graph, layer: str, subject: NamedNode) -> Dataset:
     triples = list(graph)
-    if layer == Layer.DISTRIBUTION:
+    if layer == Layer.DISTRIBUTION or DCAT.Distribution in graph.values(subject, RDF.type):
         triples.append(Triple(subject, DCAT.distribution, subject))
     dataset = dcat.from_triples(triples, subject)
     if dataset.landing_page == subject.value:

@@ -1,131 +1,115 @@
-"""Holding a document to the shapes. A compiled check may clear it of ours; pyshacl judges and words all the rest."""
+"""Holding a record's document to its type's profile. A fast check may clear it; pyshacl judges all the rest."""
 
-import threading
-from collections import defaultdict
-from collections.abc import Iterable
+from typing import NamedTuple
 
-from app import shipped
+from app.accounts.user import User
+from app.catalog import permissions, records, urls
+from app.catalog.record import Record, State
 from app.errors import ConfigurationError, DomainError
-from app.fdp import profiles
+from app.fdp import layers, profiles, statements
+from app.fdp.documents import Documents
 from app.fdp.graph import Graph
-from app.fdp.vocabulary import short_name
-from app.metadata import terms
-from app.metadata.model.shapes import Shapes
-from app.metadata.terms import SUBCLASS_OF, TYPE, Description, Term
-from app.metadata.validation.compiled import CompiledShape, compile_shape
+from app.fdp.model import current
+from app.fdp.shapes import violations
+from app.fdp.shapes.quick_check import QuickCheck
+from app.fdp.shapes.shape_set import ShapeSet
+from app.fdp.shapes.violations import Authority, Violation
 from app.store.hub import Hub, per_hub
-from connectors import rdf
-from connectors.rdf import RDF, SH, BlankNode, NamedNode, Triple
+from connectors.rdf import RDF, SH, BlankNode, NamedNode, Term, Triple
 
-_MAX_NAMED = 10
+
+class Verdict(NamedTuple):
+    document: Graph
+    subject: NamedNode
+    violations: list[Violation]
+    report: list[Triple]
+
+    @property
+    def faults(self) -> list[str]:
+        """The violations in words, each after the property that it is about."""
+        return violations.worded(self.document, self.subject, self.violations)
 
 
 class Invalid(DomainError):
-    def __init__(self, message: str, report: list[Triple]) -> None:
+    def __init__(self, message: str, report: list[Triple], verdict: Verdict | None = None) -> None:
         super().__init__(message)
-        self.report = report
+        self.report, self.verdict = report, verdict
 
 
-class QuickCheck:
-    """For shapes that target classes and the subjects of properties, as ours do."""
+def judge(documents: Documents, writer: User | None, record: Record, document: Graph) -> Verdict:
+    """List what the profile holds against a record's description.
 
-    def __init__(self, triples: Iterable[Triple]) -> None:
-        shapes = Shapes()
-        for each in triples:
-            shapes.add(each, (shipped.PROFILES, 0))
-        # By class or by predicate. None is a shape that only pyshacl can judge.
-        self._by_target: dict[Term, list[CompiledShape | None]] = defaultdict(list)
-        for shape in shapes.all():
-            for kind in (SH.targetClass, SH.targetSubjectsOf):
-                for target in shapes.values(shape, kind.value):
-                    self._by_target[target].append(compile_shape(shapes, shape))
+    Where it names another of our records, that has the classes of its type, if the writer may see it.
+    """
+    kind, subject = documents.type_of(record), statements.subject_of(documents.hub, record)
+    if kind.profile.quick_check.clears(document):
+        return Verdict(document, subject, [], [])
+    linked = _linked_records(documents, writer, document, subject)
+    report = Graph(kind.profile.authority.report([*document, *linked]) or ())
+    others, links = (
+        {each.subject for each in linked},
+        {each for place in kind.children.values() for each in place.relations},
+    )
 
-    def clears(self, document: Graph) -> bool:
-        nodes: dict[Term, Description] = {
-            terms.from_rdf(node): {
-                predicate.value: tuple(map(terms.from_rdf, document.values(node, predicate)))
-                for predicate in document.predicates(node)
-            }
-            for node in document.described()
-        }
+    def counts(found: Violation) -> bool:
+        """A record cannot have children before it exists, and cannot help what the hub adds."""
+        if found.focus != subject:
+            return found.focus not in others
+        if found.kind == "Closed":
+            return found.path not in layers.ADDED_BY_THE_HUB
+        return not (found.kind == "MinCount" and found.path in links - layers.ALSO_STATED)
 
-        def all_belong(values: tuple[Term, ...], classes: tuple[str, ...]) -> bool:
-            return all(each in nodes.get(value, {}).get(TYPE, ()) for value in values for each in classes)
+    found = violations.in_report(report, kind.profile.shapes, counts)
+    return Verdict(document, subject, found, list(report))
 
-        # A subclass would make more nodes into targets than their types show.
-        return not any(SUBCLASS_OF in said for said in nodes.values()) and all(
-            shape and shape.clears(said, all_belong)
-            for said in nodes.values()
-            for target in (*said.get(TYPE, ()), *said)
-            for shape in self._by_target.get(target, ())
+
+def require_valid(verdict: Verdict, what: str = "The record") -> None:
+    if verdict.violations:
+        raise Invalid(f"{what} does not fit the shapes. {' '.join(verdict.faults)}", verdict.report, verdict)
+
+
+def require_fitting_catalog(documents: Documents, before: Record | None, catalog: Record) -> None:
+    """Refuse to publish a catalog that breaks the site's shapes. One that is public may keep the faults that it has."""
+    is_bound = documents.hub.settings.fdp_shapes_bind_publications and documents.type_of(catalog).profile.is_custom
+    if not is_bound or catalog.state != State.PUBLISHED:
+        return
+    faults = judge(documents, None, catalog, documents.description(catalog)).faults
+    if faults and before and before.state == State.PUBLISHED:
+        known = judge(documents, None, before, documents.description(before)).faults
+        faults = [each for each in faults if each not in known]
+    if faults:
+        raise DomainError(
+            f"The catalog does not fit this site's profile. {' '.join(faults)} "
+            "Save it as a draft, and complete it with Edit on its page or through the FAIR Data Point."
         )
-
-
-class Authority:
-    def __init__(self, shapes: list[Triple]) -> None:
-        self._shapes = rdf.to_graph(shapes)
-        # pyshacl adds to the graph of shapes that it is given.
-        self._turn = threading.Lock()
-
-    def report(self, document: Iterable[Triple]) -> list[Triple] | None:
-        """The validation report, if there is a violation. Warnings refuse nothing."""
-        import pyshacl
-        from pyshacl.errors import ReportableRuntimeError
-
-        data = rdf.to_graph(document)
-        try:
-            with self._turn:
-                conforms, report, _ = pyshacl.validate(data, shacl_graph=self._shapes, allow_warnings=True)
-            if isinstance(report, Exception):
-                raise report
-        except (ReportableRuntimeError, ValueError, TypeError, ArithmeticError, RecursionError) as error:
-            raise DomainError(f"The shapes cannot be applied: {error}") from error
-        return None if conforms else rdf.parse(report.serialize(format="nt", encoding="utf-8"), rdf.N_TRIPLES)
 
 
 @per_hub
 def quick_check(hub: Hub) -> QuickCheck:
-    return QuickCheck(profiles.shipped_shapes(hub))
-
-
-@per_hub
-def _of_all_shapes(hub: Hub) -> Authority:
-    return Authority([*profiles.shipped_shapes(hub), *profiles.site_shapes(hub)])
-
-
-@per_hub
-def _of_site_shapes(hub: Hub) -> Authority:
-    return Authority(profiles.site_shapes(hub))
-
-
-def require_valid(hub: Hub, document: Graph) -> None:
-    """Refuse a document that breaks the built-in shapes or the site's."""
-    cleared = quick_check(hub).clears(document)
-    if cleared and not hub.settings.fdp_shapes:
-        return
-    if report := (_of_site_shapes if cleared else _of_all_shapes)(hub).report(document):
-        raise Invalid(f"The record does not fit the shapes. {' '.join(faults(Graph(report)))}", report)
-
-
-def site_faults(hub: Hub, document: Graph) -> list[str]:
-    """List what the site's own shapes hold against the document."""
-    return faults(Graph(_of_site_shapes(hub).report(document) or ()))
+    """Return the fast check of the built-in shapes alone."""
+    return QuickCheck(ShapeSet(profiles.shipped_shapes(hub)))
 
 
 def require_usable_shapes(hub: Hub) -> None:
+    """Stop the start if the files of FDP_SHAPES are not SHACL that pyshacl can apply."""
     # A shape's constraints are only read when it has a node to check.
-    targets = [each.object for each in profiles.site_shapes(hub) if each.predicate == SH.targetClass]
+    targets = [each.object for each in current.file_shapes(hub) if each.predicate == SH.targetClass]
     try:
-        _of_site_shapes(hub).report([Triple(BlankNode(), RDF.type, each) for each in targets])
+        Authority(current.file_shapes(hub)).report([Triple(BlankNode(), RDF.type, each) for each in targets])
     except DomainError as error:
         raise ConfigurationError(f"FDP_SHAPES are not valid SHACL. {error}") from error
 
 
-def faults(report: Graph) -> list[str]:
-    """Word the violations in a validation report."""
-    found = set()
-    for result in report.subjects(SH.resultSeverity, SH.Violation):
-        paths = [short_name(each.value) for each in report.values(result, SH.resultPath) if isinstance(each, NamedNode)]
-        messages = [each.value for each in report.values(result, SH.resultMessage)]
-        found.add(": ".join([*paths, *messages[:1]]).rstrip(".") + ".")
-    return sorted(found)[:_MAX_NAMED]
+def _linked_records(documents: Documents, writer: User | None, document: Graph, subject: Term) -> list[Triple]:
+    values = {each.object for each in document if isinstance(each.object, NamedNode)} - {subject}
+    named = {
+        key: each for each in values if isinstance(each, NamedNode) and (key := urls.id_in(documents.hub, each.value))
+    }
+    return [
+        Triple(named[key], RDF.type, each)
+        for key, record in records.get_many(documents.db, named).items()
+        if record.layer in documents.model.types and record.state != State.WITHDRAWN
+        if urls.iri_of(documents.hub, record) == named[key].value
+        if writer is None or permissions.can_see(documents.db, writer, record)
+        for each in documents.type_of(record).classes
+    ]

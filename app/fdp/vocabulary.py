@@ -7,6 +7,8 @@ from connectors.formats.dcat import vocabulary as dcat
 from connectors.rdf import LDP, SH, Literal, NamedNode, Namespace, Triple
 
 ACL = Namespace("http://www.w3.org/ns/auth/acl#")
+DASH = Namespace("http://datashapes.org/dash#")
+DCATAP = Namespace("http://data.europa.eu/r5r/")
 DATACITE = Namespace("http://purl.org/spar/datacite/")
 PROF = Namespace("http://www.w3.org/ns/dx/prof/")
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
@@ -16,6 +18,8 @@ _SAMPLE = 1000
 _NAMESPACES = {
     "acl": ACL,
     "datacite": DATACITE,
+    "dash": DASH,
+    "dcatap": DCATAP,
     "fdp": FDP,
     "fdp2016": OLD,
     "hydra": HYDRA,

@@ -5,8 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.errors import ConfigurationError, DomainError
-from app.fdp import profiles, validation
 from app.fdp.graph import Graph, Node
+from app.fdp.model.current import read_shapes
+from app.fdp.shapes import violations
+from app.fdp.shapes.shape import Shape
+from app.fdp.shapes.shape_set import ShapeSet
 from app.instruments.description import Description, Value
 from app.store.hub import Hub, per_hub
 from connectors.formats.values import identifiers
@@ -31,10 +34,9 @@ class ExtensionField(NamedTuple):
 @per_hub
 def fields(hub: Hub) -> dict[str, ExtensionField]:
     """Return the site's own fields by IRI. A shape on a standard property makes no field."""
-    shapes = Graph(_shapes(hub))
-    properties = (each for node in shapes.subjects(SH.targetClass, CLASS) for each in shapes.nodes(node, SH.property))
-    found = (_field(shapes, each, path) for each in properties for path in shapes.nodes(each, SH.path))
-    return {each.iri: each for each in found if each and each.iri.removeprefix(SCHEMA.iri) not in _STANDARD}
+    shapes = _shape_set(hub)
+    found = map(_field, shapes.properties(shapes.targeting([CLASS])))
+    return {each.iri: each for each in found if each.iri.removeprefix(SCHEMA.iri) not in _STANDARD}
 
 
 def triples(hub: Hub, subject: Node, description: Description) -> list[Triple]:
@@ -60,8 +62,9 @@ def require_valid(hub: Hub, description: Description, earlier: Description | Non
     if unknown := description.extensions.keys() - fields(hub).keys() - (earlier.extensions if earlier else {}).keys():
         offered = ", ".join(fields(hub)) or "none"
         raise DomainError(f"extensions: there is no field {min(unknown)!r}. This site has {offered}.")
-    if _shapes(hub) and (report := _authority(hub).report(triples(hub, BlankNode("instrument"), description))):
-        faults = validation.faults(Graph(report))
+    subject = BlankNode("instrument")
+    if _shapes(hub) and (report := _authority(hub).report(said := triples(hub, subject, description))):
+        faults = violations.worded(Graph(said), subject, violations.in_report(Graph(report), _shape_set(hub)))
         raise DomainError(f"The instrument does not fit this site's rules. {' '.join(faults)}", faults)
 
 
@@ -79,12 +82,17 @@ def require_usable_shapes(hub: Hub) -> None:
 @per_hub
 def _shapes(hub: Hub) -> list[Triple]:
     paths = enumerate(hub.settings.instrument_shapes)
-    return [each for at, path in paths for each in profiles.read_shapes(Path(path), f"instrument{at}")]
+    return [each for at, path in paths for each in read_shapes(Path(path), f"instrument{at}")]
 
 
 @per_hub
-def _authority(hub: Hub) -> validation.Authority:
-    return validation.Authority(_shapes(hub))
+def _shape_set(hub: Hub) -> ShapeSet:
+    return ShapeSet((), _shapes(hub))
+
+
+@per_hub
+def _authority(hub: Hub) -> violations.Authority:
+    return violations.Authority(_shapes(hub))
 
 
 def _standard_values(about: Description) -> tuple[list[str | None], ...]:
@@ -101,31 +109,18 @@ def _standard_values(about: Description) -> tuple[list[str | None], ...]:
     )
 
 
-def _field(shapes: Graph, shape: Node, path: Node) -> ExtensionField | None:
-    def text(name: str) -> str | None:
-        return next((each.value for each in shapes.values(shape, SH[name])), None)
-
-    if not isinstance(path, NamedNode):
-        return None
-    choices = [each for head in shapes.nodes(shape, SH["in"]) for each in _members(shapes, head)]
+def _field(shape: Shape) -> ExtensionField:
+    iri, choices = shape.predicate.value, shape.choices or []
     return ExtensionField(
-        iri=path.value,
-        name=text("name") or path.value.replace("#", "/").rpartition("/")[2],
-        description=text("description"),
-        datatype=text("datatype"),
-        is_link=text("nodeKind") == SH.IRI.value or any(isinstance(each, NamedNode) for each in choices),
-        required=text("minCount") not in (None, "0"),
-        repeatable=text("maxCount") != "1",
+        iri=iri,
+        name=shape.name or iri.replace("#", "/").rpartition("/")[2],
+        description=shape.description or None,
+        datatype=shape.datatype and shape.datatype.value,
+        is_link=shape.kinds == {NamedNode} or any(isinstance(each, NamedNode) for each in choices),
+        required=shape.min_count > 0,
+        repeatable=shape.max_count != 1,
         choices=[each.value for each in choices],
     )
-
-
-def _members(shapes: Graph, cell: Node) -> Iterator[NamedNode | BlankNode | Literal]:
-    seen = set()
-    while cell not in seen:
-        seen.add(cell)
-        yield from shapes.values(cell, RDF.first)
-        cell = next(iter(shapes.nodes(cell, RDF.rest)), cell)
 
 
 def _term(field: ExtensionField, value: Value) -> NamedNode | Literal:

@@ -105,6 +105,10 @@ class Fields(Entered, kw_only=True):
     embargo_until: Line | None = None
     # Keeps the files closed although the collection's data is published.
     restricted: bool = False
+    # The ids or IRIs of series in its catalog.
+    series: list[Line] = []
+    # What the site's profile asks for besides, as Turtle: see `app.fdp.additions`.
+    statements: str | None = None
 
 
 def load(stored: str) -> Fields:

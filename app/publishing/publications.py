@@ -13,6 +13,7 @@ from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.catalog.tables import Publication
 from app.errors import Conflict, DomainError, NotFound
+from app.fdp import publication_profile
 from app.publishing import fields, permissions, readiness, sync
 from app.publishing.fields import Fields
 from app.publishing.inspection import clearance
@@ -79,7 +80,7 @@ def create(
     tx.add(Publication(id=draft.id, own_fields=fields.dump(own), first_id=first_id or draft.id, created_by=user.id))
     tx.audit("PUBLICATION_CREATE", record=draft.id, state=state)
     return _store(
-        tx, draft, catalog, review_check.admit(tx, user, draft, catalog, _ready(tx, draft, collection, state))
+        tx, draft, catalog, review_check.admit(tx, user, draft, catalog, _ready(tx, draft, collection, catalog, state))
     )
 
 
@@ -107,7 +108,7 @@ def change(
     assert publication
     publication.own_fields = fields.dump(fields.patched(fields.load(publication.own_fields), changes))
     tx.audit("PUBLICATION_UPDATE", record=record.id, fields=", ".join(changes), state=state or record.state)
-    wanted = _ready(tx, record, collection, state or State(record.state))
+    wanted = _ready(tx, record, collection, catalog, state or State(record.state))
     # Only editing a draft does not take it out of review.
     if state or wanted == State.PUBLISHED:
         wanted = review_check.admit(tx, user, record, catalog, wanted)
@@ -118,7 +119,7 @@ def release(tx: Transaction, record: Record) -> Record:
     """Publish a draft that has passed its review."""
     collection, catalog = tx.get(Collection, record.collection_id), records.parent(tx, record)
     assert collection and catalog
-    return _store(tx, record, catalog, _ready(tx, record, collection, State.PUBLISHED))
+    return _store(tx, record, catalog, _ready(tx, record, collection, catalog, State.PUBLISHED))
 
 
 def _require_only_one(db: Reader, collection_id: int) -> None:
@@ -126,9 +127,9 @@ def _require_only_one(db: Reader, collection_id: int) -> None:
         raise Conflict(f"The collection has the publication {other.id} already. Change that one.", {"id": other.id})
 
 
-def _ready(db: Reader, record: Record, collection: Collection, state: State) -> State:
+def _ready(db: Reader, record: Record, collection: Collection, catalog: Record, state: State) -> State:
     if withdrawing.settable(state, "a publication") == State.PUBLISHED:
-        readiness.require_ready(db, collection, sync.own_fields(db, record))
+        readiness.require_ready(db, collection, sync.own_fields(db, record), catalog)
         if record.state != State.PUBLISHED:
             # A review may take longer than a scan is good for, and the reviewer is not the one to wait for another.
             clearance.require_cleared(
@@ -140,4 +141,7 @@ def _ready(db: Reader, record: Record, collection: Collection, state: State) -> 
 def _store(tx: Transaction, record: Record, catalog: Record, state: State) -> Record:
     if state == State.PUBLISHED:
         catalogs.open_for_first_dataset(tx, catalog)
-    return sync.refresh(tx, record, parent=catalog, state=state.value)
+    record = sync.refresh(tx, record, parent=catalog, state=state.value)
+    if record.state == State.PUBLISHED and tx.hub.settings.fdp_shapes_bind_publications:
+        publication_profile.complete_catalog(tx, record)
+    return record

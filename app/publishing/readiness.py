@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import msgspec
 
-from app.catalog import files
+from app.catalog import catalogs, files, records
 from app.catalog.record import Layer, Origin, Record, State
 from app.errors import Conflict, DomainError
-from app.fdp import validation
-from app.fdp.documents import Documents
+from app.fdp import publication_profile
+from app.fdp.publication_profile import Candidate
 from app.publishing import describing, sync
 from app.publishing.fields import Fields
 from app.publishing.inspection import clearance, preferred_formats
@@ -42,13 +42,17 @@ def assess(db: Reader, collection: Collection, own: Fields, catalog: Record | No
     suggestions = [*_on_reach(db, collection, own, catalog), *_on_formats(db, collection), *_on_description(dataset)]
     if objection := clearance.objection(db, collection.id):
         missing.append(Finding("viruses", objection))
-    (missing if db.hub.settings.fdp_shapes_bind_publications else suggestions).extend(_unfit(db, collection, own))
+    unfit, remarks = _against_profile(db, collection, own, catalog)
+    (missing if db.hub.settings.fdp_shapes_bind_publications else suggestions).extend(unfit)
+    missing += _in_series(db, own, catalog)
+    suggestions += remarks
     return Readiness(not missing, dataset.access, missing, suggestions)
 
 
-def require_ready(db: Reader, collection: Collection, own: Fields) -> None:
+def require_ready(db: Reader, collection: Collection, own: Fields, catalog: Record | None = None) -> None:
     described = describing.as_dataset(sync.filled_in(db, collection.id, own))
-    unfit = _unfit(db, collection, own) if db.hub.settings.fdp_shapes_bind_publications else []
+    unfit = _against_profile(db, collection, own, catalog)[0] if db.hub.settings.fdp_shapes_bind_publications else []
+    unfit += _in_series(db, own, catalog)
     for error, found in ((Conflict, [*_in_collection(collection)]), (DomainError, [*_missing(described), *unfit])):
         if found:
             raise error(f"This cannot be published. {' '.join(each.message for each in found)}", found)
@@ -68,15 +72,52 @@ def _missing(dataset: Dataset) -> Iterator[Finding]:
         yield Finding("license", "Choose a license.")
 
 
-def _unfit(db: Reader, collection: Collection, own: Fields) -> list[Finding]:
-    """What the site's shapes hold against the document that the FAIR Data Point would serve."""
-    if not db.hub.settings.fdp_shapes:
-        return []
-    description = sync.derive(db, collection, own, db.now).to_json()
-    place = "this", Layer.DATASET, Origin.WRITTEN, "its-catalog", "its-catalog"
-    record = Record(0, *place, State.PUBLISHED, True, 0, None, db.now, db.now, description=description)
-    faults = validation.site_faults(db.hub, Documents(db).description(record))
-    return [Finding("shapes", f"This site's profile is not met. {each}") for each in faults]
+def candidate(db: Reader, collection: Collection, own: Fields) -> Candidate:
+    """Return the publication as the FAIR Data Point would serve it."""
+    source = publication_profile.source_of(db.hub, publication_profile.STAND_IN, own.statements, own.series)
+    return Candidate(db, None, collection.id, sync.derive(db, collection, own, db.now), source)
+
+
+def _against_profile(
+    db: Reader, collection: Collection, own: Fields, catalog: Record | None
+) -> tuple[list[Finding], list[Finding]]:
+    """What the profile holds against the dataset, its distributions and its catalog, and what it brings about."""
+    if not own.statements and not publication_profile.is_in_force(db):
+        return [], []
+    tried = candidate(db, collection, own)
+    faults = tried.verdict.faults or sorted(
+        {f"Each distribution, {fault}" for each in tried.of_distributions() for fault in each.faults}
+    )
+    unfit = [Finding("shapes", f"This site's profile is not met. {each}") for each in faults]
+    remarks = [Finding("shapes", each) for each in tried.remarks()]
+    catalog = catalog or catalogs.find_for_workspace(db, collection.workspace_id)
+    if unfit or not tried.documents.model.types[Layer.CATALOG].is_profiled:
+        return unfit, remarks
+    completion = tried.of_catalog(catalog)
+    if completion.taken:
+        taken = " and ".join(completion.taken)
+        remarks.append(
+            Finding("catalog", f"The workspace's catalog takes its {taken} from this dataset, to fit the profile.")
+        )
+    if completion.verdict.violations:
+        # This publication would be what makes the workspace's own catalog public.
+        opens_it = catalog is None or (catalog.origin == Origin.PUBLICATION and catalog.published_at is None)
+        advice = (
+            "Save a draft, and complete the catalog with Edit on its page."
+            if opens_it
+            else "Its owners can complete it."
+        )
+        message = f"The catalog does not fit this site's profile. {' '.join(completion.verdict.faults)} {advice}"
+        (unfit if opens_it else remarks).append(Finding("catalog", message))
+    return unfit, remarks
+
+
+def _in_series(db: Reader, own: Fields, catalog: Record | None) -> Iterator[Finding]:
+    for each in own.series:
+        found = records.get(db, publication_profile.series_id(each))
+        is_series = found and found.layer == Layer.DATASET_SERIES and found.state != State.WITHDRAWN
+        if not (found and is_series and catalog and found.catalog_id == catalog.id):
+            yield Finding("series", f"The catalog that you publish in has no series {each}.")
 
 
 def _on_reach(db: Reader, collection: Collection, own: Fields, catalog: Record | None) -> Iterator[Finding]:

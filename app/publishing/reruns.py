@@ -31,7 +31,13 @@ def edits(db: Reader, record: Record, sent: Mapping[str, Any]) -> list[Edit]:
     def meaning(name: str, value: Any) -> object:
         # The form spells a name or a licence in its own way, which is no edit.
         alone = sync.filled_in(db, collection_id, fields.patched(Fields(), {name: value}))
-        return describing.as_dataset(alone), describing.embargo_end(alone), alone.restricted
+        return (
+            describing.as_dataset(alone),
+            describing.embargo_end(alone),
+            alone.restricted,
+            alone.series,
+            alone.statements,
+        )
 
     return [
         Edit(name, shown.get(name), value)

@@ -9,6 +9,7 @@ import msgspec
 from app.catalog import files, records, saving
 from app.catalog.record import Record, State
 from app.catalog.tables import Publication
+from app.fdp import publication_profile
 from app.metadata import annotations
 from app.metadata.events import MetadataChanged
 from app.publishing import describing
@@ -22,7 +23,7 @@ from app.store import jobs
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
 from connectors.batching import batches
-from connectors.dataset import Access, Dataset, Date
+from connectors.dataset import Access, Dataset, Date, Organisation
 
 FOLLOWED = ("title", "description", "keywords")
 _LIVE = records.RECORDS.where(records.LIVE)
@@ -62,6 +63,8 @@ def allows_publishing(collection: Collection) -> bool:
 
 def derive(db: Reader, collection: Collection, own: Fields, issued: datetime | None) -> Dataset:
     dataset = describing.as_dataset(filled_in(db, collection.id, own))
+    if own.statements and not dataset.publisher and (name := publication_profile.publisher_in(db.hub, own.statements)):
+        dataset.publisher = Organisation(name)
     if issued and not dataset.dates:
         dataset.dates, dataset.year = [Date(issued.date().isoformat(), "Issued")], issued.year
     lifts = describing.embargo_end(own)
@@ -90,7 +93,8 @@ def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
         complete(tx, record, dataset)
     if dataset.access == Access.EMBARGOED:
         jobs.enqueue(tx, LiftEmbargo(collection.id), at=describing.embargo_end(own), once=True)
-    return saving.change(tx, record, dataset=dataset, **changes)
+    source = publication_profile.source_of(tx.hub, record.id, own.statements, own.series)
+    return saving.change(tx, record, dataset=dataset, source=source, **changes)
 
 
 def current(db: Reader, collection_id: int) -> Record | None:

@@ -31,8 +31,10 @@ class FdpSettings(Section):
         [], description="Files of SHACL shapes that publications and records written through the FDP must also fit."
     )
     fdp_shapes_bind_publications: bool = Field(
-        True, description="Whether a publication that does not fit the site's shapes is refused, or only advised."
+        True, description="Whether a publication or catalog that does not fit the site's profile is refused."
     )
+    fdp_index: bool = Field(False, description="Whether the hub is a FAIR Data Point Index, which others may ping.")
+    fdp_index_pings: int = Field(10, ge=1, description="How many pings that index takes from one address in 6 hours.")
     fdp_index_urls: Words = Field([], description="The FAIR Data Point indexes to ping. With none, nobody is told.")
     fdp_index_schedule: str = Field("daily", description="When to ping them, besides at each start: a word or cron.")
     fdp_cache_bytes: Bytes = Field(

@@ -47,13 +47,16 @@ class Shapes:
 
     def read(self, file: Path) -> None:
         try:
-            lines = _LineByLine(text.as_utf8(file.read_bytes()))
-            for triple in rdf.stream_turtle(lines, self.prefixes):
-                self.add(triple, (file, lines.line))
+            self.read_turtle(file.read_bytes(), file)
         except OSError as error:
             raise ConfigurationError(f"The model {file} cannot be read: {error.strerror}.") from error
         except FormatError as error:
             raise ConfigurationError(f"{file}: {error}") from error
+
+    def read_turtle(self, content: bytes, file: Path) -> None:
+        lines = _LineByLine(text.as_utf8(content))
+        for triple in rdf.stream_turtle(lines, self.prefixes):
+            self.add(triple, (file, lines.line))
 
     def add(self, triple: rdf.Triple, place: tuple[Path, int]) -> None:
         subject, predicate, value = (terms.from_rdf(term) for term in triple)

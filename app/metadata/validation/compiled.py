@@ -115,7 +115,7 @@ def _test(shapes: Shapes, parameter: str, setting: Term, depth: int) -> Test | N
     if parameter == SH + "node":
         return _any_shape_test(shapes, [setting], depth)
     if parameter == SH + "datatype":
-        return _datatype_test(setting)
+        return datatype_test(setting)
     if parameter == SH + "in":
         return frozenset(shapes.items(setting) or ()).__contains__
     if parameter == SH + "nodeKind":
@@ -144,7 +144,8 @@ def _any_shape_test(shapes: Shapes, members: list[Term], depth: int) -> Test | N
     return lambda value: any(all(test(value) for test in tests) for tests in options)
 
 
-def _datatype_test(datatype: str) -> Test:
+def datatype_test(datatype: str) -> Test:
+    """Return a test that passes the literals of this datatype that are spelled in a usual way."""
     tag = terms.tag_of(datatype)
     start = terms.literal("", tag)
     if datatype == RDF + "langString":

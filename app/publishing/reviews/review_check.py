@@ -5,8 +5,8 @@ from sqlalchemy import select as select_columns
 from sqlmodel import col, select
 
 from app.accounts.user import User
-from app.catalog import permissions
-from app.catalog.record import Record, RecordChanged, State
+from app.catalog import permissions, records
+from app.catalog.record import Layer, Record, RecordChanged, State
 from app.catalog.records import table
 from app.errors import Conflict
 from app.publishing import approvers, notifications
@@ -18,7 +18,7 @@ from app.store.transaction import Reader, Transaction
 
 _PENDING_IDS = select_columns(col(Review.id)).where(col(Review.status) == Status.PENDING.value)
 _STILL_THERE = select_columns(table.c.id).where(
-    table.c.id == Review.record_id, table.c.parent_id == Review.catalog_id, table.c.state == State.DRAFT.value
+    table.c.id == Review.record_id, table.c.catalog_id == Review.catalog_id, table.c.state == State.DRAFT.value
 )
 _PENDING = Prepared(_PENDING_IDS.where(col(Review.record_id) == bindparam("record_id")))
 _OVERTAKEN = Prepared(_PENDING_IDS.where(among(Review.record_id, "record_ids"), ~_STILL_THERE.exists()))
@@ -61,13 +61,13 @@ def waiting_for(user: User) -> ColumnElement[bool]:
 def admit(tx: Transaction, user: User, record: Record, parent: Record, wanted: State) -> State:
     """The state that the record may take below `parent`. One that must wait is a draft, with a review opened."""
     waiting = pending(tx, record)
-    if wanted == State.PUBLISHED and is_reviewed(tx, parent.id):
+    if wanted == State.PUBLISHED and (catalog := _reviewing(tx, parent)):
         if record.state == State.PUBLISHED:
-            if record.parent_id != parent.id and not permissions.can_edit(tx, user, parent):
+            if record.catalog_id != catalog.id and not permissions.can_edit(tx, user, catalog):
                 raise Conflict("That catalog reviews what it publishes. Make this a draft, move it and publish again.")
             return wanted
-        if not waiting or waiting.catalog_id != parent.id:
-            _submit(tx, user, record, parent, waiting)
+        if not waiting or waiting.catalog_id != catalog.id:
+            _submit(tx, user, record, catalog, waiting)
         return State.DRAFT
     if waiting:
         close(tx, waiting, Status.CANCELLED)
@@ -86,6 +86,14 @@ def drop_overtaken(tx: Transaction, changed: RecordChanged) -> None:
     for (review_id,) in _OVERTAKEN.all(tx, record_ids=changed.record_ids):
         if review := tx.get(Review, review_id):
             close(tx, review, Status.CANCELLED)
+
+
+def _reviewing(db: Reader, parent: Record) -> Record | None:
+    """The catalog that reviews the parent's children. The parts of a dataset are not reviewed by themselves."""
+    above: Record | None = parent
+    while above and above.layer not in (Layer.CATALOG, Layer.DATASET):
+        above = records.parent(db, above)
+    return above if above and above.layer == Layer.CATALOG and is_reviewed(db, above.id) else None
 
 
 def _submit(tx: Transaction, user: User, record: Record, catalog: Record, replaced: Review | None) -> None:

@@ -2,13 +2,13 @@
 
 from litestar import Router
 
-from app.web.fdp import credentials, fragments, members, navigation, reading, search, writing
+from app.web.fdp import credentials, fragments, index, members, model, navigation, reading, schemas, search, writing
 from app.web.fdp.answers import error_response
 from app.web.fdp.front import intercept
 
 __all__ = ["intercept", "router"]
 
-_PARTS = (reading, navigation, search, fragments, writing, members, credentials)
+_PARTS = (reading, navigation, search, fragments, writing, members, credentials, schemas, model, index)
 
 router = Router(
     "/fdp",

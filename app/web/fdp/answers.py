@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 import msgspec
 from litestar import Request, Response
 
-from app.accounts.user import User
+from app.accounts.user import User, require_admin
+from app.catalog.record import PARENT_LAYER
 from app.errors import DomainError, Forbidden
 from app.fdp import renditions
+from app.fdp.model import current
 from app.fdp.validation import Invalid
 from app.store.hub import Hub
 from app.web import auth
@@ -18,13 +20,14 @@ from app.web.errors import Problem
 from app.web.negotiation import best_match, negotiate
 from app.web.pages import rendering
 from connectors import rdf
+from connectors.headers import bare_type
 from connectors.rdf import SYNTAXES, Triple
 
 T = TypeVar("T")
 AnyRequest = Request[Any, Any, Any]
 
 HTML = "text/html"
-_JSON = "application/json"
+JSON = "application/json"
 # A 410 may be cached unless told otherwise, and a record can come back.
 _FRESH_BY_TYPE = {"Vary": "Accept", "Cache-Control": "no-cache"}
 _FORMATS = {
@@ -62,6 +65,24 @@ def writer(hub: Hub, request: AnyRequest) -> User:
     return user
 
 
+def administrator(hub: Hub, request: AnyRequest) -> User:
+    require_admin(user := writer(hub, request))
+    return user
+
+
+def sent_syntax(request: AnyRequest) -> str:
+    declared = bare_type(request.headers.get("content-type"))
+    return declared if declared in SYNTAXES else rdf.TURTLE
+
+
+def layer_named(hub: Hub, prefix: str) -> str:
+    """Return the layer of the record type that has this URL prefix, or raise NotFound."""
+    if prefix in PARENT_LAYER:
+        return prefix
+    with hub.read() as db:
+        return current.of(db).named(prefix).layer
+
+
 def json_body(body: bytes, kind: type[T]) -> T:
     """Whatever the Content-Type says: clients keep sending the one of their last request."""
     try:
@@ -96,7 +117,7 @@ def rdf_response(
 
 
 def error_response(request: AnyRequest, error: Exception) -> Response[Any]:
-    syntax = best_match(request.headers.get("accept"), [*SYNTAXES, _JSON, HTML]) or _JSON
+    syntax = best_match(request.headers.get("accept"), [*SYNTAXES, JSON, HTML]) or JSON
     if syntax == HTML and request.method == "GET":
         return rendering.error_page(request, error)
     if isinstance(error, Invalid) and syntax in SYNTAXES:

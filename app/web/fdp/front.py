@@ -29,9 +29,14 @@ _PREFLIGHT: Headers = [
 # The first pattern that fits a path below /fdp gives its methods.
 _METHODS = {
     r"": "GET, HEAD, PUT",
-    r"/tokens|/search|/(catalog|dataset|distribution|datarecord|dataservice)": "POST",
     r"/api-keys|/sparql|/search/(sparql|query)": "GET, HEAD, POST",
-    r"/api-keys/[^/]+": "DELETE",
+    r"/metadata-schemas(/import)?|/resource-definitions|/vocabularies": "GET, HEAD, POST",
+    r"/settings": "GET, HEAD, PUT",
+    r"/metadata-schemas/(public|updates|[^/]+/draft/impact)|/index/entries(/all|/info)?": "GET, HEAD",
+    r"/metadata-schemas/(preview|[^/]+/versions)|/index/admin/.*|/(?!(meta|spec|fragments|memberships)$)[^/]+": "POST",
+    r"/metadata-schemas/[^/]+": "GET, HEAD, DELETE",
+    r"/metadata-schemas/.*|/index/entries/.*": "GET, HEAD, PUT, DELETE",
+    r"/(api-keys|vocabularies)/[^/]+": "DELETE",
     r".*/meta/state": "PUT",
     r".*/members/[^/]+": "PUT, DELETE",
     r"/(?!page/|profile/)[^/]+/(?!spec$)[^/]+": "GET, HEAD, PUT, DELETE",

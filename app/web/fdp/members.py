@@ -8,7 +8,7 @@ from app.accounts.user import User
 from app.catalog import browsing, members
 from app.catalog.permissions import MemberRole
 from app.errors import DomainError
-from app.fdp import layers
+from app.fdp.model import current
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub
 from app.web.fdp.answers import AnyRequest, json_body, writer
@@ -67,7 +67,7 @@ def list_record_members(
 ) -> list[Member]:
     user = writer(hub, request)
     with hub.read() as db:
-        roles = members.of(db, user, browsing.find(db, user, layers.named(layer), record_id))
+        roles = members.of(db, user, browsing.find(db, user, current.of(db).named(layer).layer, record_id))
         return [member_body(found, role) for key, role in roles.items() if (found := users.find(db, key))]
 
 
@@ -86,7 +86,7 @@ def set_record_member(
     if role is None:
         raise DomainError(f"There is no such membership. {hub.url('/fdp/memberships')} lists them.")
     with hub.write(user) as tx:
-        members.set_role(tx, user, browsing.find(tx, user, layers.named(layer), record_id), user_id, role)
+        members.set_role(tx, user, browsing.find(tx, user, current.of(tx).named(layer).layer, record_id), user_id, role)
         member = users.find(tx, user_id)
     assert member
     return member_body(member, role)
@@ -98,7 +98,7 @@ def remove_record_member(
 ) -> None:
     user = writer(hub, request)
     with hub.write(user) as tx:
-        members.set_role(tx, user, browsing.find(tx, user, layers.named(layer), record_id), user_id, None)
+        members.set_role(tx, user, browsing.find(tx, user, current.of(tx).named(layer).layer, record_id), user_id, None)
 
 
 handlers = [list_memberships, list_record_members, set_record_member, remove_record_member]

@@ -9,14 +9,15 @@ from litestar.params import FromPath, QueryParameter
 
 from app.accounts.user import User
 from app.catalog import browsing, members, urls
-from app.catalog.record import PARENT_LAYER, ROOT_ID, Layer, Record
+from app.catalog.record import ROOT_ID, Layer, Record
 from app.errors import NotFound
-from app.fdp import layers, navigation, profiles
+from app.fdp import navigation
 from app.fdp.documents import Documents
+from app.fdp.model import current
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor
-from app.web.fdp.answers import AnyRequest, rdf_response
+from app.web.fdp.answers import AnyRequest, layer_named, rdf_response
 from app.web.fdp.members import Member, member_body
 from app.web.paging import PageSize
 from connectors.rdf import Triple
@@ -49,7 +50,7 @@ def read_root_meta(hub: TheHub, visitor: Visitor) -> Meta:
 @get("/{layer:str}/{record_id:str}/meta", sync_to_thread=True)
 def read_meta(hub: TheHub, visitor: Visitor, layer: FromPath[str], record_id: FromPath[str]) -> Meta:
     """The caller's membership, the state of the record and its children, and the path to it."""
-    return _meta(hub, visitor, layers.named(layer), record_id)
+    return _meta(hub, visitor, layer_named(hub, layer), record_id)
 
 
 @get("/page/{child:str}", sync_to_thread=True)
@@ -71,7 +72,7 @@ def read_page(
     size: PageSize = 10,
 ) -> Response[bytes]:
     """The whole documents of some children, by title. Pages count from 0."""
-    return _page(request, hub, visitor, (layers.named(layer), record_id), child, page, size)
+    return _page(request, hub, visitor, (layer_named(hub, layer), record_id), child, page, size)
 
 
 @get("/{layer:str}/{record_id:str}/expanded", sync_to_thread=True)
@@ -81,7 +82,9 @@ def read_expanded(
     """The record with the descriptions of its ancestors."""
     with hub.read() as db:
         documents = Documents(db)
-        record, *above = navigation.lineage(db, visitor, browsing.find(db, visitor, layers.named(layer), record_id))
+        record, *above = navigation.lineage(
+            db, visitor, browsing.find(db, visitor, current.of(db).named(layer).layer, record_id)
+        )
         parts: list[Iterable[Triple]] = [documents.whole(visitor, record), *map(documents.description, above)]
         parts += map(documents.links_from_parent, (record, *above))
         return rdf_response(request, dict.fromkeys(chain(*parts)))
@@ -92,24 +95,28 @@ def _meta(hub: Hub, visitor: User | None, layer: str, record_id: str) -> Meta:
         record = browsing.find(db, visitor, layer, record_id)
         role = members.role_of(db, visitor.id, record) if visitor else None
         children = {iri: state.upper() for iri, state in navigation.child_states(db, visitor, record).items()}
-        path = {urls.iri_of(hub, each): _path_entry(hub, each) for each in navigation.lineage(db, visitor, record)}
+        documents = Documents(db)
+        path = {
+            urls.iri_of(hub, each): _path_entry(documents, each) for each in navigation.lineage(db, visitor, record)
+        }
     return Meta(
         member_body(visitor, role) if visitor and role else None, StateBody(record.state.upper(), children), path
     )
 
 
-def _path_entry(hub: Hub, record: Record) -> PathEntry:
-    parent = record.parent_id and urls.iri(hub, PARENT_LAYER[record.layer], record.parent_id)
-    return PathEntry(profiles.definition_id(record.layer), navigation.title(hub, record), parent)
+def _path_entry(documents: Documents, record: Record) -> PathEntry:
+    parent = record.parent_id and urls.iri(documents.hub, documents.parent_type(record).layer, record.parent_id)
+    return PathEntry(documents.type_of(record).id, navigation.title(documents.hub, record), parent)
 
 
 def _page(
     request: AnyRequest, hub: Hub, visitor: User | None, parent_key: tuple[str, str], child: str, number: int, size: int
 ) -> Response[bytes]:
-    if PARENT_LAYER[layers.named(child)] != parent_key[0]:
-        raise NotFound(f"A {parent_key[0]} holds no {child}.")
     with hub.read() as db:
-        parent, documents = browsing.find(db, visitor, *parent_key), Documents(db)
+        documents = Documents(db)
+        if documents.model.named(child).layer not in documents.model.types[parent_key[0]].children:
+            raise NotFound(f"A {parent_key[0]} holds no {child}.")
+        parent = browsing.find(db, visitor, *parent_key)
         last = max(0, browsing.count_children(db, visitor, parent, child) - 1) // size
         shown = browsing.children(db, visitor, parent, child, offset=number * size, limit=size)
         triples = chain(*(documents.with_children(visitor, each, documents.description(each)) for each in shown))

@@ -11,7 +11,8 @@ from app.catalog import browsing, exports, signposts
 from app.catalog.permissions import Withdrawn
 from app.catalog.record import ROOT_ID, Layer, Record
 from app.errors import NotFound
-from app.fdp import layers, profiles, renditions
+from app.fdp import profiles, renditions
+from app.fdp.model import current, record_types
 from app.fdp.renditions import Rendition
 from app.store.hub import Hub
 from app.store.transaction import Reader
@@ -19,7 +20,15 @@ from app.web import auth
 from app.web.asgi import Scope
 from app.web.dependencies import TheHub
 from app.web.fdp import front
-from app.web.fdp.answers import HTML, AnyRequest, error_response, rdf_response, respond, wanted_type
+from app.web.fdp.answers import (
+    HTML,
+    AnyRequest,
+    error_response,
+    layer_named,
+    rdf_response,
+    respond,
+    wanted_type,
+)
 from app.web.negotiation import best_match
 from app.web.pages import rendering
 from app.web.pages.public import records as pages
@@ -37,27 +46,32 @@ def read_root(request: AnyRequest, hub: TheHub) -> Response[Any]:
 @get("/{layer:str}/{record_id:str}", sync_to_thread=True)
 def read_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str]) -> Response[Any]:
     """RDF or the landing page, by `Accept` or `?format=`."""
-    return _show(request, hub, layers.named(layer), record_id)
+    return _show(request, hub, layer_named(hub, layer), record_id)
 
 
-@get("/{layer:str}", sync_to_thread=False, include_in_schema=False)
+@get("/{layer:str}", sync_to_thread=True, include_in_schema=False)
 def read_type(hub: TheHub, layer: FromPath[str]) -> None:
-    raise NotFound(f"Each {layers.named(layer)} is listed by its parent. Start at {hub.url('/fdp')}.")
+    raise NotFound(f"Each {layer_named(hub, layer)} is listed by its parent. Start at {hub.url('/fdp')}.")
 
 
 @get("/profile/{name:str}", sync_to_thread=True)
 def read_profile(request: AnyRequest, hub: TheHub, name: FromPath[str]) -> Response[bytes]:
-    return rdf_response(request, profiles.profile(hub, name if name == Layer.REPOSITORY else layers.named(name)))
+    """`name` is a type's URL prefix or, as the reference implementation has it, its id."""
+    with hub.read() as db:
+        model = current.of(db)
+    return rdf_response(request, profiles.profile(hub, model.types.get(name) or record_types.find(model, name)))
 
 
 @get("/spec", sync_to_thread=True)
 def read_root_shapes(request: AnyRequest, hub: TheHub) -> Response[bytes]:
-    return rdf_response(request, profiles.shapes_of(hub, Layer.REPOSITORY))
+    with hub.read() as db:
+        return rdf_response(request, profiles.shapes_of(hub, current.of(db).types[Layer.REPOSITORY]))
 
 
 @get("/{layer:str}/spec", sync_to_thread=True)
 def read_shapes(request: AnyRequest, hub: TheHub, layer: FromPath[str]) -> Response[bytes]:
-    return rdf_response(request, profiles.shapes_of(hub, layers.named(layer)))
+    with hub.read() as db:
+        return rdf_response(request, profiles.shapes_of(hub, current.of(db).named(layer)))
 
 
 def _show(request: AnyRequest, hub: Hub, layer: str, record_id: str) -> Response[Any]:

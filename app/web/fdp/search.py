@@ -7,8 +7,10 @@ from litestar.params import RawBody
 
 from app.catalog import urls
 from app.catalog.record import Record
-from app.fdp import layers, navigation, sparql
+from app.fdp import navigation, sparql
+from app.fdp.model import current
 from app.store.hub import Hub
+from app.store.transaction import Reader
 from app.web import sparql_protocol
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor
@@ -42,7 +44,7 @@ class SearchResult(Body):
 def search_records(hub: TheHub, visitor: Visitor, body: RawBody) -> list[SearchResult]:
     """`{"query": "words"}` finds records of every layer that the caller may see."""
     with hub.read() as db:
-        return [_result(hub, each) for each in navigation.search(db, visitor, json_body(body, Words).query)]
+        return [_result(db, each) for each in navigation.search(db, visitor, json_body(body, Words).query)]
 
 
 @get("/search/query", sync_to_thread=False)
@@ -89,8 +91,8 @@ def _sparql(request: AnyRequest, hub: Hub, body: bytes) -> Response[bytes]:
     return sparql_protocol.answer(request, body, partial(sparql.run, hub))
 
 
-def _result(hub: Hub, record: Record) -> SearchResult:
-    types = [each.value for each in layers.CLASSES[record.layer]]
+def _result(db: Reader, record: Record) -> SearchResult:
+    hub, types = db.hub, [each.value for each in current.of(db).types[record.layer].classes]
     return SearchResult(urls.iri_of(hub, record), types, navigation.title(hub, record), record.dataset.description, [])
 
 

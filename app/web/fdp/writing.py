@@ -8,16 +8,14 @@ from litestar.params import FromPath, RawBody
 from app.accounts.user import User
 from app.catalog import urls
 from app.catalog.record import ROOT_ID, Layer, Record, State
-from app.fdp import layers, renditions, writing
+from app.fdp import renditions, writing
 from app.fdp.documents import Documents
+from app.fdp.model import current
 from app.fdp.writing import Expected, Sent
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub
-from app.web.fdp.answers import AnyRequest, json_body, respond, syntax_or_turtle, writer
-from connectors import rdf
-from connectors.headers import bare_type
-from connectors.rdf import SYNTAXES
+from app.web.fdp.answers import AnyRequest, json_body, layer_named, respond, sent_syntax, syntax_or_turtle, writer
 
 
 class StateChange(Body):
@@ -27,7 +25,7 @@ class StateChange(Body):
 @post("/{layer:str}", sync_to_thread=True)
 def create_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], body: RawBody) -> Response[bytes]:
     """Make a draft from RDF. Its `dct:isPartOf` names the parent."""
-    kind, user = layers.named(layer), writer(hub, request)
+    kind, user = layer_named(hub, layer), writer(hub, request)
     record = writing.create(hub, user, kind, _sent(request, body))
     return _stored(request, hub, user, record, 201)
 
@@ -42,7 +40,7 @@ def replace_record(
     request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str], body: RawBody
 ) -> Response[bytes]:
     """Replace the record's own statements. Its children stay. `If-Match` is honoured."""
-    return _replace(request, hub, layers.named(layer), record_id, body)
+    return _replace(request, hub, layer_named(hub, layer), record_id, body)
 
 
 @delete("/{layer:str}/{record_id:str}", sync_to_thread=True)
@@ -50,7 +48,7 @@ def delete_record(request: AnyRequest, hub: TheHub, layer: FromPath[str], record
     """Delete the record and all below it. What was public leaves a tombstone."""
     user = writer(hub, request)
     with hub.write(user) as tx:
-        writing.delete(tx, user, layers.named(layer), record_id, _expected(request))
+        writing.delete(tx, user, current.of(tx).named(layer).layer, record_id, _expected(request))
 
 
 @put("/{layer:str}/{record_id:str}/meta/state", sync_to_thread=True)
@@ -58,7 +56,7 @@ def set_record_state(
     request: AnyRequest, hub: TheHub, layer: FromPath[str], record_id: FromPath[str], body: RawBody
 ) -> Response[StateChange]:
     """`{"current": "PUBLISHED"}` publishes, and `"DRAFT"` unpublishes. 202 means that it waits for a review."""
-    return _set_state(request, hub, layers.named(layer), record_id, body)
+    return _set_state(request, hub, layer_named(hub, layer), record_id, body)
 
 
 @put("/meta/state", sync_to_thread=True)
@@ -80,8 +78,7 @@ def _replace(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: by
 
 
 def _sent(request: AnyRequest, body: bytes) -> Sent:
-    declared = bare_type(request.headers.get("content-type"))
-    return Sent(body, declared if declared in SYNTAXES else rdf.TURTLE)
+    return Sent(body, sent_syntax(request))
 
 
 def _expected(request: AnyRequest) -> Expected:

@@ -4,13 +4,18 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from app.catalog.catalogs import CatalogFields
+from app.fdp.index.entries import State as IndexState
+from app.fdp.model.entries import Definition, Draft, SchemaVersion
+from app.fdp.model.site_settings import SiteSettings
 from app.instruments.description import Description
 from app.publishing.access_requests.policies import Policy
 from app.publishing.fields import Fields
 from app.search import facets, query
 from app.web.api.harvest import RunRequest
 from app.web.fdp.credentials import Login
+from app.web.fdp.index import PermitChange, PingBody
 from app.web.fdp.members import MemberChange
+from app.web.fdp.schemas import Preview, Release, VersionChange
 from app.web.fdp.search import QueryParts, Words
 from app.web.fdp.writing import StateChange
 from connectors import rdf
@@ -110,6 +115,20 @@ AMENDMENTS = {
     r"PUT /fdp.*/members/.+": Amendment(takes_json=MemberChange),
     r"POST /fdp/search": Amendment(takes_json=Words),
     r"POST /fdp/search/query": Amendment(takes_json=QueryParts),
+    r"POST /fdp/(metadata-schemas.*|resource-definitions|vocabularies|index/.+)": Amendment(needs_credentials=True),
+    r"GET /fdp/(settings|metadata-schemas/(import|updates|.+/draft.*))": Amendment(needs_credentials=True),
+    r"GET /fdp/metadata-schemas/\{schema_id\}": Amendment(gives=(JSON, *SYNTAXES)),
+    r"POST /fdp/metadata-schemas|PUT /fdp/metadata-schemas/.+/draft": Amendment(takes_json=Draft),
+    r"POST /fdp/metadata-schemas/.+/versions": Amendment(takes_json=Release),
+    r"PUT /fdp/metadata-schemas/.+/versions/.+": Amendment(takes_json=VersionChange),
+    r"POST /fdp/metadata-schemas/import": Amendment(takes_json=list[SchemaVersion]),
+    r"POST /fdp/metadata-schemas/preview": Amendment(takes_json=Preview, gives=SYNTAXES),
+    r"(POST|PUT) /fdp/resource-definitions.*": Amendment(takes_json=Definition),
+    r"PUT /fdp/settings": Amendment(takes_json=SiteSettings),
+    r"POST /fdp/vocabularies": Amendment(takes=SYNTAXES, query={"property": {"type": "array", "items": _TEXT}}),
+    r"POST /fdp(/index/admin/trigger)?": Amendment(takes_json=PingBody),
+    r"GET /fdp/index/entries": Amendment(query={"state": {"enum": [each.value for each in IndexState]}}),
+    r"PUT /fdp/index/entries/.+": Amendment(takes_json=PermitChange),
     r"POST /fdp/tokens": Amendment(takes_json=Login),
     # Files
     r"(GET|HEAD) /(share/.+|(datasets|vault)/[^/]+/files/.+)": Amendment(gives=_ANY, statuses=(200, 206, 304)),

@@ -5,6 +5,7 @@ from typing import Any
 from app.accounts.user import User
 from app.catalog import browsing, permissions, presentation, records, signposts, urls, versions
 from app.catalog.record import Layer, Record
+from app.fdp.model import current
 from app.publishing import dataset_view
 from app.search import query
 from app.store.transaction import Reader
@@ -15,11 +16,6 @@ from connectors.formats.tidy import tidy
 LISTED_CHILDREN = 20
 LISTED_CATALOGS = 200
 _RDF_FORMATS = {"ttl": "Turtle", "jsonld": "JSON-LD", "rdf": "RDF/XML"}
-_LAYER_NAMES = {
-    Layer.REPOSITORY: "FAIR Data Point",
-    Layer.DATA_RECORD: "Data record",
-    Layer.DATA_SERVICE: "Data service",
-}
 
 
 def html(db: Reader, visitor: User | None, record: Record) -> bytes:
@@ -27,7 +23,7 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
     shared: dict[str, Any] = {
         "user": visitor,
         "record": record,
-        "kind": _LAYER_NAMES.get(Layer(record.layer), record.layer.capitalize()),
+        "kind": current.of(db).types[record.layer].name,
         "iri": urls.iri_of(db.hub, record),
         "iri_of": lambda other: urls.iri_of(db.hub, other),
         "trail": _trail(db, visitor, record),

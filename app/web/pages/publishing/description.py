@@ -52,7 +52,7 @@ def read(form: Form, stored: Fields, inherited: Fields) -> Fields:
             for prefix, item in items
             if item and _passes(form, group.name, [item], [prefix + each.name for each in group.parts])
         ]
-    return fields.patched(Fields(), accepted)
+    return fields.patched(Fields(), accepted | {"series": stored.series, "statements": stored.statements})
 
 
 def as_changes(own: Fields) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Harvesting the FAIR Data Points that an administrator accepts into the index."""
