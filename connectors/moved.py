@@ -87,5 +87,7 @@ MOVED = {
     "connectors.bags.sources:ZipSource": "connectors.bags.zip_source:ZipSource",
     "connectors.bags.sources:open_zip": "connectors.bags.zip_source:open_zip",
     "connectors.ocfl.storage:open_storage": "connectors.ocfl.locations:open_storage",
+    "connectors.formats.values.text:without_html": "connectors.formats.values.html_text:without_html",
+    "connectors.formats.values.text:without_typography": "connectors.formats.values.html_text:without_html",
     "connectors.patience": "connectors.retry",
 }

@@ -41,6 +41,9 @@ _FORMATS = {
 SYNTAXES = tuple(_FORMATS)
 HELD_TRIPLES_PER_GIB = 250_000
 _SMALL_BYTES = 4 * 1024 * 1024
+_XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+# In RDF/XML an empty tag says that there is no language. pyoxigraph refuses it, so this stands in while it parses.
+_NO_LANGUAGE = "x-untagged"
 
 
 class Namespace:
@@ -70,32 +73,48 @@ LDP = Namespace("http://www.w3.org/ns/ldp#")
 
 
 def parse(
-    document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
+    document: bytes,
+    media_type: str,
+    *,
+    base: str | None = None,
+    contexts: Mapping[str, Any] | None = None,
+    own_blank_nodes: bool = False,
+    lenient: bool = False,
 ) -> list[Triple]:
-    """Read a document's triples. `contexts` maps JSON-LD context URLs to local definitions; none is ever fetched."""
+    """Read a document's triples. `contexts` maps JSON-LD context URLs to local definitions; none is ever fetched.
+
+    With `own_blank_nodes`, no other document has their labels. A `lenient` parser leaves IRIs and tags unchecked.
+    """
     room = memory_limit.Allowance(HELD_TRIPLES_PER_GIB, "triples")
-    quads = stream(document, media_type, base=base, contexts=contexts)
+    quads = stream(document, media_type, base=base, contexts=contexts, own_blank_nodes=own_blank_nodes, lenient=lenient)
     triples = [quad.triple for quad in islice(quads, room.most + 1)]
     room.take(len(triples))
     return triples
 
 
 def stream(
-    document: bytes, media_type: str, *, base: str | None = None, contexts: Mapping[str, Any] | None = None
+    document: bytes,
+    media_type: str,
+    *,
+    base: str | None = None,
+    contexts: Mapping[str, Any] | None = None,
+    own_blank_nodes: bool = False,
+    lenient: bool = False,
 ) -> Iterator[Quad]:
     """Like `parse`, for documents whose triples should not all be in memory at once."""
     if media_type not in _FORMATS:
         raise FormatError(f"{media_type} is not an RDF format that can be read. Use one of {', '.join(_FORMATS)}.")
     if media_type == RDF_XML:
         # This refuses the DOCTYPE whose entities pyoxigraph would expand, and gives it the one encoding that it reads.
-        document = etree.tostring(xml.parse(document), encoding="utf-8")
+        document = etree.tostring(_with_languages_named(xml.parse(document)), encoding="utf-8")
     else:
         document = text.as_utf8(document)
     if media_type == JSON_LD:
         document = _with_local_contexts(document, contexts or {})
     elif media_type != RDF_XML:
         rdf_limits.check_turtle(document)
-    yield from _parsed(document, len(document), media_type, base)
+    quads = _parsed(document, len(document), media_type, base, rename_blank_nodes=own_blank_nodes, lenient=lenient)
+    yield from map(_without_language, quads) if media_type == RDF_XML and _NO_LANGUAGE.encode() in document else quads
 
 
 def stream_file(source: BinaryIO, media_type: str, scratch: Path | None = None) -> Iterator[Quad]:
@@ -113,9 +132,11 @@ def stream_file(source: BinaryIO, media_type: str, scratch: Path | None = None) 
         yield from _parsed(plain, rdf_limits.check_turtle_file(plain), media_type)
 
 
-def _parsed(source: bytes | BinaryIO, size: int, media_type: str, base: str | None = None) -> Iterator[Quad]:
+def _parsed(
+    source: bytes | BinaryIO, size: int, media_type: str, base: str | None = None, **options: Any
+) -> Iterator[Quad]:
     with _worded_errors(media_type):
-        quads = pyoxigraph.parse(source, _FORMATS[media_type], base_iri=base)
+        quads = pyoxigraph.parse(source, _FORMATS[media_type], base_iri=base, **options)
         yield from quads if media_type == N_TRIPLES else rdf_limits.within_growth(quads, size)
 
 
@@ -156,6 +177,20 @@ def to_rdflib(term: Term | Triple) -> "rdflib.URIRef | rdflib.BNode | rdflib.Lit
     plain = term.language or term.datatype == XSD.string
     datatype = None if plain else rdflib.URIRef(term.datatype.value)
     return rdflib.Literal(term.value, lang=term.language, datatype=datatype, normalize=False)
+
+
+def _with_languages_named(root: xml.Element) -> xml.Element:
+    for element in root.iterfind(f".//*[@{_XML_LANG}='']"):
+        element.set(_XML_LANG, _NO_LANGUAGE)
+    if root.get(_XML_LANG) == "":
+        del root.attrib[_XML_LANG]
+    return root
+
+
+def _without_language(quad: Quad) -> Quad:
+    if isinstance(value := quad.object, Literal) and value.language == _NO_LANGUAGE:
+        return Quad(quad.subject, quad.predicate, Literal(value.value))
+    return quad
 
 
 @contextmanager

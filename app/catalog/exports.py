@@ -1,7 +1,7 @@
 """The formats, other than the FDP's RDF, in which a dataset's description can be had."""
 
 from app.catalog import presentation
-from app.catalog.record import Record
+from app.catalog.record import Origin, Record
 from app.errors import NotFound
 from app.store.transaction import Reader
 from connectors.formats.format import Format
@@ -22,3 +22,11 @@ def named(name: str) -> Format:
 
 def render(db: Reader, record: Record, export: Format) -> bytes:
     return write(presentation.describe(db, record), export.name)
+
+
+def original(record: Record) -> tuple[bytes, str, str]:
+    """Return the document that a record was harvested as, with its media type and file extension."""
+    if record.origin != Origin.HARVESTED or not record.source:
+        raise NotFound("This dataset was not harvested, so it has no original. Its page lists the exports.")
+    is_xml = record.source_format == "xml"
+    return record.source.encode(), *(("application/xml", "xml") if is_xml else ("application/n-triples", "nt"))

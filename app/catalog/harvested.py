@@ -75,7 +75,8 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
     blank = saving.blank(tx, Layer.DATASET, Origin.HARVESTED)
     for key, item in newest.items():
         old, description = stored.get(key), item.dataset.to_json()
-        if old and (old.state, old.source_hash, old.description) == (State.PUBLISHED, item.source_hash, description):
+        wanted = State.PUBLISHED, item.source_hash, description, item.source
+        if old and (old.state, old.source_hash, old.description, old.source) == wanted:
             continue
         new = (old or blank)._replace(
             id=old.id if old else next(unused_ids),

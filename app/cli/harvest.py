@@ -12,6 +12,7 @@ _SOURCES, _RUNS = "/api/harvest/sources", "/api/harvest/runs"
 _COUNTS = ("added", "updated", "unchanged", "deleted", "repaired", "skipped", "failed")
 _NO_SOURCES = "There are no sources yet. Add one with `fairhaven harvest add`."
 _SHOWN_FAILURES = 20
+_SHOWN_PATHS = 10
 _POLL_SECONDS = 0.3
 
 
@@ -119,7 +120,18 @@ def _harvest(remote: Remote, source: dict[str, Any], request: dict[str, Any]) ->
         click.echo(printable(f"  {failure['identifier'] or '(no identifier)'}: {failure['reason']}"))
     if state["failed"] > _SHOWN_FAILURES:
         click.echo(f"  The others are listed at {remote.url}{_RUNS}/{state['id']}/failures")
+    _show_unused(remote, state)
     return bool(state["status"] == "succeeded")
+
+
+def _show_unused(remote: Remote, state: dict[str, Any]) -> None:
+    unused = state.get("unused", [])
+    for each in unused[:_SHOWN_PATHS]:
+        click.echo(printable(f"  {each['path']}: {each['records']:,} of {state['sampled']:,} records, not used"))
+    if len(unused) > _SHOWN_PATHS:
+        click.echo(
+            f"  {len(unused) - _SHOWN_PATHS} more unused paths are listed at {remote.url}/manage/runs/{state['id']}"
+        )
 
 
 def _follow(remote: Remote, source: dict[str, Any], state: dict[str, Any]) -> dict[str, Any]:

@@ -64,7 +64,8 @@ def statements(db: Reader, record: Record, subject: NamedNode, written: Graph) -
         graph = Graph(relabelled(moved, lambda number: BlankNode(f"r{record.id}-{number}")))
         _name_publishers(graph, subject)
         for predicate in _DERIVABLE:
-            if not graph.values(subject, predicate):
+            # A distribution takes its dataset's publisher, as any does.
+            if not graph.values(subject, predicate) and (predicate != DCT.publisher or record is dataset):
                 graph.update(written.below(subject, predicate))
     _say_unknown(graph, record.layer, subject)
     return graph

@@ -7,21 +7,20 @@ keeps as its source what it states besides.
 
 import hashlib
 import re
-from typing import Any, cast
+from typing import Any
 
 from msgspec.structs import replace
 
 from app.catalog import presentation, urls
 from app.catalog.record import Layer, Origin, Record
 from app.fdp import additions, harvested, normalize
-from app.fdp.graph import Graph, Node
+from app.fdp.graph import Graph
 from app.store.hub import Hub
 from app.store.transaction import Reader
 from connectors import rdf
 from connectors.dataset import Dataset
 from connectors.formats import dcat
-from connectors.formats.dcat.vocabulary import PAGE_FRAGMENT
-from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Term, Triple
+from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Triple
 
 
 def subject_of(hub: Hub, record: Record) -> NamedNode:
@@ -94,17 +93,10 @@ def _described(db: Reader, record: Record) -> Dataset:
 
 
 def _point_at_pages(hub: Hub, graph: Graph, subject: NamedNode) -> None:
-    """A record's IRI has a label, which CKAN would take for the address. So a link to its page gets a fragment."""
-
-    def as_page(node: Term) -> Term:
-        is_record = "#" not in node.value and urls.id_in(hub, node.value)
-        return NamedNode(node.value + PAGE_FRAGMENT) if is_record else node
-
-    graph.add(subject, DCAT.accessURL, *map(as_page, graph.take(subject, DCAT.accessURL)))
-    # Clients also look a dataset up by its landing page, so the plain IRI stays, behind the one that CKAN reads.
-    for page in graph.take(subject, DCAT.landingPage):
-        graph.add(subject, DCAT.landingPage, as_page(page), page)
-        graph.add(cast(Node, as_page(page)), RDF.type, FOAF.Document)
+    """A record's IRI has a label, which CKAN would take for the address. So an access URL gets a fragment."""
+    for each in graph.take(subject, DCAT.accessURL):
+        is_record = "#" not in each.value and urls.id_in(hub, each.value)
+        graph.add(subject, DCAT.accessURL, NamedNode(f"{each.value}#top") if is_record else each)
 
 
 def _read(graph: Graph, layer: str, subject: NamedNode) -> Dataset:

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from app.harvest.mapping import Context
 from app.harvest.runs import Status
 from app.harvest.tables import Run, Source
+from app.harvest.unused_values import Sampler
 from app.store import jobs
 from app.store.hub import Hub
 from app.store.secret_columns import require_readable
 from app.store.transaction import Transaction
 from connectors import xml
-from connectors.formats import ReadOptions
+from connectors.formats.accounting import Unused
 from connectors.retry import Patience
 
 MAX_WARNINGS = 50
@@ -20,12 +22,12 @@ class Superseded(Exception):
     """The run was cancelled, or another worker has taken it over."""
 
 
-class ActiveRun:
+class ActiveRun(Context):
     def __init__(self, hub: Hub, source: Source, run: Run) -> None:
-        self.hub, self.source = hub, source
+        super().__init__(hub, source)
         # As it was at the last step.
         self.run = run
-        self.options = ReadOptions(source.default_type, source.default_discipline, source.compiled_by_as_instrument)
+        self._sampler = Sampler(self.options)
         require_readable(source.authorization, "The source's login")
         self.credentials = {"Authorization": source.authorization} if source.authorization else None
         self.patience = Patience(
@@ -46,6 +48,9 @@ class ActiveRun:
             if self._warnings:
                 run.warnings = "\n".join([*dict.fromkeys(run.warnings.splitlines() + self._warnings)][:MAX_WARNINGS])
         self.run, self._warnings = run, []
+
+    def examine(self, document: str) -> list[list[Unused]]:
+        return self._sampler.examine(document)
 
     def warn(self, *warnings: str) -> None:
         """They are stored with the step that is open, or else the next."""

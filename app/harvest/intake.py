@@ -7,7 +7,7 @@ from sqlalchemy import bindparam, delete, insert, select
 
 from app.catalog import harvested
 from app.catalog.harvested import Harvested
-from app.catalog.record import Record
+from app.harvest import unused_values
 from app.harvest.tables import Failure, Run, Seen, SetAside
 from app.oai import payloads
 from app.store.bulk import insert_rows
@@ -16,6 +16,7 @@ from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Transaction
 from connectors import xml
+from connectors.formats.accounting import Unused
 
 MAX_LISTED_FAILURES = 10_000
 MAX_KEY_BYTES = 2000
@@ -43,6 +44,8 @@ class Batch:
     returned: list[str] = field(default_factory=list)
     lost: list[Lost] = field(default_factory=list)
     repaired: set[str] = field(default_factory=set)
+    # The unused values of each record that was examined for them.
+    examined: list[list[Unused]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.mapped) + len(self.unchanged) + len(self.deleted) + len(self.returned) + len(self.lost)
@@ -59,8 +62,7 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
     """
     held = [each.key for each in batch.mapped] + batch.unchanged
     first_met = meet(tx, run, held + batch.returned + [each.key for each in batch.lost])
-    saved = harvested.save(tx, run.source_id, batch.mapped)
-    _prepare_payloads(tx, [each for each in saved.written if each.public])
+    saved = save(tx, run.source_id, batch.mapped)
     run.added += saved.added
     run.updated += saved.updated
     run.unchanged += saved.unchanged + len(first_met.intersection(batch.unchanged))
@@ -68,14 +70,20 @@ def store(tx: Transaction, run: Run, batch: Batch, *, is_news: bool = True) -> N
     run.repaired += len(first_met & batch.repaired)
     run.skipped += len(first_met.intersection(batch.returned))
     _report(tx, run, [each for each in batch.lost if each.key in first_met or not is_usable_key(each.key)])
+    unused_values.add(run, batch.examined)
     if is_news:
         _update_set_aside(tx, run, batch, held + batch.deleted)
 
 
 def _update_set_aside(tx: Transaction, run: Run, batch: Batch, released: list[str]) -> None:
-    tx.execute(_RELEASE, {"source": run.source_id, "keys": released})
+    release(tx, run.source_id, released)
     _put_aside(tx, run, {each.key: each.document for each in batch.lost}, wanted=True)
     _put_aside(tx, run, dict.fromkeys(batch.returned), wanted=False)
+
+
+def release(tx: Transaction, source_id: str, keys: list[str]) -> None:
+    """Forget that these records were set aside."""
+    tx.execute(_RELEASE, {"source": source_id, "keys": keys})
 
 
 def meet(tx: Transaction, run: Run, keys: list[str]) -> set[str]:
@@ -103,6 +111,10 @@ def _report(tx: Transaction, run: Run, lost: list[Lost]) -> None:
     run.failed += len(lost)
 
 
-def _prepare_payloads(tx: Transaction, shown: list[Record]) -> None:
+def save(tx: Transaction, source_id: str, mapped: list[Harvested]) -> harvested.Saved:
+    """Store the records that differ from what is held, each with the payload that harvesters will ask for."""
+    saved = harvested.save(tx, source_id, mapped)
+    shown = [each for each in saved.written if each.public]
     rendered = payloads.render(tx, shown, _PREPARED_PREFIX)
     payloads.add(tx, payloads.rows(tx.hub, shown, _PREPARED_PREFIX, rendered))
+    return saved

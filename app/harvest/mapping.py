@@ -1,14 +1,18 @@
 """From a source's document to a description."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from app.harvest.active_run import ActiveRun
+from app.harvest import source_fields
+from app.harvest.tables import Source
 from app.store.hub import Hub
 from connectors import formats
 from connectors.dataset import Dataset, Identifier
 from connectors.errors import FormatError
+from connectors.formats import ReadOptions
+from connectors.formats.accounting import Unused
 from connectors.formats.values import identifiers
 from connectors.xml import Element
 
@@ -18,7 +22,19 @@ XML, DCAT = "xml", "dcat"
 log = logging.getLogger(__name__)
 
 
-def from_payload(active: ActiveRun, payload: Element, oai_identifier: str) -> Dataset:
+class Context:
+    """The source whose documents are being mapped."""
+
+    def __init__(self, hub: Hub, source: Source) -> None:
+        self.hub, self.source = hub, source
+        self.options = ReadOptions(source.default_type, source.default_discipline, source.compiled_by_as_instrument)
+
+    def examine(self, document: str) -> list[list[Unused]]:
+        """Find the values of a mapped document that reached no field. Only a run does, for a sample."""
+        return []
+
+
+def from_payload(active: Context, payload: Element, oai_identifier: str) -> Dataset:
     with _sparing_the_run(oai_identifier):
         dataset = formats.read_element(payload, active.options)
     # Some providers name the DOI in the header only.
@@ -29,11 +45,17 @@ def from_payload(active: ActiveRun, payload: Element, oai_identifier: str) -> Da
     return dataset
 
 
-def from_statements(active: ActiveRun, document: bytes, iri: str) -> Dataset:
+def from_statements(active: Context, document: bytes, iri: str) -> Dataset:
     with _sparing_the_run(iri):
         dataset = formats.read(document, DCAT, active.options)
-    dataset.landing_page = dataset.landing_page or identifiers.url(iri)
+    dataset.landing_page = dataset.landing_page or identifiers.url(without_query(active.source, iri))
     return dataset
+
+
+def without_query(source: Source, text: str) -> str:
+    """Take the source's query, which may hold a key, out of the IRIs that were relative to its address."""
+    public = source_fields.public_url(source.url)
+    return text if public == source.url else re.sub(re.escape(source.url) + '(?=[#>"]|$)', lambda _: public, text)
 
 
 def is_our_own(hub: Hub, dataset: Dataset) -> bool:

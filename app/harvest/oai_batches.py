@@ -8,7 +8,6 @@ from lxml import etree
 from app.catalog import harvested
 from app.catalog.harvested import Harvested
 from app.harvest import mapping, source_fields
-from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost, is_usable_key
 from app.oai.verbs import PATH
 from connectors.dataset import Dataset
@@ -23,7 +22,7 @@ from connectors.xml import Element
 
 
 class Sorter:
-    def __init__(self, active: ActiveRun) -> None:
+    def __init__(self, active: mapping.Context) -> None:
         self._active = active
         self._base_url = valid_uri(source_fields.public_url(active.source.url))
         self._own_url = active.hub.url(PATH)
@@ -58,6 +57,7 @@ class Sorter:
                 batch.returned.append(key)
                 return
             batch.mapped.append(Harvested(key, dataset, document, mapping.XML, digest, provenance.encode_chain(chain)))
+            batch.examined += self._active.examine(document)
         if record.repaired:
             batch.repaired.add(key)
 

@@ -21,6 +21,7 @@ from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset, Text
 
+ALL = select(Source).order_by(func.lower(Source.name))
 _SELECTION = {"protocol", "url", "metadata_prefix", "sets"}
 _MAPPING = {"default_type", "default_discipline", "compiled_by_as_instrument"}
 _PROVENANCE = {"repository_id", "repository_name"}
@@ -32,7 +33,7 @@ _REPOSITORY = Prepared(select(_sources.c.repository_id, _NAME).where(_sources.c.
 def listed(db: Reader, user: User) -> list[Source]:
     """List all sources by name, for a steward."""
     require_steward(user)
-    return db.all(select(Source).order_by(func.lower(Source.name)))
+    return db.all(ALL)
 
 
 def find(db: Reader, user: User, source_id: str) -> Source:

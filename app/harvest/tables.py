@@ -62,6 +62,9 @@ class Run(SQLModel, table=True):
     position: str | None = None
     # Rises whenever a worker takes the run up, which shuts out one that was thought dead.
     turn: int = 0
+    # How many records were examined for values that reach no field, and `unused_values.Tally` of them as JSON.
+    sampled: int = 0
+    unused: str | None = None
 
 
 class Failure(SQLModel, table=True):
@@ -97,3 +100,14 @@ class SetAside(SQLModel, table=True):
     tried_at: datetime
     # The OAI-PMH record as it was sent, if it was.
     document: str | None = None
+
+
+class Ancestry(SQLModel, table=True):
+    """The links that last led to a record of an FDP source, so that one unreadable catalog shelters only its own."""
+
+    __tablename__ = "harvest_ancestry"
+
+    source_id: str = Field(primary_key=True, foreign_key="harvest_source.id", ondelete="CASCADE")
+    key: str = Field(primary_key=True)
+    # One per line.
+    links: str

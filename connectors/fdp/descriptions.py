@@ -3,12 +3,15 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Container
+from typing import Any
 
 from connectors.fdp import navigation
+from connectors.formats.dcat.documents import NO_BASE
 from connectors.formats.dcat.graph import Resource
-from connectors.rdf import DCT, BlankNode, Term, Triple
+from connectors.rdf import DCAT, DCT, RDF, BlankNode, Literal, NamedNode, Term, Triple
 
 _REFINEMENTS = 4
+_CATALOG = BlankNode("catalog")
 
 
 def statements(start: Resource, without: Container[Term] = ()) -> list[Triple]:
@@ -51,3 +54,41 @@ def _digest(lines: list[str]) -> str:
 
 def _is_record(node: Resource) -> bool:
     return node.is_a(*navigation.DATASETS, *navigation.CATALOGS)
+
+
+def renamed(node: Resource, name: NamedNode) -> list[Triple]:
+    """List a node's statements under the name by which it was linked, where its document spells that otherwise."""
+    return [
+        Triple(name, each.predicate, each.object) if each.subject == node.term else each for each in statements(node)
+    ]
+
+
+def catalog_publisher(catalog: Resource) -> list[Triple]:
+    """Cut out what a catalog says of its publisher, with a blank node in its place."""
+    for publisher in catalog.known(DCT.publisher)[:1]:
+        return [Triple(_CATALOG, DCT.publisher, publisher.term), *statements(publisher)]
+    return []
+
+
+def listed_by(publisher: list[Triple], dataset: NamedNode | BlankNode) -> list[Triple]:
+    """Tie what `catalog_publisher` gave to a dataset."""
+    return (
+        [Triple(_CATALOG, RDF.type, DCAT.Catalog), Triple(_CATALOG, DCAT.dataset, dataset), *publisher]
+        if publisher
+        else []
+    )
+
+
+def as_document(dataset: Resource) -> list[Triple]:
+    """List all that a file says of a dataset. A file has no address, so its relative IRIs become blank nodes."""
+    triples = statements(dataset)
+    if not dataset.all(DCT.publisher) and not isinstance(dataset.term, Literal):
+        for catalog in dataset.graph.subjects(DCAT.dataset, dataset.term)[:1]:
+            triples += listed_by(catalog_publisher(catalog), dataset.term)
+    blanks: dict[object, BlankNode] = defaultdict(BlankNode)
+
+    def placed(term: Any) -> Any:
+        is_local = term == _CATALOG or (isinstance(term, NamedNode) and term.value.startswith(NO_BASE))
+        return blanks[term] if is_local else term
+
+    return [Triple(placed(each.subject), each.predicate, placed(each.object)) for each in triples]

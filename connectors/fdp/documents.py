@@ -1,7 +1,7 @@
 """Fetching one RDF document of another catalog."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from urllib.parse import urldefrag, urljoin, urlsplit
 
@@ -9,6 +9,7 @@ import httpx
 
 from connectors import rdf
 from connectors.errors import FormatError, RemoteError, RemoteUnavailable
+from connectors.formats.dcat import repair
 from connectors.formats.dcat.graph import Graph
 from connectors.headers import bare_type
 from connectors.http import Outbound, require_success
@@ -22,12 +23,19 @@ class DeadLink(RemoteError):
     """The server says that nothing is there."""
 
 
+class Refused(RemoteError):
+    """The server shows it to others only, as a FAIR Data Point does with the drafts that it lists."""
+
+
 @dataclass(frozen=True)
 class Document:
     # Where it was found, after redirects.
     url: str
     graph: Graph
     next_page: str | None
+    # What had to be mended or left out, in words, and the subjects concerned.
+    notes: Sequence[str] = ()
+    repaired: Set[object] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -47,11 +55,12 @@ class Fetcher:
         response = self._get_patiently(url)
         final = urldefrag(str(response.url)).url
         following = response.links.get("next", {}).get("url")
-        triples = rdf.parse(response.content.removeprefix(b"\xef\xbb\xbf"), _syntax(response), base=final)
+        parsed = repair.parse(response.content.removeprefix(b"\xef\xbb\xbf"), _syntax(response), final)
         try:
-            return Document(final, Graph(triples), following and urljoin(final, following))
+            next_page = following and urljoin(final, following)
         except ValueError as error:
             raise FormatError(f"The link to the next page is not a URL: {error}") from error
+        return Document(final, Graph(parsed.triples), next_page, parsed.notes, parsed.repaired)
 
     def _get_patiently(self, url: str) -> httpx.Response:
         """Waiting anew at each of a thousand links to a site that is down would take hours."""
@@ -76,6 +85,8 @@ class Fetcher:
         )
         if response.status_code in (404, 410):
             raise DeadLink(f"The link is dead: {response.status_code} {response.reason_phrase}.")
+        if response.status_code in (401, 403):
+            raise Refused(f"{url.partition('?')[0]} answered {response.status_code} {response.reason_phrase}.")
         return require_success(response)
 
 

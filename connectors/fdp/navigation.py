@@ -1,22 +1,24 @@
 """What a document is about and where it leads. Links are followed downwards only."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from connectors.fdp.vocabulary import FDP, HYDRA, OLD, R3D
 from connectors.formats.dcat.graph import Graph, Resource
-from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, RDFS, NamedNode
+from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, RDFS, NamedNode, Term
 
 DATASETS = (DCAT.Dataset, DCAT.DatasetSeries)
 CATALOGS = (DCAT.Catalog, R3D.Repository, FDP.FAIRDataPoint, FDP.MetadataService)
 _TO_CATALOGS = (FDP.metadataCatalog, OLD.metadataCatalog, R3D.dataCatalog, DCAT.catalog)
 _TO_DATASETS = (DCAT.dataset, DCAT.seriesMember)
-_NOT_FOLLOWED = (DCAT.distribution, DCAT.service)
+_BETWEEN_DATASETS = (*_TO_DATASETS, DCAT.inSeries)
+_CONTAINERS = (LDP.DirectContainer, LDP.BasicContainer, LDP.Container)
 _MERE_MENTION = {RDF.type, DCT.title, RDFS.label}
 
 
 def is_dataset(node: Resource) -> bool:
-    # DCAT makes every catalog a dataset, and some publishers say so.
-    return node.is_a(*DATASETS) and not node.is_a(*CATALOGS)
+    # DCAT makes every catalog a dataset, and some publishers say so. A site's own kind of dataset shows by its files.
+    return (node.is_a(*DATASETS) or DCAT.distribution in node.properties) and not node.is_a(*CATALOGS)
 
 
 def is_described(node: Resource) -> bool:
@@ -28,6 +30,13 @@ def catalogs_in(graph: Graph) -> list[Resource]:
     subjects = (each.subject for each in graph if each.predicate in leading)
     linking = [Resource(graph, each) for each in dict.fromkeys(subjects) if isinstance(each, NamedNode)]
     return list({each.term: each for each in graph.instances(*CATALOGS) + linking if not is_dataset(each)}.values())
+
+
+def parents_in(graph: Graph) -> list[Resource]:
+    """List the catalogs of a document, and all else that is no dataset and contains something."""
+    containers = [Resource(graph, cast(Term, each)) for each, about in graph.index.items() if LDP.contains in about]
+    owners = [owner for each in containers for owner in each.all(LDP.membershipResource) or [each]]
+    return list({each.term: each for each in catalogs_in(graph) + owners if not is_dataset(each)}.values())
 
 
 def is_data_point_layer(node: Resource) -> bool:
@@ -43,23 +52,33 @@ def children(parent: Resource) -> Iterator[tuple[Resource, bool]]:
         for each in entry.all(FOAF.primaryTopic):
             yield each, True
     if is_dataset(parent):
+        yield from ((each, True) for relation, each in contained(parent) if relation in _BETWEEN_DATASETS)
         return
-    for each in parent.all(*_TO_CATALOGS, DCT.hasPart, LDP.contains):
+    for each in parent.all(*_TO_CATALOGS, DCT.hasPart):
         yield each, False
-    for container in _containers(parent):
-        relations = [each.term for each in container.all(LDP.hasMemberRelation)]
-        if not any(each in _NOT_FOLLOWED for each in relations):
-            for each in container.all(LDP.contains):
-                yield each, DCAT.dataset in relations
+    yield from ((each, relation == DCAT.dataset) for relation, each in contained(parent))
 
 
 def distributions(dataset: Resource) -> list[Resource]:
-    found = dataset.all(DCAT.distribution)
-    if not found and is_data_point_layer(dataset):
-        for container in _containers(dataset):
-            if DCAT.distribution.value in container.texts(LDP.hasMemberRelation):
-                found += container.all(LDP.contains)
-    return found
+    listed = dataset.all(DCAT.distribution) + [
+        each for relation, each in contained(dataset) if relation == DCAT.distribution
+    ]
+    return list({each.term: each for each in listed}.values())
+
+
+def parts(node: Resource) -> Iterator[tuple[NamedNode, Resource]]:
+    """What a dataset or one of its parts contains by any other relation. Only its document tells what it is."""
+    known = (DCAT.distribution, *_BETWEEN_DATASETS) if is_dataset(node) else ()
+    return ((relation, each) for relation, each in contained(node) if relation not in known)
+
+
+def contained(parent: Resource) -> Iterator[tuple[NamedNode, Resource]]:
+    """Each target of the parent's `ldp:contains`, with the relation by which it is a member."""
+    yield from ((DCT.hasPart, each) for each in parent.all(LDP.contains))
+    for container in _containers(parent):
+        relations = (each.term for each in container.all(LDP.hasMemberRelation))
+        relation = next((each for each in relations if isinstance(each, NamedNode)), DCT.hasPart)
+        yield from ((relation, each) for each in container.all(LDP.contains))
 
 
 def next_pages(graph: Graph) -> list[str]:
@@ -68,5 +87,8 @@ def next_pages(graph: Graph) -> list[str]:
 
 
 def _containers(parent: Resource) -> list[Resource]:
-    containers = parent.graph.instances(LDP.DirectContainer, LDP.BasicContainer, LDP.Container)
-    return [each for each in containers if each.text(LDP.membershipResource) in (parent.iri, None)]
+    found = parent.graph.subjects(LDP.membershipResource, parent.term)
+    if is_data_point_layer(parent) or parent.is_a(*CATALOGS):
+        typed = (each for kind in _CONTAINERS for each in parent.graph.subjects(RDF.type, kind))
+        found += [each for each in typed if not each.all(LDP.membershipResource)]
+    return found

@@ -14,7 +14,7 @@ from connectors.formats import cff, datapackage, ro_crate, zenodo
 from connectors.formats.json_values import Node
 from connectors.formats.tidy import tidy
 from connectors.formats.values import dates, identifiers, licenses
-from connectors.formats.values.text import without_html
+from connectors.formats.values.html_text import without_html
 from connectors.text import decode
 
 MAX_BYTES = 8 * 1024 * 1024

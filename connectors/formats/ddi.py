@@ -17,7 +17,7 @@ from connectors.dataset import (
 from connectors.formats.elements import find_all, language_of, name_of, text_at, text_of, texts_at
 from connectors.formats.format import Format, Reader, Syntax
 from connectors.formats.values import agents, dates, identifiers, places, rights
-from connectors.formats.values.text import line, unique, without_html
+from connectors.formats.values.text import line, unique
 from connectors.xml import Element
 
 _TITLES = {"titl": None, "parTitl": "TranslatedTitle", "subTitl": "Subtitle", "altTitl": "AlternativeTitle"}
@@ -66,7 +66,7 @@ def _read(study: Element) -> Dataset:
     )
     dataset.identifiers += [Identifier(doi, "DOI") for each in holdings if (doi := identifiers.doi(each))]
     dataset.year = next(filter(None, (dates.year_in(each.value) for each in dataset.dates)), None)
-    rights.add_rights(dataset, [License(without_html(text)) for path in _RIGHTS for text in texts_at(study, path)])
+    rights.add_rights(dataset, [License(text) for path in _RIGHTS for text in texts_at(study, path)])
     return dataset
 
 

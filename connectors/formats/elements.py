@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from connectors.formats.values.html_text import element_text
 from connectors.xml import Element
 
 XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
@@ -30,7 +31,7 @@ def find_all(element: Element, path: str) -> list[Element]:
 
 
 def text_of(element: Element | None) -> str:
-    """All the text inside an element, with `br` and `p` as line breaks."""
+    """All the text inside an element. HTML elements in it count as they would in an escaped fragment."""
     if element is None:
         return ""
     if not len(element):
@@ -38,7 +39,9 @@ def text_of(element: Element | None) -> str:
     parts = [element.text or ""]
     for child in element:
         if isinstance(child.tag, str):
-            parts += [text_of(child), "\n" if name_of(child) in ("br", "p") else ""]
+            name, content = name_of(child), text_of(child)
+            attributes = {str(key).rpartition("}")[2]: str(value) for key, value in child.items()}
+            parts.append(f"{content}\n" if name in ("br", "p") else element_text(name, content, attributes))
         parts.append(child.tail or "")
     return "".join(parts)
 

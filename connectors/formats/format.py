@@ -1,11 +1,12 @@
 """What the registry knows about a format."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
 from connectors.dataset import Dataset
+from connectors.formats.source_values import Value
 
 _SHARED_MEDIA_TYPES = ("application/xml", "text/xml", "application/json", "application/ld+json", "text/plain")
 
@@ -25,6 +26,8 @@ class Reader:
     records: Callable[[Any], Sequence[Any]]
     # May leave values as the source spells them, since its result is tidied.
     read: Callable[[Any], Dataset]
+    # A record's values, for accounting. Needed only where a record is neither XML nor made of dicts and lists.
+    values: Callable[[Any], Iterable[Value]] | None = None
 
 
 @dataclass(frozen=True)

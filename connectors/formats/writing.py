@@ -10,7 +10,11 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 def write(dataset: Dataset, name: str) -> bytes:
     """Write a dataset as a whole document of the named format, in UTF-8."""
-    text = payload(dataset, name)
+    return declared(payload(dataset, name), name)
+
+
+def declared(text: str, name: str) -> bytes:
+    """Make a whole document of a payload."""
     return (f"{_DECLARATION}{text}\n" if FORMATS[name].is_xml else text).encode()
 
 

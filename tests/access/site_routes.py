@@ -95,6 +95,8 @@ ROWS = table(
     each("GET", "/datasets/{closed}", "files/<a.txt> files.zip files.json preview/<a.txt>", OWNER_ALONE),
     row("GET,HEAD /datasets/{dataset}/contents.ttl", OPEN),
     row("GET /datasets/{closed}/contents.ttl", OWNER_ALONE),
+    row("GET,HEAD /datasets/{dataset}/original", OPEN, 404),
+    row("GET /datasets/{draft}/original", OWNER, 404),
     each("GET", "/datasets/{draft}", "files/<a.txt> files.zip linkset export/<bibtex> contents", OWNER),
     each("GET", "/api/datasets", "feed.atom export.csv", OPEN),
     each("GET", "/api", "datasets catalogs catalogs/{catalog} catalogs/{catalog}/review-policy", OPEN),

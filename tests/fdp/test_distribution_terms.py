@@ -10,7 +10,7 @@ from tests.support.publishing import publish
 DCAT, DCTERMS, RDFS = (rdflib.Namespace(each.iri) for each in (rdf.DCAT, rdf.DCT, rdf.RDFS))
 
 
-def test_formats_are_eu_file_types_and_no_address_has_a_label(hub, user, workspace):
+def test_formats_are_eu_file_types_and_no_access_url_has_a_label(hub, user, workspace):
     dataset = publish(user, workspace, {"counts.csv": b"a,b\n"})
     graph, subject = read(hub.anonymous, dataset.iri), rdflib.URIRef(dataset.iri)
     for each in list(graph.objects(subject, DCAT.distribution)):
@@ -19,7 +19,7 @@ def test_formats_are_eu_file_types_and_no_address_has_a_label(hub, user, workspa
     types = {
         (str(graph.value(each, DCTERMS["format"])), str(kind)) for each, kind in graph.subject_objects(DCAT.mediaType)
     }
-    pages = {*graph.objects(None, DCAT.accessURL), graph.value(subject, DCAT.landingPage)}
+    pages = set(graph.objects(None, DCAT.accessURL))
 
     eu, iana = (
         "http://publications.europa.eu/resource/authority/file-type",

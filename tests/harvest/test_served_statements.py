@@ -59,6 +59,14 @@ def test_one_files_licence_does_not_cover_a_file_that_states_none(harvest):
     assert harvest(f"{file('totals', f'; dct:license <{OPEN}>')}; {file('answers')}").dataset.licenses == []
 
 
+def test_the_publisher_is_the_source_catalogs(harvester, harvest):
+    held = harvest(file("letters"), '; dct:publisher ex:museum . ex:museum foaf:name "Example Museum"')
+
+    for node in (served_as(harvester, held), served_files(harvester, held)["letters"]):
+        assert [(each.iri, each.label) for each in node.all(DCT.publisher)] == [(EX.museum.value, "Example Museum")]
+    assert held.dataset.publisher.name == "Example Museum"
+
+
 @pytest.mark.parametrize("protocol", ["fdp", "oai-pmh"])
 def test_what_the_source_leaves_out_is_unknown_and_is_read_back_as_absent(harvester, harvest, served, protocol):
     if protocol == "fdp":

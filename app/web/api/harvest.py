@@ -8,7 +8,7 @@ from app.accounts.user import User
 from app.catalog import urls
 from app.catalog.record import Layer
 from app.errors import DomainError
-from app.harvest import runs, sources
+from app.harvest import runs, sources, unused_values
 from app.harvest.runs import Mode, Status
 from app.harvest.source_fields import Protocol, SourceFields
 from app.harvest.tables import Run, Source
@@ -22,6 +22,12 @@ MAX_FAILURES_PER_PAGE = 1000
 class FailureBody(Body):
     identifier: str
     reason: str
+
+
+class UnusedBody(Body):
+    path: str
+    records: int
+    example: str
 
 
 class RunBody(Body):
@@ -43,6 +49,9 @@ class RunBody(Body):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    # Of so many records that were examined, `unused` says in how many a path's values reached no field.
+    sampled: int
+    unused: list[UnusedBody]
 
 
 class SourceBody(Body):
@@ -79,7 +88,11 @@ def _failures(db: Reader, user: User, run: Run, offset: int, limit: int) -> list
 
 
 def _run_body(db: Reader, user: User, run: Run, failures: int) -> RunBody:
-    shown = {"warnings": run.warnings.splitlines(), "failures": _failures(db, user, run, 0, failures)}
+    shown = {
+        "warnings": run.warnings.splitlines(),
+        "failures": _failures(db, user, run, 0, failures),
+        "unused": [UnusedBody(*each) for each in unused_values.of(run)],
+    }
     return RunBody(**run.model_dump(include=set(RunBody.__struct_fields__)) | shown)
 
 

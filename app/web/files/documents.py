@@ -54,6 +54,20 @@ def export_dataset(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str], 
     return _document(request, body, export.media_type + charset, headers)
 
 
+@route("/original", http_method=["GET", "HEAD"], sync_to_thread=True)
+def read_original(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -> Response[bytes]:
+    """A harvested record's metadata as its source sent it: XML, or the statements as N-Triples."""
+    caller = caller_of(hub, request)
+    with hub.read() as db:
+        record = dataset_for(db, caller, dataset_id)
+    body, media_type, extension = exports.original(record)
+    headers = signposted(request, signposts.of_metadata(hub, record))
+    # A stranger's XML can hold a script, which must not run on our origin.
+    headers["Content-Disposition"] = f'attachment; filename="{record.id}.{extension}"'
+    headers["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    return _document(request, body, f"{media_type}; charset=utf-8", headers)
+
+
 @route("/files.json", http_method=["GET", "HEAD"], sync_to_thread=True)
 def list_files(request: AnyRequest, hub: TheHub, dataset_id: FromPath[str]) -> Response[bytes]:
     """Every file with its address, size and checksum. `held` is false where they lie at another repository."""
@@ -121,4 +135,4 @@ def _document(request: AnyRequest, body: bytes, content_type: str, headers: dict
     return Response(body, headers=headers | {"Content-Type": content_type})
 
 
-HANDLERS = [read_link_set, read_json_link_set, export_dataset, list_files, cite_dataset]
+HANDLERS = [read_link_set, read_json_link_set, export_dataset, read_original, list_files, cite_dataset]

@@ -21,7 +21,9 @@ def identify(agent: Agent, stated: Sequence[SchemeIdentifier]) -> Agent:
 def organisation(name: str, stated: SchemeIdentifier, lang: str | None = None) -> Organisation:
     """Make an affiliation or a publisher from what its source states."""
     kept = tidy_identifier(stated)
-    ror = identifiers.ror(kept.value) if kept and kept.value else None
+    # A GND number can look like a ROR id.
+    may_be_ror = kept and (not kept.scheme or "ror" in f"{kept.scheme} {kept.value}".lower())
+    ror = identifiers.ror(kept.value) if kept and kept.value and may_be_ror else None
     return Organisation(name, ror, None if kept and ror and is_within(kept, _as_ror(ror)) else kept, lang)
 
 

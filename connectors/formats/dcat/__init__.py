@@ -14,6 +14,7 @@ from connectors.dataset import Dataset, Distribution
 from connectors.formats.documents import parse
 from connectors.formats.elements import name_of
 from connectors.formats.format import Format, Reader, Syntax
+from connectors.formats.source_values import Value
 from connectors.formats.tidy import tidy
 from connectors.xml import Element
 
@@ -61,6 +62,12 @@ def _read(resource: "Resource") -> Dataset:
     return reader.read(resource)
 
 
+def _values(resource: "Resource") -> Iterable[Value]:
+    from connectors.formats.dcat import values
+
+    return values.of(resource)
+
+
 def _write(media_type: str, dataset: Dataset) -> str:
     from connectors.formats.dcat import documents
 
@@ -84,7 +91,7 @@ def _mentions_dcat(parsed: Any) -> bool:
 
 
 def _format(name: str, label: str, media_type: str, extension: str, syntax: Syntax) -> Format:
-    reader = Reader(syntax, partial(_records, media_type), _read)
+    reader = Reader(syntax, partial(_records, media_type), _read, _values)
     return Format(
         name,
         f"DCAT ({label})",

@@ -8,18 +8,22 @@ from lxml import etree
 
 from connectors import rdf
 from connectors.dataset import Dataset
-from connectors.formats.dcat import writer
+from connectors.formats.dcat import repair, writer
 from connectors.formats.dcat.graph import Graph, Resource
 from connectors.formats.dcat.vocabulary import PREFIXES, RELATION_TYPES
 from connectors.formats.values import identifiers
 from connectors.rdf import DCAT, DCT, RDF, NamedNode, Triple
 
 # A file has no address of its own. Relative IRIs resolve against this, and then count as no address at all.
-_NO_BASE = "file:///"
+NO_BASE = "file:///"
 
 
 def write(dataset: Dataset, media_type: str) -> str:
-    triples = writer.dataset_triples(dataset, _subject(dataset))
+    return serialize(writer.dataset_triples(dataset, _subject(dataset)), media_type)
+
+
+def serialize(triples: list[Triple], media_type: str) -> str:
+    """Write statements for people to read too. XML comes without a declaration."""
     text = rdf.serialize(triples, media_type, _used_prefixes(triples)).decode()
     if media_type == rdf.JSON_LD:
         return json.dumps(json.loads(text), ensure_ascii=False, indent=2) + "\n"
@@ -32,7 +36,7 @@ def datasets(parsed: Any, media_type: str) -> list[Resource]:
         document = etree.tostring(parsed, with_tail=False)
     else:
         document = (json.dumps(parsed) if media_type == rdf.JSON_LD else parsed).encode(errors="ignore")
-    typed = Graph(rdf.parse(document, media_type, base=_NO_BASE)).instances(DCAT.Dataset, DCAT.DatasetSeries)
+    typed = Graph(repair.parse(document, media_type, NO_BASE).triples).instances(DCAT.Dataset, DCAT.DatasetSeries)
     described = [each for each in typed if each.properties.keys() - {RDF.type}]
     relatives = {o.term for each in described for o in each.all(DCT.relation, *RELATION_TYPES) if o.term != each.term}
     return [each for each in described if each.term not in relatives] or described

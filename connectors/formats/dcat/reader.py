@@ -26,7 +26,6 @@ from connectors.formats.dcat.vocabulary import (
     GEO,
     LOCN,
     OWL,
-    PAGE_FRAGMENT,
     PROV,
     RELATION_TYPES,
     SCHEMA,
@@ -99,8 +98,6 @@ def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
     dataset.identifiers = [by_text.get(text) or Identifier(text, "") for text in stated if text]
     dataset.alternate_identifiers = noted
     dataset.landing_page = resource.text(DCAT.landingPage, FOAF.homepage)
-    if dataset.landing_page == f"{resource.iri}{PAGE_FRAGMENT}":
-        dataset.landing_page = resource.iri
     if doi := identifiers.doi(resource.iri or ""):
         dataset.identifiers.append(Identifier(doi, "DOI"))
     elif not dataset.landing_page and not any(_resolves(each) for each in dataset.identifiers):

@@ -25,8 +25,6 @@ MEDIA_TYPES = Namespace("https://www.iana.org/assignments/media-types/")
 
 # The value, or the start of a node's fragment, that stands where a profile demands what nobody has stated.
 UNKNOWN = "unknown"
-# The fragment by which a record that is its own landing page names that page.
-PAGE_FRAGMENT = "#top"
 
 _NAMESPACES = {
     "adms": ADMS,

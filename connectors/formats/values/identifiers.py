@@ -91,14 +91,14 @@ def email(text: str | None) -> str | None:
 def url(text: str | None) -> str | None:
     """A web or FTP address that is safe as a link and valid as an IRI."""
     text = line(text)
-    return _valid_iri(text) if text and _URL.match(text) else None
+    return valid_iri(text) if text and _URL.match(text) else None
 
 
 @remembered
 def uri(written: str) -> str | None:
     """A `url`, or a name such as a URN."""
     text = line(written)
-    return _valid_iri(text) if text and (_URL.match(text) or _NAME.match(text)) else None
+    return valid_iri(text) if text and (_URL.match(text) or _NAME.match(text)) else None
 
 
 @remembered
@@ -170,7 +170,8 @@ def _decoded(value: str, *, is_url: bool) -> str | None:
     return decoded if "/" in decoded and decoded.isprintable() and " " not in decoded else None
 
 
-def _valid_iri(text: str) -> str | None:
+def valid_iri(text: str) -> str | None:
+    """Percent-encode what an IRI may not hold. None if that does not make it one."""
     text = _UNSAFE.sub(lambda match: quote(match[0]), text)
     if text.count("#") > 1:
         address, _, fragment = text.partition("#")

@@ -1,6 +1,5 @@
 """Plain text out of whatever sources put in a text field."""
 
-import html
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache, wraps
@@ -17,12 +16,6 @@ UNAVAILABLE = ":unav"
 _CODES = ("unav", "tba", "unkn", "unas", "unap", "unac", "unal", "none", "null")
 _ABSENT = frozenset({"", *(f":{code}" for code in _CODES), *(f"(:{code})" for code in _CODES)})
 
-_BLOCKS = "p|div|br|hr|ul|ol|li|dl|dt|dd|h[1-6]|table|thead|tbody|tr|blockquote|pre|jats:p|jats:title"
-_INLINE = "a|b|i|u|em|strong|span|font|sub|sup|code|small|img|td|th|jats:[a-z]+"
-_HTML = re.compile(rf"</(?:{_BLOCKS}|{_INLINE})>|<(?:br|p) ?/?>", re.I)
-_BLOCK_TAG = re.compile(rf"</?(?:{_BLOCKS})(?:\s[^<>]*)?/?>", re.I)
-_INLINE_TAG = re.compile(rf"</?(?:{_INLINE})(?:\s[^<>]*)?/?>", re.I)
-_TYPOGRAPHY = re.compile(r"<(i|em|sub|sup)>([^<>]*)</\1>", re.I)
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _EMPTY_LINES = re.compile(r"\n{3,}")
 
@@ -57,18 +50,6 @@ def paragraphs(text: str | None) -> str | None:
         return line(text)
     joined = "\n".join([line(each) or "" for each in text.splitlines()])
     return _EMPTY_LINES.sub("\n\n", joined).strip() or None
-
-
-def without_html(text: str) -> str:
-    """Turn an HTML fragment into text. Text that merely has angle brackets in it is left alone."""
-    if "<" not in text or not _HTML.search(text):
-        return text
-    return html.unescape(_INLINE_TAG.sub("", _BLOCK_TAG.sub("\n", text)))
-
-
-def without_typography(text: str) -> str:
-    """Drop the italics, subscripts and superscripts that titles carry."""
-    return _TYPOGRAPHY.sub(r"\2", text) if "<" in text else text
 
 
 def unique(items: Iterable[T | None]) -> list[T]:

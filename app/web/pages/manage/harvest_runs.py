@@ -3,7 +3,7 @@
 from litestar import get, post
 from litestar.params import FromPath
 
-from app.harvest import runs, sources
+from app.harvest import runs, sources, unused_values
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
 from app.web.pages.manage import inputs
@@ -31,8 +31,9 @@ def run_page(hub: TheHub, user: SignedIn, run_id: FromPath[str], page: PageNumbe
         run = runs.find(db, user, run_id)
         listing = numbered(lambda offset, limit: runs.failures(db, user, run, offset=offset, limit=limit), page)
         source = sources.find(db, user, run.source_id)
+    is_active, unused = run.status in runs.ACTIVE, unused_values.of(run)
     return show(
-        hub, user, "run", run=run, source=source, listing=listing, page=page, is_active=run.status in runs.ACTIVE
+        hub, user, "run", run=run, source=source, listing=listing, page=page, is_active=is_active, unused=unused
     )
 
 

@@ -1,0 +1,41 @@
+"""HTML becomes text that says the same."""
+
+import pytest
+
+from connectors import formats, xml
+from connectors.formats.values.html_text import without_html
+from connectors.formats.values.text import paragraphs
+
+DC = '<dc xmlns="http://purl.org/dc/elements/1.1/"><title>{0}</title><description>{0}</description><subject>{0}</subject><creator>{0}</creator></dc>'
+
+
+@pytest.mark.parametrize(
+    ("written", "text"),
+    [
+        ("10<sup>6</sup> m<SUP>-2</SUP> of CO<sub>2</sub>", "10⁶ m⁻² of CO₂"),
+        ("10<sup>1.5</sup>, T<sub>max</sub>, e<sup>x</sup>, the 2<sup>nd</sup>", "10^(1.5), T_(max), e^x, the 2nd"),
+        ("<jats:p>10<jats:sup><jats:italic>3</jats:italic></jats:sup></jats:p>", "10³"),
+        ("<table>\n<tr><th>a<th>b\n<tr><td>12</td>\n<td><p>34</p></td></tr></table>", "a | b\n12 | 34"),
+        ("<ol><li>Dry<li>Weigh</ol><ul>\n<li>Soil</li>\n</ul>", "1. Dry\n2. Weigh\n\n- Soil"),
+        ('<a href="https://example.org/?a=1&amp;copy=2">here</a>', "here (https://example.org/?a=1&copy=2)"),
+        ("<a href=https://example.org/>https://example.org</a>", "https://example.org"),
+        ('<p><img src="https://example.org/map.png" alt="Map"></p>', "Map (https://example.org/map.png)"),
+        ("<p><del>12</del> 13<style>p {}</style><!-- note --></p>", "[struck out: 12] 13"),
+        ("<p>Named <site>_<year>.csv, if a < b</p>", "Named <site>_<year>.csv, if a < b"),
+        ("First.&lt;br /&gt;Second.", "First.\nSecond."),
+        ("Z&uuml;rich,&nbsp;4 &#176;C, R&amp;amp;D", "Zürich, 4 °C, R&D"),
+        ("<p>Write &lt;br&gt; for a break</p>", "Write <br> for a break"),
+        ("https://example.org/?a=1&copy=2 &notanentity; AT&T", "https://example.org/?a=1&copy=2 &notanentity; AT&T"),
+        ("The </a> tag, and <b and c>", "The </a> tag, and <b and c>"),
+        ("<b>" * 500 + "deep</b>", "deep"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_fragment(written, text):
+    assert paragraphs(without_html(written)) == text
+
+
+@pytest.mark.parametrize("written", [xml.escape("Z&uuml;rich 10<sup>6</sup>"), "Zürich 10<sup>6</sup>"])
+def test_any_typed_field_is_read_alike_whether_its_html_is_escaped_or_inline(written):
+    dataset = formats.read(DC.format(written).encode())
+    assert {dataset.title, dataset.description, dataset.keywords[0].text, dataset.creators[0].name} == {"Zürich 10⁶"}
