@@ -8,12 +8,12 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Self
 
 # From so many files on, one sync of their file system takes less time than a sync of each.
 MANY = 32
 # Where that is as safe as `fsync`. On FUSE, for one, it need not reach the storage.
 _LOCAL_FILE_SYSTEMS = frozenset({"ext4", "xfs", "btrfs", "f2fs"})
+_WAIT_BEFORE = 1
 
 
 def sync(path: Path | str) -> None:
@@ -25,33 +25,33 @@ def sync(path: Path | str) -> None:
         os.close(descriptor)
 
 
-class SyncGroup:
-    """Syncs many files and folders below one folder, with one call for all where the system has it.
+def sync_all(folder: Path | str, paths: Collection[Path | str]) -> None:
+    """Sync files and folders that lie below one folder, with one call for all where that is quicker."""
+    if not sync_at_once(folder, paths):
+        for path in paths:
+            sync(path)
 
-    Open it before they are written, since that call reports only the write errors that came after.
-    """
 
-    def __init__(self, folder: Path | str) -> None:
-        self._descriptor = os.open(folder, os.O_RDONLY)
+def sync_at_once(folder: Path | str, paths: Collection[Path | str]) -> bool:
+    """Sync the folder's whole file system if the paths are many and that is safe, and tell whether it was done."""
+    if len(paths) < MANY or not _can_sync_whole(os.stat(folder).st_dev):  # noqa: PTH116
+        return False
+    _call("syncfs", folder)
+    # It may have told another caller of a failed write. This asks each file, and has nothing left to wait for.
+    for path in paths:
+        _call("sync_file_range", path, ctypes.c_int64(0), ctypes.c_int64(0), _WAIT_BEFORE)
+    # A file system without a journal writes its tables last, after it has emptied the disk's own cache.
+    sync(folder)
+    return True
 
-    def sync(self, paths: Collection[Path | str]) -> None:
-        if len(paths) < MANY or not _can_sync_whole(os.fstat(self._descriptor).st_dev):
-            for path in paths:
-                sync(path)
-            return
-        if _libc().syncfs(self._descriptor):
-            raise OSError(code := ctypes.get_errno(), os.strerror(code))
-        # A file system without a journal writes its tables last, after it has emptied the disk's own cache.
-        os.fsync(self._descriptor)
 
-    def close(self) -> None:
-        os.close(self._descriptor)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+def _call(name: str, path: Path | str, *arguments: object) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        if getattr(_libc(), name)(descriptor, *arguments):
+            raise OSError(code := ctypes.get_errno(), os.strerror(code), os.fspath(path))
+    finally:
+        os.close(descriptor)
 
 
 @cache

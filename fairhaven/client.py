@@ -225,9 +225,10 @@ class Client:
         earlier = hub.json("GET", route, params={"dataset": iri})
         request = next((each for each in earlier if not bot and each["status"] in (*_UNDER_WAY, "archived")), None)
         request = request or hub.json("POST", route, json={"dataset": iri, "bot": bot})
+        asked_at = time.monotonic()
         while wait and request["status"] in _UNDER_WAY:
             self._progress(_UNDER_WAY[request["status"]], 0, 0)
-            time.sleep(0.3)
+            time.sleep(min(0.05 + (time.monotonic() - asked_at) / 30, 2))
             request = hub.json("GET", f"{route}/{request['id']}")
         if wait and request["status"] != "archived":
             raise Error(f"The dataset is published, but archiving ended as {request['status']}: {request['summary']}")

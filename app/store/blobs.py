@@ -107,21 +107,17 @@ class BlobBatch:
     def __init__(self, store: BlobStore) -> None:
         self._store = store
         self._writers: list[BlobWriter] = []
-        self._syncs: disk.SyncGroup | None = None
 
     def begin(self) -> "BlobWriter":
         """Start one more. `close` each when it is complete, or a large batch runs out of descriptors."""
-        self._syncs = self._syncs or disk.SyncGroup(self._store.staging)
         self._writers.append(writer := self._store.begin())
         return writer
 
     def finish(self) -> list[Blob]:
         """Make all durable. Each step is taken for all before the next, so that the disk serves them together."""
-        if self._syncs is None:
-            return []
         with reporting_full_disk():
             staged = {writer.close(): writer.blob for writer in self._writers}
-            self._syncs.sync(staged)
+            disk.sync_all(self._store.staging, staged)
             for path in staged:
                 os.utime(path)  # the grace period starts now, however long ago it was written
             self._store.backend.adopt({path: blob.sha256 for path, blob in staged.items()})
@@ -132,9 +128,7 @@ class BlobBatch:
         """Discard what has not been finished."""
         for writer in self._writers:
             writer.discard()
-        if self._syncs:
-            self._syncs.close()
-        self._writers, self._syncs = [], None
+        self._writers.clear()
 
     def __enter__(self) -> Self:
         return self
@@ -230,10 +224,9 @@ class LocalBlobs:
                 Path(folder).mkdir(parents=True, exist_ok=True)
             disk.sync(self.root)
             self._durable_folders |= unproven
-        with disk.SyncGroup(self.root) as syncs:
-            for staged, sha256 in sha256_of.items():
-                self.rename(staged, sha256)
-            syncs.sync(changed)
+        for staged, sha256 in sha256_of.items():
+            self.rename(staged, sha256)
+        disk.sync_all(self.root, changed)
 
     def rename(self, staged: Path | str, sha256: str) -> None:
         """Give a staged file its name. That is durable only once its folder has been synced."""

@@ -20,7 +20,7 @@ class StagedFile:
     Filling the system's cache costs more than both checksums, and would push the database out of it.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | str) -> None:
         self._file = FileIO(path, "x")
         self._cached_room = CACHED_BYTES
         # Direct writes need memory that begins on a page, and whole blocks.

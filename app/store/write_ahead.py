@@ -129,7 +129,6 @@ class _Log:
             self._descriptor = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
             fcntl.flock(self._descriptor, fcntl.LOCK_EX)
             os.fsync(folder)
-        self._syncs = disk.SyncGroup(backend.root)
 
     def append(self, contents: Sequence[tuple[Blob, bytes]]) -> None:
         """What a failure leaves of these is overwritten by the next."""
@@ -144,10 +143,9 @@ class _Log:
     def sync_blobs_and_remove(self) -> None:
         try:
             paths = [path for sha256 in self._sha256s if (path := self._backend.local_path(sha256)).exists()]
-            self._syncs.sync([*paths, *{path.parent for path in paths}, self._backend.root])
+            disk.sync_all(self._backend.root, [*paths, *{path.parent for path in paths}, self._backend.root])
             self.path.unlink()
         finally:
-            self._syncs.close()
             os.close(self._descriptor)
 
 

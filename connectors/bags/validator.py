@@ -48,8 +48,8 @@ def validate_bag(path: Path, profile: str | None = None) -> Report:
         return Report([str(error)])
 
 
-def validate_source(source: Source, profile: str | None = None) -> Report:
-    """Validate a bag that is open already."""
+def validate_source(source: Source, profile: str | None = None, *, second_opinion: bool = True) -> Report:
+    """Validate a bag that is open already. The `second_opinion` on a folder is that of the bagit library."""
     if "bagit.txt" not in source.sizes:
         deeper = min((path for path in source.sizes if path.endswith("/bagit.txt")), key=len, default=None)
         hint = (
@@ -60,8 +60,8 @@ def validate_source(source: Source, profile: str | None = None) -> Report:
     try:
         declaration = tagfiles.read_declaration(source.read("bagit.txt", limit=4096))
         _Validation(source, declaration, report).run()
-        if report.ok and isinstance(source, FolderSource) and (objection := reference_objection(source, declaration)):
-            report.errors.append(objection)
+        if report.ok and second_opinion and isinstance(source, FolderSource):
+            report.errors += filter(None, [reference_objection(source, declaration)])
         if profile:
             report.errors += profile_named(profile).violations(source, declaration, report.info)
     except FormatError as error:

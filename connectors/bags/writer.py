@@ -40,8 +40,14 @@ def write_bag(
     return save(zip_chunks(members, compress=compress), target)
 
 
-def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] | None = None) -> Iterator[Member]:
-    """Yield the bag's files. Each must be read to its end before the next is asked for."""
+def bag_members(
+    contents: BagContents, profile: str, options: Mapping[str, str] | None = None, *, payload_in_place: bool = False
+) -> Iterator[Member]:
+    """Yield the bag's files. Each must be read to its end before the next is asked for.
+
+    With `payload_in_place`, the caller has put the files at their `payload_paths` and verified their sizes and SHA-256.
+    They are then listed in the manifest, but neither read nor yielded.
+    """
     chosen, options = profile_named(profile), options or {}
     check_options(profile, options)
     payload, tags, sources_folder = _arranged(contents, chosen)
@@ -54,7 +60,12 @@ def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] 
     written_payload, written_tags = _Written(), _Written()
     yield written_tags.add(PayloadFile.of(tagfiles.write_declaration(chosen.layout.version), "bagit.txt"))
     yield Member("data/", (), 0)
-    yield from map(written_payload.add, payload)
+    for number, file in enumerate(payload):
+        if payload_in_place and number < len(contents.files):
+            assert file.sha256 and file.size is not None, "the caller has verified it"
+            written_payload.note(file.name, file.sha256, file.size)
+        else:
+            yield written_payload.add(file)
     yield from (Member(f"data/{name}/", (), 0) for name in _fit_folders(contents, payload, chosen))
     if not chosen.layout.sources_in_payload:
         with tempfile.SpooledTemporaryFile(CHUNK) as spool:
@@ -69,6 +80,11 @@ def bag_members(contents: BagContents, profile: str, options: Mapping[str, str] 
     tag_manifest = written_tags.manifest.getvalue()
     for spelling in chosen.layout.sha256_spellings:
         yield Member(f"tagmanifest-{spelling}.txt", (tag_manifest,), len(tag_manifest))
+
+
+def payload_paths(file_names: Sequence[str], profile: str = "bagit") -> list[str]:
+    """Give the path in the bag that each of these files will have."""
+    return [f"data/{each}" for each in names.stored_names(file_names, profile_named(profile).layout.clean_name)]
 
 
 class _Written:
@@ -92,7 +108,10 @@ class _Written:
             raise FormatError(f"{file.name} does not hold the {file.size} bytes expected. Did it change meanwhile?")
         if file.sha256 and file.sha256.lower() != sha256.hexdigest():
             raise FormatError(f"{file.name} does not have the expected SHA-256 checksum {file.sha256}.")
-        self.manifest.write(tagfiles.manifest_line(file.name, sha256.hexdigest()))
+        self.note(file.name, sha256.hexdigest(), size)
+
+    def note(self, name: str, sha256: str, size: int) -> None:
+        self.manifest.write(tagfiles.manifest_line(name, sha256))
         self.size += size
         self.sizes.append(size)
 

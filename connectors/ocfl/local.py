@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 
 from connectors.bags.names import stays_inside
 from connectors.batching import batches
-from connectors.disk import sync
+from connectors.disk import sync, sync_at_once
 from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy
 
 _SYNC_THREADS = 16  # the file system merges flushes that arrive together
@@ -115,7 +115,9 @@ def _sync_tree(top: Path) -> None:
     paths = (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, "."))
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
         for batch in batches(paths, _SYNC_BATCH):
-            list(pool.map(_sync_each, (batch[start::_SYNC_THREADS] for start in range(min(_SYNC_THREADS, len(batch))))))
+            if not sync_at_once(top, batch):
+                shares = (batch[start::_SYNC_THREADS] for start in range(min(_SYNC_THREADS, len(batch))))
+                list(pool.map(_sync_each, shares))
 
 
 def _sync_each(paths: list[str]) -> None:

@@ -67,8 +67,8 @@ class Siegfried:
 
 
 def _start() -> "subprocess.Popen[bytes]":
-    # By default Go lets its heap double before it collects.
-    environment = {"GOMEMLIMIT": "70MiB", **os.environ}
+    # By default Go lets its heap double before it collects. Below this limit it spends a third of its time collecting.
+    environment = {"GOMEMLIMIT": "90MiB", **os.environ}
     command = [sys.executable, "-P", str(_WORKER)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 

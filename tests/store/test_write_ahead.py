@@ -109,7 +109,7 @@ def test_a_log_stays_if_its_blobs_cannot_be_synced(store, small, monkeypatch):
         raise OSError("the disk has failed")
 
     store_all(small)
-    monkeypatch.setattr(disk.SyncGroup, "sync", failing)
+    monkeypatch.setattr(disk, "sync_all", failing)
     small.close()
 
     assert len(logs(store.backend.root)) == 1

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import insert
@@ -92,15 +93,15 @@ def test_one_refused_file_in_the_middle_refuses_all(site, collection, obstacle, 
 def test_all_are_synced_before_they_get_their_names_and_again_before_the_commit(site, collection, monkeypatch):
     contents = {name: os.urandom(10) for name in MANY}
     stored = [site.hub.blobs.backend.local_path(hashlib.sha256(each).hexdigest()) for each in contents.values()]
-    steps, sync = [], disk.SyncGroup.sync
+    steps, sync = [], disk.sync_all
 
-    def watched(group, paths):
-        sync(group, paths)
+    def watched(folder, paths):
+        sync(folder, paths)
         steps.append(
             ({os.fspath(each) for each in paths}, sum(map(os.path.exists, stored)), names(site.admin, collection))
         )
 
-    monkeypatch.setattr(disk.SyncGroup, "sync", watched)
+    monkeypatch.setattr(disk, "sync_all", watched)
     ok(send(site, collection, contents.items()))
 
     (files, named_then, rows_then), (folders, named_later, rows_later) = steps
@@ -108,22 +109,21 @@ def test_all_are_synced_before_they_get_their_names_and_again_before_the_commit(
     assert (folders, named_later, rows_later) == ({str(each.parent) for each in stored}, len(MANY), [])
 
 
-@pytest.mark.parametrize("can_sync_whole", [True, False])
-def test_a_group_syncs_its_file_system_or_else_each_file_and_reports_a_failure(tmp_path, monkeypatch, can_sync_whole):
-    class Failing:
-        def syncfs(self, _):
-            return -1
+@pytest.mark.parametrize("failing", ["syncfs", "sync_file_range"])
+def test_a_failure_to_sync_many_files_at_once_is_raised(tmp_path, monkeypatch, failing):
+    calls = {name: lambda *_, name=name: -(name == failing) for name in ("syncfs", "sync_file_range")}
+    monkeypatch.setattr(disk, "_can_sync_whole", lambda _: True)
+    monkeypatch.setattr(disk, "_libc", lambda: SimpleNamespace(**calls))
 
+    with pytest.raises(OSError, match="Errno"):
+        disk.sync_all(tmp_path, [tmp_path] * disk.MANY)
+
+
+def test_on_another_file_system_each_file_is_synced(tmp_path, monkeypatch):
     paths, synced = [tmp_path / name for name in MANY], []
-    monkeypatch.setattr(disk, "_can_sync_whole", lambda _: can_sync_whole)
-    monkeypatch.setattr(disk, "_libc", Failing)
+    monkeypatch.setattr(disk, "_can_sync_whole", lambda _: False)
     monkeypatch.setattr(disk, "sync", synced.append)
 
-    with disk.SyncGroup(tmp_path) as group:
-        if can_sync_whole:
-            with pytest.raises(OSError, match="Errno"):
-                group.sync(paths)
-        else:
-            group.sync(paths)
+    disk.sync_all(tmp_path, paths)
 
-    assert synced == ([] if can_sync_whole else paths)
+    assert synced == paths

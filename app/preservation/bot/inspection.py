@@ -1,6 +1,6 @@
 """Looking into what was downloaded, before any archive gets it: for viruses, and for its formats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
@@ -19,9 +19,13 @@ class Inspected(NamedTuple):
     events: list[premis.Event]
 
 
-def inspect(run: Run, fetched: Fetched) -> Inspected:
-    """Scan and identify the files. The events are those for the bag's PREMIS, from the download on."""
-    detail = f"Downloaded from {run.landing_page}. Each size and checksum that the source stated was verified."
+def inspect(run: Run, fetched: Fetched, identified: Iterable[pronom.Format] | None = None) -> Inspected:
+    """Scan and identify the files. The events are those for the bag's PREMIS, from the download on.
+
+    `identified` gives the formats of the hub's own files, which were copied and are being identified already.
+    """
+    verb = "Downloaded" if identified is None else "Copied"
+    detail = f"{verb} from {run.landing_page}. Each size and checksum that the source stated was verified."
     outcome = "warning" if fetched.remarks else "success"
     events = [premis.Event("capture", datetime.now(UTC), " ".join([detail, *fetched.remarks]), outcome)]
     if viruses.scanner(run.hub):
@@ -32,7 +36,7 @@ def inspect(run: Run, fetched: Fetched) -> Inspected:
             step.note = events[-1].detail
     formats = []
     with run.step("identify", OfferState.PACKAGING) as step:
-        for found in pronom.identify((each.path, each.name) for each in fetched.files):
+        for found in identified or pronom.identify((each.path, each.name) for each in fetched.files):
             formats.append(found)
             run.look_up()
         step.note = "".join(each.detail for each in premis.identification(formats, datetime.now(UTC)))

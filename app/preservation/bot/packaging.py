@@ -27,7 +27,7 @@ from connectors.signposting.fetching import Fetched, fetch_described
 from connectors.signposting.items import Saved
 from connectors.sword import Deposit
 
-_DOWNLOADS = "downloads"
+DOWNLOADS = "downloads"
 _NO_ROOM = "The bot's disk is too full. It will try again."
 
 
@@ -48,18 +48,19 @@ def lacks_package(run: Run, deposit: DepositRow) -> bool:
 
 def prepare(run: Run, source: Source, deposits: list[DepositRow]) -> None:
     """Afterwards each of the deposits has its bag, or has ended."""
-    with _failing(run, deposits):
+    with failing(run, deposits):
         fetched = _harvest(run, source)
         inspected = inspection.inspect(run, fetched)
         for deposit in deposits:
-            with _failing(run, [deposit]):
+            with failing(run, [deposit]):
                 _package(run, fetched, inspected, deposit, is_last=deposit is deposits[-1])
-    run.remove_scratch(_DOWNLOADS)
+    run.remove_scratch(DOWNLOADS)
     release_freed()
 
 
 @contextmanager
-def _failing(run: Run, deposits: list[DepositRow]) -> Iterator[None]:
+def failing(run: Run, deposits: list[DepositRow]) -> Iterator[None]:
+    """End the deposits if what the block raises is a refusal."""
     try:
         yield
     except Exception as error:
@@ -76,42 +77,59 @@ def _harvest(run: Run, source: Source) -> Fetched:
         run.look_up(f"{files} files, {size} bytes")
         _require_room(run)
 
-    with run.step("harvest", OfferState.HARVESTING) as outcome, _disk_watched(run):
+    with run.step("harvest", OfferState.HARVESTING) as outcome, disk_watched(run):
         run.scratch.mkdir(mode=0o700, parents=True, exist_ok=True)
         _require_room(run)
-        fetched = fetch_described(
-            source.visit, source.signposts, source.description, run.scratch / _DOWNLOADS, progress
-        )
-        totals = f"{len(fetched.files)} files, {sum(each.size for each in fetched.files)} bytes."
-        outcome.note = " ".join([totals, *fetched.notes])
+        fetched = fetch_described(source.visit, source.signposts, source.description, run.scratch / DOWNLOADS, progress)
+        outcome.note = summary(fetched)
+    note_description(run, source, fetched)
+    return fetched
+
+
+def summary(fetched: Fetched) -> str:
+    """The note of the step that fetched the dataset."""
+    return " ".join([f"{len(fetched.files)} files, {sum(each.size for each in fetched.files)} bytes.", *fetched.notes])
+
+
+def note_description(run: Run, source: Source, fetched: Fetched) -> None:
+    """Store with the Offer what was read of its dataset, and let go of the rest."""
     with run.write() as (tx, offer):
         offer.dataset, offer.restricted = fetched.dataset.to_json(), offer.restricted or source.says_restricted
         if fetched.remarks:
             offers.note(tx, offer, offers.REMARK, some(fetched.remarks))
     source.forget()
     release_freed()
-    return fetched
+
+
+def contents_of(
+    run: Run, fetched: Fetched, inspected: inspection.Inspected, version_of: str | None
+) -> tuple[bags.BagContents, dict[str, str]]:
+    """What goes into the bag, and the defaults of its options."""
+    with run.hub.read() as db:
+        restricted = offers.get(db, run.offer_id).restricted
+    contents = bags.BagContents(
+        fetched.dataset,
+        Computed(len(fetched.files), lambda index: _payload(run, fetched.files[index], inspected.formats[index])),
+        [bags.PayloadFile.of(run.notification, "offer.jsonld"), *(_payload(run, x) for x in fetched.sources)],
+        restricted=restricted,
+        is_version_of=version_of,
+        empty_folders=fetched.empty_folders,
+        events=inspected.events,
+        organisation=run.hub.settings.site_name,
+    )
+    has_contact = any(each.email for each in fetched.dataset.contacts)
+    return contents, {} if has_contact else {"contact_email": run.hub.settings.contact_email}
 
 
 def _package(
     run: Run, fetched: Fetched, inspected: inspection.Inspected, deposit: DepositRow, *, is_last: bool
 ) -> None:
-    with run.step("package", OfferState.PACKAGING, deposit.archive_name) as outcome, _disk_watched(run):
+    with run.step("package", OfferState.PACKAGING, deposit.archive_name) as outcome, disk_watched(run):
         with run.hub.read() as db:
             offer, destination = offers.get(db, run.offer_id), archives.get(db, deposit.archive_id)
-            previous = deposit.previous if deposit.committed else _previous_state(db, offer, deposit)
-        contents = bags.BagContents(
-            fetched.dataset,
-            Computed(len(fetched.files), lambda index: _payload(run, fetched.files[index], inspected.formats[index])),
-            [bags.PayloadFile.of(run.notification, "offer.jsonld"), *(_payload(run, x) for x in fetched.sources)],
-            restricted=offer.restricted,
-            is_version_of=Deposit.from_json(previous).token if previous else None,
-            empty_folders=fetched.empty_folders,
-            events=inspected.events,
-            organisation=run.hub.settings.site_name,
-        )
-        has_contact = any(each.email for each in fetched.dataset.contacts)
-        defaults = {} if has_contact else {"contact_email": run.hub.settings.contact_email}
+            previous = deposit.previous if deposit.committed else previous_state(db, offer, deposit)
+        version_of = Deposit.from_json(previous).token if previous else None
+        contents, defaults = contents_of(run, fetched, inspected, version_of)
         run.remove_scratch(deposit.id)
         _require_room(run, sum(each.size for each in fetched.files))
         # A folder for each build, so that no machine mistakes an earlier one for it.
@@ -136,7 +154,8 @@ def _package(
         stored.state = stored.state if stored.committed else "{}"
 
 
-def _previous_state(db: Reader, offer: Offer, deposit: DepositRow) -> str | None:
+def previous_state(db: Reader, offer: Offer, deposit: DepositRow) -> str | None:
+    """The state of the last archived deposit of the same dataset in the same archive, if there is one."""
     same_page = col(DepositRow.offer_id).in_(select(Offer.id).where(Offer.page_hash == offer.page_hash))
     archived = DepositRow.archive_id == deposit.archive_id, DepositRow.status == DepositStatus.ARCHIVED.value
     return db.first(select(DepositRow.state).where(same_page, *archived).order_by(col(DepositRow.modified_at).desc()))
@@ -163,12 +182,12 @@ def _require_room(run: Run, needed: int = 0) -> None:
 
 
 @contextmanager
-def _disk_watched(run: Run) -> Iterator[None]:
-    """On a full disk the downloads go: Offers that each held on to a part would keep each other from ending."""
+def disk_watched(run: Run) -> Iterator[None]:
+    """Give up the downloads on a full disk: Offers that each kept a part would keep each other from ending."""
     try:
         yield
     except (StorageFull, OSError) as error:
         if isinstance(error, OSError) and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
-        run.remove_scratch(_DOWNLOADS)
+        run.remove_scratch(DOWNLOADS)
         raise StorageFull(_NO_ROOM) from error

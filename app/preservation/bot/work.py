@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from app.errors import NotFound, StorageFull, Unavailable
 from app.preservation import archives
-from app.preservation.bot import depositing, evaluation, offers, packaging
+from app.preservation.bot import depositing, evaluation, offers, own_datasets, packaging
 from app.preservation.bot.offers import WorkOnOffer
 from app.preservation.bot.run import Interrupted, Run, scratch_root
 from app.preservation.bot.source import Source
@@ -75,8 +75,15 @@ def clear_scratch(hub: Hub) -> None:
 def _carry_on(run: Run, source: Source, deposits: list[DepositRow]) -> None:
     """An outage of the source or of one archive does not hold up the other deposits."""
     outage: Exception | None = None
+    bagless = [each for each in deposits if packaging.lacks_package(run, each)]
+    for deposit in [each for each in bagless if own_datasets.takes_short_way(run, each)]:
+        bagless.remove(deposit)
+        try:
+            own_datasets.archive(run, source, deposit)
+        except (RemoteUnavailable, Unavailable, StorageFull) as error:
+            outage = error
     try:
-        if bagless := [each for each in deposits if packaging.lacks_package(run, each)]:
+        if bagless:
             packaging.prepare(run, source, bagless)
     except (RemoteUnavailable, Unavailable, StorageFull) as error:
         outage = error

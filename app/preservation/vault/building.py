@@ -49,7 +49,7 @@ def build(
 ) -> Built:
     """Fill `folder` with what the version adds. A bag that comes alone is kept as it is; all else is bagged."""
     if plan.is_one_bag:
-        return _from_bag(plan, _unpacked(settings, uploads[plan.parts[0]], folder))
+        return from_bag(plan, _unpacked(settings, uploads[plan.parts[0]], folder))
     if earlier and not plan.changes_files:
         dataset, access = _dataset(plan, earlier.record.dataset), _access(plan.stated_access, earlier)
         return unchanged(earlier, dataset, access, "The description was changed.")
@@ -97,8 +97,9 @@ def _unpacked(settings: Settings, package: Path, folder: Path) -> FolderSource:
         return unpack(source, folder, algorithms={*DIGESTS, *algorithms_in(source)}, max_bytes=settings.vault_max_bytes)
 
 
-def _from_bag(plan: Plan, bag: FolderSource) -> Built:
-    (report := validate_source(bag)).require_valid()
+def from_bag(plan: Plan, bag: FolderSource, *, is_ours: bool = False) -> Built:
+    """Validate an unpacked bag, and describe the version that keeps it as it is."""
+    (report := validate_source(bag, second_opinion=not is_ours)).require_valid()
     stated = [
         *plan.stated_access,
         *(value for label, value in report.info.fields if label.lower() == ACCESS_LABEL.lower()),

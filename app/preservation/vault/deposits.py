@@ -67,10 +67,9 @@ def create(hub: Hub, user: User, change: Change, *, in_progress: bool, slug: str
     The same depositor's `slug` names the same object again. Their `key` is carried out once, however often sent.
     """
     require_depositor(hub, user)
-    name = f"slug {slug}" if slug else f"key {key or uuid4()}"
-    object_id = str(uuid5(NAMESPACE_URL, f"{user.id} {name}"))
+    object_id = object_id_of(user, f"slug {slug}" if slug else f"key {key or uuid4()}")
     with versions.locked(hub, object_id) as target:
-        if not _was_done(hub, object_id, key):
+        if not was_done(hub, object_id, key):
             with hub.read() as db:
                 if db.get(VaultDraft, object_id):
                     raise Conflict(f"The deposit {object_id} of this name is in progress. Complete or delete it first.")
@@ -78,6 +77,16 @@ def create(hub: Hub, user: User, change: Change, *, in_progress: bool, slug: str
             plan.apply(change, {})
             _carry_out(target, user, plan, _add_part(plan, change.upload, [], None), in_progress, key)
     return find(hub, user, object_id)
+
+
+def object_id_of(user: User, name: str) -> str:
+    """The object that a depositor's own name for it stands for."""
+    return str(uuid5(NAMESPACE_URL, f"{user.id} {name}"))
+
+
+def archived_text(version: StoredVersion) -> str:
+    """What a depositor is told of a version."""
+    return " ".join([f"Archived as version {version.number}.", *version.record.warnings])
 
 
 def change(
@@ -93,7 +102,7 @@ def change(
         container = _container(hub, user, target.id, target.newest)
         if asked.remove_file and asked.remove_file not in container.file_names:
             raise NotFound(f"This deposit has no file {asked.remove_file}.")
-        if (container.plan or asked != Change()) and not _was_done(hub, target.id, key):
+        if (container.plan or asked != Change()) and not was_done(hub, target.id, key):
             plan = container.plan or Plan()
             sent_as = _sent_as(container, asked.remove_file) if asked.upload and asked.remove_file else None
             plan.apply(asked, _terms_of(target.newest))
@@ -217,7 +226,8 @@ def _remove_parts(hub: Hub, object_id: str, *, keep: list[Part]) -> None:
         storage.drafts.remove(f"{folder}/{name}")
 
 
-def _was_done(hub: Hub, object_id: str, key: str | None) -> bool:
+def was_done(hub: Hub, object_id: str, key: str | None) -> bool:
+    """Tell whether a version of the object was made with this idempotency key."""
     same = select(VaultVersion).where(VaultVersion.object_id == object_id, VaultVersion.idempotency_key == key)
     with hub.read() as db:
         return key is not None and db.first(same) is not None

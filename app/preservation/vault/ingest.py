@@ -1,6 +1,6 @@
 """What the vault finds out about a deposit before it stores it, and the files in which a version records that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -24,16 +24,21 @@ def inspected(hub: Hub, user: User, built: Built, folder: Path) -> Built:
     scanned = viruses.check(hub, files, stopped=f"a deposit in the vault by {user.username}", route="/manage/vault")
     payload = [path for path in built.sizes if path.startswith("data/")]
     release_freed()
-    found = list(pronom.identify((f"{folder}/{path}", path) for path in payload))
+    found = pronom.identify((f"{folder}/{path}", path) for path in payload)
+    return with_findings(built, scanned, list(zip(payload, found, strict=True)))
+
+
+def with_findings(built: Built, scanned: Sequence[premis.Event], formats: list[tuple[str, pronom.Format]]) -> Built:
+    """Add to a version the virus check that was made, and the format of each payload file."""
     now = datetime.now(UTC)
     events = [
         *built.events,
         *scanned,
-        *premis.identification(found, now),
+        *premis.identification((found for _, found in formats), now),
         premis.Event("message digest calculation", now, "The SHA-512 and SHA-256 of each file were taken."),
         premis.Event("ingestion", now, "The bag was stored in the vault."),
     ]
-    return replace(built, events=events, formats=Formats.of(zip(payload, found, strict=True)))
+    return replace(built, events=events, formats=Formats.of(formats))
 
 
 def package_of(hub: Hub, urn: str, number: int, record: Record) -> premis.Package:

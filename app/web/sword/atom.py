@@ -1,9 +1,9 @@
 """The documents of SWORD 2."""
 
-from app.preservation.vault.deposits import Container
+from app.preservation.vault.deposits import Container, archived_text
 from app.preservation.vault.objects import page_url
 from app.store.hub import Hub
-from app.web.sword.operations import LISTED_FILES, TREATMENT, archived_text, file_url, media_type_of, timestamp
+from app.web.sword.operations import LISTED_FILES, TREATMENT, file_url, media_type_of, timestamp
 from connectors.sword.entries import term_elements
 from connectors.sword.vocabulary import APP, ATOM, BAGIT, BINARY, DCTERMS, FEED_TYPE, SIMPLE_ZIP, SWORD
 from connectors.xml import escape

@@ -11,7 +11,6 @@ from app.errors import NotFound
 from app.preservation.vault import deposits, objects, quota
 from app.preservation.vault.deposits import Container
 from app.preservation.vault.plans import Change
-from app.preservation.vault.stored import StoredVersion
 from app.web.sword import uploads
 from app.web.sword.calls import Answer, Call
 from app.web.vault.downloads import BYTES, attachment, bag_download, file_download
@@ -27,10 +26,6 @@ LISTED_FILES = 1000
 
 def timestamp(moment: datetime | None = None) -> str:
     return times.to_the_second(moment or datetime.now(UTC))
-
-
-def archived_text(version: StoredVersion) -> str:
-    return " ".join([f"Archived as version {version.number}.", *version.record.warnings])
 
 
 def found(call: Call) -> Container:

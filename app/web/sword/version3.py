@@ -11,7 +11,7 @@ from litestar.response import Redirect
 
 from app.errors import DomainError, PreconditionFailed, UnsupportedMediaType
 from app.preservation.vault import depositors
-from app.preservation.vault.deposits import Container
+from app.preservation.vault.deposits import Container, archived_text
 from app.preservation.vault.objects import page_url
 from app.preservation.vault.plans import Change, Packaging
 from app.web.dependencies import TheHub
@@ -190,7 +190,7 @@ def _status(call: Call, container: Container, status: int) -> Answer:
         if not container.plan:
             state = {
                 "@id": f"{SWORD3}/state/ingested",
-                "description": operations.archived_text(container.newest),
+                "description": archived_text(container.newest),
             }
     document = {
         "@context": SWORD_CONTEXT,
