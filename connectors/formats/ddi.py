@@ -1,9 +1,12 @@
 """DDI Codebook 2.5, read only. The study is in `stdyDscr`; `docDscr` describes the XML file itself."""
 
+from collections import Counter, defaultdict
+
 from connectors.dataset import (
     Agent,
     Dataset,
     Date,
+    Distribution,
     Funding,
     Identifier,
     License,
@@ -11,6 +14,7 @@ from connectors.dataset import (
     Period,
     Place,
     Related,
+    RelatedItem,
     Subject,
     Text,
 )
@@ -22,6 +26,24 @@ from connectors.xml import Element
 
 _TITLES = {"titl": None, "parTitl": "TranslatedTitle", "subTitl": "Subtitle", "altTitl": "AlternativeTitle"}
 _DATES = {"distStmt/distDate": "Issued", "prodStmt/prodDate": "Created", "distStmt/depDate": "Submitted"}
+_DESCRIPTIONS = {
+    "stdyInfo/abstract": None,
+    "stdyInfo/sumDscr/abstract": None,
+    "citation/serStmt/serName": "SeriesInformation",
+    "citation/serStmt/serInfo": "SeriesInformation",
+    "stdyInfo/notes": "Other",
+}
+# What a survey is judged by. No field holds these, so they make up a description of its methods.
+_METHODS = {
+    "Universe": "stdyInfo/sumDscr/universe",
+    "Unit of analysis": "stdyInfo/sumDscr/anlyUnit",
+    "Time method": "method/dataColl/timeMeth",
+    "Sampling procedure": "method/dataColl/sampProc",
+    "Mode of collection": "method/dataColl/collMode",
+    "Research instrument": "method/dataColl/resInstru",
+    "Weighting": "method/dataColl/weight",
+    "Response rate": "method/anlyInfo/respRate",
+}
 _CONTRIBUTORS = {
     "citation/rspStmt/othId": None,
     "citation/prodStmt/producer": "Producer",
@@ -29,7 +51,13 @@ _CONTRIBUTORS = {
     "method/dataColl/dataCollector": "DataCollector",
 }
 _RELATIONS = {"relPubl": "IsReferencedBy", "relMat": "IsDocumentedBy", "relStdy": None, "othRefs": "References"}
-_RIGHTS = ("dataAccs/useStmt/conditions", "dataAccs/useStmt/restrctn", "citation/prodStmt/copyright")
+_RIGHTS = (
+    "dataAccs/useStmt/conditions",
+    "dataAccs/useStmt/restrctn",
+    "citation/prodStmt/copyright",
+    "dataAccs/typeOfAccess",
+)
+_FURTHER_TERMS = ("specPerm", "confDec", "citReq", "deposReq", "disclaimer")
 
 
 def _records(element: Element) -> list[Element]:
@@ -45,18 +73,18 @@ def _read(study: Element) -> Dataset:
         ],
         landing_page=next(filter(None, map(identifiers.url, holdings)), None),
         titles=[title for name, kind in _TITLES.items() for title in _texts(study, f"citation/titlStmt/{name}", kind)],
-        descriptions=_texts(study, "stdyInfo/abstract") + _texts(study, "stdyInfo/sumDscr/abstract"),
-        # A record in two languages repeats its authors.
-        creators=unique(_agent(each) for each in find_all(study, "citation/rspStmt/AuthEnty")),
-        contributors=[_agent(each, role) for path, role in _CONTRIBUTORS.items() for each in find_all(study, path)],
-        contacts=[_agent(each) for each in find_all(study, "citation/distStmt/contact")],
+        descriptions=[each for path, kind in _DESCRIPTIONS.items() for each in _texts(study, path, kind)]
+        + _methods(study),
+        creators=_agents(study, "citation/rspStmt/AuthEnty"),
+        contributors=[each for path, role in _CONTRIBUTORS.items() for each in _agents(study, path, role)],
+        contacts=_agents(study, "citation/distStmt/contact"),
         publisher=next((Organisation(name) for each in publishers if (name := _own_text(each))), None),
         dates=[Date(value, kind) for path, kind in _DATES.items() for value in _dates(study, f"citation/{path}")[:1]],
         resource_type_general="Dataset",
         resource_type=next(map(_own_text, find_all(study, "stdyInfo/sumDscr/dataKind")), None),
         keywords=[*map(_subject, find_all(study, "stdyInfo/subject/keyword"))],
         disciplines=[*map(_subject, find_all(study, "stdyInfo/subject/topcClas"))],
-        related=[Related(known, kind) for name, kind in _RELATIONS.items() for known in _links(study, name)],
+        distributions=[_file(each) for book in study.iterancestors() for each in find_all(book, "fileDscr")],
         funding=_funding(study),
         places=_places(study),
         periods=_periods(study, "timePrd") or _periods(study, "collDate"),
@@ -66,7 +94,16 @@ def _read(study: Element) -> Dataset:
     )
     dataset.identifiers += [Identifier(doi, "DOI") for each in holdings if (doi := identifiers.doi(each))]
     dataset.year = next(filter(None, (dates.year_in(each.value) for each in dataset.dates)), None)
+    dataset.dates += [
+        Date(day, "Updated")
+        for each in find_all(study, "citation/verStmt/version")[:1]
+        if (day := dates.iso_date(each.get("date")))
+    ]
+    dataset.dates += [Date(span, "Collected") for each in _periods(study, "collDate") if (span := dates.as_range(each))]
     rights.add_rights(dataset, [License(text) for path in _RIGHTS for text in texts_at(study, path)])
+    further = (each for name in _FURTHER_TERMS for each in _texts(study, f"dataAccs/useStmt/{name}"))
+    dataset.other_rights = [License(each.text, lang=each.lang) for each in further]
+    _add_related(dataset, study)
     return dataset
 
 
@@ -87,6 +124,39 @@ def _date(element: Element) -> str | None:
     return dates.iso_date(element.get("date")) or dates.iso_date(text_of(element))
 
 
+def _methods(study: Element) -> list[Text]:
+    lines: dict[str | None, list[str]] = defaultdict(list)
+    for label, path in _METHODS.items():
+        for each in find_all(study, path):
+            if text := _own_text(each) or text_at(each, "concept"):
+                lines[language_of(each)].append(f"{label}: {text}")
+    return [Text("\n".join(dict.fromkeys(each)), lang, "Methods") for lang, each in lines.items()]
+
+
+def _file(element: Element) -> Distribution:
+    name, kind = text_at(element, "fileTxt/fileName"), text_at(element, "fileTxt/fileType")
+    return Distribution(
+        name, access_url=element.get("URI"), description=text_at(element, "fileTxt/fileCont"), format=kind
+    )
+
+
+def _agents(study: Element, path: str, role: str | None = None) -> list[Agent]:
+    """The same name under another language is a translation, whereas in one language it is a namesake."""
+    found: dict[tuple[str, int], Agent] = {}
+    met: Counter[tuple[str, str | None]] = Counter()
+    for agent, lang in unique((_agent(each, role), language_of(each)) for each in find_all(study, path)):
+        met[agent.name, lang] += 1
+        first = found.setdefault((agent.name, met[agent.name, lang]), agent)
+        first.orcid, first.ror, first.email = (
+            first.orcid or agent.orcid,
+            first.ror or agent.ror,
+            first.email or agent.email,
+        )
+        if not any(line(each.name) for each in first.affiliations):
+            first.affiliations = agent.affiliations
+    return list(found.values())
+
+
 def _agent(element: Element, role: str | None = None) -> Agent:
     agent = Agent(_own_text(element), email=element.get("email"), role=role or element.get("role"))
     employer = Organisation(element.get("affiliation", ""))
@@ -101,16 +171,19 @@ def _agent(element: Element, role: str | None = None) -> Agent:
 
 
 def _subject(element: Element) -> Subject:
-    return Subject(_own_text(element), language_of(element), element.get("vocab"))
+    return Subject(_own_text(element), language_of(element), element.get("vocab"), scheme_uri=element.get("vocabURI"))
 
 
-def _links(study: Element, name: str) -> list[Identifier]:
-    found = []
-    for material in find_all(study, f"othrStdyMat/{name}"):
-        addresses = [each.get("URI") for each in material.iter("{*}holdings", "{*}ExtLink")]
-        candidates = map(identifiers.identifier, [*addresses, *texts_at(material, "citation/titlStmt/IDNo")])
-        found += identifiers.best_first([each for each in candidates if each and each.scheme != identifiers.LOCAL])[:1]
-    return found
+def _add_related(dataset: Dataset, study: Element) -> None:
+    for name, relation in _RELATIONS.items():
+        for material in find_all(study, f"othrStdyMat/{name}"):
+            addresses = [each.get("URI") for each in material.iter("{*}holdings", "{*}ExtLink")]
+            candidates = map(identifiers.identifier, [*addresses, *texts_at(material, "citation/titlStmt/IDNo")])
+            usable = identifiers.best_first([each for each in candidates if each and each.scheme != identifiers.LOCAL])
+            dataset.related += [Related(known, relation) for known in usable[:1]]
+            if title := text_at(material, "citation/titlStmt/titl") or _own_text(material):
+                titles = [Text(title, language_of(material))]
+                dataset.related_items.append(RelatedItem(next(iter(usable), None), relation, titles=titles))
 
 
 def _funding(study: Element) -> list[Funding]:

@@ -1,6 +1,9 @@
 """Dublin Core: oai_dc out; oai_dc, qualified Dublin Core and bare elements in."""
 
+import re
+
 from connectors.dataset import (
+    Access,
     Agent,
     Dataset,
     Date,
@@ -10,13 +13,16 @@ from connectors.dataset import (
     Period,
     Place,
     Related,
+    RelatedItem,
     Subject,
     Text,
 )
+from connectors.formats import gml
 from connectors.formats.elements import XML_LANG, children, name_of, text_of
 from connectors.formats.format import Format, Reader, Syntax
 from connectors.formats.markup import XSI, leaf, leaves, root
 from connectors.formats.values import agents, dates, identifiers, places, rights, terms
+from connectors.formats.values.links import Link, add_links
 from connectors.formats.values.text import line
 from connectors.xml import Element
 
@@ -52,6 +58,8 @@ RELATION_TYPES = {
 
 _ALTERNATIVE_IDENTIFIER = "info:eu-repo/semantics/altIdentifier/"
 _EMBARGO_END = "info:eu-repo/date/embargoEnd/"
+_CATALOG_TERMS = frozenset({"URI", "references", "BoundingBox", "WGS84BoundingBox"})
+_TIME_OF_DAY = re.compile("[T ][0-9]{2}:[0-9]{2}")
 
 
 def is_term(element: Element) -> bool:
@@ -84,17 +92,20 @@ class _Fields:
 
 def _read(record: Element) -> Dataset:
     fields = _Fields(record)
-    types = fields.texts("type")
+    types, publishers = fields.texts("type"), [*map(Organisation, fields.texts("publisher"))]
     dataset = Dataset(
         identifiers=[Identifier(text, "") for text in fields.texts("identifier")],
         titles=[Text(*each) for each in fields.tagged("title")],
         descriptions=[Text(*each) for each in fields.tagged("abstract", "description")],
         creators=[Agent(text) for text in fields.texts("creator")],
         contributors=[Agent(text) for text in fields.texts("contributor")],
-        publisher=next(map(Organisation, fields.texts("publisher")), None),
+        publisher=publishers[0] if publishers else None,
+        other_publishers=publishers[1:],
         resource_type_general=terms.general_type(types),
         resource_type=terms.specific_type(types),
-        keywords=[Subject(*each) for each in fields.tagged("subject")],
+        keywords=[
+            Subject(text, each.get(XML_LANG), each.get("scheme")) for text, each in fields.found.get("subject", ())
+        ],
         languages=fields.texts("language"),
         formats=fields.texts("format", "medium"),
         sizes=fields.texts("extent"),
@@ -103,32 +114,58 @@ def _read(record: Element) -> Dataset:
     dataset.titles += [Text(*each, "AlternativeTitle") for each in fields.tagged("alternative")]
     dataset.descriptions += [Text(*each, "TableOfContents") for each in fields.tagged("tableOfContents")]
     dataset.contributors += [Agent(text, role="RightsHolder") for text in fields.texts("rightsHolder")]
+    dataset.descriptions += [Text(*each, "Other") for each in fields.tagged("provenance", "audience")]
+    written = ((dataset.resource_type_general or "").lower(), (dataset.resource_type or "").lower())
+    dataset.other_types = [each for each in types if each.lower() not in written]
     rights.add_rights(dataset, map(License, fields.texts("license", "rights", "accessRights")))
     _add_dates(dataset, fields)
     _add_relations(dataset, fields)
     _add_coverage(dataset, fields)
+    if not _CATALOG_TERMS.isdisjoint(fields.found):
+        _add_catalog_terms(dataset, fields)
     return dataset
 
 
 def _add_dates(dataset: Dataset, fields: _Fields) -> None:
-    plain = [text for text in fields.texts("date") if not text.startswith(_EMBARGO_END)]
-    dataset.year = next(
-        filter(None, map(dates.year_in, fields.texts("issued") + plain + fields.texts("created"))), None
-    )
-    dataset.dates = [
+    stated = [
         Date(text, DATE_TYPES[name]) for name in fields.found if name in DATE_TYPES for text in fields.texts(name)
     ]
-    for text in fields.texts("date"):
-        if text.startswith(_EMBARGO_END):
-            dataset.dates.append(Date(text.removeprefix(_EMBARGO_END), "Available"))
+    unqualified = [*map(_unqualified_date, fields.texts("date"))]
+    candidates = [each for each in unqualified if each.type == "Other" and dates.year_in(each.value)]
+    stated += unqualified
+    if candidates and not any(each.type == "Issued" for each in stated):
+        # DSpace lists the moments of deposit and release before the date of issue, which people typed.
+        min(candidates, key=lambda each: _is_timestamp(each.value)).type = "Issued"
+    for kind in ("Issued", "Created"):
+        dataset.year = dataset.year or next(
+            filter(None, (dates.year_in(d.value) for d in stated if d.type == kind)), None
+        )
+    for each in stated:
+        if dates.date_or_range(each.value):
+            dataset.dates.append(each)
         else:
-            is_first = text is plain[0] and "issued" not in fields.found
-            dataset.dates.append(Date(text, "Issued" if is_first else "Other"))
+            dataset.dates_in_words.append(Date(each.value, "Other" if each.type == "Issued" else each.type))
+
+
+def _unqualified_date(text: str) -> Date:
+    if text.startswith(_EMBARGO_END):
+        return Date(text.removeprefix(_EMBARGO_END), "Available")
+    # DataCite's own Dublin Core puts the type in front, as in "Updated: 2017-01-25".
+    label, _, value = text.partition(": ")
+    kind = terms.DATE_TYPES.find(label) if value else None
+    return Date(value, kind) if kind else Date(text, "Other")
+
+
+def _is_timestamp(text: str) -> bool:
+    """Midnight is how a program writes a date that it was given."""
+    return (time := _TIME_OF_DAY.search(text)) is not None and not time[0].endswith("00:00")
 
 
 def _add_relations(dataset: Dataset, fields: _Fields) -> None:
     for name in [each for each in fields.found if each == "relation" or each in RELATION_TYPES]:
-        for text in fields.texts(name):
+        for text, element in fields.found[name]:
+            if element.get("scheme") and name == "references" and identifiers.url(text):
+                continue  # a catalog service's link
             if text.startswith(_ALTERNATIVE_IDENTIFIER):
                 scheme, _, value = text.removeprefix(_ALTERNATIVE_IDENTIFIER).partition("/")
                 own = dataset.identifiers if scheme in ("doi", "hdl") else dataset.alternate_identifiers
@@ -137,6 +174,23 @@ def _add_relations(dataset: Dataset, fields: _Fields) -> None:
                 dataset.funding.append(funding)
             elif (known := identifiers.identifier(text)) and known.scheme != identifiers.LOCAL:
                 dataset.related.append(Related(known, RELATION_TYPES.get(name)))
+            elif known:
+                title = Text(text, element.get(XML_LANG))
+                dataset.related_items.append(RelatedItem(relation=RELATION_TYPES.get(name), titles=[title]))
+
+
+def _add_catalog_terms(dataset: Dataset, fields: _Fields) -> None:
+    """What a CSW record has besides Dublin Core."""
+    links = [
+        Link(text, each.get("name"), each.get("description"), each.get("protocol") or each.get("scheme"))
+        for name in ("URI", "references")
+        for text, each in fields.found.get(name, ())
+        if name == "URI" or each.get("scheme")
+    ]
+    if links:
+        add_links(dataset, links)
+    for _, box in fields.found.get("WGS84BoundingBox", []) + fields.found.get("BoundingBox", []):
+        dataset.places.append(gml.bounding_box(box, from_geonetwork="URI" in fields.found))
 
 
 def _add_coverage(dataset: Dataset, fields: _Fields) -> None:
@@ -162,19 +216,27 @@ def _place(text: str, encoding: str) -> Place:
 def _write(dataset: Dataset) -> str:
     own = [*map(identifiers.as_text, dataset.identifiers), dataset.landing_page]
     instruments = [each.identifier for each in dataset.instruments if each.identifier]
-    related = map(identifiers.as_text, [*(each.identifier for each in dataset.all_related), *instruments])
+    relatives = [(identifiers.as_text(each.identifier), each.relation) for each in dataset.all_related]
+    relatives += [(each.title or "", each.relation) for each in dataset.related_items if not each.identifier]
+    sources = [text for text, relation in relatives if text and relation == "IsDerivedFrom"]
+    related = [
+        *(text for text, relation in relatives if text and relation != "IsDerivedFrom"),
+        *map(identifiers.as_text, instruments),
+    ]
+    types = [dataset.resource_type_general or "Other", dataset.resource_type, *dataset.other_types]
     main_first = sorted(dataset.titles, key=lambda each: each.type is not None)
     parts = [
         *[leaf("dc:title", each.text, each.lang) for each in main_first],
         *[leaf("dc:creator", each.name) for each in dataset.creators],
         *[leaf("dc:subject", each.text, each.lang) for each in dataset.keywords + dataset.disciplines],
         *[leaf("dc:description", each.text, each.lang) for each in dataset.descriptions],
-        leaf("dc:publisher", dataset.publisher and dataset.publisher.name),
+        *[leaf("dc:publisher", each.name) for each in (dataset.publisher, *dataset.other_publishers) if each],
         *[leaf("dc:contributor", each.name) for each in dataset.contributors],
-        leaf("dc:date", dates.published(dataset)),
-        *leaves("dc:type", dict.fromkeys([dataset.resource_type_general or "Other", dataset.resource_type])),
+        *leaves("dc:date", _written_dates(dataset)),
+        *leaves("dc:type", dict.fromkeys(types)),
         *leaves("dc:format", dataset.formats),
         *leaves("dc:identifier", dict.fromkeys(own)),
+        *leaves("dc:source", sources),
         *leaves("dc:language", dataset.languages),
         *leaves("dc:relation", dict.fromkeys([*related, *map(agents.grant_uri, dataset.funding)])),
         *[leaf("dc:coverage", text) for place in dataset.places for text in places.as_texts(place)],
@@ -182,6 +244,16 @@ def _write(dataset: Dataset) -> str:
         *leaves("dc:rights", rights.as_texts(dataset)),
     ]
     return root("oai_dc:dc", NAMESPACE, SCHEMA, parts, dc=ELEMENTS)
+
+
+def _written_dates(dataset: Dataset) -> list[str | None]:
+    """The date of issue, and then those that claim no other meaning, since `dc:date` could not tell it."""
+    issued = dates.published(dataset)
+    others = [each.value for each in dataset.dates + dataset.dates_in_words if each.type == "Other"] if issued else []
+    if issued and others and _is_timestamp(issued) and not all(map(_is_timestamp, others)):
+        issued = issued.partition("T")[0]  # or a reader would prefer one of the others
+    until = dates.date_of(dataset, "Available") if dataset.access == Access.EMBARGOED else None
+    return [*dict.fromkeys([issued, *others]), until and _EMBARGO_END + until]
 
 
 OAI_DC = Format(

@@ -10,6 +10,13 @@ from connectors.formats.values import file_types, licenses, rights
 from connectors.rdf import DCAT, DCT, RDF
 
 _WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,19})(?:\.0*)?")
+# As the United States' catalogs and the EU's own labels have them.
+_ACCESS_WORDS = {
+    "public": "open access",
+    "restricted": "restricted access",
+    "restricted public": "restricted access",
+    "non-public": "closed access",
+}
 _ALGORITHM_PREFIX = re.compile(r".*(?:checksumAlgorithm_|[/#])")
 
 
@@ -58,7 +65,8 @@ def add_rights(target: Dataset, node: Resource, dataset: Resource) -> None:
         if not each.all(DCT.isPartOf):  # such a statement leads to a FAIR Data Point's access control list
             rights.add_rights(target, [_statement(each, node, dataset)])
     for each in node.all(DCT.accessRights):
-        rights.add_rights(target, map(License, filter(rights.access_level, (each.iri, each.label))))
+        stated = (each.iri, each.label, _ACCESS_WORDS.get((each.label or "").strip().lower()))
+        rights.add_rights(target, map(License, filter(rights.access_level, stated)))
 
 
 def _statement(node: Resource, owner: Resource, dataset: Resource) -> License:

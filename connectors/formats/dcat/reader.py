@@ -69,6 +69,8 @@ def read(resource: Resource) -> Dataset:
         version=next(filter(None, (each.literal for each in versions)), None),
         distributions=[distributions.read(each, resource) for each in resource.all(DCAT.distribution)],
     )
+    dataset.descriptions += _texts([each.labelled for each in resource.all(DCT.provenance)], "Methods")
+    dataset.descriptions += _texts(resource.all(ADMS.versionNotes), "Other")
     for add in (_add_identifiers, _add_types, _add_rights):
         add(dataset, resource)
     return dataset
@@ -131,7 +133,7 @@ def _add_types(dataset: Dataset, resource: Resource) -> None:
     general = terms.general_type(texts[:1]) or terms.general_type([*texts, *resource.texts(DCT.type)])
     dataset.resource_type_general = general or ("Collection" if resource.is_a(DCAT.DatasetSeries) else "Dataset")
     others = [text for text in texts if text != general and not identifiers.uri(text)]
-    dataset.resource_type = next(iter(others), None)
+    dataset.resource_type, dataset.other_types = next(iter(others), None), others[1:]
 
 
 def _add_rights(dataset: Dataset, resource: Resource) -> None:
@@ -149,6 +151,8 @@ def _related(resource: Resource) -> list[Related]:
         if each.term != resource.term
         and (known := _identifier(each, resource) or identifiers.identifier(identifiers.url(each.literal)))
     ]
+    qualified = (each for node in resource.all(DCAT.qualifiedRelation) for each in node.all(DCT.relation))
+    found += [Related(known) for each in qualified if (known := _identifier(each, resource))]
     typed = {each.identifier.value for each in found if each.relation}
     return [each for each in found if each.relation or each.identifier.value not in typed]
 

@@ -28,10 +28,11 @@ def degrees(value: Coordinate) -> float | None:
 
 
 def point(longitude: Coordinate, latitude: Coordinate) -> Point | None:
+    """Make a point, or None if it cannot be one. Climate archives count longitude on to 360."""
     x, y = degrees(longitude), degrees(latitude)
-    if x is None or y is None or not (-180 <= x <= 180 and -90 <= y <= 90):
+    if x is None or y is None or not (-180 <= x <= 360 and -90 <= y <= 90):
         return None
-    return Point(float(x), float(y))
+    return Point(round(x - 360.0, 10) if x > 180 else float(x), float(y))
 
 
 def box(west: Coordinate, south: Coordinate, east: Coordinate, north: Coordinate) -> Box | None:
@@ -39,6 +40,8 @@ def box(west: Coordinate, south: Coordinate, east: Coordinate, north: Coordinate
     low, high = point(west, south), point(east, north)
     if not low or not high:
         return None
+    if (degrees(east) or 0) - (degrees(west) or 0) >= 360:
+        low.longitude, high.longitude = -180.0, 180.0
     return Box(low.longitude, min(low.latitude, high.latitude), high.longitude, max(low.latitude, high.latitude))
 
 
