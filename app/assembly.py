@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from app.settings import Settings
+from app.store import public_urls
 from app.store.hub import Hub
 from app.store.opening import prepare
 from connectors.memory import keep_heap_small
@@ -51,13 +52,18 @@ def assemble(settings: Settings) -> Hub:
     return hub
 
 
-def open_hub(settings: Settings) -> Hub:
-    """Assemble the hub, recover and migrate its database and run each feature's start-up steps."""
+def open_hub(settings: Settings, *, follow_url: bool = True) -> Hub:
+    """Assemble the hub, recover and migrate its database and run each feature's start-up steps.
+
+    With `follow_url`, stored links follow a change of the public URL. Turn it off where that may be a mere default.
+    """
     hub = assemble(settings)
     try:
         prepare(hub.database)
         for step in hub.on_start:
             step(hub)
+        if follow_url:
+            public_urls.follow(hub)
     except BaseException:
         hub.close()
         raise

@@ -1,5 +1,6 @@
 """A record as a value."""
 
+import hashlib
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
@@ -10,6 +11,11 @@ from connectors.dataset import Dataset
 ROOT_ID = "root"
 # The layer of an instrument. It hangs below the root, but is no part of the FAIR Data Point.
 INSTRUMENT = "instrument"
+
+
+def source_digest(description: str) -> str:
+    """Give the `source_hash` of a record whose description was read from its RDF."""
+    return hashlib.sha256(description.encode()).hexdigest()
 
 
 class Layer(StrEnum):

@@ -47,7 +47,8 @@ def existing_hub(data: Path | None, config: Path | None) -> "Hub":
 
     settings = load_settings(config, data=data)
     _require_site(settings)
-    return open_hub(settings)
+    # A command is often run without the port or the public URL that `serve` has.
+    return open_hub(settings, follow_url=False)
 
 
 @contextmanager

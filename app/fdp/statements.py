@@ -5,14 +5,13 @@ harvested as DCAT. Any other record has only the `Dataset`, and its statements a
 keeps as its source what it states besides.
 """
 
-import hashlib
 import re
 from typing import Any
 
 from msgspec.structs import replace
 
 from app.catalog import presentation, urls
-from app.catalog.record import Layer, Origin, Record
+from app.catalog.record import Layer, Origin, Record, source_digest
 from app.fdp import additions, harvested, normalize
 from app.fdp.graph import Graph
 from app.store.hub import Hub
@@ -42,7 +41,7 @@ def with_stated(db: Reader, record: Record) -> tuple[Graph, Graph]:
             return written, additions.add_to_dataset(written, from_source(db.hub, record), subject)
         return harvested.statements(db, record, subject, written), Graph()
     graph = from_source(db.hub, record)
-    if record.source_hash != _digest(record.description):
+    if record.source_hash != source_digest(record.description):
         _follow_changes(graph, record, subject)
     return graph, graph
 
@@ -77,12 +76,8 @@ def stored_fields(hub: Hub, record: Record, graph: Graph) -> dict[str, Any]:
         "source": as_source(hub, record.id, graph),
         "source_format": rdf.TURTLE,
         "description": description,
-        "source_hash": _digest(description),
+        "source_hash": source_digest(description),
     }
-
-
-def _digest(description: str) -> str:
-    return hashlib.sha256(description.encode()).hexdigest()
 
 
 def _described(db: Reader, record: Record) -> Dataset:

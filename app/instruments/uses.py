@@ -8,6 +8,7 @@ from app.catalog.records import LIVE, RECORDS, table
 from app.instruments.tables import InstrumentUse
 from app.publishing import sync
 from app.publishing.identifiers.tables import Pid
+from app.store import public_urls
 from app.store.columns import table_of
 from app.store.transaction import Reader, Transaction
 from connectors.dataset import Dataset, Identifier, Instrument
@@ -58,7 +59,8 @@ def _ours(db: Reader, named: Identifier | None) -> Record | None:
     if named is None:
         return None
     minted = _pids.c.value.in_([named.value, named.value.lower()]), _pids.c.scheme == named.scheme
-    record_id = urls.id_in(db.hub, named.value) or db.scalar(select(_pids.c.record_id).where(*minted))
+    iri = public_urls.relinker(db)(named.value)
+    record_id = urls.id_in(db.hub, iri) or db.scalar(select(_pids.c.record_id).where(*minted))
     record = records.get(db, record_id) if record_id else None
     return record if record and record.layer == INSTRUMENT else None
 

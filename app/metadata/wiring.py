@@ -1,10 +1,11 @@
 import logging
 
 from app.accounts.user import UserChanged
-from app.metadata import annotations, event_handlers, model, principals
+from app.metadata import annotations, event_handlers, model, principals, relink
 from app.repository import editor_saves
 from app.repository.events import NodeCreated, NodeMoved, NodePurged, WorkspaceChanged, WorkspaceDeleted
 from app.store.hub import Hub
+from app.store.public_urls import PublicUrlChanged
 
 log = logging.getLogger(__name__)
 
@@ -12,6 +13,7 @@ log = logging.getLogger(__name__)
 def wire(hub: Hub) -> None:
     hub.on_start.append(_load_model)
     editor_saves.attachments(hub).append(annotations.is_mentioned)
+    hub.events.subscribe(PublicUrlChanged, relink.relink_entities)
     hub.events.subscribe(UserChanged, principals.index_user)
     hub.events.subscribe(WorkspaceChanged, principals.index_workspace)
     hub.events.subscribe(WorkspaceDeleted, event_handlers.on_workspace_deleted)

@@ -1,12 +1,13 @@
 from app.catalog import signposts
 from app.catalog.record import RecordChanged
-from app.preservation import outbox, peers, status, withdrawals
+from app.preservation import outbox, peers, relink, status, withdrawals
 from app.preservation.bot import intake, work
 from app.preservation.bot.offers import WorkOnOffer
 from app.preservation.node import automatic, requests
 from app.store import schedules
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
+from app.store.public_urls import PublicUrlChanged
 
 
 def wire(hub: Hub) -> None:
@@ -22,6 +23,7 @@ def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(requests.ExpireRequests, requests.expire))
     hub.jobs.register(JobKind(withdrawals.CloseVaultCopy, withdrawals.close, PATIENTLY, at_once=1))
     signposts.further_links(hub).append(status.links)
+    hub.events.subscribe(PublicUrlChanged, relink.relink_archiving)
     hub.events.subscribe(RecordChanged, requests.cancel_withdrawn)
     hub.events.subscribe(RecordChanged, automatic.notice_changes)
     hub.events.subscribe(RecordChanged, withdrawals.notice_changes)

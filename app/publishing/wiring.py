@@ -1,12 +1,14 @@
 from app.metadata.events import MetadataChanged
-from app.publishing import lifecycle, notifications, sync
+from app.publishing import lifecycle, notifications, relink, sync
 from app.repository.events import CollectionChanged, NodeMoved, NodePurged
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind
+from app.store.public_urls import PublicUrlChanged
 from app.store.transaction import Transaction
 
 
 def wire(hub: Hub) -> None:
+    hub.events.subscribe(PublicUrlChanged, relink.relink_publications)
     hub.events.subscribe(CollectionChanged, lambda tx, event: sync.follow(tx, event.collection_id))
     hub.events.subscribe(MetadataChanged, sync.follow_metadata)
     hub.events.subscribe(NodeMoved, _follow_rename)

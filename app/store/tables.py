@@ -82,6 +82,16 @@ class SiteSetting(SQLModel, table=True):
     value: str
 
 
+class PublicUrl(SQLModel, table=True):
+    """An address that the hub has, or has had."""
+
+    __tablename__ = "public_url"
+
+    url: str = Field(primary_key=True)
+    # Stored links may still begin with it.
+    in_use: bool
+
+
 class LogPosition(SQLModel, table=True):
     """One row, on SQLite only: where the database stands in the transaction log."""
 

@@ -43,7 +43,12 @@ WAYS_OUT = {
     "GET /vault/{}/files/{}": ["/vault/{object}/files/data/a.csv"],
 }
 # The modules that may read a blob other than through `verified_reads`, since they compare its checksum themselves.
-CHECK_BY_THEMSELVES = {"repository/verified_reads.py", "repository/uploads.py", "preservation/vault/replica.py"}
+CHECK_BY_THEMSELVES = {
+    "repository/verified_reads.py",
+    "repository/uploads.py",
+    "preservation/vault/replica.py",
+    "preservation/vault/checks.py",
+}
 
 DAMAGES = {
     "cut short": lambda path: os.truncate(path, path.stat().st_size // 2),

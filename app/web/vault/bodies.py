@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from msgspec.structs import asdict
 
+from app.preservation.vault import origins
 from app.preservation.vault.objects import Archived, page_url
 from app.preservation.vault.tables import VaultObject
 from app.store.hub import Hub
@@ -77,7 +78,7 @@ def object_body(hub: Hub, archived: Archived, *, max_files: int | None = None) -
     return ObjectBody(
         **asdict(summary),
         version=shown.number,
-        dataset=shown.record.dataset,
+        dataset=origins.described(hub, shown),
         versions=versions,
         files=files,
         warnings=shown.record.warnings,
