@@ -27,6 +27,17 @@ def test_a_file_is_its_creators_alone(front, local):
     assert (properties(local, url)["getcontentlength"], properties(local, url)["getcontenttype"]) == ("3", "text/csv")
 
 
+def test_accents_are_one_name_and_a_guessed_type_follows_a_rename(local):
+    folder = f"{EXPORTS}/{unique('names')}"
+    put(local, f"{folder}/e\u0301te\u0301/.a.csv.Xy12", b"one")
+
+    move(local, f"{folder}/\u00e9t\u00e9/.a.csv.Xy12", f"{folder}/%C3%A9t%C3%A9/a.csv")
+
+    assert (names(local, folder), names(local, f"{folder}/\u00e9t\u00e9")) == (["e\u0301te\u0301"], ["a.csv"])
+    assert properties(local, f"{folder}/e\u0301te\u0301/a.csv")["getcontenttype"] == "text/csv"
+    ok(local.delete(folder))
+
+
 def test_bytes_go_at_once_unless_something_else_holds_them(front, local):
     replaced, deleted, emptied, shared = (unique("content").encode() for _ in range(4))
     put(front.admin, f"{EXPORTS}/shared", shared)

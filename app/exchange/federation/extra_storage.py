@@ -11,7 +11,7 @@ from sqlmodel import col, select
 from app.accounts.user import User
 from app.errors import AlreadyExists, Conflict, Forbidden, NotFound, PreconditionFailed, StorageFull, Unavailable
 from app.exchange.federation.tables import ExtraItem
-from app.repository import files, paths, reclaim, tree
+from app.repository import files, media_types, paths, reclaim, spellings, tree
 from app.settings.federation import EXTRA_STORAGE
 from app.store.blobs import Blob
 from app.store.hub import Hub, require_writing_credential
@@ -34,7 +34,7 @@ def require_on(hub: Hub) -> None:
 
 def find(db: Reader, user: User, path: str) -> ExtraItem | None:
     require_on(db.hub)
-    parent, name = paths.split(path)
+    parent, name = paths.split(path := _as_stored(db, user, path))
     if not path or path in db.hub.settings.extra_storage_directories:
         return ExtraItem(owner_id=user.id, parent="", name=name, written_at=db.now)
     return db.get(ExtraItem, (user.id, parent, name))
@@ -51,12 +51,13 @@ def children(db: Reader, user: User, path: str) -> list[ExtraItem]:
     """List what the user has directly in a directory."""
     if not path:
         return [locate(db, user, name) for name in db.hub.settings.extra_storage_directories]
-    held = select(ExtraItem).where(ExtraItem.owner_id == user.id, ExtraItem.parent == path)
+    held = select(ExtraItem).where(ExtraItem.owner_id == user.id, ExtraItem.parent == _as_stored(db, user, path))
     return db.all(held.order_by(col(ExtraItem.name)))
 
 
 def everything_in(db: Reader, user: User, path: str) -> list[ExtraItem]:
     """List what the user has at any depth in a directory."""
+    path = _as_stored(db, user, path)
     held = select(ExtraItem).where(ExtraItem.owner_id == user.id, tree.at_or_below(col(ExtraItem.parent), path))  # type: ignore[arg-type]
     return db.all(held.order_by(col(ExtraItem.parent), col(ExtraItem.name)))
 
@@ -119,6 +120,7 @@ def empty(tx: Transaction, user: User, path: str) -> None:
 
 def transfer(tx: Transaction, user: User, source: str, target: str, *, move: bool, overwrite: bool) -> bool:
     """Copy or move. Tells whether something was replaced."""
+    source, target = (_as_stored(tx, user, each) for each in (source, target))
     _require_below_top(tx, source)
     items = [locate(tx, user, source), *everything_in(tx, user, source)]
     _require_parent(tx, user, target)
@@ -134,7 +136,8 @@ def transfer(tx: Transaction, user: User, source: str, target: str, *, move: boo
         require_fits(tx.hub, sum(each.size for each in items), room_for(tx, user, target))
     for each in items:
         path = paths.from_text(target + each.path.removeprefix(source))
-        _add(tx, user, path, each.sha256, each.size, each.content_type)
+        content_type = each.sha256 and media_types.after_rename(each.content_type, each.name, paths.split(path)[1])
+        _add(tx, user, path, each.sha256, each.size, content_type)
     return replaced
 
 
@@ -155,12 +158,22 @@ def export(hub: Hub, user: User, table: Iterable[bytes]) -> str:
     return path
 
 
+def _as_stored(db: Reader, user: User, path: str) -> str:
+    """Spell the accents of a path as the user's items do, as far as those exist."""
+    stored = ""
+    for name in () if path.isascii() else path.split("/"):
+        held = db.all(select(ExtraItem.name).where(ExtraItem.owner_id == user.id, ExtraItem.parent == stored))
+        same = [each for each in held if spellings.composed(each) == spellings.composed(name)]
+        stored = f"{stored}/{name if name in same or not same else same[0]}".lstrip("/")
+    return stored or path
+
+
 def _add(
     tx: Transaction, user: User, path: str, sha256: str | None = None, size: int = 0, content_type: str | None = None
 ) -> None:
     if tx.scalar(select(func.count()).where(ExtraItem.owner_id == user.id)) >= MAX_ITEMS:
         raise StorageFull(f"Your extra storage holds {MAX_ITEMS} items already. Delete something from it.")
-    parent, name = paths.split(path)
+    parent, name = paths.split(_as_stored(tx, user, path))
     content: dict[str, Any] = {"sha256": sha256, "size": size, "content_type": content_type}
     tx.add(ExtraItem(owner_id=user.id, parent=parent, name=name, written_at=tx.now, **content))
 
