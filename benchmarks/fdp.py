@@ -14,7 +14,7 @@ from app.assembly import assemble
 from app.catalog import records, saving, urls
 from app.catalog.record import Layer, Origin, State
 from app.settings import Settings
-from benchmarks import fdp_peers
+from benchmarks import fdp_peers, fdp_profile
 from benchmarks.fdp_client import Client, Publisher
 from benchmarks.harness import PeakMemory, Result, main, medians, running_hub, scratch, seconds
 from connectors.batching import batches
@@ -99,7 +99,7 @@ def beside_peers(hub: HubProcess) -> Iterator[Result]:
 
     missing = fdp_peers.missing_for_fdpneo()
     with fdp_peers.handlers(hub.folder, body) as url:
-        yield reads("bare Litestar", url, 0.5)
+        yield reads("bare Litestar", url, 0.7)
         if missing:
             print(f"fdpneo {missing}, so rdflib and pyshacl stand in. See `.ci/install-tools peers`.", file=sys.stderr)
             yield reads("rdflib serialising, for want of fdpneo", f"{url}/rdflib")
@@ -146,6 +146,7 @@ def run(scale: float) -> Iterator[Result]:
     with scratch() as folder, running_hub(folder) as hub:
         yield from beside_peers(hub)
         yield from large_catalog(hub, max(1000, int(100_000 * scale)))
+    yield from fdp_profile.run(scale)
 
 
 def read_in_turn(url: str, count: int) -> None:

@@ -8,15 +8,13 @@ from collections.abc import Iterable, Iterator
 from app.errors import DomainError
 from app.fdp import intake, layers
 from app.fdp.graph import Graph, Node, renamed
-from app.fdp.vocabulary import PREFIXES, prefixes_in, short_name
+from app.fdp.vocabulary import PREFIXES, prefixes_in, short_name, with_usual_prefixes
 from app.store.hub import Hub
 from connectors import rdf
 from connectors.errors import FormatError
 from connectors.formats.dcat.vocabulary import VCARD
 from connectors.rdf import DCAT, DCT, FOAF, BlankNode, NamedNode, Term, Triple
 
-# On one line, so that the lines of the text keep their numbers.
-_PROLOGUE = "".join(f"@prefix {prefix}: <{iri}> . " for prefix, iri in PREFIXES.items())
 _DECLARED = tuple(f"@prefix {prefix}: <{iri}> ." for prefix, iri in PREFIXES.items())
 # The publication's fields, its files and the access rule decide these.
 _OF_THE_HUB = (DCT.accessRights, DCT.license, DCT.isPartOf, DCAT.distribution, *layers.RECORD_KEEPING)
@@ -31,7 +29,7 @@ def each_distribution(subject: NamedNode) -> NamedNode:
 def parse(hub: Hub, text: str, subject: NamedNode) -> Graph:
     """Read statements about a publication, or refuse them with the cause. The usual prefixes are declared."""
     try:
-        triples = rdf.parse((_PROLOGUE + text).encode(errors="replace"), rdf.TURTLE, base=subject.value)
+        triples = rdf.parse(with_usual_prefixes(text), rdf.TURTLE, base=subject.value)
         graph = Graph(map(intake.checked, triples))
     except (FormatError, DomainError) as error:
         raise DomainError(f"statements: {error}", field="statements") from error

@@ -8,14 +8,15 @@ from app.catalog.record import Layer, Record
 from app.fdp import layers, statements
 from app.fdp.documents import Documents
 from app.fdp.graph import Graph
-from app.fdp.shapes.shape import LAST, Section, Shape, words_of
+from app.fdp.shapes.shape import LAST, Section, Shape, in_reading_order, words_of
 from app.fdp.values import Values
 from connectors.formats.dcat.vocabulary import SKOS, VCARD
-from connectors.rdf import DCAT, DCT, FOAF, RDFS, XSD, Literal, NamedNode, Term
+from connectors.rdf import DCAT, DCT, FOAF, RDF, RDFS, XSD, Literal, NamedNode, Term
 
 _MAX_DEPTH, _MAX_VALUES = 3, 100
 # Every page has a place of its own for these.
 _SHOWN_ELSEWHERE = (DCT.title, DCT.description, DCAT.keyword, DCT.license, DCT.accessRights)
+_KEPT_BY_THE_HUB = (RDF.type, *layers.RECORD_KEEPING)
 _NAMES = (SKOS.prefLabel, RDFS.label, FOAF.name, VCARD.fn, DCT.title)
 
 
@@ -85,16 +86,10 @@ class _Viewer:
         if isinstance(value, Literal):
             return Shown(_spelled(value), value.value if shape.viewer == "HyperlinkViewer" else None, value.language)
         inner = self._shapes.inner(shape) if depth < _MAX_DEPTH and shape.viewer != "LabelViewer" else []
-        rows = tuple(
-            filter(
-                None,
-                (
-                    self.row(value, each, depth + 1)
-                    for each in inner
-                    if not each.is_hidden and each.path not in layers.ADDED_BY_THE_HUB - {DCT.identifier}
-                ),
-            )
-        )
+        if any(self._own == each.value for each in self._document.values(value, SKOS.notation)):
+            return None
+        inner = [each for each in in_reading_order(inner) if not each.is_hidden and each.path not in _KEPT_BY_THE_HUB]
+        rows = tuple(filter(None, (self.row(value, each, depth + 1) for each in inner)))
         names = (each.value for predicate in _NAMES for each in self._document.values(value, predicate))
         name = self._labels.get(value.value) or next(names, None)
         is_address = isinstance(value, NamedNode) and not value.value.startswith(f"{self._own}#")

@@ -21,6 +21,9 @@ from connectors import times
 from connectors.fdp.vocabulary import FDP, OLD, R3D
 from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, XSD, Literal, NamedNode, Triple
 
+# The hub states these of a publication whether or not a person gave any.
+_WRITTEN_UNASKED = (DCT.type, DCT.identifier, DCAT.landingPage)
+
 
 @per_hub
 def _root_heritage(hub: Hub) -> dict[tuple[str, str | None], Heritage]:
@@ -89,7 +92,7 @@ class Documents:
         if is_fitted:
 
             def is_addition(each: Triple) -> bool:
-                return each not in stated and (each not in own or each.predicate in (DCT.type, DCT.identifier))
+                return each not in stated and (each not in own or each.predicate in _WRITTEN_UNASKED)
 
             Fitting(kind.profile.shapes, graph, stated, is_addition).apply(subject)
         _add_containers(graph, kind, subject)

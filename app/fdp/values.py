@@ -72,6 +72,17 @@ def as_text(shape: Shape, value: Term) -> str:
     return text.replace("\r\n", "\n").strip()
 
 
+def as_iri(text: str) -> NamedNode | None:
+    with suppress(ValueError):
+        return NamedNode(text)
+    return None
+
+
+def require_printable(text: str) -> None:
+    if xml.clean(text) != text:
+        raise DomainError("Remove the control character from this text.")
+
+
 class Values:
     """Reads, names and suggests values for one visitor, who is told only of the records that they may see."""
 
@@ -80,14 +91,12 @@ class Values:
 
     def read(self, shape: Shape, text: str) -> Term:
         """Turn what was typed or picked into a value of the kind that the shape asks for, or refuse it."""
-        if xml.clean(text) != text:
-            raise DomainError("Remove the control character from this text.")
+        require_printable(text)
         if listed := next((each for each in shape.choices or () if each.value == text), None):
             return listed
         if is_mailbox(shape):
-            if not (address := identifiers.email(text.removeprefix("mailto:"))) or not (
-                iri := _iri(f"mailto:{address}")
-            ):
+            address = identifiers.email(text.removeprefix("mailto:"))
+            if not address or not (iri := as_iri(f"mailto:{address}")):
                 raise DomainError("Give an e-mail address.")
             return iri
         if shape.datatypes:
@@ -101,6 +110,11 @@ class Values:
             if NamedNode in shape.kinds and (url := identifiers.url(text)) == text and url
             else Literal(text)
         )
+
+    def classes_to_state(self, shape: Shape, value: NamedNode) -> list[Term]:
+        """Whoever enters an outside address says that it is what the field asks for. The hub knows its own."""
+        is_ours = urls.id_in(self._db.hub, value.value) or vocabularies.known(self._db, self._model, {value})
+        return [] if is_ours else shape.classes
 
     def has_suggestions(self, shape: Shape) -> bool:
         is_locator = shape.path in (DCAT.accessURL, DCAT.downloadURL, DCAT.endpointURL, DCAT.landingPage, FOAF.homepage)
@@ -143,7 +157,7 @@ class Values:
         return typed or ([str(_LINKS_TO[shape.predicate])] if shape.path in _LINKS_TO else [])
 
     def _address(self, shape: Shape, text: str) -> NamedNode:
-        if ":" in text and " " not in text and (iri := _iri(identifiers.uri(text) or text)):
+        if ":" in text and " " not in text and (iri := as_iri(identifiers.uri(text) or text)):
             return iri
         if len(found := self.suggest(shape, text, exact=True)) == 1:
             return NamedNode(next(iter(found)))
@@ -154,12 +168,6 @@ class Values:
         raise DomainError(_HINTS.get(shape.predicate, "Give a web address, such as https://example.org/page."))
 
 
-def _iri(text: str) -> NamedNode | None:
-    with suppress(ValueError):
-        return NamedNode(text)
-    return None
-
-
 def _spelled_out(shape: Shape, text: str) -> str | None:
     """Find the address of a licence, a language, a media type or a DOI that is given by its usual short name."""
     if shape.path == DCT.license:
@@ -168,7 +176,7 @@ def _spelled_out(shape: Shape, text: str) -> str | None:
         code = (tag := languages.language(text)) and languages.three_letter_code(tag)
         return code and LANGUAGES.iri + code.upper()
     if shape.path in _MEDIA_TYPED:
-        return (iri := _iri(MEDIA_TYPES.iri + kind)) and iri.value if (kind := media_type(text)) else None
+        return (iri := as_iri(MEDIA_TYPES.iri + kind)) and iri.value if (kind := media_type(text)) else None
     return identifiers.link(known) if (known := identifiers.identifier(text)) and known.scheme == "DOI" else None
 
 

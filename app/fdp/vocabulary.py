@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from connectors.fdp.vocabulary import FDP, HYDRA, OLD, R3D
 from connectors.formats.dcat import vocabulary as dcat
-from connectors.rdf import LDP, SH, Literal, NamedNode, Namespace, Triple
+from connectors.rdf import DCT, LDP, SH, Literal, NamedNode, Namespace, Triple
 
 ACL = Namespace("http://www.w3.org/ns/auth/acl#")
 DASH = Namespace("http://datashapes.org/dash#")
@@ -31,6 +31,13 @@ _NAMESPACES = {
     "void": VOID,
 }
 PREFIXES = dcat.PREFIXES | {prefix: namespace.iri for prefix, namespace in _NAMESPACES.items()}
+# On one line, so that the lines of a text keep their numbers.
+_PROLOGUE = "".join(f"@prefix {prefix}: <{iri}> . " for prefix, iri in {**PREFIXES, "dcterms": DCT.iri}.items())
+
+
+def with_usual_prefixes(turtle: str) -> bytes:
+    """Declare the usual prefixes before a text. The reference's parser knows them too, and schemas rely on that."""
+    return (_PROLOGUE + turtle).encode(errors="replace")
 
 
 def short_name(iri: str) -> str:

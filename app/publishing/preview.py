@@ -29,6 +29,12 @@ def of(db: Reader, user: User, collection_id: int | None, own: Fields, catalog: 
     return Preview(steps, dataset, readiness.assess(db, then, own, catalog), files.totals(db, now.id))
 
 
+def opened(db: Reader, user: User, collection_id: int | None, own: Fields) -> Collection:
+    """Return the collection with the status and the access mode that publishing would give it."""
+    now = permissions.require_publisher(db, user, collection_id)
+    return _after(now, collection_access.steps_for(now, own))
+
+
 def apply_chosen_access(db: Reader, draft: Record, dataset: Dataset) -> None:
     """Give a draft's description the access, and the end of the embargo, that it will have once it is public."""
     now, own = db.get(Collection, draft.collection_id), sync.own_fields(db, draft)

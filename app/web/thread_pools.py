@@ -43,6 +43,7 @@ _ROUTES = (
     (r"datasets/[^/]+/(?:preview|plain-csv|export/croissant)", "previews", "previews"),
     (r"oai", "harvests", "harvests"),
     (r"api/(?:rdf|views|search|storages|metadata-sources)|fdp/(?:search|sparql|fragments)", "queries", "queries"),
+    (r"records/suggestions", "reads", "reads"),
     (r"api/metadata", "reads", "metadata-writes"),
     (r"login/.+|logout|realms|auth|fdp/tokens", "sign-ins", "sign-ins"),
     (r"login", "reads", "sign-ins"),

@@ -13,7 +13,7 @@ from connectors import rdf
 from tests.support.fdp import DCAT, TURTLE, XSD, children, document, read, values, write
 from tests.support.files import new_collection
 from tests.support.hubs import ok
-from tests.support.profiles import HABITATS, MARINE, SEA, SHACL, assert_conforms, load_marine, post, shapes_in
+from tests.support.profiles import HABITATS, MARINE, SEA, SHACL, assert_conforms, load_marine, post, release, shapes_in
 from tests.support.publishing import publish
 
 VCARD = "http://www.w3.org/2006/vcard/ns#"
@@ -199,3 +199,15 @@ def test_the_quick_check_clears_only_what_pyshacl_accepts(constraints, said):
     data = rdf.parse(f"{SHACL} ex:x a ex:T {''.join(f'; ex:p {each} ' for each in said)}.".encode(), rdf.TURTLE)
 
     assert not QuickCheck(ShapeSet((), shapes)).clears(Graph(data)) or Authority(shapes).report(data) is None
+
+
+def test_shapes_as_other_sites_write_them_are_taken_and_met(start_hub):
+    hub = start_hub()
+    # No prefix is declared, sh:shape is from a draft of SHACL, and the hub has two addresses for the page.
+    one_page = (
+        "[] sh:targetClass dcat:Dataset ; sh:property [ sh:path dcat:landingPage ; sh:maxCount 1 ; sh:shape [] ] ."
+    )
+    release(hub.admin, "Dataset", one_page, "Resource")
+    iri = publish(hub.admin, hub.new_workspace()).iri
+
+    assert len(values(read(hub.anonymous, iri), iri, DCAT.landingPage)) == 1

@@ -6,8 +6,8 @@ class ImportedRecord(SQLModel, table=True):
 
     __tablename__ = "fdp_imported"
 
+    # For a type or a schema's draft, its id behind `type:` or `draft:`.
     record_id: str = Field(primary_key=True)
     source_iri: str
     source_digest: str
     edition: str
-    state: str

@@ -19,6 +19,7 @@ from app.fdp.shapes.quick_check import QuickCheck
 from app.fdp.shapes.shape import Shape
 from app.fdp.shapes.shape_set import ShapeSet
 from app.fdp.shapes.violations import Authority
+from app.fdp.vocabulary import with_usual_prefixes
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader
 from connectors import rdf
@@ -29,6 +30,8 @@ from connectors.rdf import DCAT, DCT, RDF, SH, BlankNode, NamedNode, Triple
 _SYNTAXES = {".jsonld": rdf.JSON_LD, ".json": rdf.JSON_LD, ".rdf": rdf.RDF_XML, ".xml": rdf.RDF_XML}
 _LISTS = (SH["in"], SH.languageIn, SH.ignoredProperties, SH.path)
 _LAYER_BY_ID = {type_id: layer for layer, type_id in built_in.TYPE_IDS.items()}
+# A dataset can join a series also where the site's shapes do not mention that.
+IN_SERIES = Shape(DCAT.inSeries, DCAT.inSeries, is_shipped=True, kinds=frozenset([NamedNode]), name="Series")
 
 
 class Place(NamedTuple):
@@ -103,7 +106,9 @@ class RecordType:
     def properties(self) -> list[Shape]:
         """What the profile says of each property of its records."""
         shapes = self.profile.shapes
-        return shapes.properties(shapes.targeting(self.classes, [FDP.metadataIdentifier]))
+        found = shapes.properties(shapes.targeting(self.classes, [FDP.metadataIdentifier]))
+        lacks_series = self.layer == Layer.DATASET and all(each.path != DCAT.inSeries for each in found)
+        return [*found, IN_SERIES] if lacks_series else found
 
     @cached_property
     def is_profiled(self) -> bool:
@@ -213,13 +218,18 @@ def file_shapes(hub: Hub) -> list[Triple]:
 def read_shapes(path: Path, name: str) -> list[Triple]:
     """Read a file of shapes, or stop the start."""
     try:
-        return _parsed(path.read_bytes(), _SYNTAXES.get(path.suffix.lower(), rdf.TURTLE), name)
+        return _parsed(path.read_bytes(), syntax_of(path.name), name)
     except (OSError, FormatError) as error:
         raise ConfigurationError(f"The shapes in {path} cannot be read. {error}") from error
 
 
+def syntax_of(file_name: str) -> str:
+    return _SYNTAXES.get(Path(file_name).suffix.lower(), rdf.TURTLE)
+
+
 def triples_of(schema: SchemaVersion) -> list[Triple]:
-    return _parsed(schema.definition.encode(), rdf.TURTLE, "s" + re.sub(r"\W", "", schema.uuid, flags=re.ASCII))
+    name = "s" + re.sub(r"\W", "", schema.uuid, flags=re.ASCII)
+    return _parsed(with_usual_prefixes(schema.definition), rdf.TURTLE, name)
 
 
 def merged(documents: Iterable[list[Triple]]) -> list[Triple]:

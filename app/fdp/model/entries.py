@@ -1,11 +1,12 @@
 """The parts of the model. Their JSON is the reference implementation's and is stored, so no field may be renamed."""
 
-from typing import Annotated, ClassVar, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta, field
 from sqlalchemy import bindparam, delete, select
 
+from app.errors import DomainError
 from app.fdp.model.tables import ModelEntry
 from app.store.columns import new_id, table_of
 from app.store.prepared import Prepared
@@ -101,6 +102,14 @@ class Vocabulary(Entry, kw_only=True):
 
 
 E = TypeVar("E", bound=Entry)
+
+
+def checked(stated: dict[str, Any], kind: type[E]) -> E:
+    """Make an entry of its JSON, or refuse it."""
+    try:
+        return msgspec.convert(stated, kind)
+    except msgspec.ValidationError as error:
+        raise DomainError(f"This cannot be stored: {error}.") from error
 
 
 def all_of(db: Reader, kind: type[E]) -> dict[str, E]:

@@ -1,5 +1,6 @@
 """Metadata schemas: writing a draft, releasing it as a version, and removing either. Only administrators may."""
 
+import hashlib
 from collections.abc import Iterable, Mapping
 
 from msgspec.structs import asdict, replace
@@ -132,6 +133,24 @@ def next_version(model: Model, schema_id: str) -> str:
         return "1.0.0"
     major, minor, _ = current.version_number(previous.version) or (1, 0, 0)
     return f"{major}.{minor + 1}.0"
+
+
+def plain_name(name: str) -> str:
+    """Spell a name so that `DataService` and `Data Service` are the same."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def fingerprint(pending: Mapping[str, Draft]) -> str:
+    return hashlib.sha256(repr(sorted(pending.items())).encode()).hexdigest()
+
+
+def parents_first(pending: Mapping[str, Draft]) -> list[str]:
+    """Order drafts for release, so that each comes after those that it extends."""
+    found: list[str] = []
+    while waiting := [key for key in pending if key not in found]:
+        free = [key for key in waiting if set(pending[key].extends_schema_uuids).isdisjoint(waiting)]
+        found += free or waiting
+    return found
 
 
 def as_version(schema_id: str, draft: Draft, version: str) -> SchemaVersion:

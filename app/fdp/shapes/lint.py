@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from app.errors import DomainError, TooLarge
+from app.fdp.vocabulary import with_usual_prefixes
 from app.metadata import terms
 from app.metadata.model import faults
 from app.metadata.model.shapes import Shapes
@@ -28,17 +29,21 @@ Fault = tuple[Term, str, Term, str]
 
 def require_sound(definition: str, others: Mapping[str, str]) -> None:
     """Refuse Turtle that is not sound SHACL, or is costly. It may name the shapes in `others`, which are by name."""
-    if len(content := definition.encode(errors="replace")) > MAX_BYTES:
+    if len(definition.encode(errors="replace")) > MAX_BYTES:
         raise TooLarge(f"A schema has at most {MAX_BYTES:,} bytes. Divide it over several.", field="definition")
-    shapes = Shapes()
     try:
-        rdf_limits.check_turtle(content)
-        shapes.read_turtle(content, _THIS)
+        shapes = _read(definition, _THIS)
     except FormatError as error:
         raise DomainError(str(error), field="definition") from error
+    # DCAT-AP's own file has this name from a draft of SHACL, which no validator acts on.
+    shapes.excused.update(
+        (node, SH + "shape", each) for node, said in shapes.said.items() for each in said.get(SH + "shape", ())
+    )
     for name, text in others.items():
-        other = Shapes()
-        other.read_turtle(text.encode(), Path(name))
+        try:
+            other = _read(text, Path(name))
+        except FormatError:
+            continue  # it is refused in its own turn
         described = set(shapes.said)
         for each in other.triples:
             if terms.from_rdf(each.subject) not in described:
@@ -47,6 +52,13 @@ def require_sound(definition: str, others: Mapping[str, str]) -> None:
     if found:
         shown = " ".join(f"Line {each}" for each in found[:_MAX_SHOWN])
         raise DomainError(f"The shapes cannot be used. {shown}", field="definition")
+
+
+def _read(definition: str, name: Path) -> Shapes:
+    shapes, content = Shapes(), with_usual_prefixes(definition)
+    rdf_limits.check_turtle(content)
+    shapes.read_turtle(content, name)
+    return shapes
 
 
 def _in_this(found: list[str]) -> list[str]:

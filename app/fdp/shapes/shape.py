@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from connectors.rdf import BlankNode, Literal, NamedNode, Term
+from connectors.formats.dcat.vocabulary import VCARD
+from connectors.rdf import DCT, FOAF, BlankNode, Literal, NamedNode, Term
 
 ANY_KIND: frozenset[type] = frozenset((NamedNode, BlankNode, Literal))
 LAST = float("inf")
+_FIRST = (DCT.title, FOAF.name, VCARD.fn, DCT.description)
 
 
 class Section(NamedTuple):
@@ -96,6 +98,12 @@ def properties_of(shapes: Iterable[Shape]) -> list[Shape]:
         shape = each if each.is_binding else _advice_only(each)
         by_path[each.predicate] = _merged(by_path[each.predicate], shape) if each.path in by_path else shape
     return sorted(by_path.values(), key=lambda shape: shape.order)
+
+
+def in_reading_order(shapes: Iterable[Shape]) -> list[Shape]:
+    """Sort property shapes by `sh:order`. A name or a description that has none comes first."""
+    rank = {path: at - len(_FIRST) for at, path in enumerate(_FIRST)}
+    return sorted(shapes, key=lambda each: rank.get(each.predicate, LAST) if each.order == LAST else each.order)
 
 
 def _all_properties(shapes: Iterable[Shape]) -> Iterator[Shape]:

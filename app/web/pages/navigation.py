@@ -28,8 +28,12 @@ _OWN = [Link("Datasets", "/datasets", "public", 10), Link("Catalogs", "/fdp", "p
 
 
 def links(hub: Hub, user: User | None, place: Place) -> list[Link]:
-    """An area's `MENUS` are functions of the hub and the user, for links that depend on the site's settings."""
-    further = [each for menu in _menus() for each in menu(hub, user)] if user else []
+    """An area's `MENUS` are functions of the hub and the user, for links that depend on the site's settings.
+
+    Its `PUBLIC_MENUS` are functions of the hub alone.
+    """
+    further = [each for menu in _menus("MENUS") for each in menu(hub, user)] if user else []
+    further += [each for menu in _menus("PUBLIC_MENUS") for each in menu(hub)]
     here = sorted((each for each in (*_all(), *further) if each.place == place), key=lambda link: link.order)
     if user and user.is_guest:
         here = [each for each in here if guests.may_call("GET", each.route)]
@@ -37,8 +41,8 @@ def links(hub: Hub, user: User | None, place: Place) -> list[Link]:
 
 
 @cache
-def _menus() -> list[Callable[[Hub, User], list[Link]]]:
-    return areas.offered("MENUS")
+def _menus(name: str) -> list[Callable[..., list[Link]]]:
+    return areas.offered(name)
 
 
 @cache

@@ -25,6 +25,8 @@ class Form:
     def __init__(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> None:
         self.values = {name: _as_texts(value) for name, value in {**(values or {}), **more}.items()}
         self.uploads: dict[str, Upload] = {}
+        # For an input that takes several files.
+        self.all_uploads: dict[str, list[Upload]] = {}
         # By field name. The empty name is the form as a whole.
         self.errors: dict[str, str] = {}
 
@@ -89,6 +91,7 @@ async def read(request: Request[Any, Any, Any]) -> Form:
         if isinstance(value, UploadFile):
             if value.filename:
                 form.uploads[name] = Upload(value.filename, await value.read())
+                form.all_uploads.setdefault(name, []).append(form.uploads[name])
         else:
             form.values.setdefault(name, []).append(str(value or "").replace("\0", ""))
     return form

@@ -5,9 +5,9 @@ import json
 import msgspec
 import pytest
 
-from tests.limits.edges import Edges, check, padded
+from tests.limits.edges import Edges, check, named, padded
 from tests.limits.lowered import FACET_SECONDS, FILE_BYTES, FRAGMENT_FILE, NOTICES
-from tests.support import fdp
+from tests.support import fdp, profiles
 from tests.support.files import new_collection, publish_data
 from tests.support.hubs import ok
 from tests.support.publishing import REQUIRED, publish
@@ -109,6 +109,31 @@ def statements_of_a_record(at, count):
     return at.me.post(
         "/fdp/catalog", content=fdp.document("catalog", f"{at.hub.url}/fdp", more=more), headers=fdp.TURTLE
     )
+
+
+def draft_schema(at, shapes, size=0):
+    definition = f"{profiles.SHACL} ex:S0 sh:targetClass ex:Thing . {shapes}".ljust(size)
+    return at.hub.admin.post(profiles.SCHEMAS, json={"name": named(20), "definition": definition})
+
+
+@edges.at("FDP", "A schema", 1_000_000, 413)
+def schema(at, size):
+    return draft_schema(at, "", size)
+
+
+@edges.at("FDP", "Shapes within", 12)
+def nested_shapes(at, depth):
+    links = (f"ex:S{each} sh:property [ sh:path ex:p ; sh:node ex:S{each + 1} ] ." for each in range(depth))
+    return draft_schema(at, f"{' '.join(links)} ex:S{depth} sh:nodeKind sh:IRI .")
+
+
+@edges.at("FDP", "Shapes within", 10_000)
+def shapes_for_one_node(at, count):
+    hundreds, rest = divmod(count - 1, 100)
+    leaves = [f"ex:L{each}" for each in range(99)]
+    shapes = [f"{each} sh:nodeKind sh:IRI ." for each in leaves]
+    shapes += (f"ex:S0 sh:node ex:M{each} . ex:M{each} sh:node {', '.join(leaves)} ." for each in range(hundreds))
+    return draft_schema(at, " ".join([*shapes, *(f"ex:S0 sh:node {each} ." for each in leaves[:rest])]))
 
 
 @edges.at("FDP", "An RDF file offered", FRAGMENT_FILE, 404)

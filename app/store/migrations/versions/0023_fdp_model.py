@@ -72,6 +72,5 @@ def upgrade() -> None:
         sa.Column("source_iri", sa.String(), nullable=False),
         sa.Column("source_digest", sa.String(), nullable=False),
         sa.Column("edition", sa.String(), nullable=False),
-        sa.Column("state", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("record_id", name="pk_fdp_imported"),
     )

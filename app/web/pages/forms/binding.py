@@ -47,7 +47,7 @@ def read(form: Form, parts: Iterable[Part], prefix: str = "") -> Item:
 
 def read_row(form: Form, group: Group, prefix: str) -> Item | None:
     """Return the item of one row. None is an empty row, or one whose mistakes are now noted in the form."""
-    item = _stored(form.raw(prefix + _STORED)) if group.keeps_rest else {}
+    item = stored_item(form, prefix) if group.keeps_rest else {}
     entered = {each: typed(form, each, prefix) for each in group.parts if isinstance(each, Field)}
     changed = [each for each, texts in entered.items() if texts != _texts(each, item)]
     known = set(form.errors)
@@ -61,6 +61,27 @@ def read_row(form: Form, group: Group, prefix: str) -> Item | None:
         for outdated in each.outdates:
             item.pop(outdated, None)
     return (_pruned(item | inner) or None) if form.errors.keys() == known else None
+
+
+def stored_item(form: Form, prefix: str) -> Item:
+    """Return the item that a row was made from, if its group `keeps_rest`."""
+    with suppress(msgspec.DecodeError, RecursionError):
+        if isinstance(item := msgspec.json.decode(form.raw(prefix + _STORED)), dict):
+            return item
+    return {}
+
+
+def is_begun(form: Form, parts: Iterable[Part], prefix: str = "") -> bool:
+    """Say whether any of these parts has a value or a mistake."""
+    return any(
+        prefix + part.name in form.errors
+        or (
+            bool(typed(form, part, prefix))
+            if isinstance(part, Field)
+            else any(is_begun(form, part.parts, row) for row in prefixes(form, part, prefix))
+        )
+        for part in parts
+    )
 
 
 def typed(form: Form, field: Field, prefix: str = "") -> list[str]:
@@ -122,13 +143,6 @@ def _texts(field: Field, item: Mapping[str, Any]) -> list[str]:
     values = value if field.is_list and isinstance(value, list) else [value]
     texts = (field.show(each).replace("\r\n", "\n").strip() for each in values if each is not None)
     return [each for each in texts if each]
-
-
-def _stored(text: str) -> Item:
-    with suppress(msgspec.DecodeError, RecursionError):
-        if isinstance(item := msgspec.json.decode(text), dict):
-            return item
-    return {}
 
 
 def _put(holder: Any, keys: list[str], value: Any) -> Any:

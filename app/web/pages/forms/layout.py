@@ -49,6 +49,8 @@ class Field:
     width: str = ""
     # For a name that cannot be part of an HTML id, or that is on the page twice.
     id: str = ""
+    # In a row: it is folded away until it has a value.
+    folds: bool = False
 
     @property
     def keys(self) -> list[str]:
@@ -78,6 +80,7 @@ class Group:
     # The names of two buttons, where the usual ones do not read well.
     add_label: str = ""
     up_label: str = ""
+    folds: bool = False
 
     def row(self, outer: str, key: object) -> str:
         """Return what the names in one row start with."""

@@ -22,6 +22,7 @@ from app.store.transaction import Reader
 from app.web.dependencies import TheHub, Visitor
 from app.web.pages import previews, rendering
 from app.web.pages.public import contents, file_previews, frames
+from app.web.pages.records import landing
 from connectors.dataset import Dataset
 from connectors.folders import readme
 from connectors.formats import citation, journal_styles
@@ -67,7 +68,7 @@ _AROUND_A_LINK: dict[str, Any] = dict.fromkeys(
 
 def _around(db: Reader, view: DatasetView) -> dict[str, Any]:
     record, visitor = view.record, files.user_of(view.caller)
-    catalog, archived = records.parent(db, record), archive_status(db, record.id)
+    catalog, archived = records.get(db, record.catalog_id or ""), archive_status(db, record.id)
     line = [each for each in versions.line(db, record) if permissions.can_see(db, visitor, each)]
     return {
         "catalog": catalog if catalog and permissions.can_see(db, visitor, catalog) else None,
@@ -115,6 +116,8 @@ def show_through_link(hub: TheHub, visitor: Visitor, dataset_id: FromPath[str]) 
         if view.link_id is None:
             return Redirect(view.page, status_code=302)
         shown = {"record": view.record, "trail": [], "links": [], "rdf_formats": {}, **variables(db, view)}
+        # The profile's fields can name anyone, and cannot be masked.
+        shown["added"] = None if view.blinding else landing.of(db, None, view.record)
     return frames.page(view, "public/dataset.html", **shown)
 
 

@@ -3,13 +3,15 @@
 from typing import Any
 
 from app.accounts.user import User
-from app.catalog import browsing, permissions, presentation, records, signposts, urls, versions
+from app.catalog import browsing, presentation, signposts, urls, versions
 from app.catalog.record import Layer, Record
+from app.fdp import navigation
 from app.fdp.model import current
 from app.publishing import dataset_view
 from app.search import query
 from app.store.transaction import Reader
 from app.web.pages.public import landing_page
+from app.web.pages.records import landing
 from app.web.pages.rendering import render
 from connectors.formats.tidy import tidy
 
@@ -24,6 +26,7 @@ def html(db: Reader, visitor: User | None, record: Record) -> bytes:
         "user": visitor,
         "record": record,
         "kind": current.of(db).types[record.layer].name,
+        "added": landing.of(db, visitor, record),
         "iri": urls.iri_of(db.hub, record),
         "iri_of": lambda other: urls.iri_of(db.hub, other),
         "trail": _trail(db, visitor, record),
@@ -54,9 +57,8 @@ def tombstone_html(db: Reader, record: Record, visitor: User | None = None) -> b
 
 
 def _trail(db: Reader, visitor: User | None, record: Record) -> list[Record]:
-    above = (records.get(db, each) for each in dict.fromkeys((record.catalog_id, record.parent_id)) if each)
-    shown = (each for each in above if each and each.id != record.id and each.layer != Layer.REPOSITORY)
-    return [each for each in shown if permissions.can_see(db, visitor, each)]
+    above = reversed(navigation.lineage(db, visitor, record))
+    return [each for each in above if each.id != record.id and each.layer != Layer.REPOSITORY]
 
 
 def _of_catalog(db: Reader, visitor: User | None, record: Record) -> dict[str, Any]:

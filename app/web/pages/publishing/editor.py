@@ -19,6 +19,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash, rendering
 from app.web.pages.posted import Form, Posted
 from app.web.pages.publishing import description, groups, listing, subject
+from app.web.pages.publishing.profile import ProfilePart
 from app.web.pages.publishing.subject import Subject
 from connectors.dataset import Organisation
 from connectors.formats.values import dates, terms
@@ -37,6 +38,7 @@ def start_publication(hub: TheHub, user: SignedIn, collection: FromQuery[str] = 
         if present := sync.current(db, about.collection_id):
             return flash.redirect(hub, f"/publications/{present.id}")
         form = subject.first_form(db, about)
+        ProfilePart(db, user, about).fill(form)
     return _form_page(hub, user, about, form)
 
 
@@ -52,6 +54,7 @@ def edit_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str])
     with hub.read() as db:
         about = subject.of_publication(db, user, publication_id)
         form = subject.first_form(db, about)
+        ProfilePart(db, user, about).fill(form)
     return _form_page(hub, user, about, form)
 
 
@@ -64,7 +67,12 @@ def send_edited_publication(hub: TheHub, user: SignedIn, form: Posted, publicati
 
 def _take_step(hub: Hub, user: User, about: Subject, form: Form) -> Response[Any]:
     step = form.text("step")
-    own = description.read(form, about.stored, about.inherited)
+    with hub.read() as db:
+        profile = ProfilePart(db, user, about)
+        own = profile.read(form, description.read(form, about.stored, about.inherited))
+        if step == "review" and not form.errors:
+            with form.blame():
+                profile.check(form, own)
     if form.errors or step == "describe":
         return _form_page(hub, user, about, form)
     with form.blame():
@@ -95,7 +103,8 @@ def _publish(hub: Hub, user: User, about: Subject, own: Fields, form: Form) -> R
 
 def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[bytes]:
     with hub.read() as db:
-        catalogs = subject.catalog_options(db, user, about)
+        catalogs, profile = subject.catalog_options(db, user, about), ProfilePart(db, user, about)
+        series, sections = profile.series_field(form), profile.sections(form)
     return rendering.page(
         hub,
         "publishing/describe.html",
@@ -104,7 +113,10 @@ def _form_page(hub: Hub, user: User, about: Subject, form: Form) -> Response[byt
         about=about,
         form=form,
         posted="step" in form.values,
-        groups=groups.GROUPS,
+        groups=profile.groups,
+        profile=profile,
+        series=series,
+        sections=sections,
         catalogs=catalogs,
         licences={"": "Choose…", **groups.LICENCES, groups.OTHER_LICENCE: "Another licence"},
         resource_types=groups.options_of(terms.RESOURCE_TYPES),
@@ -117,6 +129,7 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
         catalog = catalog or catalogs.find_for_workspace(db, about.workspace_id)
         outcome = preview.of(db, user, about.collection_id, own, catalog)
         needs_review = bool(catalog and review_check.is_reviewed(db, catalog.id)) and not about.is_published
+        stated = ProfilePart(db, user, about).shown(own)
     dataset = outcome.dataset
     dataset.publisher = dataset.publisher or Organisation(hub.settings.site_name)
     files = ((path, entry) for path, entry in tree.walk(hub, about.collection_id) if entry.is_file)
@@ -129,6 +142,7 @@ def _review_page(hub: Hub, user: User, about: Subject, own: Fields, form: Form) 
         form=form,
         carried=[(name, each) for name in form.values if name not in _OF_THE_STEP for each in form.all(name)],
         preview=outcome,
+        stated=stated,
         needs_review=needs_review,
         gets_doi=bool(hub.settings.datacite_prefix) and not (about.is_published or dataset.doi),
         dataset=dataset,

@@ -1,0 +1,68 @@
+"""Publishing under Health-RI's shapes, beside pyshacl's validation of what is then served."""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pyshacl
+
+from benchmarks.harness import Result, main, medians, running_hub, scratch
+from tests.support.fdp import read
+from tests.support.files import new_collection, publish_data
+from tests.support.hubs import HubProcess, ok
+from tests.support.outside import SAMPLES
+from tests.support.profiles import release, shapes_in
+from tests.support.publishing import REQUIRED
+
+SHAPES = SAMPLES / "fdp" / "health-ri" / "fdp-shapes"
+ROUNDS, PUBLICATIONS = 3, 10
+_AGENT = 'foaf:mbox <mailto:desk@example.org> ; dct:identifier "1" ; foaf:homepage <https://example.org/>'
+_FIELDS = {
+    **REQUIRED,
+    "title": "Water levels",
+    "keywords": ["water"],
+    "contacts": [{"name": "Data desk", "email": "desk@example.org"}],
+    "statements": f"""<> <http://data.europa.eu/r5r/applicableLegislation> <https://example.org/law> ;
+        dct:creator [ foaf:name "Researcher, Example" ; {_AGENT} ] ;
+        dct:publisher [ foaf:name "Example Institute" ; {_AGENT} ] .""",
+}
+
+
+def under_the_profile(hub: HubProcess) -> Result:
+    for name in ("Resource", "Catalog", "Dataset", "Distribution"):
+        release(hub.admin, name, (SHAPES / f"{name}.ttl").read_text(), *({"Resource"} - {name}))
+    workspace = hub.new_workspace()
+    waiting = [new_collection(hub.admin, workspace, {"a.csv": b"a\n"}) for _ in range(ROUNDS * PUBLICATIONS + 1)]
+    for each in waiting:
+        publish_data(hub.admin, each)
+
+    def publish() -> str:
+        made = hub.admin.post("/api/publications/", json={"collection": waiting.pop(), **_FIELDS})
+        return str(ok(made, 201).json()["iri"])
+
+    served, shapes = read(hub.anonymous, publish()), shapes_in([SHAPES / "Resource.ttl", SHAPES / "Dataset.ttl"])
+
+    def validate() -> None:
+        assert pyshacl.validate(served, shacl_graph=shapes)[0]
+
+    validate()
+    ours, theirs = medians(partial(_repeat, publish), partial(_repeat, validate), rounds=ROUNDS)
+    workload = f"Publish {PUBLICATIONS} collections under Health-RI's shapes"
+    return Result(workload, ours, "pyshacl on the datasets alone", theirs, 0.67)
+
+
+def _repeat(work: Callable[[], object]) -> None:
+    for _ in range(PUBLICATIONS):
+        work()
+
+
+def run(scale: float) -> Iterator[Result]:
+    if not SHAPES.is_dir():
+        print(f"Publishing under a profile needs {SHAPES}.", file=sys.stderr)
+        return
+    with scratch() as folder, running_hub(folder) as hub:
+        yield under_the_profile(hub)
+
+
+if __name__ == "__main__":
+    main(run)
