@@ -25,6 +25,7 @@ FEATURES = (
     "oai",
     "harvest",
     "preservation",
+    "holdings",
     "exchange",
     "operations",
 )

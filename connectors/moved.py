@@ -80,6 +80,7 @@ MOVED = {
     "app.web.pages.sharing.asking": "app.web.pages.requests.dataset_access",
     "app.web.pages.sharing.deciding": "app.web.pages.requests.access_requests",
     "app.web.pages.sharing.depositing": "app.web.pages.requests.b2share",
+    "app.web.pages.publishing.charts": "app.web.pages.charts",
     "app.web.pages.views.asking": "app.web.pages.views.address",
     "app.web.routing": "app.web.lazy_routes",
     "app.web.sword.shared": "app.web.sword.operations",

@@ -60,8 +60,7 @@ def owned(db: Reader, user: User) -> ColumnElement[bool]:
         return true()
     own = select(_members.c.record_id).where(_members.c.user_id == user.id, _members.c.role == MemberRole.OWNER.value)
     managed = _workspaces_of(user).where(_workspace_members.c.role == Role.MANAGER.value)
-    rights = access.rights_everywhere(db, user)
-    collection_ids = [collection_id for collection_id, found in rights.items() if found.can_manage]
+    collection_ids = access.managed(db, user)
     above = table.alias("above")
     followers = select(above.c.id).where(
         or_(above.c.workspace_id.in_(managed), above.c.collection_id.in_(collection_ids))

@@ -57,6 +57,18 @@ def rights_everywhere(db: Reader, user: User, *, show_deleted: bool = False) -> 
     return {collection_id: found for collection_id, found in every if found.level >= Access.LIST}
 
 
+def managed(db: Reader, user: User) -> list[int]:
+    """List the collections that the user manages. Only those that they are tied to are looked at."""
+    theirs = select(_members.c.workspace_id).where(_members.c.user_id == user.id)
+    granted = select(_grants.c.collection_id).where(
+        or_(_grants.c.principal_id == user.id, _grants.c.principal_id.in_(theirs))
+    )
+    owned = _collections.alias("owned")
+    tied = granted.union(select(owned.c.id).where(owned.c.workspace_id.in_(theirs)))
+    rows = db.execute(_STANDINGS.where(_collections.c.id.in_(tied)), {"user_id": user.id})
+    return [row.id for row in rows if rights_of(user, _standing(row)).can_manage]
+
+
 def listable(user: User, *, show_deleted: bool = False) -> Select[Any]:
     """Select the ids of the collections that the user may list. A test holds it equal to `rights_everywhere`."""
     own, shared, manages_owner = _ties(user.id)

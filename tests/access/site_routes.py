@@ -237,6 +237,9 @@ ROWS = table(
     each("GET", "/api/vault", "audits audits/<9999> findings replicas formats formats/files?concern=mismatched", ADMIN, 404),
     each("POST", "/api/vault", "audits reindex", ADMIN),
     # Running the hub
+    each("GET", "", "api/holdings api/holdings/history manage/holdings", SIGNED_IN),
+    row("POST /api/holdings/archive", SIGNED_IN, json={"datasets": ["{draft}"]}),
+    row("POST /manage/holdings", SIGNED_IN, data={"dataset": "{draft}"}),
     row("GET,PATCH /api/setup", ADMIN, json={}),
     row("PUT,DELETE /api/setup/logo", ADMIN, 400, content=b"no image"),
     row("GET,POST /manage/setup", ADMIN),

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections import Counter
+from collections.abc import Callable, Collection
 from datetime import UTC, date, datetime
 from enum import StrEnum
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from app.catalog.tables import UsageCount
 from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
+from app.store.transaction import Transaction
 
 # Referring sites are the sender's word, so only this many different ones are taken between two flushes.
 MAX_SITES = 200
@@ -70,10 +72,18 @@ class UsageCounter:
             added = {"count": counts.c.count + insert.excluded["count"]}
             rows = [{**use._asdict(), "day": day, "count": count} for (day, use), count in taken.items()]
             tx.execute(insert.on_conflict_do_update(index_elements=list(counts.primary_key), set_=added), rows)
+            for listener in listeners(self._hub):
+                listener(tx, {use.record_id for _, use in taken})
 
     def _flush_until_stopped(self) -> None:
         while not self._hub.stopping.wait(self._hub.settings.usage_flush_seconds):
             self.flush()
+
+
+@per_hub
+def listeners(_: Hub) -> list[Callable[[Transaction, Collection[str]], None]]:
+    """Who is told of the records whose counts are being stored. An event would fill the journal."""
+    return []
 
 
 @per_hub

@@ -11,9 +11,9 @@ from app.catalog.record import Layer
 from app.catalog.usage import reports
 from app.preservation.node import requests
 from app.web.dependencies import SignedIn, TheHub, Visitor
-from app.web.pages import flash, rendering
+from app.web.pages import charts, flash, rendering
 from app.web.pages.posted import Posted
-from app.web.pages.publishing import charts, managing
+from app.web.pages.publishing import managing
 
 Period = Literal["month", "year", "all"]
 _PERIODS = {"month": "30 days", "year": "12 months", "all": "All time"}
