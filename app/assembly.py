@@ -28,6 +28,7 @@ FEATURES = (
     "holdings",
     "exchange",
     "operations",
+    "privacy",
 )
 
 

@@ -20,6 +20,7 @@ _VOCABULARIES = "http://id.loc.gov/vocabulary/preservation"
 _TERMS = {
     "eventType": {
         "capture": "cap",
+        "deletion": "del",
         "filename change": "fil",
         "fixity check": "fix",
         "format identification": "for",

@@ -8,8 +8,7 @@ from sqlmodel import col, select
 
 from app.accounts.tables import Account
 from app.accounts.user import User, require_admin
-from app.accounts.users import ROLES
-from app.errors import NotFound
+from app.accounts.users import ROLES, account_of
 from app.store.transaction import Reader
 
 
@@ -35,15 +34,14 @@ def search(db: Reader, user: User, text: str, offset: int, limit: int) -> list[L
     part = text.replace("\0", "").strip().lower()
     columns = Account.username, Account.name, Account.email
     matching = select(Account).where(or_(*(func.lower(each).contains(part, autoescape=True) for each in columns)))
+    matching = matching.where(col(Account.erased_at).is_(None))
     return list(map(_listed, db.all(matching.order_by(col(Account.username)).offset(offset).limit(limit))))
 
 
 def find(db: Reader, user: User, user_id: str) -> Listed:
     """Return one account, to an administrator."""
     require_admin(user)
-    if account := db.get(Account, user_id):
-        return _listed(account)
-    raise NotFound("There is no such user.")
+    return _listed(account_of(db, user_id))
 
 
 def _listed(account: Account) -> Listed:

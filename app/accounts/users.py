@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from urllib.parse import quote
 
 from sqlalchemy import func
 from sqlmodel import col, select
@@ -158,8 +159,9 @@ def _set_password(tx: Transaction, account: Account, password_hash: str) -> None
 
 
 def account_of(db: Reader, user_id: str) -> Account:
-    account = db.get(Account, user_id)
-    if not account:
+    """Return an account that has not been erased. An id from a URL may have lost its own percent-encoding."""
+    account = db.get(Account, user_id) or db.get(Account, quote(user_id, safe="@:"))
+    if not account or account.erased_at:
         raise NotFound(f"There is no user with the id {user_id}.")
     return account
 

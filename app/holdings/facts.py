@@ -37,7 +37,12 @@ REVIEW_STATES = (Status.PENDING.value, Status.ACCEPTED.value, Status.REJECTED.va
 IS_HELD = and_(table.c.layer == Layer.DATASET.value, table.c.origin != Origin.HARVESTED.value)
 
 _MAX_LICENCE, _MAX_WORD, _MAX_WORDS = 200, 40, 100
-_collections, _workspaces, _reviews, _requests = map(table_of, (Collection, Workspace, Review, Request))
+_collections, _workspaces, _reviews, _requests = (
+    table_of(Collection),
+    table_of(Workspace),
+    table_of(Review),
+    table_of(Request),
+)
 
 
 class Facts(NamedTuple):
@@ -118,8 +123,12 @@ def _places(db: Reader, ids: Sequence[str]) -> dict[str, tuple[str, str]]:
     joined = joined.join(
         _workspaces, _workspaces.c.id == func.coalesce(_collections.c.workspace_id, catalog.c.workspace_id)
     )
-    query = select(table.c.id, _workspaces.c.id, _workspaces.c.code).select_from(joined).where(table.c.id.in_(ids))
-    return {row[0]: (row[1], row[2]) for row in db.execute(query)}
+    query = (
+        select(table.c.id, _workspaces.c.id.label("place"), _workspaces.c.code)
+        .select_from(joined)
+        .where(table.c.id.in_(ids))
+    )
+    return {row.id: (row.place, row.code) for row in db.execute(query)}
 
 
 def _reviews_of(db: Reader, ids: Sequence[str]) -> dict[str, str]:

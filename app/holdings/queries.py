@@ -165,9 +165,11 @@ def workspaces(db: Reader, user: User) -> list[tuple[str, str]]:
     if user.can_steward:
         query = select(_workspaces.c.id, _workspaces.c.code)
     else:
-        own = select(holdings.c.workspace_id, holdings.c.workspace).where(*_scope(db, user, Selection()))
+        own = select(holdings.c.workspace_id.label("id"), holdings.c.workspace.label("code")).where(
+            *_scope(db, user, Selection())
+        )
         query = own.where(holdings.c.workspace_id != "").distinct()
-    return sorted(((row[0], row[1]) for row in db.execute(query)), key=lambda pair: pair[1].casefold())
+    return sorted(((row.id, row.code) for row in db.execute(query)), key=lambda pair: pair[1].casefold())
 
 
 def _scope(db: Reader, user: User, selection: Selection) -> list[ColumnElement[bool]]:

@@ -101,4 +101,10 @@ class HoldingPosition(SQLModel, table=True):
     turn: int = Field(sa_type=BigInteger)
 
 
-holdings, words, totals, months, stale = map(table_of, (Holding, HoldingWord, HoldingTotal, HoldingMonth, StaleHolding))
+holdings, words, totals, months, stale = (
+    table_of(Holding),
+    table_of(HoldingWord),
+    table_of(HoldingTotal),
+    table_of(HoldingMonth),
+    table_of(StaleHolding),
+)

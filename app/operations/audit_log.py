@@ -76,6 +76,11 @@ def read(hub: Hub, user: User, wanted: Filter, *, before: str | None = None, lim
     return Page(entries, None)
 
 
+def everything(hub: Hub) -> Iterator[Entry]:
+    """Yield every entry, newest first. The caller has checked permission."""
+    return filter(None, (_entry(line) for _, _, line in _lines(hub.audit.folder, Filter(), *_position(None))))
+
+
 def _holds(part: str, *values: str | None) -> bool:
     part = part.strip().casefold()
     return not part or any(part in value.casefold() for value in values if value)

@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from app.errors import Conflict, DomainError
-from app.operations import contents, pg_programs, vault_copies
+from app.operations import contents, pg_programs, removed_content, vault_copies
 from app.operations.backup_folder import BackupFolder, Manifest
 from app.operations.contents import Tally
 from app.preservation.vault.storage import shelves
@@ -40,6 +40,7 @@ def back_up(hub: Hub, folder: Path) -> tuple[Manifest, Tally]:
         previous = backup.manifest()
         with hub.read() as db:
             _require_same_history(db, backup, previous)
+        removed_content.drop_from(hub, backup)
         log.info("Copying new blobs")
         contents.copy_blobs((each.sha256 for each in hub.blobs.backend.scan()), hub.blobs, backup.blobs, tally)
         vault_copies.copy_drafts(shelves(hub), backup.vault, tally)

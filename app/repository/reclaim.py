@@ -21,6 +21,7 @@ from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 
+_NEVER = datetime.max.replace(tzinfo=UTC)
 _BATCH = 200
 _SWEEP = "ReclaimStorage"
 # Far longer than any writer takes from storing a blob to committing its row.
@@ -85,6 +86,11 @@ def release(hub: Hub, candidates: list[str], stored_before: datetime) -> None:
         # The sweep is held when blobs may belong to a history that this database does not know. It comes later.
         if any(each.kind == _SWEEP for each in paused_jobs.in_force(db)):
             return
+    destroy(hub, candidates, stored_before)
+
+
+def destroy(hub: Hub, candidates: list[str], stored_before: datetime = _NEVER) -> None:
+    """Remove those of these blobs that nothing refers to, even while the sweep is paused."""
     for start in range(0, len(candidates), _BATCH):
         _remove(hub, candidates[start : start + _BATCH], stored_before)
 

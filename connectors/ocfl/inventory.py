@@ -54,7 +54,9 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True, weakref=True):
         """The digest of every logical path in a version."""
         return by_path(self.versions[f"v{number}"].state)
 
-    def with_version(self, files: Mapping[str, Digests], *, message: str, user: User) -> Self:
+    def with_version(
+        self, files: Mapping[str, Digests], *, message: str, user: User, created: str | None = None
+    ) -> Self:
         """Content that an earlier version holds is only referred to.
 
         Equal files within one version are all kept, so that a first version's content folder is the deposit itself.
@@ -68,7 +70,7 @@ class Inventory(msgspec.Struct, rename="camel", kw_only=True, weakref=True):
             if digests["sha512"] not in self.manifest:
                 _list_under(manifest, digests["sha512"], stored := f"{head}/content/{content_path(path)}")
                 _list_under(sha256, digests["sha256"], stored)
-        version = Version(times.to_the_second(datetime.now(UTC)), message, user, state)
+        version = Version(created or times.to_the_second(datetime.now(UTC)), message, user, state)
         versions = {**self.versions, head: version}
         return msgspec.structs.replace(self, head=head, manifest=manifest, versions=versions, fixity={"sha256": sha256})
 

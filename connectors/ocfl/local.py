@@ -57,6 +57,9 @@ class LocalStorage:
         shutil.rmtree(path := self._path(prefix))
         self._prune(path.parent)
 
+    def delete(self, key: str) -> None:
+        self._path(key).unlink(missing_ok=True)
+
     @contextmanager
     def lock(self, name: str, *, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
         (locks := self.work / "locks").mkdir(parents=True, exist_ok=True)

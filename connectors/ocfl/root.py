@@ -87,7 +87,14 @@ class StorageRoot:
             yield
 
     def commit(
-        self, current: Inventory, folder: Path, files: Mapping[str, Digests], *, message: str, user: User
+        self,
+        current: Inventory,
+        folder: Path,
+        files: Mapping[str, Digests],
+        *,
+        message: str,
+        user: User,
+        created: str | None = None,
     ) -> Inventory:
         """Within `writing`, make `files` the next version. `folder` holds those not stored yet, and is used up.
 
@@ -99,7 +106,7 @@ class StorageRoot:
         if (number := current.number + 1) in self._version_numbers(path):
             raise Damaged(f"{current.id} has a folder v{number} that its inventory does not account for.")
         _arrange(folder, (name for name, digests in files.items() if digests["sha512"] not in current.manifest))
-        inventory = current.with_version(files, message=message, user=user)
+        inventory = current.with_version(files, message=message, user=user, created=created)
         staged = folder.with_name(f"{folder.name}.object")
         (version := staged / inventory.head).mkdir(parents=True)
         if folder.exists():

@@ -84,6 +84,10 @@ class S3Storage:
             with _as_os_errors():
                 obstore.delete(self._store, keys)
 
+    def delete(self, key: str) -> None:
+        with suppress(FileNotFoundError), _as_os_errors():
+            obstore.delete(self._store, key)
+
     @contextmanager
     def lock(self, name: str, *, wait: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
         key = f"extensions/fairhaven-locks/{hashlib.sha256(name.encode()).hexdigest()[:32]}"

@@ -36,6 +36,9 @@ class Storage(Protocol):
 
     def remove(self, prefix: str) -> None: ...
 
+    def delete(self, key: str) -> None:
+        """Remove one file, if it is there."""
+
     def lock(self, name: str, *, wait: float = LOCK_WAIT_SECONDS) -> AbstractContextManager[object]:
         """Exclude other threads, processes and machines. A holder that dies lets go. Raises `Busy`."""
 

@@ -237,6 +237,13 @@ ROWS = table(
     each("GET", "/api/vault", "audits audits/<9999> findings replicas formats formats/files?concern=mismatched", ADMIN, 404),
     each("POST", "/api/vault", "audits reindex", ADMIN),
     # Running the hub
+    row("GET /api/users/current/export", SIGNED_IN),
+    row("GET /api/users/{user}/export", ADMIN),
+    row("DELETE /api/users/{new_user}", ADMIN),
+    row("POST /manage/users/{new_user}/erase", ADMIN, 400),
+    each("GET", "", "api/takedowns api/takedowns/<none> manage/takedowns manage/takedowns/<none>", ADMIN, 404),
+    each("POST", "/api/takedowns", ". preview", ADMIN, 409, json={"target": "{collection}", "confirmation": "none", "reason": "None"}),
+    row("POST /manage/takedowns", ADMIN, data={"target": "{collection}"}),
     each("GET", "", "api/holdings api/holdings/history manage/holdings", SIGNED_IN),
     row("POST /api/holdings/archive", SIGNED_IN, json={"datasets": ["{draft}"]}),
     row("POST /manage/holdings", SIGNED_IN, data={"dataset": "{draft}"}),

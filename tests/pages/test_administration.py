@@ -3,13 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.files import new_collection
+from tests.support.hubs import ok
+from tests.support.publishing import publish
+
 NAME = "Northmoor Institute for Coastal Research"
 LOGO = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><circle cx="4" cy="4" r="4" fill="#a23"/></svg>'
 
 
 @pytest.fixture(scope="module")
 def own_hub(start_hub):
-    return start_hub("--demo", personal_workspaces=True)
+    return start_hub("--demo", personal_workspaces=True, usage_flush_seconds=0.2)
 
 
 @pytest.fixture
@@ -52,3 +56,46 @@ def test_an_invited_person_follows_the_link_and_has_a_place_to_upload(admin, ope
     ann.get_by_role("button", name="Make my account").click()
 
     expect(ann.get_by_role("button", name="New collection").first).to_be_visible()
+
+
+def test_a_steward_archives_what_is_not_archived(admin, own_hub):
+    team = own_hub.new_workspace()
+    bees = publish(own_hub.admin, team, title="Wild bees along the coast, counted on twelve transects")
+    publish(own_hub.admin, team, title="Interviews with fishers", mode="Restricted", state="draft")
+    admin.visit("/manage/holdings")
+    admin.get_by_label("Archived", exact=True).select_option("false")
+    admin.get_by_role("button", name="Filter").click()
+    admin.get_by_role("link", name="Dataset", exact=True).click()
+    admin.get_by_text("Storage as a table").click()
+    admin.check("holdings")
+
+    admin.get_by_label(f"Choose {bees.title}").check()
+    admin.get_by_role("button", name="Archive the ticked ones").click()
+
+    expect(admin.get_by_role("status").first).to_have_text("1 dataset will be archived.")
+
+
+def test_a_file_is_taken_down_and_a_person_erased(admin, own_hub):
+    person = own_hub.new_user()
+    team = own_hub.new_workspace(person)
+    dataset = publish(person, team, {"names.csv": b"Ann,1970", "counts.csv": b"7"}, name="Survey")
+    new_collection(person, team, {"copy.csv": b"Ann,1970"}, name="Scratch")
+    admin.visit("/manage/takedowns")
+    admin.get_by_label("What to take down").fill("/Survey/names.csv")
+    admin.get_by_role("button", name="Show what would go").click()
+    expect(admin.get_by_text("/Scratch/copy.csv")).to_be_visible()
+    admin.check("takedown-preview")
+    admin.get_by_label("Reason").fill("It held personal data.")
+    admin.get_by_label("I understand").check()
+    admin.get_by_role("button", name="Take it down").click()
+    expect(admin.locator("#live")).to_contain_text("Hold nothing of it from")
+    admin.check("takedown")
+    ok(own_hub.anonymous.get(dataset.url("files/names.csv")), 404)
+
+    admin.visit(f"/manage/users/{person.id}")
+    admin.check("user")
+    admin.get_by_label("type their username").fill(person.username)
+    admin.get_by_role("button", name="Erase").click()
+
+    expect(admin.get_by_role("heading", name="The person is erased")).to_be_visible()
+    ok(person.get("/api/users/current"), 401)

@@ -1,8 +1,5 @@
 """A whole result as CSV."""
 
-import csv
-import io
-import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -16,11 +13,10 @@ from app.metadata.views.conditions import Filter
 from app.metadata.views.definitions import Heading, View, headings
 from app.store.hub import Hub
 from connectors.batching import batches
+from connectors.spreadsheets import csv_output
 
 DELIMITERS = (",", ";", "\t")
 _ROWS_PER_STEP = 1000
-# A spreadsheet that expects another delimiter ignores the quotes, so a cell may also begin inside the text.
-_FORMULA_START = re.compile(r"""(?:^|(?<=[,;\t\r\n]))(?=[ \xa0\u3000"]*+[-=+@＝＋－＠])""")
 
 
 def as_csv(
@@ -66,33 +62,22 @@ def _lines(hub: Hub, user: User, view: View, ids: Iterable[int], columns: list[H
 
 
 def heading_line(columns: Sequence[Heading], delimiter: str) -> bytes:
-    # Without the byte-order mark Excel reads the file in a legacy code page.
-    return "\ufeff".encode() + _encoded([["IRI", *(_inert(each.title) for each in columns)]], delimiter)
+    return csv_output.START + csv_output.lines([["IRI", *(each.title for each in columns)]], delimiter)
 
 
 def row_lines(rows: Iterable[cells.Row], view_name: str, columns: Sequence[Heading], delimiter: str) -> bytes:
     def line(row: cells.Row) -> list[object]:
-        return [_inert(str(row[view_name][0].value)), *(_cell(row.get(each.field, [])) for each in columns)]
+        return [str(row[view_name][0].value), *(_cell(row.get(each.field, [])) for each in columns)]
 
-    return _encoded(map(line, rows), delimiter)
+    return csv_output.lines(map(line, rows), delimiter)
 
 
 def text_lines(rows: Iterable[Iterable[str]]) -> bytes:
     """Rows of text as CSV in which a spreadsheet finds no formula."""
-    return _encoded((map(_inert, row) for row in rows), ",")
+    return csv_output.lines(rows)
 
 
 def _cell(values: list[cells.Value]) -> object:
     if len(values) == 1 and type(values[0].value) in (int, float):
         return values[0].value
-    return _inert("|".join(each.label for each in values))
-
-
-def _inert(text: str) -> str:
-    return _FORMULA_START.sub("'", text)
-
-
-def _encoded(rows: Iterable[Iterable[object]], delimiter: str) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-    return buffer.getvalue().encode()
+    return "|".join(each.label for each in values)

@@ -37,7 +37,8 @@ def drop_older_than(folder: LogFolder, age: timedelta) -> None:
         for snapshot in old[:-1]:
             snapshot.path.unlink()
         if old:
-            for segment in [each for each in folder.segments() if each <= old[-1].sequence][:-1]:
+            # The last of these holds the first entry after the snapshot.
+            for segment in [each for each in folder.segments() if each <= old[-1].sequence + 1][:-1]:
                 folder.segment(segment).unlink()
 
 

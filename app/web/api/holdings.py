@@ -88,21 +88,31 @@ class OutcomeBody(Body):
 def _holding_body(hub: Hub, item: queries.Item) -> HoldingBody:
     row = item.row
     return HoldingBody(
+        id=row.id,
         iri=urls.iri(hub, Layer.DATASET, row.id),
+        title=row.title,
+        workspace=row.workspace or None,
         workspace_iri=workspaces.iri(hub, row.workspace_id) if row.workspace_id else None,
+        state=row.state,
+        files=row.files,
+        size=row.size,
+        access=_stated(row.access),
+        license=_stated(row.license),
+        identifier=row.identifier or None,
+        review=_stated(row.review),
         archived=row.archive == queries.ARCHIVED,
+        archive=_stated(row.archive),
+        archive_url=row.archive_url or None,
         fixity_checked_at=item.checked_at,
         intact=item.is_intact,
-        **{
-            name: getattr(row, name)
-            for name in ("id", "title", "state", "files", "size", "views", "downloads", "created_at")
-        },
-        **{name: getattr(row, name) or None for name in ("workspace", "identifier", "archive_url")},
-        **{
-            name: None if (value := getattr(row, name)) == NONE else value
-            for name in ("access", "license", "review", "archive")
-        },
+        views=row.views,
+        downloads=row.downloads,
+        created_at=row.created_at,
     )
+
+
+def _stated(value: str) -> str | None:
+    return None if value == NONE else value
 
 
 def _csv(hub: Hub, user: User, selection: queries.Selection) -> Iterator[bytes]:

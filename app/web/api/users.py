@@ -1,13 +1,16 @@
 from dataclasses import asdict
+from datetime import datetime
 from typing import Literal
 
 import msgspec
-from litestar import Router, get, patch, post, put
+from litestar import Router, delete, get, patch, post, put
 from litestar.params import FromPath, JSONBody
+from litestar.response import Stream
 from litestar.types import Scope
 
 from app.accounts import password_reset, passwords, sign_in, users
 from app.accounts.user import User, require_admin
+from app.privacy import erasure, export
 from app.store.hub import Hub
 from app.web import auth
 from app.web.api.bodies import Body
@@ -57,6 +60,14 @@ class UserChange(Body, omit_defaults=True):
 class PasswordChange(Body):
     current_password: str
     new_password: str
+
+
+class ErasedBody(Body):
+    """`remains` says where the person can still be found."""
+
+    user: UserBody
+    remains: list[str]
+    logs_forget_at: datetime
 
 
 def user_body(hub: Hub, user: User) -> UserBody:
@@ -114,8 +125,41 @@ def make_password_link(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> L
         return link_body(tx, password_reset.make_link(tx, user, user_id))
 
 
+@delete("/{user_id:str}", status_code=200, sync_to_thread=True)
+def erase_user(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> ErasedBody:
+    """Admin. It cannot be undone. What the person made stays, under a neutral name."""
+    erased = erasure.erase(hub, user, user_id)
+    return ErasedBody(user_body(hub, erased.user), erased.remains, erased.logs_forget_at)
+
+
+@get("/{user_id:str}/export", sync_to_thread=True)
+def export_user(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> Stream:
+    """All that the hub holds about a person, for that person or an administrator."""
+    return _export(hub, user, user_id)
+
+
+@get("/current/export", sync_to_thread=True)
+def export_current_user(hub: TheHub, user: SignedIn) -> Stream:
+    return _export(hub, user, user.id)
+
+
+def _export(hub: Hub, user: User, user_id: str) -> Stream:
+    headers = {"Content-Disposition": "attachment; filename=personal-data.json", "Cache-Control": "no-store"}
+    return Stream(export.as_json(hub, user, user_id), media_type="application/json", headers=headers)
+
+
 router = Router(
     "/api/users",
-    route_handlers=[current_user, list_users, create_user, change_user, change_password, make_password_link],
+    route_handlers=[
+        current_user,
+        list_users,
+        create_user,
+        change_user,
+        change_password,
+        make_password_link,
+        erase_user,
+        export_user,
+        export_current_user,
+    ],
     tags=["Users"],
 )

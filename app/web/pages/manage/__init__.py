@@ -18,6 +18,7 @@ from app.web.pages.manage import (
     preservation,
     quotas,
     setup,
+    takedowns,
     users,
     vault,
     wording,
@@ -40,6 +41,7 @@ HANDLERS = [
     *users.HANDLERS,
     *invitations.HANDLERS,
     *quotas.HANDLERS,
+    *takedowns.HANDLERS,
     *audit.HANDLERS,
     *maintenance.HANDLERS,
 ]

@@ -6,6 +6,7 @@ from litestar.params import FromPath, FromQuery
 from app.accounts import directory, links, password_reset, passwords, users
 from app.accounts.directory import Listed
 from app.accounts.user import User, require_admin
+from app.privacy import erasure
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
 from app.web.pages import flash
@@ -97,6 +98,17 @@ def admit_guest(hub: TheHub, user: SignedIn, user_id: FromPath[str]) -> Answer:
     return act(hub, user, lambda tx: users.admit_guest(tx, user, user_id), f"/manage/users/{user_id}", done)
 
 
+@post("/manage/users/{user_id:str}/erase", sync_to_thread=True)
+def erase_user(hub: TheHub, user: SignedIn, user_id: FromPath[str], form: Posted) -> Answer:
+    account = _find(hub, user, user_id)
+    if form.text("username") != account.user.username:
+        form.errors["username"] = f"Type {account.user.username} to erase this person."
+    else:
+        with form.blame("username"):
+            return show(hub, user, "erased", erased=erasure.erase(hub, user, user_id))
+    return _user_page(hub, user, account, form, "erasure")
+
+
 def _find(hub: Hub, user: User, user_id: str) -> Listed:
     with hub.read() as db:
         return directory.find(db, user, user_id)
@@ -109,7 +121,11 @@ def _hashed(form: Form) -> str | None:
 
 
 def _user_page(hub: Hub, user: User, account: Listed, refused: Form | None = None, part: str = "") -> Answer:
-    forms = {"profile": Form(name=account.user.name, email=account.user.email, roles=account.roles), "password": Form()}
+    forms = {
+        "erasure": Form(),
+        "profile": Form(name=account.user.name, email=account.user.email, roles=account.roles),
+        "password": Form(),
+    }
     return show(hub, user, "user", refused, account=account, forms=forms | ({part: refused} if refused else {}))
 
 
@@ -122,5 +138,6 @@ HANDLERS = [
     reset_password,
     make_password_link,
     admit_guest,
+    erase_user,
     set_disabled,
 ]

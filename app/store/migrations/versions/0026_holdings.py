@@ -7,8 +7,8 @@ from alembic import op
 
 from app.store.columns import Serial, SortableText
 
-revision = "0021"
-down_revision = "0020"
+revision = "0026"
+down_revision = "0025"
 
 FACETS = ("state", "access", "license", "review", "archive")
 FIGURES = ("files", "size", "views", "downloads")
