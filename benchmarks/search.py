@@ -26,6 +26,8 @@ from tests.support.hubs import HubProcess, ok, wait_for
 
 SIZES = (100_000, 1_000_000)
 REBUILT_PER_SECOND = 10_000
+# The same while filling and serving, since a hub that moves redates all its records.
+URL = "https://data.example.org"
 _SOURCES = 20
 _chance = random.Random(0)
 _WORDS = list(dict.fromkeys("".join(_chance.choices(string.ascii_lowercase, k=7)) for _ in range(50_000)))
@@ -40,7 +42,10 @@ def run(scale: float) -> Iterator[Result]:
         with scratch() as folder:
             fill(folder, count)
             fill_peer(folder, count)
-            with running_hub(folder, search_wait_seconds=3600) as hub, PeakMemory(hub.process.pid) as memory:
+            with (
+                running_hub(folder, public_url=URL, search_wait_seconds=3600) as hub,
+                PeakMemory(hub.process.pid) as memory,
+            ):
                 yield Result(f"Build the index of {count:,} records", seconds(lambda: _ask(hub, _WORDS[-1])))
                 yield from searching(hub, folder, count)
                 yield from rebuilding(hub, count)
@@ -90,7 +95,11 @@ def harvesting(hub: HubProcess, count: int, added: int = 20_000) -> Iterator[Res
 
 def fill(folder: Path, count: int) -> None:
     """Store the records as a harvest does, in a hub that is not running."""
-    with open_hub(Settings(data=folder / "data")) as hub, Path(os.devnull).open("w") as audit, redirect_stdout(audit):
+    with (
+        open_hub(Settings(data=folder / "data", public_url=URL)) as hub,
+        Path(os.devnull).open("w") as audit,
+        redirect_stdout(audit),
+    ):
         for at, batch in enumerate(batches(_datasets(count), 1000)):
             with hub.write(None) as tx:
                 source = f"source{at % _SOURCES}"

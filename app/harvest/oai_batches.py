@@ -10,6 +10,7 @@ from app.catalog.harvested import Harvested
 from app.harvest import mapping, source_fields
 from app.harvest.intake import Batch, Lost, is_usable_key
 from app.oai.verbs import PATH
+from app.store.precedence import precedence
 from connectors.dataset import Dataset
 from connectors.errors import FormatError
 from connectors.formats import envelopes
@@ -34,6 +35,7 @@ class Sorter:
         with self._active.hub.read() as db:
             hashes = harvested.hashes(db, self._active.source.id, [each.identifier for each in page])
         for record in newest.values():
+            precedence(self._active.hub).give_way()
             try:
                 self._sort_one(record, hashes.get(record.identifier), now, batch)
             except FormatError as error:

@@ -20,15 +20,14 @@ from app.store.hub import Hub, per_hub
 # Up to so many matches, adding up all values is quick enough.
 FEW_MATCHES = 3000
 # Of each segment's values, so many take part in the quick sum.
-PER_SEGMENT = 500
+PER_SEGMENT = 1500
 # Tantivy leaves equal counts in no order, so this many more are fetched and ordered here.
-SPARE = 200
+SPARE = 100
 _ALL = 10**9
 # More than there are years or disciplines in the hierarchy.
 _WHOLE_COLUMN = 10_000
 _COUNTED_WHOLE = ("year", facets.HIERARCHY)
 _FEW_VALUES = (*_COUNTED_WHOLE, "source", "type", "language", "access")
-_MAX_RECOUNTED = 150
 
 # Values with their counts, the commonest first.
 Tally = list[tuple[str, int]]
@@ -68,15 +67,15 @@ def fully(searcher: Searcher, query: Query, columns: list[str], size: int) -> di
 
 
 def _commonest(searcher: Searcher, query: Query, column: str, size: int) -> dict[str, Tally]:
-    asked = max(size + SPARE, PER_SEGMENT)
-    found = searcher.aggregate(query, {column: _terms(column, asked, asked)})[column]
+    asked = size + SPARE
+    found = searcher.aggregate(query, {column: _terms(column, asked, max(asked, PER_SEGMENT))})[column]
     tally, error = _tally(found), found["doc_count_error_upper_bound"]
     if not error:
         return {column: tally}
     # A value may lack up to `error`. One that is not listed has no more than the last that is, and that error.
     least = tally[:size][-1][1]
     contenders = [value for value, counted in tally if counted + error >= least]
-    if len(contenders) == len(tally) or len(contenders) > _MAX_RECOUNTED:
+    if len(contenders) == len(tally):
         return fully(searcher, query, [column], size)
     exact = [(value, matches(searcher, schema.all_of(query, schema.term(column, value)))) for value in contenders]
     return {column: ordered(exact)}

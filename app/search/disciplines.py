@@ -19,6 +19,7 @@ _SHIPPED = shipped.VOCABULARY / "disciplines.yaml"
 # What sources put before a discipline's name: a scheme's abbreviation, or its number in one.
 _LEAD = re.compile(r"^(?:(?:fos|ford|for|dfg|ddc) )?(?:[0-9]+ )*")
 _PARTS = re.compile(r"[>/|;:,()]| - ")
+_NONE: set[str] = set()
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -45,14 +46,15 @@ class Hierarchy:
         self.edition = 0
         self._by_spelling: dict[str, Discipline] = {}
         self._by_term: dict[str, set[str]] = {}
-        self._names_for = lru_cache(50_000)(self._look_up)
+        self._keys = lru_cache(10_000)(_key)
+        self._names_for = lru_cache(100_000)(self._look_up)
         for file in files:
             for entry in self._read(file):
                 self._add(entry, file)
 
     def named(self, text: str) -> Discipline | None:
         """The discipline of which this is the name, or another name."""
-        return self.by_name.get(text) or self._by_spelling.get(_key(text))
+        return self.by_name.get(text) or self._by_spelling.get(self._keys(text))
 
     def of(self, stated: Iterable[Subject], keywords: Iterable[Subject]) -> set[str]:
         """The names of the disciplines that the subjects point to, and of all above them."""
@@ -67,7 +69,9 @@ class Hierarchy:
             if whole and (found := self._by_term.get(_key(whole))):
                 return found
         # A path such as "Earth science > Oceans" or a list, and in a stated discipline also "Medieval history".
-        parts = [_key(each) for each in _PARTS.split(text)] if "://" not in text else []
+        if "://" in text or not (is_stated or _PARTS.search(text)):
+            return _NONE
+        parts = [_key(each) for each in _PARTS.split(text)]
         found = {name for part in parts for name in self._by_term.get(part, ())}
         if is_stated and not found:
             endings = (part.split(" ", at)[-1] for part in parts for at in range(1, min(part.count(" "), 8) + 1))

@@ -37,35 +37,39 @@ def build(hub: Hub, members: Sequence[Member], file_names: dict[str, list[str]])
     """The fields by which a work is found, filtered, counted and sorted."""
     document: Document = defaultdict(list)
     disciplines = hierarchy(hub)
+    columns: dict[str, set[str]] = {}
+    places, periods = [], []
     for record, dataset in members:
         document["record"].append(record.id)
         _add_texts(document, dataset, file_names.get(record.id, []))
-        for column, values in facets.values(disciplines, record, dataset).items():
-            document[column] += values
-    # A value that is there twice would be counted twice.
-    for column in facets.COLUMNS:
-        if len(document.get(column, ())) > 1:
-            document[column] = set(document[column])
-    if any(dataset.places or dataset.periods or dataset.dates for _, dataset in members):
-        extents.store(document, extents.PLACE, (each for _, dataset in members for each in extents.places(dataset)))
-        extents.store(document, extents.TIME, (each for _, dataset in members for each in extents.periods(dataset)))
+        values = facets.values(disciplines, record, dataset)
+        columns = (
+            values | {name: each | values.get(name, set()) for name, each in columns.items()} if columns else values
+        )
+        places += extents.places(dataset) if dataset.places else []
+        periods += extents.periods(dataset) if dataset.periods or dataset.dates else []
+    document |= columns
+    for kind, found in ((extents.PLACE, places), (extents.TIME, periods)):
+        if found:
+            extents.store(document, kind, found)
     _add_orders(document, members)
     return document
 
 
 def _add_texts(document: Document, dataset: Dataset, file_names: list[str]) -> None:
-    other = texts.by_language(dataset.descriptions)
-    other.setdefault(None, []).extend(texts.rest(dataset) + file_names)
-    titles, subjects = texts.by_language(dataset.titles), texts.by_language(dataset.keywords + dataset.disciplines)
-    for field, by_language in (("title", titles), ("keyword", subjects), (None, other)):
-        for tag, parts in by_language.items():
-            folded, languages = fold(GAP.join(parts)), texts.stemmers(dataset, tag)
-            stemmed = [" ".join(words.stems(folded.split(), language)) for language in languages]
-            for name in {field, None}:
-                document[TEXTS[name].words].append(folded)
-                document[TEXTS[name].stems or ""] += stemmed
-            if languages != (words.ENGLISH,):
-                document["stemmer"] += languages
+    every, titles, keywords = TEXTS[None], TEXTS["title"], TEXTS["keyword"]
+    for tag, parts in texts.by_language(dataset, file_names).items():
+        folded = [fold(GAP.join(each)) for each in parts]
+        document[every.words] += folded
+        document[titles.words].append(folded[0])
+        document[keywords.words].append(folded[1])
+        for language in texts.stemmers(dataset, tag):
+            stemmed = [words.stemmed(each, language) for each in folded]
+            document[every.stems] += stemmed
+            document[titles.stems].append(stemmed[0])
+            document[keywords.stems].append(stemmed[1])
+            if language != words.ENGLISH:
+                document["stemmer"].append(language)
     if dataset.creators:
         document[TEXTS["creator"].words].append(_creators(dataset.creators))
     if dataset.publisher:

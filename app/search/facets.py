@@ -38,17 +38,15 @@ HIERARCHY = "hierarchy"
 COLUMNS = (*NAMES, HIERARCHY)
 
 
-def values(disciplines: Hierarchy, record: Record, dataset: Dataset) -> dict[str, list[str]]:
+def values(disciplines: Hierarchy, record: Record, dataset: Dataset) -> dict[str, set[str]]:
     """A dataset's values by column. A column without any is left out."""
-    found = {
-        facet: tidied
-        for facet, read in _VALUES.items()
-        if (stated := read(record, dataset)) and (tidied := [each for each in map(tidy, stated) if each])
-    }
+    found = {facet: set(map(tidy, stated)) for facet, read in _VALUES.items() if (stated := read(record, dataset))}
+    for each in found.values():
+        each.discard("")
     if "discipline" in found:
-        found["discipline"] = [each for each in found["discipline"] if not disciplines.named(each)]
+        found["discipline"] = {each for each in found["discipline"] if not disciplines.named(each)}
     if mapped := disciplines.of(dataset.disciplines, dataset.keywords):
-        found[HIERARCHY] = list(mapped)
+        found[HIERARCHY] = mapped
     return found
 
 
@@ -95,6 +93,8 @@ def license_name(value: str) -> str:
 
 
 def tidy(value: str | None) -> str:
+    if value and value.isprintable() and "  " not in value:
+        return value.strip()[:MAX_VALUE_LENGTH]
     return " ".join(value.replace("\0", " ").split())[:MAX_VALUE_LENGTH] if value else ""
 
 

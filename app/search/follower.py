@@ -5,6 +5,7 @@ segments meanwhile, and the others knock.
 """
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -18,14 +19,18 @@ from app.catalog import records
 from app.errors import Unavailable
 from app.search import folder, position, writer
 from app.search.folder import Folder, View
+from app.search.position import Position
 from app.search.works import DATASETS, Scope
 from app.search.writer import Writer
 from app.store import journal
 from app.store.hub import Hub
+from app.store.precedence import precedence
 from app.store.transaction import Reader
 
 # A commit costs several syncs, so with no search waiting, changes gather until they are so many or so old.
-GATHERED_RECORDS = 100
+# Fewer may while people search, since the next of them waits for what has gathered.
+GATHERED_RECORDS, GATHERED_WHEN_QUIET = 100, 2000
+_QUIET_AFTER_SECONDS = 60
 GATHERED_SECONDS = 30
 _UNRELATED_COMMITS = 20_000
 _LOOK_SECONDS, _LOOK_WHILE_WRITING_SECONDS = 0.5, 0.02
@@ -44,14 +49,19 @@ class Follower:
         self._starting = threading.Lock()
         self._threads: dict[str, threading.Thread] = {}
         self._writing: tuple[BaseFileLock, Writer] | None = None
-        self._worked_at = self._failed_at = -float(_PAUSE_AFTER_FAILURE_SECONDS)
+        self._worked_at = self._failed_at = self._searched_at = -math.inf
         self._level_with: int | None = None
         self._behind_since: float | None = None
+        # From which position up to which commit how many records have changed.
+        self._gathered: tuple[Position | None, int, int] = None, 0, 0
 
     def ask(self) -> None:
         """Catch up now, or build the index if there is none to use."""
         self._asked.set()
         self._start("follow", self._follow)
+
+    def note_search(self) -> None:
+        self._searched_at = time.monotonic()
 
     def watch(self) -> None:
         """From now on, follow without being asked."""
@@ -140,12 +150,20 @@ class Follower:
         return self._scope is DATASETS and db.scalar(select(func.max(records.table.c.number))) > GATHERED_RECORDS
 
     def _has_gathered(self, db: Reader, view: View) -> bool:
-        if self._behind_since is None or journal.head(db) - view.position.sequence > _UNRELATED_COMMITS:
-            return journal.head(db) - view.position.sequence > _UNRELATED_COMMITS
-        if time.monotonic() - self._behind_since > GATHERED_SECONDS:
+        commits, now = journal.head(db) - view.position.sequence, time.monotonic()
+        if self._behind_since is None or commits > _UNRELATED_COMMITS:
+            return commits > _UNRELATED_COMMITS
+        if now - self._behind_since > GATHERED_SECONDS:
             return True
-        changed = islice(writer.changed_since(db, view.position.sequence), GATHERED_RECORDS)
-        return self._scope is DATASETS and len(list(changed)) == GATHERED_RECORDS
+        if self._scope is not DATASETS:
+            return False
+        # Only what is new since the last look is read.
+        reached, counted_to, count = self._gathered
+        if reached != view.position:
+            counted_to, count = view.position.sequence, 0
+        count += sum(1 for _ in islice(writer.changed_since(db, counted_to), GATHERED_WHEN_QUIET))
+        self._gathered = view.position, journal.head(db), count
+        return count >= (GATHERED_RECORDS if now - self._searched_at < _QUIET_AFTER_SECONDS else GATHERED_WHEN_QUIET)
 
     def _catch_up(self, view: View, is_asked: bool) -> None:
         if self._writing and self._writing[1].directory != view.directory:
@@ -165,7 +183,7 @@ class Follower:
                 if not self._writing:
                     lock.release()
         if self._writing:
-            with self._hub.read() as db:
+            with precedence(self._hub).taken(), self._hub.read() as db:
                 self._writing[1].catch_up(db)
             self._worked_at, self._behind_since = time.monotonic(), None
             self._on_progress()

@@ -50,8 +50,11 @@ class Highlighter:
 
     def _occurrences(self, text: str, field: str | None) -> Iterator[tuple[Term, Span]]:
         terms = [each for each in self._terms if field == "any" or each.field in (None, field)]
-        folded = words.fold(text[:_LOOKED_AT]).split() if terms else []
-        runs = [(term, at) for term in terms for at in self._starts(term, folded)]
+        folded = words.fold(text[:_LOOKED_AT]) if terms else ""
+        # Most texts have no match, and stemming leaves a word's beginning alone but in Arabic.
+        terms = [each for each in terms if each.words[0][:2] in folded or "ar" in self._languages]
+        split = folded.split() if terms else []
+        runs = [(term, at) for term in terms for at in self._starts(term, split)]
         if not runs:
             return
         spans = list(islice(_spans(text[:_LOOKED_AT]), max(at + len(term.words) for term, at in runs)))
@@ -65,9 +68,9 @@ class Highlighter:
         if whole:
             found: set[int] = set()
             for language in self._languages:
-                wanted, stems = words.stems(whole, language), words.stems(folded, language)
-                firsts = (at for at, each in enumerate(stems) if each == wanted[0]) if wanted[0] in stems else ()
-                found.update(at for at in firsts if stems[at : at + len(wanted)] == wanted)
+                wanted, initial = words.stems(whole, language), "" if language == "ar" else whole[0][0]
+                likely = [at for at, each in enumerate(folded) if each.startswith(initial)]
+                found.update(at for at in likely if words.stems(folded[at : at + len(wanted)], language) == wanted)
             starts = found
         if not term.prefix:
             return set(starts)

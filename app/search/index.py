@@ -14,6 +14,7 @@ from app.search.folder import Folder, View
 from app.search.follower import Follower
 from app.search.works import DATASETS, OTHERS, Scope
 from app.store.hub import Hub, per_hub
+from app.store.precedence import precedence
 from app.store.transaction import Reader
 
 T = TypeVar("T")
@@ -36,9 +37,11 @@ class Index:
 
     def ask(self, db: Reader, question: Callable[[View], T], *, patiently: bool = True) -> T:
         """Answer the question from a view that holds at least all that `db` does."""
+        self.follower.note_search()
         view = self._view(db, patiently)
         try:
-            return question(view)
+            with precedence(self._hub).taken():
+                return question(view)
         except BaseException as error:
             if not folder.is_failure(error):
                 raise

@@ -138,7 +138,7 @@ def _representative(hub: Hub, search: Search, members: list[Record]) -> Record:
     def fitness(record: Record) -> tuple[int, ...]:
         dataset = documents.member(hub, record).dataset
         has = facets.values(disciplines, record, dataset)
-        passed = sum(any(set(has.get(column, ())) & set(each[column]) for column in each) for each in selections)
+        passed = sum(any(has.get(column, set()).intersection(each[column]) for column in each) for each in selections)
         is_own = record.origin != Origin.HARVESTED
         terms = highlights.of(search.parsed, dataset).terms_in(dataset)
         return passed, terms, is_own, record.number if is_own else -record.number

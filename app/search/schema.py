@@ -7,13 +7,13 @@ from tantivy import Occur, Query, Schema, SchemaBuilder
 from app.search import extents, facets
 
 # Raise it whenever the same records would give other documents.
-VERSION = 2
+VERSION = 3
 
 
 class TextFields(NamedTuple):
     """Where a part of a record is found: by its stems, and by its whole words, for prefixes. Names have no stems."""
 
-    stems: str | None
+    stems: str
     words: str
 
 
@@ -21,8 +21,8 @@ TEXTS: dict[str | None, TextFields] = {
     None: TextFields("stems", "words"),
     "title": TextFields("title_stems", "title_words"),
     "keyword": TextFields("keyword_stems", "keyword_words"),
-    "creator": TextFields(None, "creator_words"),
-    "publisher": TextFields(None, "publisher_words"),
+    "creator": TextFields("", "creator_words"),
+    "publisher": TextFields("", "publisher_words"),
 }
 
 
@@ -32,6 +32,8 @@ def _build() -> Schema:
     # One further document, the only one with a `position`, says how far the index has followed the database.
     for name in ("key", "record", "position", "mark"):
         builder.add_text_field(name, stored=True, tokenizer_name="raw", index_option="basic")
+    # For each harvested record, a number that changes with all that the document has from it.
+    builder.add_integer_field("digest", stored=True)
     for name in ("successor", "doi", "stemmer"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
     for stems, words in TEXTS.values():

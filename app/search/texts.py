@@ -1,7 +1,7 @@
 """All the text of a record that a search looks at."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -18,8 +18,9 @@ from connectors.dataset import Dataset, Date, Subject, Text
 _NO_TEXT = {
     *("lang", "languages", "type", "kind", "role", "relation", "scheme", "resource_type_general", "access", "email"),
     *("start", "end", "point", "box", "polygon", "size", "sizes", "sha256", "media_type", "version", "year"),
-    *("uri", "landing_page"),
+    *("uri", "landing_page", "checksums", "inside", "scheme_type", "number_type", "datacite_version", "spellings"),
 }
+_ADDRESSES = ("_url", "_urls", "_uri")
 # These are gathered by language.
 _APART = {"titles", "descriptions", "keywords", "disciplines"}
 
@@ -29,23 +30,33 @@ def stemmers(dataset: Dataset, tag: str | None = None) -> tuple[str, ...]:
 
     A record's languages are often those of its data while it is described in English, so an untagged text gets both.
     """
-    if tag:
-        return (words.stemmer_for(tag),)
-    if not dataset.languages:
-        return (words.ENGLISH,)
-    return tuple(dict.fromkeys((words.ENGLISH, *map(words.stemmer_for, dataset.languages[:3]))))
+    return _stemmers(tag) if tag else _stemmers(words.ENGLISH, *dataset.languages[:3])
 
 
-def by_language(parts: Iterable[Text | Subject]) -> dict[str | None, list[str]]:
-    found: dict[str | None, list[str]] = {}
-    for each in parts:
-        found.setdefault(each.lang, []).append(each.text)
+@lru_cache(1000)
+def _stemmers(*tags: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(words.stemmer_for, tags)))
+
+
+def by_language(dataset: Dataset, file_names: list[str]) -> dict[str | None, tuple[list[str], list[str], list[str]]]:
+    """For each language tag, and for none, the titles, the subjects and all other text."""
+    found: dict[str | None, tuple[list[str], list[str], list[str]]] = {None: ([], [], rest(dataset) + file_names)}
+    parts: list[Sequence[Text | Subject]] = [
+        dataset.titles,
+        dataset.keywords + dataset.disciplines,
+        dataset.descriptions,
+    ]
+    for at, part in enumerate(parts):
+        for each in part:
+            if each.lang not in found:
+                found[each.lang] = [], [], []
+            found[each.lang][at].append(each.text)
     return found
 
 
 def rest(dataset: Dataset) -> list[str]:
     """All of a description's text but its titles, descriptions and subjects."""
-    found: list[str] = []
+    found = [each.value for each in dataset.dates_in_words] if dataset.dates_in_words else []
     _gather(_text_fields(Dataset)(dataset), found)
     return found
 
@@ -70,9 +81,9 @@ def file_names(db: Reader, shown: Sequence[Record]) -> dict[str, list[str]]:
 
 def _gather(values: Iterable[Any], found: list[str]) -> None:
     for value in filter(None, values):
-        if isinstance(value, str):
+        if type(value) is str:
             found.append(value)
-        elif isinstance(value, list):
+        elif type(value) is list:
             _gather(value, found)
         elif isinstance(value, Struct):
             _gather(_text_fields(type(value))(value), found)
@@ -82,5 +93,5 @@ def _gather(values: Iterable[Any], found: list[str]) -> None:
 def _text_fields(kind: Any) -> Any:
     """A function that gives the values of a part's text fields."""
     left_out = _NO_TEXT | (_APART if kind is Dataset else {"value"} if kind is Date else set())
-    names = [name for name in kind.__struct_fields__ if name not in left_out and not name.endswith(("_url", "_uri"))]
+    names = [name for name in kind.__struct_fields__ if name not in left_out and not name.endswith(_ADDRESSES)]
     return attrgetter(*names) if len(names) > 1 else lambda part: [getattr(part, name) for name in names]

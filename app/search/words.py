@@ -78,6 +78,10 @@ def stems(folded: Iterable[str], language: str) -> list[str]:
     return list(map(_stems(language).__getitem__, folded))
 
 
+def stemmed(folded: str, language: str) -> str:
+    return " ".join(map(_stems(language).__getitem__, folded.split()))
+
+
 class _Characters(dict[int, str]):
     def __missing__(self, code: int) -> str:
         character = chr(code).casefold()
@@ -108,7 +112,8 @@ class _Stems(dict[str, str]):
         else:
             with self._lock:
                 found = self._mark + (self._analyzer.analyze(word)[0] or word)
-        self[word] = found
+        # One object for both saves memory, and a read of it at each later look-up.
+        self[word] = word if found == word else found
         return found
 
 

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import msgspec
-from sqlalchemy import select
 
 from app.catalog.record import RecordChanged
-from app.catalog.records import table
 from app.errors import Unavailable
 from app.search import folder, position, schema
 from app.search.documents import Document
@@ -15,11 +13,13 @@ from app.search.position import Position
 from app.search.works import Changes, Scope
 from app.store import journal
 from app.store.hub import Hub
+from app.store.precedence import precedence
 from app.store.transaction import Reader
 from connectors.batching import batches
+from connectors.memory import release_freed
 
-BATCH = 1000
-# What is not committed yet is held in memory, and keeps a snapshot of the database open.
+BATCH = 250
+# What is not committed yet is held in memory.
 RECORDS_PER_COMMIT = 50_000
 _HEAP_BYTES = 128_000_000
 
@@ -38,15 +38,16 @@ class Writer:
         with self._hub.read() as db:
             begun = msgspec.structs.replace(position.now(db), revision=0)
         after, more = 0, True
-        rest = select(table.c.number, table.c.id).where(self._scope.holds).order_by(table.c.number)
         while more:
-            with self._hub.read() as db:
-                changes = self._changes(db)
-                while more and len(changes.placed) < RECORDS_PER_COMMIT:
-                    self._require_running()
-                    rows = db.execute(rest.where(table.c.number > after).limit(BATCH)).all()
-                    changes.place((row.id for row in rows), are_new=True)
-                    after, more = rows[-1].number if rows else after, len(rows) == BATCH
+            changes = self._changes()
+            while more and len(changes.placed) < RECORDS_PER_COMMIT:
+                self._require_running()
+                precedence(self._hub).give_way()
+                # A snapshot for each batch, since one that stays open keeps SQLite from emptying its write-ahead log.
+                with self._hub.read() as db:
+                    rows = self._scope.after.all(db, number=after, limit=BATCH)
+                    changes.place(db, (record_id for _, record_id in rows), are_new=True)
+                after, more = rows[-1][0] if rows else after, len(rows) == BATCH
             self._commit(begun)
         with self._hub.read() as db:
             self.catch_up(db)
@@ -58,13 +59,13 @@ class Writer:
         goal = position.now(db, reached.stamp)
         if goal == reached:
             return
-        changes = self._changes(db)
+        changes = self._changes()
         for batch in batches(changed_since(db, reached.sequence), BATCH):
             self._require_running()
-            changes.place(batch)
+            changes.place(db, batch)
             if len(changes.placed) >= RECORDS_PER_COMMIT:
                 self._commit(msgspec.structs.replace(reached, revision=0))
-                changes = self._changes(db)
+                changes = self._changes()
         self._commit(goal)
 
     def add(self, document: Document) -> None:
@@ -80,10 +81,11 @@ class Writer:
                 self._writer.wait_merging_threads()
         finally:
             del self._writer
+            release_freed()
 
-    def _changes(self, db: Reader) -> Changes:
+    def _changes(self) -> Changes:
         self._index.reload()
-        return Changes(db, self._scope, self, self._index.searcher())
+        return Changes(self._scope, self, self._index.searcher())
 
     def _commit(self, reached: Position) -> None:
         self._writer.delete_documents_by_query(schema.POSITION)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sqlalchemy import delete, update
 
 from app.assembly import assemble
-from app.catalog import records
+from app.catalog import records, saving
 from app.errors import Unavailable
 from app.search import follower, index, position, schema, writer
 from app.settings import Settings
@@ -140,7 +140,21 @@ def test_a_failure_to_write_is_told_and_passes(site, monkeypatch):
     assert titles(site) == ["Soil", "Tide"]
 
 
-def test_a_server_follows_a_harvest_without_being_asked(site):
+def test_a_record_that_was_only_redated_is_not_indexed_again(site, monkeypatch):
+    store(site, dataset("Tide"), dataset("Soil"))
+    [tide] = find(site, "tide").hits
+    added, add = [], writer.Writer.add
+    monkeypatch.setattr(writer.Writer, "add", lambda self, each: add(self, each) or added.append(each.get("by_title")))
+
+    with site.write(None) as tx:
+        saving.touch(tx, tide.record.id)
+    store(site, dataset("Soil", year=2001))
+
+    assert (titles(site), [each[:4] for each in added if each]) == (["Soil", "Tide"], ["soil"])
+
+
+def test_a_server_follows_a_harvest_without_being_asked(site, monkeypatch):
+    monkeypatch.setattr(follower, "GATHERED_WHEN_QUIET", follower.GATHERED_RECORDS)
     index.keep_current(site)
 
     def indexed():
