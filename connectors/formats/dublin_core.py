@@ -188,7 +188,7 @@ def _add_catalog_terms(dataset: Dataset, fields: _Fields) -> None:
         if name == "URI" or each.get("scheme")
     ]
     if links:
-        add_links(dataset, links)
+        add_links(dataset, links, next(filter(identifiers.url, fields.texts("identifier")), None))
     for _, box in fields.found.get("WGS84BoundingBox", []) + fields.found.get("BoundingBox", []):
         dataset.places.append(gml.bounding_box(box, from_geonetwork="URI" in fields.found))
 

@@ -121,3 +121,8 @@ def test_from_dcat_to_dcat_every_statement_arrives(name):
     stated = rdf.parse(DCAT.encode(), rdf.TURTLE, base="https://example.org/")
     assert len(written) == len(stated) and result.stderr == ""
     assert {"12", "7", "large"} <= {each.object.value for each in written}
+
+
+def test_an_iri_that_is_beyond_repair_is_listed():
+    document = f'{PREFIXES} ex:a a dcat:Dataset; dct:title "A"; dcat:landingPage <https://example.org:port/> .'
+    assert unused(document) == [[("dcat:landingPage", "https://example.org:port/")]]

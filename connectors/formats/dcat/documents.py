@@ -36,7 +36,9 @@ def datasets(parsed: Any, media_type: str) -> list[Resource]:
         document = etree.tostring(parsed, with_tail=False)
     else:
         document = (json.dumps(parsed) if media_type == rdf.JSON_LD else parsed).encode(errors="ignore")
-    typed = Graph(repair.parse(document, media_type, NO_BASE).triples).instances(DCAT.Dataset, DCAT.DatasetSeries)
+    typed = Graph(repair.parse(document, media_type, NO_BASE, keep_as_text=True).triples).instances(
+        DCAT.Dataset, DCAT.DatasetSeries
+    )
     described = [each for each in typed if each.properties.keys() - {RDF.type}]
     relatives = {o.term for each in described for o in each.all(DCT.relation, *RELATION_TYPES) if o.term != each.term}
     return [each for each in described if each.term not in relatives] or described

@@ -34,8 +34,11 @@ class Parsed:
     repaired: set[object] = field(default_factory=set)
 
 
-def parse(document: bytes, media_type: str, base: str) -> Parsed:
-    """Read a document, mending what can be mended. Its blank nodes are those of no other document."""
+def parse(document: bytes, media_type: str, base: str, *, keep_as_text: bool = False) -> Parsed:
+    """Read a document, mending what can be mended. Its blank nodes are those of no other document.
+
+    A caller who shows no notes asks to keep an IRI that is beyond repair as text, which accounting then lists.
+    """
     # The strict parser of JSON-LD leaves bad values out without a word.
     if media_type != rdf.JSON_LD:
         try:
@@ -49,7 +52,7 @@ def parse(document: bytes, media_type: str, base: str) -> Parsed:
         document = _trimmed(document)
     elif media_type != rdf.JSON_LD:
         document = _TURTLE_TOKEN.sub(mender.token, text.as_utf8(document).decode(errors="replace")).encode()
-    return mender.mended(rdf.parse(document, media_type, base=base, own_blank_nodes=True, lenient=True))
+    return mender.mended(rdf.parse(document, media_type, base=base, own_blank_nodes=True, lenient=True), keep_as_text)
 
 
 def _trimmed(document: bytes) -> bytes:
@@ -77,7 +80,7 @@ class _Mender:
         tag = self._language(match["tag"])
         return f"{match['string']}@{tag}" if tag else match["string"]
 
-    def mended(self, triples: list[Triple]) -> Parsed:
+    def mended(self, triples: list[Triple], keep_as_text: bool) -> Parsed:
         parsed, subjects = Parsed(), {each.subject for each in triples}
         for each in triples:
             if isinstance(each.subject, Triple) or isinstance(each.object, Triple):
@@ -86,8 +89,9 @@ class _Mender:
             if (subject, predicate, value) != (each.subject, each.predicate, each.object):
                 parsed.repaired.add(subject)
             # A node whose IRI is beyond repair lives on as a blank one, if anything is said of it.
-            if isinstance(predicate, NamedNode) and (value not in self._nameless or each.object in subjects):
-                parsed.triples.append(Triple(subject, predicate, value))
+            is_lost = value in self._nameless and each.object not in subjects
+            if isinstance(predicate, NamedNode) and (keep_as_text or not is_lost):
+                parsed.triples.append(Triple(subject, predicate, Literal(each.object.value) if is_lost else value))
         parsed.notes = list(self._notes)
         return parsed
 

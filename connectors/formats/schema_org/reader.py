@@ -6,6 +6,7 @@ from typing import Any
 from connectors.dataset import (
     Access,
     Agent,
+    Checksum,
     Dataset,
     Date,
     Distribution,
@@ -216,5 +217,14 @@ def _distribution(thing: Thing) -> Distribution:
     media_type = thing.text("encodingFormat", "fileFormat")
     title = None if thing.value else thing.label
     return Distribution(
-        title, None if download == page else download, page, media_type, size and int(size[1]), thing.text("sha256")
+        title,
+        None if download == page else download,
+        page,
+        media_type,
+        size and int(size[1]),
+        thing.text("sha256"),
+        description=thing.text("description"),
+        licenses=[License(each.label, next(iter(each.addresses), None)) for each in thing.things("license")],
+        format=media_type if media_type and "/" not in media_type else None,
+        checksums=[Checksum("md5", each) for each in thing.texts("md5")],
     )

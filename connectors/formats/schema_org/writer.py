@@ -190,7 +190,9 @@ def _download(each: Distribution) -> Node:
         "name": each.title,
         "contentUrl": each.download_url or each.access_url,
         "url": each.access_url,
-        "encodingFormat": each.media_type,
+        "description": each.description,
+        "license": _one_or_all([*map(_license, each.licenses)]),
+        "encodingFormat": each.media_type or each.format,
         "contentSize": None if each.size is None else str(each.size),
         "sha256": each.sha256,
     }

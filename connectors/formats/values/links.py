@@ -31,14 +31,16 @@ def add_links(dataset: Dataset, links: Iterable[Link], own_page: str | None = No
         kind = f"{link.protocol or ''} {link.function or ''}".strip()
         if (doi := identifiers.doi(address)) and _NAMES_DOI.search(f"{link.name} {link.protocol}"):
             dataset.identifiers.append(Identifier(doi, "DOI"))
-        elif "download" in kind.lower():
+        elif "download" in kind.lower() or not address.lower().startswith("http"):
             file = Distribution(link.name, address, None, _media_type(link.protocol), description=link.description)
             dataset.distributions.append(file)
         elif _SERVICE.search(kind):
             service = Distribution(link.name, access_url=address, description=link.description, format=link.protocol)
             dataset.distributions.append(service)
-        elif doi or _PICTURE.search(kind):
-            dataset.related.append(_related(link, None if doi else "Image"))
+        elif "doi.org/" in address:
+            dataset.related.append(_related(link))
+        elif _PICTURE.search(kind) or "thumbnail" in (link.name or "").lower():
+            dataset.related.append(_related(link, "Image"))
         else:
             pages.append(link._replace(address=address))
     dataset.landing_page = dataset.landing_page or _landing_page(dataset, pages, own_page)
