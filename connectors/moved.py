@@ -65,6 +65,7 @@ MOVED = {
     "app.operations.rewinding": "app.operations.post_restore",
     "app.preservation.closing": "app.preservation.withdrawals",
     "app.preservation.vault.shelves": "app.preservation.vault.storage",
+    "app.preservation.vault.tables:FixityFinding": "app.repository.tables:FixityFinding",
     "app.repository.browsing": "app.repository.directory_pages",
     "app.repository.copying": "app.repository.subtree_copy",
     "app.repository.places": "app.repository.write_target",

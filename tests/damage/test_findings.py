@@ -14,6 +14,8 @@ from app.store import jobs
 from tests.operations.damage import blob_file, flip_a_bit, vault_file
 from tests.support.files import new_collection, put
 from tests.support.hubs import ok
+from tests.support.preserving import ask, current
+from tests.support.publishing import publish
 from tests.support.stepped import SteppedHub
 from tests.webdav import tus
 from tests.webdav.support import path_of
@@ -142,6 +144,23 @@ def test_a_copy_put_back_by_hand_is_noticed(site):
     site.run()
 
     assert (ok(site.admin.get(site.file)).content, attention(site)) == (content, {})
+
+
+def test_a_damaged_file_is_not_archived_until_it_is_whole_again(site):
+    dataset = publish(site.admin, site.new_workspace(), {"a.bin": (content := os.urandom(LARGE))})
+    flip_a_bit(blob_file(site.data, content))
+
+    request = ask(site.admin, dataset)
+    site.turn(4)
+
+    assert current(site.admin, request)["status"] != "archived"
+    assert (list((site.data / "vault").rglob("a.bin")), attention(site)["damagedFiles"]) == ([], 1)
+
+    put(site.admin, site.file, content)
+    site.run()
+
+    assert current(site.admin, request)["status"] == "archived"
+    assert vault_file(site.data, "a.bin").read_bytes() == content
 
 
 def test_a_damaged_part_never_becomes_part_of_a_file(site):
