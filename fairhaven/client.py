@@ -146,6 +146,8 @@ class Client:
         expires_at, revealing = datetime.fromisoformat(made["expiresAt"]), tuple(made["revealingFiles"])
         if revealing:
             self._notify(f"These files name an author, an affiliation or a funder: {', '.join(revealing)}.")
+        if made["likelySecrets"]:
+            self._notify(f"The link gives out what may be secrets: {', '.join(made['likelySecrets'])}.")
         return PreviewLink(made["id"], made["url"], made["anonymous"], expires_at, revealing)
 
     def search(self, query: str = "", *, limit: int = 100, sort: str = "relevance", **filters: Any) -> Results:

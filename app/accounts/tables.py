@@ -32,6 +32,8 @@ class Account(SQLModel, table=True):
     # `app.accounts.groups.Granted` as JSON.
     from_provider: str | None = None
     erased_at: datetime | None = None
+    # `app.publishing.author_profile.AuthorProfile` as JSON.
+    author_profile: str | None = None
 
 
 class ApiToken(SQLModel, table=True):

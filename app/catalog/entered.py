@@ -67,7 +67,7 @@ def read(field: str, text: str | None, parse: Callable[[str], T | None], expecte
     if not text or not text.strip():
         return None
     if (value := parse(text.strip())) is None:
-        raise DomainError(f"{field}: {text!r} is not {expected}.", {"field": field})
+        raise DomainError(f"{field}: {text!r} is not {expected}.", {"field": field}, field=field)
     return value
 
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, and_, func, or_, select
 
 from app.catalog.files import File
-from app.catalog.record import Record
 from app.errors import DomainError, NotFound
 from app.repository import tree
 from app.repository.tree import Entry, nodes, parents
@@ -35,14 +34,21 @@ class Level(NamedTuple):
 
 
 class FileTree:
-    """Paths are relative to the collection, whose name is not public. Files with a name in `without` are not there."""
+    """Paths are relative to the collection, whose name is not public. Files named in `without` are not there."""
 
-    def __init__(self, db: Reader, record: Record, without: Collection[str] = ()) -> None:
-        top = tree.get(db, record.collection_id or 0)
+    def __init__(
+        self,
+        db: Reader,
+        collection_id: int | None,
+        without: Collection[str] = (),
+        without_folders: Collection[str] = (),
+    ) -> None:
+        top = tree.get(db, collection_id or 0)
         assert top, "a purge takes the publications with it"
         self._db, self._top = db, top
         self._listed: list[ColumnElement[bool]] = [nodes.c.kind == tree.Kind.FILE.value, tree.LIVE]
         self._listed += [func.lower(nodes.c.name).not_in(sorted(without))] if without else []
+        self._listed += [~(parents.c.path + "/").contains(f"/{name}/", autoescape=True) for name in without_folders]
 
     def level(self, path: str, *, offset: int = 0, limit: int) -> Level:
         """Return a folder and a page of its content. Folders without any file are left out."""

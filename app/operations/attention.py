@@ -18,6 +18,7 @@ from app.preservation import peers
 from app.preservation.tables import OPEN_REQUEST, Delivery, Offer, OfferState, Outgoing, Request, RequestStatus
 from app.preservation.vault import fixity
 from app.preservation.vault.tables import VaultObject
+from app.publishing.reviews import reviews
 from app.repository import quotas, workspaces
 from app.repository.tables import FixityFinding
 from app.store import stored_secrets
@@ -41,6 +42,7 @@ def concerns(db: Reader, user: User) -> dict[str, int]:
     Who is no steward gets the counts of their own datasets.
     """
     counts = {
+        "waitingReviews": reviews.count_waiting_for(db, user),
         "failedRequests": _unresolved_requests(db, user, RequestStatus.FAILED),
         "rejectedRequests": _unresolved_requests(db, user, RequestStatus.REJECTED),
         **(_for_stewards(db, user) if user.can_steward else {}),

@@ -22,6 +22,8 @@ WITHHELD = frozenset(
     {*description.READERS, "datacite.json", "ro-crate-preview.html", "codemeta.json"}
     | {f"{stem}{ending}" for stem in ("authors", "contributors", "citation") for ending in ("", ".md", ".txt", ".bib")}
 )
+# Version control keeps the name of whoever made each change.
+WITHHELD_FOLDERS = (".git", ".hg", ".svn", ".bzr", ".jj", "_darcs")
 HIDDEN = "(withheld)"
 MAX_REVEALING = 20
 
@@ -80,13 +82,18 @@ class Blinding:
         return [Subject(each.text, each.lang) for each in subjects if not self.is_in_text(each.text)]
 
 
+def is_withheld(path: str) -> bool:
+    *folders, name = path.split("/")
+    return name.lower() in WITHHELD or any(each in WITHHELD_FOLDERS for each in folders)
+
+
 def revealing_files(hub: Hub, record: Record) -> list[str]:
     """List files that an anonymous link gives out although their path or text names someone. No download is altered.
 
     All paths are looked at, and the text of the README and of the first small files. The caller has checked permission.
     """
     with hub.read() as db:
-        blinding, files = Blinding(db, record), FileTree(db, record, WITHHELD)
+        blinding, files = Blinding(db, record), FileTree(db, record.collection_id, WITHHELD, WITHHELD_FOLDERS)
         found = dict.fromkeys(path for path, _ in files.paths(blinding.is_in_path))
         some = {each.path: each.entry for each in (*files.named(readme.NAMES), *files.all_files(_SEARCHED_FILES))}
     for path, entry in some.items():

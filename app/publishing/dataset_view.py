@@ -54,12 +54,13 @@ class DatasetView:
             files.require_readable(db, self.caller, self.record)
 
     def is_withheld(self, path: str) -> bool:
-        return self.blinding is not None and path.rpartition("/")[2].lower() in anonymity.WITHHELD
+        return self.blinding is not None and anonymity.is_withheld(path)
 
     def tree(self, db: Reader) -> FileTree:
         """Return its files, or refuse a caller who may not have them."""
         self.require_readable(db)
-        return FileTree(db, self.record, anonymity.WITHHELD if self.blinding else ())
+        withheld = (anonymity.WITHHELD, anonymity.WITHHELD_FOLDERS) if self.blinding else ()
+        return FileTree(db, self.record.collection_id, *withheld)
 
     def file(self, db: Reader, path: str) -> File:
         """Return one file, or refuse. Whether it exists is told only to those who may have it."""

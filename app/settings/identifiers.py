@@ -18,6 +18,8 @@ class IdentifierSettings(Section):
         None, pattern=r"^\d+:[^/\s]+/\S+$", description="The identity that may write there, as `index:prefix/suffix`."
     )
     handle_password: SecretStr | None = Field(None, description="That identity's secret key.")
+    ror_url: str | None = Field(None, pattern=_URL, description="ROR's API, for suggestions. Unset, it is not asked.")
+    orcid_url: str | None = Field(None, pattern=_URL, description="ORCID's public API, likewise.")
     instrument_identifiers: Literal["all", "doi", "handle", "none"] = Field(
         "all", description="Which of the configured kinds of identifier instruments get."
     )

@@ -33,6 +33,12 @@ _KEY_NAMES = re.compile(KEY_NAMES, re.I | re.S)
 _KEY_CONTENT = re.compile(KEY_CONTENT.encode())
 
 
+def as_json() -> dict[str, object]:
+    """Return the rule for a browser's script."""
+    keys = {"keyNames": KEY_NAMES, "keyContent": KEY_CONTENT, "maxKeyBytes": MAX_KEY_BYTES, "keyReason": SECRET}
+    return {"names": NAMES, **keys}
+
+
 def reason(name: str) -> str | None:
     """Say why a file or folder of this name is left out, if it is."""
     match = _NAMES.fullmatch(name)

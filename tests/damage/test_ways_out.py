@@ -30,7 +30,12 @@ WAYS_OUT = {
     "GET /datasets/{}": [],
     "GET /fdp": [],
     "GET /fdp/{}/{}": [],
-    # It looks for names in the files, and sends none of their content.
+    # These look for names, keys and a description in the files, and send no file.
+    "GET /publications/new": [],
+    "POST /publications/new": [],
+    "GET /publications/{}/edit": [],
+    "POST /publications/{}/edit": [],
+    "POST /publications/{}/links": [],
     "POST /api/publications/{}/preview-links": [],
     "GET /datasets/{}/preview/{}": ["/datasets/{id}/preview/a.csv", "/datasets/{id}/preview/a.png?part=image"],
     "GET /fdp/{}/{}/fragments": ["{graph}/fragments"],

@@ -31,6 +31,8 @@ FILES = {
     "README.md": b"# Bees\n\nAsk O. Quillfeather (oq@northmoor.example). By the LARKSPUR FUND. [Data](counts.csv)\n",
     "counts.csv": b"site,count\nA,7\n",
     "CITATION.cff": b"cff-version: 1.2.0\nauthors: [{family-names: Quillfeather}]\n",
+    ".git/logs/HEAD": b"Ottoline Quillfeather: first commit",
+    ".env": b"KEY=1",
     "raw/.zenodo.json": b'{"creators": [{"name": "Quillfeather"}]}',
 }
 TELLING = ["quillfeather", "ottoline", "northmoor", "thistlewood", "larkspur", "zx-7781", "preprint", ORCID, "10.82000"]
@@ -97,7 +99,7 @@ def test_an_anonymous_link_tells_nowhere_who_is_behind_it(stage, author, draft):
     # Signed in, as an author who checks the link would be.
     answers = crawl(author, link["url"])
 
-    assert link["revealingFiles"] == ["README.md"]
+    assert (link["revealingFiles"], link["likelySecrets"]) == (["README.md"], [".env"])
     assert answers[f"{link['url']}/files/README.md"].content == FILES["README.md"]
     assert len(answers) > 15 and all(url.startswith(link["url"]) for url in answers)
     for url, answer in answers.items():
@@ -107,7 +109,14 @@ def test_an_anonymous_link_tells_nowhere_who_is_behind_it(stage, author, draft):
             told = b"".join(name.encode() + packed.read(name) for name in packed.namelist() if name != "README.md")
         told = f"{answer.headers} {'' if url.endswith('/files/README.md') else told}".lower()
         assert [each for each in telling if each.lower() in told] == [], url
-    for route in ("files/CITATION.cff", "preview/CITATION.cff", "files.zip?select=raw", "linkset", "usage"):
+    for route in (
+        "files/CITATION.cff",
+        "preview/CITATION.cff",
+        "files/.git/logs/HEAD",
+        "files.zip?select=raw",
+        "linkset",
+        "usage",
+    ):
         ok(author.get(f"{link['url']}/{route}"), 404)
 
 

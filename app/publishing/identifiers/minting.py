@@ -3,7 +3,7 @@
 from sqlalchemy import ColumnElement, and_, or_
 from sqlmodel import col, select
 
-from app.catalog import records
+from app.catalog import records, versions
 from app.catalog.record import INSTRUMENT, Record, RecordChanged
 from app.catalog.records import RECORDS, table
 from app.catalog.tables import Publication
@@ -47,6 +47,14 @@ def add_registered(db: Reader, record: Record, dataset: Dataset) -> None:
     # A folder's citation file may hold the DOI that was reserved for it, and that is no other work.
     ours = {each.lower() for each in (*(pid.value for pid in (*own, shared) if pid), _reserved(db, record)) if each}
     dataset.related = [each for each in dataset.related if each.identifier.value.lower() not in ours]
+    if any(each.relation == "IsIdenticalTo" for each in dataset.related):
+        # Nor is a version identical to an earlier one, whose DOI that file still holds.
+        earlier = {(each.dataset.doi or _reserved(db, each) or "").lower() for each in versions.line(db, record)}
+        dataset.related = [
+            each
+            for each in dataset.related
+            if each.relation != "IsIdenticalTo" or each.identifier.value.lower() not in earlier
+        ]
     if shared and shared.registered_at:
         dataset.related.append(Related(Identifier(shared.value, "DOI"), "IsVersionOf", "Dataset"))
 

@@ -17,6 +17,8 @@ from app.publishing.reviews import review_check
 from app.publishing.tables import Review, ReviewedCatalog, Status
 from app.store.transaction import Reader, Transaction
 
+_MOST_COUNTED = 1000
+
 
 def set_policy(
     tx: Transaction, user: User, catalog: Record, *, required: bool | None, reviewers: Iterable[str] | None
@@ -62,6 +64,12 @@ def listed(
     own = select(table.c.id).where(record_permissions.owned(db, user))
     wanted = [or_(col(Review.record_id).in_(own), col(Review.catalog_id).in_(theirs))]
     return waiting_first(db, Review, wanted, status, offset, limit)
+
+
+def count_waiting_for(db: Reader, user: User) -> int:
+    """Count the reviews that wait for a decision which the user may make."""
+    _, waiting = listed(db, user, status=Status.PENDING, limit=_MOST_COUNTED)
+    return sum(permissions.can_decide(db, user, each) for each in waiting)
 
 
 def record_of(db: Reader, review: Review) -> Record:

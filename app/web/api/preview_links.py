@@ -4,7 +4,7 @@ from litestar import Router, delete, get, post
 from litestar.params import FromPath, JSONBody
 
 from app.catalog.entered import Entered
-from app.publishing import anonymity, preview_links, publications
+from app.publishing import anonymity, own_files, preview_links, publications
 from app.publishing.tables import PreviewLink
 from app.web.api.bodies import Body
 from app.web.dependencies import SignedIn, TheHub
@@ -19,7 +19,10 @@ class NewPreviewLink(Entered):
 
 
 class PreviewLinkBody(Body):
-    """`url` is told only once. `revealingFiles` can be downloaded through an anonymous link, and name someone."""
+    """The last three are told only when it is made.
+
+    `revealingFiles` name someone, and an anonymous link gives them out. `likelySecrets` are given out too.
+    """
 
     id: str
     anonymous: bool
@@ -27,6 +30,7 @@ class PreviewLinkBody(Body):
     expires_at: datetime
     url: str | None = None
     revealing_files: list[str] | None = None
+    likely_secrets: list[str] | None = None
 
 
 def _body(link: PreviewLink, url: str | None = None) -> PreviewLinkBody:
@@ -52,6 +56,7 @@ def create_preview_link(
         )
         body = _body(*made)
     body.revealing_files = anonymity.revealing_files(hub, record) if asked.anonymous else []
+    body.likely_secrets = own_files.unwanted(hub, record.collection_id or 0).secrets
     return body
 
 

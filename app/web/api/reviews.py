@@ -9,7 +9,7 @@ from app.catalog.record import Layer, Record
 from app.publishing import approvers, lifecycle
 from app.publishing.fields import Entered, Line
 from app.publishing.permissions import can_decide
-from app.publishing.reviews import review_check, reviews
+from app.publishing.reviews import conversation, review_check, reviews
 from app.publishing.tables import Review, Status
 from app.store.transaction import Reader
 from app.web.api.bodies import Body
@@ -43,6 +43,23 @@ class ReviewBody(Body):
     date_created: datetime
     date_decided: datetime | None
     can_decide: bool
+
+
+class Message(Entered):
+    text: str
+
+
+class EntryBody(Body):
+    """`kind` is submitted, message, accepted, rejected or cancelled."""
+
+    kind: str
+    date: datetime
+    by: PersonBody | None
+    text: str | None
+
+
+def _entry_body(db: Reader, entry: conversation.Entry) -> EntryBody:
+    return EntryBody(entry.kind, entry.at, person_body(db, entry.user_id), entry.text)
 
 
 def review_body(db: Reader, user: User, review: Review) -> ReviewBody:
@@ -124,6 +141,20 @@ def reject_review(hub: TheHub, user: SignedIn, review_id: FromPath[str], data: J
         return review_body(tx, user, lifecycle.send_back(tx, user, review_id, data.note))
 
 
+@get("/reviews/{review_id:str}/messages", sync_to_thread=True)
+def read_conversation(hub: TheHub, user: SignedIn, review_id: FromPath[str]) -> list[EntryBody]:
+    """All submissions of the review's record, with their decisions and messages, oldest first."""
+    with hub.read() as db:
+        record = reviews.record_of(db, reviews.find(db, user, review_id))
+        return [_entry_body(db, each) for each in conversation.of(db, user, record)]
+
+
+@post("/reviews/{review_id:str}/messages", sync_to_thread=True)
+def write_in_review(hub: TheHub, user: SignedIn, review_id: FromPath[str], data: JSONBody[Message]) -> EntryBody:
+    with hub.write(user) as tx:
+        return _entry_body(tx, conversation.say(tx, user, review_id, data.text))
+
+
 router = Router(
     "/api",
     route_handlers=[
@@ -134,6 +165,8 @@ router = Router(
         cancel_review,
         accept_review,
         reject_review,
+        read_conversation,
+        write_in_review,
     ],
     tags=["Reviews"],
 )

@@ -108,7 +108,7 @@ def while_readable(
                 view = dataset_view.find(db, caller, key or record.id)
                 view.require_readable(db)
             checked_at = generation
-        if not view.is_withheld(member.path):
+        if not view.is_withheld(member.path if member.sha256 else f"{member.path}/"):
             yield member
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import msgspec
 from litestar import Response, get, post
 from litestar.types import Scope
 
@@ -9,6 +10,8 @@ from app.accounts import sign_in
 from app.accounts.tables import Account
 from app.accounts.user import User
 from app.errors import Forbidden, TooManyRequests
+from app.publishing import author_profile
+from app.publishing.author_profile import AuthorProfile
 from app.store.hub import Hub
 from app.web import auth
 from app.web.dependencies import SignedIn, TheHub
@@ -45,12 +48,21 @@ def change_password(hub: TheHub, user: SignedIn, scope: Scope, form: Posted) -> 
     return flash.redirect(hub, "/login", "Your password has been changed. Sign in with the new one.")
 
 
+@post("/account/author", sync_to_thread=True)
+def save_author_profile(hub: TheHub, user: SignedIn, form: Posted) -> Response[Any]:
+    with form.blame(), hub.write(user) as tx:
+        author_profile.save(tx, user, AuthorProfile(*map(form.text, AuthorProfile.__struct_fields__)))
+        return flash.redirect(hub, "/account", "Saved. New publications will offer these details.")
+    return _page(hub, user, form)
+
+
 def _page(hub: Hub, user: User, form: Form) -> Response[bytes]:
     with hub.read() as db:
-        account = db.get(Account, user.id)
+        account, author = db.get(Account, user.id), author_profile.of(db, user)
+    form.values = Form(msgspec.structs.asdict(author)).values | form.values
     roles = [sentence for role, sentence in _ROLES.items() if getattr(user, role)]
     variables = {"user": user, "form": form, "roles": roles, "issuer": account and account.issuer}
     return rendering.page(hub, "account/profile.html", status=form.status, **variables)
 
 
-HANDLERS = [show_profile, change_password]
+HANDLERS = [show_profile, change_password, save_author_profile]

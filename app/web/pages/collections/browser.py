@@ -20,6 +20,7 @@ from app.web.pages import rendering
 from app.web.pages.collections import context, panel
 from app.web.pages.collections.context import Item
 from app.web.pages.posted import Form
+from connectors.folders import left_out
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def page(db: Reader, item: Item, query: Form) -> Response[bytes]:
     """A file's address opens its folder, with the file selected."""
     variables = _listing(db, item, query)
     beside = rendering.render(db.hub, "collections/panel.html", **panel.variables(db, item)).decode()
-    return rendering.page(db.hub, "collections/browser.html", **variables, panel=beside)
+    return rendering.page(db.hub, "collections/browser.html", **variables, panel=beside, left_out=left_out.as_json())
 
 
 def listing(db: Reader, item: Item, query: Form) -> Response[bytes]:

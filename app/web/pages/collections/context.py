@@ -7,12 +7,15 @@ from litestar.response import Redirect
 
 from app.accounts.user import User
 from app.errors import Forbidden
+from app.publishing import sync
 from app.repository import access, listing, lookup, paths, tree
 from app.repository.listing import Ownership
-from app.repository.rule import Rights
+from app.repository.rule import Mode, Rights
 from app.repository.tree import Entry
 from app.store.transaction import Reader
 from app.web.pages import flash
+from connectors.dataset import Access
+from connectors.formats.values import dates
 
 
 class Item(NamedTuple):
@@ -30,7 +33,16 @@ class Item(NamedTuple):
             "item_iri": paths.iri(db.hub, self.entry.path),
             "collection_name": self.collection.name,
             "collection_iri": paths.iri(db.hub, self.collection.path),
+            "closed_to_public": self._closed_to_public(db),
         }
+
+    def _closed_to_public(self, db: Reader) -> dict[str, str | None] | None:
+        """Data that is published to the organisation may still be closed to everyone else."""
+        record = sync.current(db, self.collection.id) if self.rights.standing.mode is Mode.DATA_PUBLISHED else None
+        dataset = record.dataset if record and record.public else None
+        if dataset is None or dataset.access == Access.OPEN:
+            return None
+        return {"until": dates.date_of(dataset, "Available")}
 
 
 def locate(db: Reader, user: User, path: str) -> Item:

@@ -1,7 +1,14 @@
 """Publishing a collection, and looking after the publication: archiving, versions, usage and withdrawal."""
 
 from app.web.pages.navigation import Link
-from app.web.pages.publishing import archiving, editor, listing, managing, usage
+from app.web.pages.publishing import archiving, editor, listing, managing, peer_review, usage
 
-HANDLERS = [*listing.HANDLERS, *editor.HANDLERS, *managing.HANDLERS, *archiving.HANDLERS, *usage.HANDLERS]
+HANDLERS = [
+    *listing.HANDLERS,
+    *editor.HANDLERS,
+    *managing.HANDLERS,
+    *peer_review.HANDLERS,
+    *archiving.HANDLERS,
+    *usage.HANDLERS,
+]
 NAVIGATION = [Link("Publications", "/publications", order=30)]

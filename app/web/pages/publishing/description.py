@@ -1,6 +1,7 @@
 """Between a publication's `Fields` and the form. Each part is tried alone, so that a refusal stands at its field."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -13,6 +14,8 @@ from app.web.pages.posted import Form
 from app.web.pages.publishing.groups import GROUPS, LICENCES, OTHER_LICENCE, in_full
 from connectors.formats.values import licenses, terms
 
+# A comma between digits belongs to a name such as 2,4-D.
+_KEYWORD = re.compile(r'\s*(?:"([^"]*)"\s*(?:[,;]|$)|((?:[^,;]|(?<=\d),(?=\d))+))')
 _FIELD_NAME = re.compile(r"^\w+: ")
 
 
@@ -26,7 +29,8 @@ def as_form(shown: Fields, *, closed: bool) -> Form:
         forms.written(GROUPS.values(), items),
         title=shown.title,
         description=shown.description,
-        keywords="\n".join(_keywords(shown)),
+        keywords="\n".join(f'"{each}"' if re.search("[,;]", each) else each for each in _keywords(shown)),
+        keywordTerms=msgspec.json.encode([each for each in shown.keywords or () if isinstance(each, Term)]).decode(),
         license=listed or (OTHER_LICENCE if shown.license else None),
         otherLicense=None if listed else shown.license,
         access="closed" if closed else "embargoed" if shown.embargo_until else "open",
@@ -60,8 +64,13 @@ def as_changes(own: Fields) -> dict[str, Any]:
 
 
 def _followed(form: Form, stored: Fields, inherited: Fields) -> dict[str, Any]:
-    title, description, keywords = form.text("title"), form.text("description"), _lines(form, "keywords")
-    described = {each.text: msgspec.to_builtins(each) for each in stored.keywords or () if isinstance(each, Term)}
+    title, description, keywords = (
+        form.text("title"),
+        form.text("description"),
+        _typed_keywords(form, stored, inherited),
+    )
+    known = [*_carried_terms(form), *(each for each in stored.keywords or () if isinstance(each, Term))]
+    described = {each.text: msgspec.to_builtins(each) for each in known}
     of_collection = (inherited.description or "").replace("\r\n", "\n").strip()
     same_keywords = keywords == [each.strip() for each in _keywords(inherited)]
     return {
@@ -127,6 +136,25 @@ def _listed_licence(given: str | None) -> str | None:
 
 def _keywords(given: Fields) -> list[str]:
     return [each if isinstance(each, str) else each.text for each in given.keywords or ()]
+
+
+def _typed_keywords(form: Form, stored: Fields, inherited: Fields) -> list[str]:
+    """Split at line ends, commas and semicolons, except within quotes, within a word, and in a keyword that it has."""
+    known = {each.strip() for each in (*_keywords(stored), *_keywords(inherited))}
+    found = []
+    for line in _lines(form, "keywords"):
+        if line in known or line.removeprefix('"').removesuffix('"') in known:
+            found.append(line if line in known else line[1:-1])
+        else:
+            found += [(quoted or plain).strip() for quoted, plain in _KEYWORD.findall(line)]
+    return [each for each in found if each]
+
+
+def _carried_terms(form: Form) -> list[Term]:
+    """Return the keywords with a vocabulary that the form was filled with, which its box has no place for."""
+    with suppress(msgspec.DecodeError, RecursionError):
+        return msgspec.json.decode(form.raw("keywordTerms"), type=list[Term])
+    return []
 
 
 def _lines(form: Form, name: str) -> list[str]:

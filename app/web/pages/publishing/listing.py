@@ -5,6 +5,7 @@ from litestar import Response, get
 from app.accounts.user import User
 from app.preservation.status import archive_status
 from app.publishing import publications, sync
+from app.publishing.reviews import review_check
 from app.repository import access, tree
 from app.store.hub import Hub
 from app.web.dependencies import SignedIn, TheHub
@@ -18,7 +19,7 @@ PAGE_SIZE = 25
 def list_own_publications(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> Response[bytes]:
     with hub.read() as db:
         found = publications.owned_by(db, user, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE + 1)
-        shown = [(each, archive_status(db, each.id)) for each in found[:PAGE_SIZE]]
+        shown = [(each, archive_status(db, each.id), review_check.latest(db, each)) for each in found[:PAGE_SIZE]]
     return rendering.page(
         hub, "publishing/list.html", user=user, shown=shown, page=page, has_next=len(found) > PAGE_SIZE
     )

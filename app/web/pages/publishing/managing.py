@@ -1,16 +1,18 @@
 """A publication's own page, with its versions and its withdrawal."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from litestar import Response, get, post
 from litestar.params import FromPath
 
+from app.accounts import users
 from app.accounts.user import User
 from app.catalog import browsing, permissions, records, urls, versions
 from app.catalog.record import Layer, Record, State
 from app.preservation.node import requests
-from app.publishing import lifecycle, publications, sync
-from app.publishing.reviews import review_check
+from app.publishing import lifecycle, preview_links, publications, sync
+from app.publishing.identifiers import dois
+from app.publishing.reviews import conversation, review_check
 from app.repository import access, paths, tree
 from app.repository.rule import Access
 from app.store.hub import Hub
@@ -21,9 +23,16 @@ from app.web.pages.posted import Form, Posted
 from app.web.pages.publishing import archiving
 
 
+class NewLink(NamedTuple):
+    url: str
+    # The files that it gives out although they name an author, or may be secrets.
+    revealing: list[str]
+    secrets: list[str]
+
+
 @get("/publications/{publication_id:str}", sync_to_thread=True)
 def show_publication(hub: TheHub, user: SignedIn, publication_id: FromPath[str]) -> Response[bytes]:
-    return _overview(hub, user, publication_id, Form())
+    return overview(hub, user, publication_id, Form())
 
 
 @get("/publications/{publication_id:str}/actions", sync_to_thread=True)
@@ -46,7 +55,7 @@ def withdraw_from_page(hub: TheHub, user: SignedIn, form: Posted, publication_id
         if record.published_at is None:
             return flash.redirect(hub, "/publications", "The draft is deleted. The collection is as it was.")
         return flash.redirect(hub, f"/publications/{record.id}", "The publication is withdrawn.")
-    return _overview(hub, user, publication_id, form, "withdraw")
+    return overview(hub, user, publication_id, form, "withdraw")
 
 
 @post("/publications/{publication_id:str}/versions", sync_to_thread=True)
@@ -59,7 +68,7 @@ def start_version_from_page(hub: TheHub, user: SignedIn, form: Posted, publicati
             )
         message = "The new version is a draft with a collection of its own. Change its files, then publish it."
         return flash.redirect(hub, f"/publications/{draft.id}", message)
-    return _overview(hub, user, publication_id, form, "new-version")
+    return overview(hub, user, publication_id, form, "new-version")
 
 
 def frame(db: Reader, user: User, record: Record) -> dict[str, Any]:
@@ -74,10 +83,19 @@ def frame(db: Reader, user: User, record: Record) -> dict[str, Any]:
         "iri": urls.iri_of(db.hub, record),
         "collection": listed and (listed.name, f"/collections/{paths.encoded(listed.name)}"),
         "manages": bool(rights and rights.can_manage),
+        "review": review_check.latest(db, record),
     }
 
 
-def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str = "") -> Response[bytes]:
+def overview(
+    hub: Hub,
+    user: User,
+    publication_id: str,
+    form: Form,
+    opened: str = "",
+    new_link: NewLink | None = None,
+) -> Response[bytes]:
+    """Draw the page, with the dialog `opened`, or with a link that was just made."""
     with hub.read() as db:
         record = requests.own_record(db, user, publication_id)
         context = frame(db, user, record) | archiving.standing(db, user, record)
@@ -85,7 +103,9 @@ def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str
         if context["manages"] and record.state != State.WITHDRAWN:
             advice = publications.check(db, user, record.collection_id, sync.own_fields(db, record), catalog)
         line = [each for each in versions.line(db, record) if permissions.can_edit(db, user, each)]
-        review = review_check.pending(db, record)
+        entries, doi = conversation.of(db, user, record), dois.of(db, record)
+        people = {each.user_id: users.find(db, each.user_id) for each in entries if each.user_id}
+        links = preview_links.of(db, user, record) if advice else []
         seen_catalog = catalog if catalog and permissions.can_see(db, user, catalog) else None
     return rendering.page(
         hub,
@@ -95,7 +115,12 @@ def _overview(hub: Hub, user: User, publication_id: str, form: Form, opened: str
         opened=opened,
         catalog=seen_catalog,
         advice=advice,
-        review=review,
+        entries=entries,
+        person=people.get,
+        doi=doi,
+        links=links,
+        new_link=new_link,
+        link_days=int(min(preview_links.DEFAULT_DAYS, hub.settings.share_link_max_days)),
         versions=line[::-1],
         **context,
     )

@@ -11,7 +11,7 @@ from app.publishing import lifecycle, publications, sync
 from app.publishing.fields import Fields
 from app.publishing.permissions import require_publisher
 from app.repository import lookup, tree
-from app.repository.rule import Mode
+from app.repository.rule import Mode, Status
 from app.repository.tables import Workspace
 from app.store.transaction import Reader, Transaction
 from app.web.pages.posted import Form
@@ -31,6 +31,7 @@ class Subject:
     record: Record | None
     stored: Fields
     inherited: Fields
+    is_writable: bool
 
     @property
     def route(self) -> str:
@@ -52,10 +53,12 @@ def of_publication(db: Reader, user: User, publication_id: str) -> Subject:
     return _subject(db, user, record.collection_id, record)
 
 
-def first_form(db: Reader, subject: Subject) -> Form:
+def first_form(db: Reader, subject: Subject, own: Fields | None = None) -> Form:
+    """Show what is stored, or `own` in its place."""
+    own = own or subject.stored
     was_public = subject.record is not None and subject.record.published_at is not None
-    closed = subject.stored.restricted or (was_public and not subject.data_is_published)
-    form = description.as_form(sync.filled_in(db, subject.collection_id, subject.stored), closed=closed)
+    closed = own.restricted or (was_public and not subject.data_is_published)
+    form = description.as_form(sync.filled_in(db, subject.collection_id, own), closed=closed)
     form.values["catalog"] = [subject.record.parent_id or ""] if subject.record else []
     form.values["seen"] = [publications.edition(db, subject.record)] if subject.record else []
     return form
@@ -130,4 +133,5 @@ def _subject(db: Reader, user: User, collection_id: int | None, record: Record |
         record,
         sync.own_fields(db, record) if record else Fields(),
         sync.filled_in(db, collection.id, Fields()),
+        collection.status == Status.ACTIVE,
     )

@@ -10,6 +10,7 @@ from app.accounts import users
 from app.accounts.user import User
 from app.errors import DomainError
 from app.publishing.access_requests import grants, requests
+from app.publishing.reviews import reviews
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from app.web.dependencies import SignedIn, TheHub
@@ -28,7 +29,13 @@ def access_requests_page(hub: TheHub, user: SignedIn, page: PageNumber = 1) -> R
         rows = [(each, requests.dataset_of(db, each), grants.status_of(db, each)) for each in found]
         pager = Pager(page, total, PAGE_SIZE)
         return rendering.page(
-            hub, "requests/requests.html", user=user, rows=rows, pager=pager, person=partial(users.find, db)
+            hub,
+            "requests/requests.html",
+            user=user,
+            rows=rows,
+            pager=pager,
+            waiting=reviews.count_waiting_for(db, user),
+            person=partial(users.find, db),
         )
 
 

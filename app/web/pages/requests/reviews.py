@@ -8,9 +8,10 @@ from app.accounts import users
 from app.accounts.user import User
 from app.catalog import catalogs, permissions, records, urls
 from app.errors import DomainError
-from app.publishing import approvers, collection_access, lifecycle
+from app.publishing import approvers, collection_access, lifecycle, preview
 from app.publishing.permissions import can_decide
-from app.publishing.reviews import review_check, reviews
+from app.publishing.reviews import conversation, review_check, reviews
+from app.publishing.tables import Status
 from app.store.hub import Hub
 from app.store.transaction import Transaction
 from app.web.dependencies import SignedIn, TheHub
@@ -18,6 +19,7 @@ from app.web.pages import flash, rendering
 from app.web.pages.paging import Pager
 from app.web.pages.posted import Form, Posted
 from app.web.paging import PageNumber
+from connectors.formats.values import dates
 
 PAGE_SIZE = 50
 
@@ -41,6 +43,9 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
     with hub.read() as db:
         review = reviews.find(db, user, review_id)
         record = reviews.record_of(db, review)
+        chosen, latest = record.dataset, review_check.latest(db, record)
+        if record.collection_id and review.status == Status.PENDING:
+            preview.apply_chosen_access(db, record, chosen)
         return rendering.page(
             hub,
             "requests/review.html",
@@ -53,6 +58,10 @@ def _review_page(hub: Hub, user: User, review_id: str, form: Form) -> Response[A
             title=reviews.title_for(db, user, record),
             catalog=records.get(db, review.catalog_id),
             can_decide=can_decide(db, user, review),
+            access=chosen.access,
+            available=dates.date_of(chosen, "Available"),
+            entries=conversation.of(db, user, record),
+            later=latest if latest and latest.id != review.id and latest.catalog_id == review.catalog_id else None,
             opens_files=collection_access.acceptance_opens_files(db, record),
             person=partial(users.find, db),
         )
@@ -66,7 +75,10 @@ def review_page(hub: TheHub, user: SignedIn, review_id: FromPath[str]) -> Respon
 @post("/reviews/{review_id:str}", sync_to_thread=True)
 def decide_review(hub: TheHub, user: SignedIn, review_id: FromPath[str], form: Posted) -> Response[Any]:
     with form.blame(), hub.write(user) as tx:
-        return flash.redirect(hub, f"/reviews/{review_id}", _decide(tx, user, review_id, form))
+        message, back = _decide(tx, user, review_id, form), f"/reviews/{review_id}"
+        if form.text("back"):
+            back = f"/publications/{reviews.find(tx, user, review_id).record_id}"
+        return flash.redirect(hub, back, message)
     return _review_page(hub, user, review_id, form)
 
 
@@ -78,6 +90,9 @@ def _decide(tx: Transaction, user: User, review_id: str, form: Form) -> str:
         case "reject":
             lifecycle.send_back(tx, user, review_id, form.text("note"))
             return "It has been sent back."
+        case "message":
+            conversation.say(tx, user, review_id, form.text("note"))
+            return "Your message has been sent."
         case "cancel":
             lifecycle.cancel_review(tx, user, review_id)
             return "It is a draft again."

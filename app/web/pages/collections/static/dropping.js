@@ -1,6 +1,7 @@
 // From a drop or a file dialog to a list of files with their relative paths.
 import { confirmed, counted, on, toast } from "../kit.js";
 import { byId, folder, may, operate, refresh } from "./folder.js";
+import { withoutUnwanted } from "./left_out.js";
 import { enqueue } from "./uploads.js";
 
 const NAMES_AT_ONCE = 500;
@@ -30,11 +31,15 @@ async function agreesToVersions(found, target) {
   return !taken.length || confirmed(`${which} here already. A file of the same name gets a new version, and its earlier versions are kept.`, "Upload", false);
 }
 
-async function accept(gather) {
+function accept(gather) {
   const target = folder();
+  upload(async () => withoutUnwanted(await gather(), (rest) => upload(() => rest, target, false)), target, true);
+}
+
+async function upload(gather, target, asks) {
   try {
     const found = await gather();
-    if (!(await agreesToVersions(found, target))) return;
+    if (asks && !(await agreesToVersions(found, target))) return;
     enqueue(found.filter(({ file }) => file), target);
     for (const { path } of found.filter(({ file }) => !file)) {
       const [name, ...rest] = path.split("/");

@@ -1,0 +1,1 @@
+"""Looking up people and organisations by name, at ORCID and at ROR."""
