@@ -1,5 +1,7 @@
 """Finding records on behalf of a visitor, derived distributions included."""
 
+from collections.abc import Iterator
+
 from sqlalchemy import ColumnElement, func, select
 
 from app.accounts.user import User
@@ -20,9 +22,16 @@ def find(db: Reader, visitor: User | None, layer: str, record_id: str) -> Record
 
 def child_ids(db: Reader, visitor: User | None, parent: Record, layer: str) -> list[str]:
     """Every child of that layer that the visitor may see, by title. For the public, one index holds the answer."""
-    query = select(table.c.id).where(*_children(db, visitor, parent, layer)).order_by(table.c.sort_title, table.c.id)
-    stored = list(db.execute(query).scalars())
+    stored = list(each_stored_child_id(db, visitor, parent, layer))
     return [*distributions.derived(db, parent), *stored] if layer == Layer.DISTRIBUTION else stored
+
+
+def each_stored_child_id(db: Reader, visitor: User | None, parent: Record, layer: str) -> Iterator[str]:
+    """Yield those of `child_ids` that have a row, without holding them all. Read them while `db` is open."""
+    query = select(table.c.id).where(*_children(db, visitor, parent, layer)).order_by(table.c.sort_title, table.c.id)
+    # Only these can be many, and a cursor on PostgreSQL's side costs further round trips.
+    is_open_ended = parent.layer != Layer.DATASET
+    return iter(db.execute(query.execution_options(yield_per=5000) if is_open_ended else query).scalars())
 
 
 def children(

@@ -142,11 +142,16 @@ class Documents:
         return record.origin == Origin.HARVESTED or harvested.is_harvested(self.db, record)
 
     def _children(self, visitor: User | None, record: Record, layer: str) -> list[NamedNode]:
-        start, found = urls.iri(self.hub, layer, ""), browsing.child_ids(self.db, visitor, record, layer)
+        start = urls.iri(self.hub, layer, "")
+        return [NamedNode(start + each) for each in self.child_ids(visitor, record, layer)]
+
+    def child_ids(self, visitor: User | None, record: Record, layer: str) -> list[str]:
+        """List the children of one layer that the record's document links."""
+        found = browsing.child_ids(self.db, visitor, record, layer)
         if layer == Layer.DISTRIBUTION and record.collection_id is not None and self.refuses_empty_files:
             empty = {key for key, each in distributions.derived(self.db, record).items() if each.size == 0}
             found = [each for each in found if each not in empty]
-        return [NamedNode(start + each) for each in found]
+        return found
 
     def _from_publication(self, record: Record, own: Graph, subject: NamedNode) -> Graph:
         """Add what the publication states of each of its distributions, and return that."""

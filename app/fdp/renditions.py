@@ -10,7 +10,7 @@ from app.accounts.user import User
 from app.catalog import records
 from app.catalog.record import Layer, Origin, Record
 from app.fdp import intake, layers
-from app.fdp.documents import Documents
+from app.fdp.large_documents import LargeDocuments, Streamed
 from app.fdp.model import current
 from app.fdp.vocabulary import prefixes_in
 from app.store import site_settings
@@ -26,7 +26,7 @@ _OVERHEAD_BYTES = 3000
 
 
 class Rendition(NamedTuple):
-    body: bytes
+    body: bytes | Streamed
     etag: str
     links: str
 
@@ -50,12 +50,17 @@ class _Cache:
     def put(self, name: Hashable, version: Hashable, rendition: Rendition) -> None:
         with self._lock:
             if replaced := self._entries.pop(name, None):
-                self._room += len(replaced[1].body) + _OVERHEAD_BYTES
+                self._room += _cost(replaced[1])
             self._entries[name] = (version, rendition)
-            self._room -= len(rendition.body) + _OVERHEAD_BYTES
+            self._room -= _cost(rendition)
             while self._room < 0:
                 _, (_, dropped) = self._entries.popitem(last=False)
-                self._room += len(dropped.body) + _OVERHEAD_BYTES
+                self._room += _cost(dropped)
+
+
+def _cost(rendition: Rendition) -> int:
+    assert isinstance(rendition.body, bytes), "a stream is not kept"
+    return len(rendition.body) + _OVERHEAD_BYTES
 
 
 @per_hub
@@ -73,9 +78,16 @@ def serialize(triples: Iterable[Triple], media_type: str) -> bytes:
     return rdf.serialize(listed, media_type, prefixes_in(listed))
 
 
-def document(db: Reader, visitor: User | None, record: Record, media_type: str) -> bytes:
+def written(documents: LargeDocuments, triples: Iterable[Triple], media_type: str) -> bytes | Streamed:
+    """Serialize what `documents` has described. A document with very many children comes as a stream."""
+    body = serialize(triples, media_type)
+    return documents.unabridged(body) if documents.is_abridged else body
+
+
+def document(db: Reader, visitor: User | None, record: Record, media_type: str) -> bytes | Streamed:
     """Serialize the record's whole document as the visitor may see it."""
-    return serialize(Documents(db).whole(visitor, record), media_type)
+    documents = LargeDocuments(db)
+    return written(documents, documents.whole(visitor, record), media_type)
 
 
 def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Callable[[Form], Rendition]) -> Rendition:
@@ -91,13 +103,19 @@ def of(db: Reader, visitor: User | None, record: Record, form: Form, render: Cal
     found = _cache(db.hub).get((record.id, form), version)
     if found is None:
         found = render(form)
-        _cache(db.hub).put((record.id, form), version, found)
+        if isinstance(found.body, bytes):
+            _cache(db.hub).put((record.id, form), version, found)
     return found
 
 
-def etag(record: Record, media_type: str, body: bytes) -> str:
+def etag(record: Record, media_type: str, body: bytes | Streamed) -> str:
     """Make the entity tag of one representation of a record."""
-    return f'"{edition(record)}-{digest(media_type.encode() + body)}"'
+    return f'"{edition(record)}-{digest_of(media_type, body)}"'
+
+
+def digest_of(media_type: str, body: bytes | Streamed) -> str:
+    """Hash one representation."""
+    return digest(media_type.encode() + (body if isinstance(body, bytes) else body.fingerprint))
 
 
 def edition(record: Record) -> str:

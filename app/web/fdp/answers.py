@@ -3,20 +3,24 @@
 import time
 from collections.abc import Iterable, Sequence
 from http import HTTPStatus
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgspec
 from litestar import Request, Response
+from litestar.response import Stream
 
 from app.accounts.user import User, require_admin
 from app.catalog.record import PARENT_LAYER
 from app.errors import DomainError, Forbidden
 from app.fdp import renditions
+from app.fdp.large_documents import LargeDocuments, Streamed
 from app.fdp.model import current
 from app.fdp.validation import Invalid
 from app.store.hub import Hub
 from app.web import auth
+from app.web.asgi import Scope
 from app.web.errors import Problem
+from app.web.fdp import front
 from app.web.negotiation import best_match, negotiate
 from app.web.pages import rendering
 from connectors import rdf
@@ -92,8 +96,12 @@ def json_body(body: bytes, kind: type[T]) -> T:
 
 
 def respond(
-    request: AnyRequest, body: bytes, media_type: str, headers: dict[str, str] | None = None, status: int = 200
-) -> Response[bytes]:
+    request: AnyRequest,
+    body: bytes | Streamed,
+    media_type: str,
+    headers: dict[str, str] | None = None,
+    status: int = 200,
+) -> Response[Any]:
     # fairdatapoint-client, which sends ?Accept=, takes no parameter on the type.
     plain = "Accept" in request.query_params or not media_type.startswith("text/")
     personal = "authorization" in request.headers or "cookie" in request.headers
@@ -105,8 +113,21 @@ def respond(
     }
     chosen = common | (headers or {})
     if status == 200 and "ETag" not in chosen:
-        chosen["ETag"] = f'"{renditions.digest(media_type.encode() + body)}"'
-    return Response(body, status_code=status, media_type=media_type, headers=chosen)
+        chosen["ETag"] = f'"{renditions.digest_of(media_type, body)}"'
+    if isinstance(body, bytes):
+        return Response(body, status_code=status, media_type=media_type, headers=chosen)
+    chosen["Content-Length"] = str(body.size)
+    if front.send_instead(cast(Scope, request.scope), body.chunks):
+        return Response(b"", status_code=status, media_type=media_type, headers=chosen)
+    return Stream(body.chunks, status_code=status, media_type=media_type, headers=chosen)
+
+
+def records_response(
+    request: AnyRequest, documents: LargeDocuments, triples: Iterable[Triple], headers: dict[str, str] | None = None
+) -> Response[Any]:
+    """Answer with records that `documents` has described, however many children they have."""
+    media_type = wanted_type(request)
+    return respond(request, renditions.written(documents, triples, media_type), media_type, headers)
 
 
 def rdf_response(

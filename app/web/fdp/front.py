@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from app.store.hub import Hub
 from app.web import auth, usage_counts
 from app.web.asgi import App, Message, Receive, Scope, Send
 from app.web.conditional import etag_matches
+from app.web.streams import Reply
 
 Headers = list[tuple[bytes, bytes]]
 
@@ -48,6 +50,7 @@ _METHODS = {
 class _View:
     record_id: str | None = None
     visitor: User | None = None
+    chunks: Iterator[bytes] | None = None
 
 
 class _Kept(NamedTuple):
@@ -63,6 +66,13 @@ def note_view(scope: Scope, record_id: str, visitor: User | None) -> None:
     """Say that the answer shows a record. It is then counted, and kept if it is for the public."""
     view = scope[_VIEW]
     view.record_id, view.visitor = record_id, visitor
+
+
+def send_instead(scope: Scope, chunks: Iterator[bytes]) -> bool:
+    """Give the answer to a GET or HEAD a body that is streamed and not kept. False for any other request."""
+    if view := scope.get(_VIEW):
+        view.chunks = chunks
+    return view is not None
 
 
 def allowed_methods(path: str) -> str:
@@ -113,9 +123,13 @@ class _Front:
         etag = dict(answer).get(b"etag", b"").decode()
         if status == 200 and view.record_id:
             self._count(scope, view.record_id, view.visitor)
-            if generation is not None and sum(map(len, key)) < _MAX_KEY_BYTES:
+            if generation is not None and view.chunks is None and sum(map(len, key)) < _MAX_KEY_BYTES:
                 self._keep(key, _Kept(generation, time.monotonic() + _KEPT_SECONDS, view.record_id, etag, answer, body))
-        return await _answer(scope, send, 304 if status == 200 and _is_known(scope, etag) else status, answer, body)
+        status = 304 if status == 200 and _is_known(scope, etag) else status
+        if view.chunks and status == 200:
+            reply = Reply(status, view.chunks, {name.decode(): value.decode() for name, value in answer})
+            return await reply(scope, receive, send)
+        return await _answer(scope, send, status, answer, body)
 
     async def _ask(self, scope: Scope, receive: Receive) -> tuple[int, Headers, bytes]:
         messages: list[Message] = []

@@ -13,11 +13,12 @@ from app.catalog.record import ROOT_ID, Layer, Record
 from app.errors import NotFound
 from app.fdp import navigation
 from app.fdp.documents import Documents
+from app.fdp.large_documents import LargeDocuments
 from app.fdp.model import current
 from app.store.hub import Hub
 from app.web.api.bodies import Body
 from app.web.dependencies import TheHub, Visitor
-from app.web.fdp.answers import AnyRequest, layer_named, rdf_response
+from app.web.fdp.answers import AnyRequest, layer_named, records_response
 from app.web.fdp.members import Member, member_body
 from app.web.paging import PageSize
 from connectors.rdf import Triple
@@ -81,13 +82,13 @@ def read_expanded(
 ) -> Response[bytes]:
     """The record with the descriptions of its ancestors."""
     with hub.read() as db:
-        documents = Documents(db)
+        documents = LargeDocuments(db)
         record, *above = navigation.lineage(
             db, visitor, browsing.find(db, visitor, current.of(db).named(layer).layer, record_id)
         )
         parts: list[Iterable[Triple]] = [documents.whole(visitor, record), *map(documents.description, above)]
         parts += map(documents.links_from_parent, (record, *above))
-        return rdf_response(request, dict.fromkeys(chain(*parts)))
+        return records_response(request, documents, dict.fromkeys(chain(*parts)))
 
 
 def _meta(hub: Hub, visitor: User | None, layer: str, record_id: str) -> Meta:
@@ -113,7 +114,7 @@ def _page(
     request: AnyRequest, hub: Hub, visitor: User | None, parent_key: tuple[str, str], child: str, number: int, size: int
 ) -> Response[bytes]:
     with hub.read() as db:
-        documents = Documents(db)
+        documents = LargeDocuments(db)
         if documents.model.named(child).layer not in documents.model.types[parent_key[0]].children:
             raise NotFound(f"A {parent_key[0]} holds no {child}.")
         parent = browsing.find(db, visitor, *parent_key)
@@ -123,7 +124,7 @@ def _page(
         targets = {"first": 0, "last": last, "prev": min(number - 1, last), "next": number + 1}
         start = f"{urls.iri_of(hub, parent)}/page/{child}"
         links = (f'<{start}?page={at}&size={size}>; rel="{rel}"' for rel, at in targets.items() if 0 <= at <= last)
-        return rdf_response(request, dict.fromkeys(triples), {"Link": ", ".join(links)})
+        return records_response(request, documents, dict.fromkeys(triples), {"Link": ", ".join(links)})
 
 
 handlers = [read_root_meta, read_meta, read_root_page, read_page, read_expanded]

@@ -9,7 +9,7 @@ from app.accounts.user import User
 from app.catalog import urls
 from app.catalog.record import ROOT_ID, Layer, Record, State
 from app.fdp import renditions, writing
-from app.fdp.documents import Documents
+from app.fdp.large_documents import LargeDocuments
 from app.fdp.model import current
 from app.fdp.writing import Expected, Sent
 from app.store.hub import Hub
@@ -91,10 +91,10 @@ def _expected(request: AnyRequest) -> Expected:
 def _stored(request: AnyRequest, hub: Hub, user: User, record: Record, status: int) -> Response[bytes]:
     media_type = syntax_or_turtle(request)
     with hub.read() as db:
-        documents = Documents(db)
+        documents = LargeDocuments(db)
         description = documents.description(record)
         triples = description if status == 201 else documents.with_children(user, record, description)
-        body = renditions.serialize(triples, media_type)
+        body = renditions.written(documents, triples, media_type)
     headers = {
         "ETag": renditions.etag(record, media_type, body),
         "Location" if status == 201 else "Content-Location": urls.iri_of(hub, record),
