@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
 
 from app.catalog import cascade, citation_url, placement, records, versions
+from app.catalog import side_by_side
 from app.catalog.record import (
     INSTRUMENT,
     ROOT_ID,
@@ -41,7 +42,6 @@ _HAS_SOMETHING_TO_ERASE = (table.c.description != _ERASED["description"]) | (tab
 _UPDATE = update(table).where(table.c.number == bindparam("stored_number"))
 _UPDATE_ONE = PreparedChange(_UPDATE)
 _ADD_MEMBER = PreparedChange(insert(table_of(RecordMember)))
-_LAST_NUMBER = Prepared(select(func.coalesce(func.max(table.c.number), 0)))
 _child = table.alias("child")
 _HAVING_CHILDREN = Prepared(
     select(table.c.id).where(among(table.c.id, "ids"), select(_child).where(_child.c.parent_id == table.c.id).exists())
@@ -122,12 +122,13 @@ def write(
     if not changes:
         return []
     parent = parent and records.get(tx, parent.id)
-    first_free = _LAST_NUMBER.all(tx)[0][0] + 1
+    first_free = side_by_side.first_free_number(tx, len(changes)) if any(old is None for old, _ in changes) else 0
     datasets = datasets or [new.dataset for _, new in changes]
     written = [
         (old, _completed(tx, parent, old, new, first_free + at, _sort_title(datasets[at])))
         for at, (old, new) in enumerate(changes)
     ]
+    side_by_side.require_in_scope(tx, (each for pair in written for each in pair if each))
     insert_rows(tx, table, Record._fields, [new for old, new in written if old is None])
     replaced = [_changeable(new) for old, new in written if old]
     if len(replaced) == 1:
@@ -248,10 +249,14 @@ def _renew_ancestors(tx: Transaction, changes: Sequence[Change]) -> tuple[str, .
     touched = [each for pair in changes for each in pair if each]
     above = {ancestor for each in touched for ancestor in (each.parent_id, each.catalog_id, ROOT_ID) if ancestor}
     ancestor_ids = sorted(above - {each.id for each in touched})
-    if not any(each.public for each in touched):
-        _RENEW.run(tx, ids=ancestor_ids)
+    is_public, renewed_now = any(each.public for each in touched), ancestor_ids
+    if tx.scope.is_parallel:
+        renewed_now = [each for each in ancestor_ids if each != ROOT_ID]
+        side_by_side.renew_root_at_commit(tx, [*renewed_now, *(new.id for _, new in changes)], is_public=is_public)
+    if not is_public:
+        _RENEW.run(tx, ids=renewed_now)
     else:
-        _RENEW.run(tx, ids=ancestor_ids, modified_at=tx.now)
+        _RENEW.run(tx, ids=renewed_now, modified_at=tx.now)
         if touched[0].layer in (Layer.DISTRIBUTION, Layer.DATA_RECORD):
             _REDATE_DATASETS.run(tx, ids=ancestor_ids, datestamp=_seconds(tx))
     return tuple(ancestor_ids)

@@ -10,6 +10,7 @@ from sqlalchemy import select
 
 from app.accounts.user import User
 from app.catalog import browsing, permissions, records, review_hooks, saving, urls
+from app.catalog import side_by_side
 from app.catalog.record import ROOT_ID, Layer, Origin, Record, State
 from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
@@ -52,14 +53,17 @@ def add(
     with hub.read() as db:
         draft = unsaved(db, user, layer, record_id, parent_id)
         fields = _accepted(Documents(db), user, draft, graph, whole=whole)
-    with hub.write(user) as tx:
-        dataset = Dataset.from_json(fields.pop("description"))
+    dataset = Dataset.from_json(fields.pop("description"))
+
+    def store(tx: Transaction) -> Record:
         parent = _parent(tx, user, layer, parent_id)
         record = saving.create(
             tx, layer, parent, dataset, origin=Origin.WRITTEN, owner_id=user.id, id=record_id, **fields
         )
         tx.audit("RECORD_CREATE", record=record.id, layer=str(layer))
-    return record
+        return record
+
+    return hub.write_in(side_by_side.scope_of(hub, parent_id), user, store)
 
 
 def unsaved(db: Reader, user: User, layer: str, record_id: str, parent_id: str | None) -> Record:

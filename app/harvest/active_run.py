@@ -7,7 +7,8 @@ from app.harvest.mapping import Context
 from app.harvest.runs import Status
 from app.harvest.tables import Run, Source
 from app.harvest.unused_values import Sampler
-from app.store import jobs
+from app.catalog import side_by_side
+from app.store import jobs, scopes
 from app.store.hub import Hub
 from app.store.secret_columns import require_readable
 from app.store.transaction import Transaction
@@ -16,6 +17,8 @@ from connectors.formats.accounting import Unused
 from connectors.retry import Patience
 
 MAX_WARNINGS = 50
+# Each row of these belongs to one source.
+_OWN_TABLES = ("harvest_run", "harvest_failure", "harvest_seen", "harvest_set_aside", "harvest_ancestry")
 
 
 class Superseded(Exception):
@@ -39,10 +42,14 @@ class ActiveRun(Context):
         self._warnings: list[str] = []
 
     @contextmanager
-    def step(self) -> Iterator[tuple[Transaction, Run]]:
-        """A transaction in which records, counts and position move together."""
+    def step(self, *, beside_others: bool = False) -> Iterator[tuple[Transaction, Run]]:
+        """A transaction in which records, counts and position move together.
+
+        One `beside_others` locks only the source's catalog, and may raise `OutOfScope`.
+        """
         self._pause(0)
-        with self.hub.write(None) as tx:
+        scope = scopes.catalog(self.source.id, (*side_by_side.TABLES, *_OWN_TABLES))
+        with self.hub.write(None, scope) if beside_others else self.hub.write(None) as tx:
             run = self._ours(tx.get(Run, self.run.id))
             yield tx, run
             if self._warnings:

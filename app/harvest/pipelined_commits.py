@@ -3,10 +3,12 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext, suppress
 from typing import Self
 
 from app.harvest.active_run import ActiveRun
 from app.harvest.tables import Run
+from app.store.scopes import OutOfScope
 from app.store.transaction import Transaction
 
 Work = Callable[[Transaction, Run], object]
@@ -45,7 +47,12 @@ class OverlappingSteps:
 
     def _step(self, handed: list[Work], done: threading.Event) -> None:
         """The work comes in a list to be taken out of, so that its page is freed before the next one is mapped."""
-        with self._active.step() as (tx, run):
-            handed.pop()(tx, run)
-            tx.flush()
-            done.set()
+        for beside_others in (True, False):
+            with suppress(OutOfScope) if beside_others else nullcontext():
+                with self._active.step(beside_others=beside_others) as (tx, run):
+                    handed[0](tx, run)
+                    tx.flush()
+                    tx.require_in_scope()
+                    handed.clear()
+                    done.set()
+                return

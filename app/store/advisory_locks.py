@@ -42,6 +42,11 @@ class HeldLocks:
             self._call([_call_for(lock)])
             self._held.add(lock)
 
+    def try_take(self, lock: Lock) -> bool:
+        """Take a further lock for itself if that is free, and tell whether it was."""
+        asked = self._connection.exec_driver_sql("SELECT pg_try_advisory_xact_lock(%s::bigint)", (lock.key,))
+        return bool(asked.scalar())
+
     def leave_scope(self, why: str) -> None:
         """Go on alone where that cannot deadlock, and raise `OutOfScope` elsewhere."""
         if self.scope.is_parallel:

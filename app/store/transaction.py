@@ -136,6 +136,10 @@ class Transaction(Reader):
         if not self.on_sqlite:
             advisory_locks.held_by(self.connection).take(lock)
 
+    def try_lock(self, lock: Lock) -> bool:
+        """Take the lock unless a writer of another scope holds it, and tell whether that was done."""
+        return self.on_sqlite or advisory_locks.held_by(self.connection).try_take(lock)
+
     def leave_scope(self, why: str) -> None:
         """Say that what follows must not run beside other writers. See `Hub.write_in`."""
         if not self.on_sqlite:
@@ -145,10 +149,14 @@ class Transaction(Reader):
         """Run `action` last, and in commit order. It is for rows that all scopes change, and must be brief."""
         self._last_steps.append(action)
 
-    def finish(self) -> None:
-        self.flush()
+    def require_in_scope(self) -> None:
+        """Raise `OutOfScope` if it has gone beyond its scope, even though that error was caught."""
         if not self.on_sqlite:
             advisory_locks.held_by(self.connection).require_kept()
+
+    def finish(self) -> None:
+        self.flush()
+        self.require_in_scope()
         for action in self._last_steps:
             self.lock(COMMIT)
             action()
