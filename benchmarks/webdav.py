@@ -31,11 +31,11 @@ _ALLPROP = ALLPROP.replace("<propfind>", '<propfind xmlns="DAV:">').encode()
 class Client:
     """One connection and little else, so that the time measured is the server's."""
 
-    def __init__(self, url: str, person: Person) -> None:
+    def __init__(self, url: str, person: Person | None) -> None:
         parts = urlsplit(url)
         self._port, self.root = parts.port, parts.path
-        credentials = base64.b64encode(f"{person.username}:{person.password}".encode()).decode()
-        self._headers = {"Authorization": f"Basic {credentials}"}
+        credentials = person and base64.b64encode(f"{person.username}:{person.password}".encode()).decode()
+        self._headers = {"Authorization": f"Basic {credentials}"} if credentials else {}
 
     def __getstate__(self) -> dict[str, object]:
         """Another process makes its own connection."""
@@ -121,8 +121,8 @@ def _workloads(hub: HubProcess, person: Person, scale: float) -> Iterator[Worklo
         yield Workload(f"{number:,} PUTs of 4 KB, {CLIENTS} clients", 1, put)
         yield Workload(f"{number:,} GETs of 4 KB, {CLIENTS} clients", 1.2, get)
     yield _listing("small1", number)
-    yield Workload(f"PUT of {megabytes:,} MB", 1, partial(_upload, megabytes=megabytes))
-    yield Workload(f"GET of {megabytes:,} MB", 3, partial(_download, megabytes=megabytes))
+    yield Workload(f"PUT of {megabytes:,} MB and its first GET", 1, partial(_up_and_down, megabytes=megabytes))
+    yield Workload(f"GET of {megabytes:,} MB again, verified", 2, partial(_download, megabytes=megabytes))
     fill(hub, person.username, {"data/many": many, "data/few": 10})
     yield _listing("many", many)._replace(rounds=3)
 
@@ -179,6 +179,11 @@ def _upload(client: Client, megabytes: int) -> None:
 
 def _download(client: Client, megabytes: int) -> None:
     assert client.send("GET", "large.bin") == megabytes * MB
+
+
+def _up_and_down(client: Client, megabytes: int) -> None:
+    _upload(client, megabytes)
+    _download(client, megabytes)
 
 
 def _listing(directory: str, entries: int) -> Workload:

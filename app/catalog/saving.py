@@ -3,10 +3,9 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, case, delete, func, insert, select, true, update
+from sqlalchemy import ColumnElement, bindparam, case, delete, insert, select, true, update
 
-from app.catalog import cascade, citation_url, placement, records, versions
-from app.catalog import side_by_side
+from app.catalog import cascade, citation_url, placement, records, side_by_side, versions
 from app.catalog.record import (
     INSTRUMENT,
     ROOT_ID,

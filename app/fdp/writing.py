@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, permissions, records, review_hooks, saving, urls
-from app.catalog import side_by_side
+from app.catalog import browsing, permissions, records, review_hooks, saving, side_by_side, urls
 from app.catalog.record import ROOT_ID, Layer, Origin, Record, State
 from app.catalog.records import LIVE, table
 from app.errors import Conflict, DomainError, Forbidden, PreconditionFailed
@@ -166,10 +165,10 @@ def _accepted(documents: Documents, user: User, record: Record, graph: Graph, *,
 
 
 def _store(
-    hub: Hub, user: User, record: Record, expected: Expected, parent_id: str | None, fields: dict[str, Any]
+    hub: Hub, user: User, read: Record, expected: Expected, parent_id: str | None, fields: dict[str, Any]
 ) -> Record:
-    with hub.write(user) as tx:
-        record = editable(tx, user, record.layer, record.id, expected)
+    def store(tx: Transaction) -> Record:
+        record = editable(tx, user, read.layer, read.id, expected)
         if fields.get("provenance") == INCOMPLETE and (
             record.state == State.PUBLISHED or review_hooks.is_waiting(tx, record)
         ):
@@ -180,7 +179,9 @@ def _store(
             review_hooks.admit(tx, user, record, parent, State(record.state))
         record = saving.change(tx, record, parent=parent, **fields)
         tx.audit("RECORD_UPDATE", record=record.id, layer=record.layer)
-    return record
+        return record
+
+    return hub.write_in(side_by_side.scope_of(hub, read.id), user, store)
 
 
 def _parent(db: Reader, user: User, layer: str, parent_id: str | None) -> Record:

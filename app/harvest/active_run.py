@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from app.catalog import side_by_side
 from app.harvest.mapping import Context
 from app.harvest.runs import Status
 from app.harvest.tables import Run, Source
 from app.harvest.unused_values import Sampler
-from app.catalog import side_by_side
 from app.store import jobs, scopes
 from app.store.hub import Hub
 from app.store.secret_columns import require_readable
@@ -18,7 +18,7 @@ from connectors.retry import Patience
 
 MAX_WARNINGS = 50
 # Each row of these belongs to one source.
-_OWN_TABLES = ("harvest_run", "harvest_failure", "harvest_seen", "harvest_set_aside", "harvest_ancestry")
+_OWN_TABLES = ("harvest_run", "harvest_failure", "harvest_seen", "harvest_set_aside")
 
 
 class Superseded(Exception):

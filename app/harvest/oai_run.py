@@ -124,10 +124,13 @@ class _Harvester:
     def _store(self, page: Page, store: Work, tx: Transaction, run: Run) -> None:
         plan = self._plan
         self._active.warn(*page.warnings)
+        store(tx, run)
+        # The plan moves only now, since a step that goes beyond its scope is taken again.
+        tx.flush()
+        tx.require_in_scope()
         plan.token, plan.complete = page.token, plan.complete and not page.ended_early
         plan.sets_done += page.token is None
         self._count(page)
-        store(tx, run)
         self._save_plan(run)
 
     def _count(self, page: Page) -> None:

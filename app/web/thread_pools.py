@@ -4,6 +4,8 @@ A request beyond its pool's size waits in that pool's queue, where it holds no t
 """
 
 import re
+import sys
+import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
@@ -50,6 +52,10 @@ _ROUTES = (
 )
 _ROUTE = re.compile("|".join(rf"/+({paths})(?:/|$)" for paths, *_ in _ROUTES))
 
+_SHORT_TURN_SECONDS, _USUAL_TURN_SECONDS = 0.0001, sys.getswitchinterval()
+
+_counting = threading.Lock()
+_computing: set[int] = set()
 _kind: ContextVar[str] = ContextVar("kind of request", default="reads")
 
 
@@ -83,7 +89,26 @@ class _OfTheRequest(ThreadPoolExecutor):
     """Litestar takes one executor for all its handlers. This one passes each on."""
 
     def submit(self, work: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
+        if _kind.get() == "metadata-writes":
+            return pool().submit(_giving_way, work, *arguments, **named)
         return pool().submit(work, *arguments, **named)
+
+
+def _giving_way(work: Callable[..., T], /, *arguments: Any, **named: Any) -> T:
+    """Run work that may compute for minutes, and have Python switch threads sooner meanwhile.
+
+    A read gives up the interpreter at each query, and would wait 5 ms to get it back every time.
+    """
+    with _counting:
+        _computing.add(thread := threading.get_ident())
+        sys.setswitchinterval(_SHORT_TURN_SECONDS)
+    try:
+        return work(*arguments, **named)
+    finally:
+        with _counting:
+            _computing.remove(thread)
+            if not _computing:
+                sys.setswitchinterval(_USUAL_TURN_SECONDS)
 
 
 # On import, since Litestar refuses this inside a running event loop.

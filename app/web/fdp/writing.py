@@ -6,7 +6,7 @@ from litestar import Response, delete, post, put
 from litestar.params import FromPath, RawBody
 
 from app.accounts.user import User
-from app.catalog import urls
+from app.catalog import side_by_side, urls
 from app.catalog.record import ROOT_ID, Layer, Record, State
 from app.fdp import renditions, writing
 from app.fdp.large_documents import LargeDocuments
@@ -66,8 +66,8 @@ def set_root_state(request: AnyRequest, hub: TheHub, body: RawBody) -> Response[
 
 def _set_state(request: AnyRequest, hub: Hub, layer: str, record_id: str, body: bytes) -> Response[StateChange]:
     user, change = writer(hub, request), json_body(body, StateChange)
-    with hub.write(user) as tx:
-        reached = writing.set_state(tx, user, layer, record_id, State(change.current.lower())).state
+    scope, state = side_by_side.scope_of(hub, record_id), State(change.current.lower())
+    reached = hub.write_in(scope, user, lambda tx: writing.set_state(tx, user, layer, record_id, state)).state
     return Response(change) if reached == change.current.lower() else Response(StateChange("DRAFT"), status_code=202)
 
 
