@@ -20,6 +20,8 @@ x-settings: &settings
   FAIRHAVEN_PUBLIC_URL: ${PUBLIC_URL:-http://127.0.0.1:8080}
   FAIRHAVEN_DATABASE_URL: postgresql://fairhaven@database/fairhaven
   PGPASSWORD: ${DATABASE_PASSWORD:?Set DATABASE_PASSWORD in deploy/.env}
+  FAIRHAVEN_SECRET_KEY: ${SECRET_KEY:-}
+  FAIRHAVEN_FORMER_SECRET_KEYS: ${FORMER_SECRET_KEYS:-}
   FAIRHAVEN_BLOB_URL: s3://fairhaven/blobs
   FAIRHAVEN_VAULT_URL: s3://fairhaven/vault
   FAIRHAVEN_SPARQL_URL: http://sparql:7878/query

@@ -13,6 +13,8 @@ from app.cli import main
 from app.preservation.vault import replica
 from app.store.log import snapshots
 from connectors.ocfl.local import LocalStorage
+from connectors.ocfl.s3 import S3Storage
+from connectors.ocfl.storage import chunks_of
 from tests.support import metadata, postgres, preserving, views
 from tests.support.bags import require_valid_ocfl
 from tests.support.files import below, move, names, new_collection, publish_data, put
@@ -232,3 +234,25 @@ def test_an_archived_object_of_its_own_becomes_a_tombstone(new_site):
     assert site.files_with(MARKER) == []
     assert "Personal data" in ok(site.admin.get(f"/vault/{object_id}/files/data/TAKEN-DOWN.txt")).text
     require_sound(site)
+
+
+def test_it_goes_from_blobs_vault_and_replica_on_s3(new_site, s3):
+    site = new_site(blob_url=f"{s3}/blobs", vault_url=f"{s3}/vault", replica_url=f"{s3}/replica")
+    owner, bucket = site.new_user(), S3Storage.at(s3)
+    dataset = publish(owner, site.new_workspace(owner), {f"{MARKER}.txt": CONTENT, "counts.csv": b"1,2"})
+    archive_url = archive(site, owner, dataset)
+
+    def places_with_marker():
+        stored = ((key, b"".join(chunks_of(bucket, key))) for key in bucket.files(""))
+        return {key.partition("/")[0] for key, content in stored if MARKER.encode() in key.encode() + content}
+
+    assert places_with_marker() == {"blobs", "vault", "replica"}
+
+    done = report(site, confirm(site, below(dataset.collection, f"{MARKER}.txt"), shortenLog=True))
+
+    assert (done["error"], places_with_marker(), site.files_with(MARKER)) == (None, set(), [])
+    assert ok(site.anonymous.get(f"{archive_url}/files/data/counts.csv")).content == b"1,2"
+    assert ">deletion<" in ok(site.anonymous.get(f"{archive_url}/premis.xml")).text
+    ok(site.admin.post("/api/vault/audits"))
+    site.run_jobs()
+    assert ok(site.admin.get("/api/vault/findings")).json() == []
