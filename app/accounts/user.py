@@ -50,7 +50,7 @@ class UserRegistered(Event, frozen=True):
 
 def require_steward(user: User) -> None:
     if not user.can_steward:
-        raise Forbidden("Only a steward or an administrator may do this.")
+        raise Forbidden("Only an administrator or a steward may do this.")
 
 
 def require_admin(user: User) -> None:
