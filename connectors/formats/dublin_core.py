@@ -127,10 +127,14 @@ def _read(record: Element) -> Dataset:
 
 
 def _add_dates(dataset: Dataset, fields: _Fields) -> None:
+    texts = fields.texts("date")
+    if len(texts) == 1 and dates.iso_date(texts[0]) and DATE_TYPES.keys().isdisjoint(fields.found):
+        dataset.dates = [Date(texts[0], "Issued")]  # as in most records
+        return
     stated = [
         Date(text, DATE_TYPES[name]) for name in fields.found if name in DATE_TYPES for text in fields.texts(name)
     ]
-    unqualified = [*map(_unqualified_date, fields.texts("date"))]
+    unqualified = [*map(_unqualified_date, texts)]
     candidates = [each for each in unqualified if each.type == "Other" and dates.year_in(each.value)]
     stated += unqualified
     if candidates and not any(each.type == "Issued" for each in stated):

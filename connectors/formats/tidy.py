@@ -72,16 +72,22 @@ def tidy(dataset: Dataset) -> Dataset:
         version=line(dataset.version),
         community=line(dataset.community),
         distributions=_each(tidy_distribution, dataset.distributions),
-        related_items=_each(_related_item, dataset.related_items),
-        other_publishers=_each(_organisation, dataset.other_publishers),
-        other_types=_each(line, dataset.other_types),
-        dates_in_words=_each(_date_in_words, dataset.dates_in_words),
-        other_rights=_each(_rights_statement, dataset.other_rights),
-        spellings={key: text for key, written in dataset.spellings.items() if (text := line(written))},
         datacite_version=line(dataset.datacite_version),
     )
+    _add_rare_parts(result, dataset)
     result.year = _year(dataset.year) or dates.year_in(dates.date_of(result, "Issued"))
     return result
+
+
+def _add_rare_parts(result: Dataset, given: Dataset) -> None:
+    if given.related_items or given.other_publishers or given.other_types or given.dates_in_words or given.other_rights:
+        result.related_items = _each(_related_item, given.related_items)
+        result.other_publishers = _each(_organisation, given.other_publishers)
+        result.other_types = _each(line, given.other_types)
+        result.dates_in_words = _each(_date_in_words, given.dates_in_words)
+        result.other_rights = _each(_rights_statement, given.other_rights)
+    if given.spellings:
+        result.spellings = {key: text for key, written in given.spellings.items() if (text := line(written))}
 
 
 def media_type(text: str | None) -> str | None:
@@ -181,7 +187,8 @@ def _date_in_words(each: Date) -> Date | None:
 
 def _subject(each: Subject) -> Subject | None:
     uri = identifiers.uri(each.uri) if each.uri else None
-    scheme_uri, code = identifiers.reference(each.scheme_uri), identifiers.reference(each.code)
+    scheme_uri = identifiers.reference(each.scheme_uri) if each.scheme_uri else None
+    code = identifiers.reference(each.code) if each.code else None
     text = line(each.text) or uri or code
     return Subject(text, language(each.lang), line(each.scheme), uri, scheme_uri, code) if text else None
 

@@ -45,10 +45,10 @@ class _Open:
 
 def without_html(text: str) -> str:
     """Turn an HTML fragment into text, even one that was escaped twice. Mere angle brackets are left alone."""
+    if "<" not in text and "&" not in text:
+        return text
     for _ in range(_MOST_ESCAPINGS):
         if "<" in text:
-            return _as_text(text) if _is_html(text) else text
-        if "&" not in text:
             break
         text = _decoded(text)
     return _as_text(text) if "<" in text and _is_html(text) else text
