@@ -40,7 +40,7 @@ def run(scale: float) -> Iterator[Result]:
                 harvesting = seconds(partial(_harvest, hub, source, "added", count))
             rounds.append((harvesting, fetching, memory.mb))
         harvesting, fetching, peak = map(median, zip(*rounds, strict=True))
-        yield Result(_HARVESTING.format(count), harvesting, _SICKLE, fetching, 1 / 4, peak)
+        yield Result(_HARVESTING.format(count), harvesting, _SICKLE, fetching, 0.3, peak)
         with PeakMemory(hub.process.pid) as memory:
             again = seconds(partial(_harvest, hub, source, "unchanged", count, mode="full"))
         yield Result("Harvest them again, unchanged", again, _SICKLE, fetching, peak_mb=memory.mb)

@@ -89,8 +89,9 @@ def test_a_lost_deposit_is_settled_and_a_refused_one_retried(own_hub, tab):
 def test_a_harvest_is_watched_to_its_end(tab):
     release = threading.Event()
     broken = harvesting.record("&lt;b&gt;broken", metadata="<other xmlns='urn:example'/>")
+    shelved = harvesting.dublin_core("first", "<holdings><location><shelf>Cellar, row 17</shelf></location></holdings>")
     answers = harvesting.scripted(
-        harvesting.page(harvesting.record("first"), token="more"),
+        harvesting.page(harvesting.record("first", metadata=shelved), token="more"),
         lambda _: release.wait(90) and harvesting.page(harvesting.record("second"), broken),
     )
     with serve(answers) as provider:
@@ -102,6 +103,7 @@ def test_a_harvest_is_watched_to_its_end(tab):
         release.set()
         sees(tab, "oai:x:<b>broken")
     expect(tab.locator(".figures")).to_contain_text("2Added")
+    expect(tab.get_by_role("row", name="holdings/")).to_contain_text("1 of 2")
     tab.check("manage-run")
     follow(tab, "Overview")
     sees(tab, "1 source whose last harvest was partial")
