@@ -129,6 +129,8 @@ class Follower:
         if self._writing:
             is_asked |= self._files.was_knocked()
             self._stop_writing_if_done()
+        if not (is_asked or self._scope is DATASETS or self._files.current()):
+            return
         generation = self._hub.database.generation()
         if not is_asked and generation is not None and generation == self._level_with:
             return
@@ -225,4 +227,4 @@ class Follower:
                 self._threads[name].start()
 
     def _is_stopping(self) -> bool:
-        return self._closed.is_set()
+        return self._closed.is_set() or self._hub.stopping.is_set()

@@ -105,13 +105,12 @@ class _Stems(dict[str, str]):
         self._room = _REMEMBERED if language == ENGLISH else _REMEMBERED // 4
 
     def __missing__(self, word: str) -> str:
+        if word.isdigit() and len(word) > 4:
+            return word  # mostly part of an identifier, which does not come again
         if len(self) >= self._room:
             self.clear()
-        if word.isdigit():
-            found = word
-        else:
-            with self._lock:
-                found = self._mark + (self._analyzer.analyze(word)[0] or word)
+        with self._lock:
+            found = word if word.isdigit() else self._mark + (self._analyzer.analyze(word)[0] or word)
         # One object for both saves memory, and a read of it at each later look-up.
         self[word] = word if found == word else found
         return found

@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from sqlalchemy import delete, update
 
@@ -171,7 +171,13 @@ DOIS = st.sampled_from([None, "10.5555/a", "10.5555/b", "10.5555/c"])
 STEP = st.tuples(st.sampled_from(["put", "put", "put", "remove", "hide", "ask"]), st.sampled_from("pqrs"), DOIS, DOIS)
 
 
-@settings(max_examples=12, suppress_health_check=list(HealthCheck))
+@settings(max_examples=8, suppress_health_check=list(HealthCheck))
+# A record changes its DOI, and its former twin is indexed again first.
+@example(
+    [("put", name, "10.5555/a", None) for name in "pq"]
+    + [("ask", "p", None, None), ("remove", "p", None, None)]
+    + [("put", name, None, None) for name in "rsq"]
+)
 @given(st.lists(STEP, min_size=6, max_size=12))
 def test_following_gives_what_building_anew_does(site, monkeypatch, steps):
     monkeypatch.setattr(writer, "BATCH", 2)
