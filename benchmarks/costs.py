@@ -138,6 +138,7 @@ def records(site: Site, count: int) -> None:
         return lambda: site.ask("GET", path, params=query)
 
     site.measure("A record", count, harvest)
+    site.measure("A record, into the search index", count, get("/api/datasets", facetSize="0"))
     site.measure("Per record: search without words, with facets", count, get("/api/datasets"))
     site.measure("Per record: search for the commonest word", count, get("/api/datasets", q=vocabulary[0]))
     site.measure("Per record: its catalog's document", count, get("/fdp/catalog/costs"))
