@@ -63,7 +63,7 @@ def scanner(folder: Path) -> Iterator[str | None]:
     if not (TOOLS / "clamav/bin/clamd").exists():
         yield None
         return
-    running = Scanner(folder)
+    running = Scanner(folder, max_bytes=100 * 2**20)  # clamd's own default
     try:
         yield running.start().url
     finally:
@@ -107,7 +107,9 @@ def archive(hub: HubProcess, dataset: Published) -> None:
 
 def slowly(condition: Callable[[], Any]) -> Any:
     """Wait for the condition, asking so seldom that it costs nothing."""
+    deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
+        assert time.monotonic() < deadline, "The hub did not finish."
         time.sleep(2)
     return result
 

@@ -14,13 +14,13 @@ MAX_BYTES = 2**20
 
 
 class Scanner:
-    def __init__(self, folder):
+    def __init__(self, folder, max_bytes=MAX_BYTES):
         self.program, self.folder, self.port, self.process = tool("clamd", folder="clamav"), folder, free_port(), None
         self.url = f"tcp://127.0.0.1:{self.port}"
         (folder / "signatures").mkdir(parents=True)
         (folder / "signatures/test.ndb").write_text(f"Test.Harmless:0:*:{MARK.hex()}\n")
         settings = {"Foreground": "yes", "TCPAddr": "127.0.0.1", "TCPSocket": self.port, "TemporaryDirectory": folder}
-        settings |= {"DatabaseDirectory": folder / "signatures", "StreamMaxLength": MAX_BYTES, "AlertExceedsMax": "yes"}
+        settings |= {"DatabaseDirectory": folder / "signatures", "StreamMaxLength": max_bytes, "AlertExceedsMax": "yes"}
         (folder / "clamd.conf").write_text("".join(f"{name} {value}\n" for name, value in settings.items()))
 
     def start(self):
