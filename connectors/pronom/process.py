@@ -1,4 +1,4 @@
-"""siegfried in a process of its own: it holds the interpreter lock while it reads, and never gives back its 80 MB."""
+"""siegfried in a process of its own: it holds the interpreter lock while it reads, and never gives back its 100 MB."""
 
 import json
 import os

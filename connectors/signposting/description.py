@@ -87,7 +87,7 @@ def describe(visit: Visit, signposts: Signposts, cite_as: str | None = None) -> 
             document = _fetch(visit, link)
             room.take(len(document.content))
             found.documents.append(document)
-            _fill_from_document(found, formats.read(document.content, document.media_type))
+            _fill_from_document(found, _read(document))
         except (RemoteError, FormatError) as error:
             found.notes.append(f"The description {link.href} was not used. {error}")
             outage = error if isinstance(error, RemoteUnavailable) else outage
@@ -131,6 +131,15 @@ def _fetch(visit: Visit, link: FoundLink) -> Document:
     media_type = wanted or served or "application/octet-stream"
     charset = f"; charset={response.charset_encoding}" if response.charset_encoding else ""
     return Document(_KNOWN_TYPES.get(media_type, "description"), media_type + charset, content)
+
+
+def _read(document: Document) -> Dataset:
+    try:
+        return formats.read(document.content, document.media_type)
+    except FormatError:
+        if file_facts.is_dataverse_export(document):  # no description, but used for its list of files
+            return Dataset()
+        raise
 
 
 def _fill_from_document(found: Description, read: Dataset) -> None:

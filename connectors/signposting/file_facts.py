@@ -58,6 +58,10 @@ def gather(items: list[FoundLink], documents: Iterable[Document]) -> tuple[dict[
     return dict(facts), remarks
 
 
+def is_dataverse_export(document: Document) -> bool:
+    return bare_type(document.media_type).endswith("json") and b'"dataFile"' in document.content
+
+
 def lack_folders(items: list[FoundLink], facts: dict[str, Facts]) -> bool:
     """Tell whether these are files of a Dataverse whose own export, the only one with their folders, was not read."""
     return any(_dataverse_id(each.href) for each in items) and not any(each.path for each in facts.values())

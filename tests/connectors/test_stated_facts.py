@@ -106,6 +106,12 @@ def test_a_dataverse_dataset_comes_with_its_folders_tables_and_originals(file_pi
     assert fetched == {"casts/salt.csv": TRUE, "casts/salt.tab": TABLE, "a/b/log.txt": b"1", "log.txt": b"2"}
 
 
+def test_dataverses_own_export_is_not_reported_as_unused(source, outbound, tmp_path):
+    page = dataverse.add_dataset(source, [DataFile("log.txt", b"1", "a")])
+
+    assert fetch_dataset(outbound, page, tmp_path).notes == []
+
+
 @pytest.mark.parametrize("change", [{"content": ALTERED}, {"table": TABLE + b"2\t30\n"}])
 def test_a_dataverse_file_that_is_not_as_listed_is_refused(change, source, fetch):
     page = dataverse.add_dataset(source, [file := DataFile("salt.csv", TRUE, table=TABLE)], file_pids=True)
