@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from app.repository.spellings import composed
 from connectors import rdf
 from tests.support import premis
 from tests.support.files import below, mkcol, new_collection, propfind, publish_data, put
@@ -35,8 +36,9 @@ def random_tree(chance):
     while len(tree) < 14:
         parent = chance.choice([path for path, content in tree.items() if content is None and len(path.encode()) < 700])
         name = "".join(chance.choices(PIECES, k=chance.randint(1, 2))).strip(" ")
-        if name not in (".", ".."):
-            tree.setdefault(f"{parent}/{name}".lstrip("/"), chance.choice([None, b"", chance.randbytes(9), b"same"]))
+        path = f"{parent}/{name}".lstrip("/")
+        if name not in (".", "..") and composed(path) not in map(composed, tree):
+            tree[path] = chance.choice([None, b"", chance.randbytes(9), b"same"])
     del tree[""]
     return tree
 
