@@ -136,7 +136,7 @@ def test_archiving_waits_for_the_scanner_and_records_what_it_skipped(hub, user, 
 
     export = ok(user.get(archived(user, request)["archiveUrl"] + "/premis.xml")).content
     [(_, outcome, detail)] = (each for each in premis.events(export) if each[0] == "virus check")
-    assert (outcome, detail.endswith("data/film.raw.")) == ("warning", True)
+    assert (outcome, detail.endswith("their size: film.raw.")) == ("warning", True)
 
 
 @pytest.mark.parametrize(
