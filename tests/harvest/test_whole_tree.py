@@ -69,8 +69,9 @@ def test_a_datasets_series_is_a_record_and_its_other_members_are_its_parts(harve
 
     assert counts(harvester.run(source)) == ("succeeded", {"added": 3})
 
-    node = served_as(harvester, harvester.records(source)[f"{server.url}/a"])
+    node = served_as(harvester, held := harvester.records(source)[f"{server.url}/a"])
     [sample] = node.all(ADMS.sample)
+    assert EX.sample.value in [each.identifier.value for each in held.dataset.related]
     assert (sample.text(DCAT.accessURL), sample.all(EX.table)[0].label) == (EX.sample.value, "Columns")
     assert (node.texts(DCAT.inSeries), node.all(DCAT.distribution)) == ([f"{server.url}/series"], [])
     assert counts(harvester.run(source)) == ("succeeded", {"unchanged": 3})

@@ -153,6 +153,9 @@ def _related(resource: Resource) -> list[Related]:
     ]
     qualified = (each for node in resource.all(DCAT.qualifiedRelation) for each in node.all(DCT.relation))
     found += [Related(known) for each in qualified if (known := _identifier(each, resource))]
+    for sample in resource.all(ADMS.sample):
+        if address := identifiers.url(sample.text(DCAT.downloadURL, DCAT.accessURL) or sample.own_iri(resource)):
+            found.append(Related(Identifier(address, "URL"), information=sample.label or "Sample"))
     typed = {each.identifier.value for each in found if each.relation}
     return [each for each in found if each.relation or each.identifier.value not in typed]
 
