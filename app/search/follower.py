@@ -103,7 +103,7 @@ class Follower:
 
     def _build(self) -> None:
         directory = self._files.begin()
-        new = Writer(self._hub, self._scope, directory, self._is_stopping)
+        new = Writer(self._hub, self._scope, directory, self._is_stopping, writer.BUILD_HEAP_BYTES)
         is_whole = False
         try:
             new.fill()

@@ -21,17 +21,20 @@ from connectors.memory import release_freed
 BATCH = 250
 # What is not committed yet is held in memory.
 RECORDS_PER_COMMIT = 50_000
-_HEAP_BYTES = 128_000_000
+# For building a whole index, and for following changes, which may go on beside a harvest.
+BUILD_HEAP_BYTES, _HEAP_BYTES = 128_000_000, 20_000_000
 
 
 class Writer:
     """Its maker holds the directory's write lock."""
 
-    def __init__(self, hub: Hub, scope: Scope, directory: Path, is_stopping: Callable[[], bool]) -> None:
+    def __init__(
+        self, hub: Hub, scope: Scope, directory: Path, is_stopping: Callable[[], bool], heap_bytes: int = _HEAP_BYTES
+    ) -> None:
         self._hub, self._scope, self.directory, self._is_stopping = hub, scope, directory, is_stopping
         # Opened anew, since an index notes at its opening which files are its own to remove.
         self._index = folder.open_index(directory)
-        self._writer = self._index.writer(_HEAP_BYTES, 1)
+        self._writer = self._index.writer(heap_bytes, 1)
 
     def fill(self) -> None:
         """Index every record, then what has changed meanwhile."""
