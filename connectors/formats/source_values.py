@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from connectors.xml import Element
 
 # No reader knows it, and it is neither a date, a number, an address nor a language.
-NONSENSE = "zqxzq"
+NONSENSE = "zq~zq"
 
 # These tie a document together or name its schema, and say nothing about the data.
 _PLUMBING = frozenset(

@@ -25,7 +25,7 @@ def of(dataset: Resource) -> Iterator[Value]:
             for at, each in enumerate(node.all(predicate)):
                 text = each.literal or (each.own_iri(dataset) if each.properties else each.iri)
                 if text and each.term != dataset.term:
-                    other = Literal(NONSENSE) if each.literal else NamedNode(f"{NONSENSE}:{NONSENSE}")
+                    other = Literal(NONSENSE) if each.literal else NamedNode(f"none:{NONSENSE}")
                     yield Value(here, text, partial(setitem, terms, at), each.term, other)
                 if each.properties and each.term not in reached and not each.is_a(*_OTHER_RECORDS):
                     reached.add(each.term)

@@ -10,6 +10,7 @@ _TAG = re.compile(
     r"([a-z]{2,3})(?:-([a-z]{4}))?(?:-([a-z]{2}|[0-9]{3}))?"
     r"((?:-[a-z0-9]{5,8}|-[0-9][a-z0-9]{3})*(?:-x(?:-[a-z0-9]{1,8})+)?)"
 )
+_NAME = re.compile(r"[\w' .-]+")
 _OWN_NAMES = {
     "deutsch": "de",
     "englisch": "en",
@@ -37,7 +38,8 @@ def language(text: str) -> str | None:
         shortest = code if len(code) == 2 else _shortest_code(code) or _shortest_code(code.title())
         parts = [shortest, script and script.title(), region and region.upper()]
         return "-".join(filter(None, parts)) + variants if shortest and shortest != "und" else None
-    return _OWN_NAMES.get(word) or _shortest_code(word.title())
+    # What cannot be a name is not worth loading the tables for.
+    return _OWN_NAMES.get(word) or (_shortest_code(word.title()) if _NAME.fullmatch(word) else None)
 
 
 @lru_cache(maxsize=1024)
