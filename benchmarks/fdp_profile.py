@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import pyshacl
+from rdflib import DCTERMS
 
 from benchmarks.harness import Result, main, medians, running_hub, scratch
-from tests.support.fdp import read
+from tests.support.fdp import children, read, values
 from tests.support.files import new_collection, publish_data
 from tests.support.hubs import HubProcess, ok
 from tests.support.outside import SAMPLES
@@ -15,7 +16,7 @@ from tests.support.profiles import release, shapes_in
 from tests.support.publishing import REQUIRED
 
 SHAPES = SAMPLES / "fdp" / "health-ri" / "fdp-shapes"
-ROUNDS, PUBLICATIONS = 3, 10
+ROUNDS, PUBLICATIONS = 5, 10
 _AGENT = 'foaf:mbox <mailto:desk@example.org> ; dct:identifier "1" ; foaf:homepage <https://example.org/>'
 _FIELDS = {
     **REQUIRED,
@@ -40,15 +41,22 @@ def under_the_profile(hub: HubProcess) -> Result:
         made = hub.admin.post("/api/publications/", json={"collection": waiting.pop(), **_FIELDS})
         return str(ok(made, 201).json()["iri"])
 
-    served, shapes = read(hub.anonymous, publish()), shapes_in([SHAPES / "Resource.ttl", SHAPES / "Dataset.ttl"])
+    dataset = publish()
+    catalog = values(read(hub.anonymous, dataset), dataset, DCTERMS.isPartOf)
+    kinds = {"Catalog": catalog, "Dataset": [dataset], "Distribution": children(hub.anonymous, dataset)}
+    served = [
+        (read(hub.anonymous, each), shapes_in([SHAPES / "Resource.ttl", SHAPES / f"{kind}.ttl"]))
+        for kind, iris in kinds.items()
+        for each in iris
+    ]
 
     def validate() -> None:
-        assert pyshacl.validate(served, shacl_graph=shapes)[0]
+        assert all(pyshacl.validate(graph, shacl_graph=shapes)[0] for graph, shapes in served)
 
     validate()
     ours, theirs = medians(partial(_repeat, publish), partial(_repeat, validate), rounds=ROUNDS)
     workload = f"Publish {PUBLICATIONS} collections under Health-RI's shapes"
-    return Result(workload, ours, "pyshacl on the datasets alone", theirs, 0.67)
+    return Result(workload, ours, "pyshacl on each one's 4 documents", theirs, 0.67)
 
 
 def _repeat(work: Callable[[], object]) -> None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import bindparam, func, select
 
 from app.accounts.user import User
 from app.catalog import permissions, urls
@@ -13,12 +13,26 @@ from app.errors import Forbidden, NotFound, Unauthenticated
 from app.repository import access, tree
 from app.repository.tree import Entry
 from app.store.hub import Hub, per_hub
+from app.store.prepared import Prepared
 from app.store.transaction import Reader
 from connectors.dataset import Access, Distribution
 from connectors.formats.tidy import media_type
 from connectors.formats.values import dates
 
 MAX_MEDIA_TYPES = 20
+
+_FILES = tree.ENTRIES.where(
+    tree.parents.c.collection_id == bindparam("collection_id"), tree.nodes.c.kind == tree.Kind.FILE.value, tree.LIVE
+)
+_files = _FILES.subquery().c
+_TOTALS = Prepared(select(func.count(), func.sum(_files.size)))
+_MEDIA_TYPES = Prepared(
+    select(_files.content_type)
+    .group_by(_files.content_type)
+    .order_by(func.count().desc(), _files.content_type)
+    .limit(MAX_MEDIA_TYPES)
+)
+_AN_EMPTY_ONE = Prepared(select(_files.size).where(_files.size == 0).limit(1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,31 +105,23 @@ def user_of(caller: Caller) -> User | None:
 
 def listing(db: Reader, record: Record, *, offset: int = 0, limit: int | None = None) -> Iterator[File]:
     """Yield a publication's files, folder by folder in name order. Read them while `db` is open."""
-    query = (
-        _files_of(record.collection_id or 0)
-        .order_by(tree.parents.c.path, tree.nodes.c.name)
-        .offset(offset)
-        .limit(limit)
-    )
-    return (_file(Entry._make(row)) for row in db.execute(query.execution_options(yield_per=2000)))
+    query = _FILES.order_by(tree.parents.c.path, tree.nodes.c.name).offset(offset).limit(limit)
+    rows = db.execute(query.execution_options(yield_per=2000), {"collection_id": record.collection_id or 0})
+    return (_file(Entry._make(row)) for row in rows)
 
 
 def media_types(db: Reader, collection_id: int) -> list[str]:
     """List the media types of a collection's files, the commonest first."""
-    kinds = _files_of(collection_id).subquery().c.content_type
-    found = db.execute(select(kinds).group_by(kinds).order_by(func.count().desc(), kinds).limit(MAX_MEDIA_TYPES))
-    return list(dict.fromkeys(map(_bare_type, found.scalars())))
+    return list(dict.fromkeys(_bare_type(row[0]) for row in _MEDIA_TYPES.all(db, collection_id=collection_id)))
 
 
 def totals(db: Reader, collection_id: int) -> Totals:
-    found = _files_of(collection_id).subquery()
-    row = db.execute(select(func.count().label("files"), func.sum(found.c.size).label("size"))).one()
-    return Totals(row.files, int(row.size or 0))
+    [(count, size)] = _TOTALS.all(db, collection_id=collection_id)
+    return Totals(count, int(size or 0))
 
 
 def has_empty_file(db: Reader, record: Record) -> bool:
-    found = _files_of(record.collection_id or 0).subquery()
-    return db.scalar(select(found.c.size).where(found.c.size == 0).limit(1)) is not None
+    return _AN_EMPTY_ONE.first(db, collection_id=record.collection_id or 0) is not None
 
 
 def at_path(db: Reader, record: Record, path: str) -> File | None:
@@ -135,11 +141,6 @@ def as_distribution(hub: Hub, record: Record, file: File) -> Distribution:
 
 def _bare_type(content_type: str | None) -> str:
     return media_type(content_type) or "application/octet-stream"
-
-
-def _files_of(collection_id: int) -> Select[Any]:
-    is_file = tree.nodes.c.kind == tree.Kind.FILE.value
-    return tree.ENTRIES.where(tree.parents.c.collection_id == collection_id, is_file, tree.LIVE)
 
 
 def _if_published(record: Record, entry: Entry | None) -> File | None:
