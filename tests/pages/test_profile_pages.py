@@ -315,3 +315,17 @@ def test_an_entry_of_the_index_is_shown_and_accepted(hub, steward):
     with steward.expect_navigation():
         steward.get_by_role("button", name="Accept").click()
     expect(steward.get_by_text("Harvested here")).to_be_visible()
+
+
+@pytest.mark.parametrize("odd", ["a\x00b", "\x1b", "<urn:a> .", "x" * 3000, "99999-13-01", "http://["])
+def test_odd_input_is_answered(hub, admin, catalog, odd):
+    new_collection(hub.admin, hub.new_workspace(), FILES, name=(name := unique("odd")))
+    routes = [f"/records/new?type=dataset&parent={catalog.rpartition('/')[2]}", f"/publications/new?collection={name}"]
+    for route in (*routes, "/manage/types/new", "/manage/schemas/new"):
+        shown = form_values(admin.read(route))
+        filled = {key: odd for key in shown if not shown[key][0].endswith(".")}
+        assert admin.post(route, data=shown | filled | {"step": "review"}).status_code < 500
+    asked = admin.get("/records/new", params={"type": "dataset", "parent": odd})
+    assert 400 <= asked.status_code < 500
+    for kind in (odd, f"dataset {SEA.habitat}", f"dataset {DCAT.inSeries}"):
+        assert hub.admin.post("/records/suggestions", json={"query": odd, "resourceType": kind}).status_code < 500
