@@ -1,5 +1,6 @@
 """A record's properties as its page shows them: with the profile's names, and with labels in place of addresses."""
 
+import re
 from typing import NamedTuple
 
 from app.accounts.user import User
@@ -17,6 +18,8 @@ _MAX_DEPTH, _MAX_VALUES = 3, 100
 # Every page has a place of its own for these.
 _SHOWN_ELSEWHERE = (DCT.title, DCT.description, DCAT.keyword, DCT.license, DCT.accessRights)
 _KEPT_BY_THE_HUB = (RDF.type, *layers.RECORD_KEEPING)
+_UNITS = ("year", "month", "day", "hour", "minute", "second")
+_DURATION = re.compile(r"P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
 _NAMES = (SKOS.prefLabel, RDFS.label, FOAF.name, VCARD.fn, DCT.title)
 
 
@@ -56,7 +59,7 @@ def of(documents: Documents, visitor: User | None, record: Record) -> dict[str, 
     sections: dict[Section, list[Row]] = {}
     for shape in wanted:
         if row := viewer.row(subject, shape, 0):
-            section = shape.section if shape.section and not shape.is_shipped else Section(LAST, "")
+            section = shape.section if shape.section and not shape.section.is_shipped else Section(LAST, "")
             sections.setdefault(section, []).append(row)
     return {section.name: sections[section] for section in sorted(sections)}
 
@@ -107,4 +110,7 @@ def _spelled(value: Literal) -> str:
     if value.datatype == XSD.dateTime:
         day, _, time = value.value.partition("T")
         return day if time in ("00:00:00Z", "23:59:59Z") else f"{day} {time.replace('Z', ' UTC')}"
+    if value.datatype == XSD.duration and (parts := _DURATION.fullmatch(value.value)):
+        counted = ((number, unit) for number, unit in zip(parts.groups(), _UNITS, strict=True) if number)
+        return ", ".join(f"{number} {unit}{'s' * (number != '1')}" for number, unit in counted) or value.value
     return value.value

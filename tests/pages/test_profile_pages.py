@@ -190,7 +190,7 @@ def test_the_publishing_form_follows_the_shapes_and_keeps_what_was_entered(hub, 
     iri = confirm(tab, "marine")
 
     tab.check("marine-dataset")
-    for each in ("Rough sea", "Mudflat", "Tern", "Years"):
+    for each in ("Rough sea", "Mudflat", "Tern", "Years", "30 minutes"):
         expect(tab.get_by_role("definition").get_by_text(each, exact=True).first).to_be_visible()
     graph = read(hub.anonymous, iri)
     assert_conforms(graph, shapes_in(MARINE))

@@ -18,6 +18,7 @@ class Section(NamedTuple):
 
     order: float
     name: str
+    is_shipped: bool = False
 
 
 @dataclass(eq=False)

@@ -122,7 +122,7 @@ class ShapeSet:
         shape.order, shape.defaults = self._order(node), values(node, SH.defaultValue)
         for group in values(node, SH.group)[:1]:
             name = self._text(group, RDFS.label) or self._text(group, SH.name)
-            shape.section = Section(self._order(group), name) if name else None
+            shape.section = Section(self._order(group), name, shape.is_shipped) if name else None
         shape.editor, shape.viewer = (
             next((each.value.removeprefix(DASH.iri) for each in values(node, DASH[name])), "")
             for name in ("editor", "viewer")

@@ -144,8 +144,8 @@ class ShapeForm:
         )
         by_name: dict[str, tuple[Section, list[Bound]]] = {}
         for each in bound:
-            own = None if headings and each.shape.is_shipped else each.shape.section
-            section = own or (required if each.is_required or each.shape.defaults else optional)
+            own, is_basic = each.shape.section, each.shape.min_count or each.shape.defaults or each.is_required
+            section = own if own and not (headings and own.is_shipped) else required if is_basic else optional
             by_name.setdefault(section.name, (section, []))[1].append(each)
         ordered = enumerate(sorted(by_name.values(), key=lambda each: each[0]))
         return [
