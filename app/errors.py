@@ -10,13 +10,14 @@ from connectors.errors import FormatError
 class DomainError(Exception):
     """The request cannot be carried out as it stands.
 
-    `field` names the input at fault, if one is, as the feature's function calls it (in snake case).
+    `field` names the input at fault, if one is, as the feature's function calls it (in snake case). Some answers have
+    always named it in their `details`, and it is then taken from there.
     """
 
     def __init__(self, message: str, details: Any = None, *, field: str | None = None) -> None:
         super().__init__(message)
         self.details = details
-        self.field = field
+        self.field = field or (details.get("field") if isinstance(details, dict) else None)
 
 
 class Unauthenticated(DomainError):

@@ -6,7 +6,6 @@ from urllib.parse import quote, unquote
 
 from fairhaven.connection import Connection
 from fairhaven.errors import Error
-from fairhaven.local_files import name_on_hub
 from fairhaven.results import Dataset, File
 
 Reference = Dataset | str
@@ -37,6 +36,8 @@ def iri(hub: Connection, dataset: str) -> str:
 
 def file(files: Sequence[File], dataset: Reference, path: str | None) -> File:
     """Pick the file that `path`, or else the dataset's address, names."""
+    from fairhaven.local_files import name_on_hub
+
     match = _ADDRESS.fullmatch(dataset) if isinstance(dataset, str) else None
     path = path or (unquote(match[2]) if match and match[2] else None)
     found = [each for each in files if path is None or name_on_hub(each.path) == name_on_hub(path).lstrip("/")]

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import select
 
 from app.accounts.user import User
-from app.catalog import browsing, entered, permissions, records, saving, urls, withdrawing
+from app.catalog import browsing, entered, permissions, records, saving, state_checks, urls
 from app.catalog.entered import Entered, Institution, Line, Prose
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import LIVE, RECORDS, table
@@ -53,7 +53,7 @@ def create(tx: Transaction, user: User, given: Mapping[str, Any], state: State =
     root = records.root(tx)
     permissions.require_contributor(tx, user, root)
     description = _changed(Dataset(), given)
-    state = withdrawing.settable(state, "a catalog")
+    state = state_checks.settable(state, "a catalog")
     catalog = saving.create(tx, Layer.CATALOG, root, description, origin=Origin.WRITTEN, state=state, owner_id=user.id)
     tx.audit("CATALOG_CREATE", record=catalog.id, state=state)
     return _checked(tx, None, catalog)
@@ -64,7 +64,7 @@ def change(
 ) -> Record:
     """Making it a draft again hides all that it holds."""
     _require_manageable(tx, user, catalog)
-    state = withdrawing.settable(state or State(catalog.state), "a catalog")
+    state = state_checks.settable(state or State(catalog.state), "a catalog")
     tx.audit("CATALOG_UPDATE", record=catalog.id, fields=", ".join(changes), state=state)
     return _checked(
         tx, catalog, saving.change(tx, catalog, dataset=_changed(catalog.dataset, changes), state=state.value)

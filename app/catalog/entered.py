@@ -1,6 +1,7 @@
 """Field types and checks for descriptions that people enter, shared by catalogs, publications and instruments."""
 
 import difflib
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
@@ -43,7 +44,8 @@ def patched(fields: F, changes: Mapping[str, Any]) -> F:
 
 def invalid(error: msgspec.ValidationError) -> DomainError:
     """Word a decoding error as a refusal."""
-    return DomainError(f"The description is not valid: {error}.")
+    place = re.search(r"`\$\.(\w+)[^`]*`$", str(error))
+    return DomainError(f"The description is not valid: {error}.", field=place[1] if place else None)
 
 
 def licences(text: str | None) -> list[License]:

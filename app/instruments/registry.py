@@ -7,7 +7,7 @@ import msgspec
 from sqlalchemy import func, select
 
 from app.accounts.user import User
-from app.catalog import browsing, permissions, records, saving, withdrawing
+from app.catalog import browsing, permissions, records, saving, state_checks
 from app.catalog.record import INSTRUMENT, ROOT_ID, Origin, Record, State
 from app.catalog.records import RECORDS, table
 from app.errors import Conflict, DomainError, Forbidden, NotFound
@@ -70,7 +70,7 @@ def create(hub: Hub, user: User, given: Mapping[str, Any], state: State = State.
             records.root(tx),
             dataset,
             origin=Origin.WRITTEN,
-            state=withdrawing.settable(state, "an instrument"),
+            state=state_checks.settable(state, "an instrument"),
             owner_id=user.id,
             source=source,
         )
@@ -90,7 +90,7 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
             raise Conflict("Someone else changed the instrument just now. Repeat your change.")
         if record.state == State.WITHDRAWN and state is None:
             raise Conflict("The instrument is withdrawn. Set its state to published or draft to bring it back.")
-        state = withdrawing.settable(state or State(record.state), "an instrument")
+        state = state_checks.settable(state or State(record.state), "an instrument")
         tx.audit("INSTRUMENT_UPDATE", record=record.id, fields=", ".join(changes), state=state)
         return _save(tx, record, described, state)
 
@@ -98,7 +98,7 @@ def change(hub: Hub, user: User, instrument_id: str, changes: Mapping[str, Any],
 def withdraw(tx: Transaction, user: User, instrument_id: str, reason: str | None = None) -> None:
     """Withdraw an instrument registered by mistake. One that is out of service stays, with a DeCommissioned date."""
     record = editable(tx, user, instrument_id)
-    stated = withdrawing.stated_reason(reason)
+    stated = state_checks.stated_reason(reason)
     tx.audit("INSTRUMENT_WITHDRAW", record=record.id, because=reason)
     if record.published_at is None:
         saving.remove(tx, record)

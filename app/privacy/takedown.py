@@ -9,7 +9,7 @@ import msgspec
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
-from app.catalog import withdrawing
+from app.catalog import state_checks
 from app.errors import Conflict, DomainError, NotFound, about
 from app.operations.tables import RemovedContent
 from app.privacy import out_of_reach, takedown_plan, takedown_rows, traces
@@ -58,7 +58,7 @@ def confirm(
     require_admin(user)
     require_writing_credential(user)
     with about("reason"):
-        if not (stated := withdrawing.stated_reason(reason)):
+        if not (stated := state_checks.stated_reason(reason)):
             raise DomainError("Give a reason for the tombstone. It must not repeat what is taken down.")
     plan = takedown_plan.make(hub, user, target, spare)
     with hub.read() as db:

@@ -10,7 +10,7 @@ import msgspec
 
 from app.accounts import users
 from app.accounts.user import User
-from app.catalog import presentation, records, saving, withdrawing
+from app.catalog import presentation, records, saving, state_checks
 from app.catalog.record import Record, State
 from app.errors import Conflict, DomainError
 from app.publishing import (
@@ -116,7 +116,7 @@ def send_back(tx: Transaction, user: User, review_id: str, note: str | None) -> 
     """Refuse a record with a note. It stays a draft, and its collection is again as before it was submitted."""
     review = _to_decide(tx, user, review_id)
     if not (reason := notifications.checked_message("note", note)):
-        raise DomainError("Say in a note what should be changed.", {"field": "note"}, field="note")
+        raise DomainError("Say in a note what should be changed.", {"field": "note"})
     review_check.close(tx, review, Status.REJECTED, reason)
     _conclude(tx, review, "was sent back")
     return review
@@ -153,7 +153,7 @@ def withdraw(
     A draft that was never public goes without a trace.
     """
     permissions.require_withdrawer(tx, user, record)
-    stated = withdrawing.stated_reason(reason) or record.withdrawal_reason
+    stated = state_checks.stated_reason(reason) or record.withdrawal_reason
     if waiting := review_check.pending(tx, record):
         cancel_review(tx, user, waiting.id)
         record = records.get(tx, record.id) or record

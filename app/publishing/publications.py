@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from app.accounts.user import User
-from app.catalog import catalogs, records, saving, withdrawing
+from app.catalog import catalogs, records, saving, state_checks
 from app.catalog import permissions as record_permissions
 from app.catalog.record import Layer, Origin, Record, State
 from app.catalog.records import RECORDS, table
@@ -43,7 +43,8 @@ def owned_by(
 def collection_at(db: Reader, user: User, iri: str) -> int:
     path = paths.from_iri(db.hub, iri.strip())
     if not path or "/" in path:
-        raise DomainError(f"collection must be the IRI of a whole collection, like {paths.iri(db.hub, 'name')}.")
+        example = paths.iri(db.hub, "name")
+        raise DomainError(f"collection must be the IRI of a whole collection, like {example}.", field="collection")
     return lookup.locate(db, user, path).entry.id
 
 
@@ -128,7 +129,7 @@ def _require_only_one(db: Reader, collection_id: int) -> None:
 
 
 def _ready(db: Reader, record: Record, collection: Collection, catalog: Record, state: State) -> State:
-    if withdrawing.settable(state, "a publication") == State.PUBLISHED:
+    if state_checks.settable(state, "a publication") == State.PUBLISHED:
         readiness.require_ready(db, collection, sync.own_fields(db, record), catalog)
         if record.state != State.PUBLISHED:
             # A review may take longer than a scan is good for, and the reviewer is not the one to wait for another.

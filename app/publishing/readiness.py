@@ -9,7 +9,7 @@ from app.catalog.record import Layer, Origin, Record, State
 from app.errors import Conflict, DomainError
 from app.fdp import publication_profile
 from app.fdp.publication_profile import Candidate
-from app.publishing import describing, sync
+from app.publishing import sync, to_dataset
 from app.publishing.fields import Fields
 from app.publishing.inspection import clearance, preferred_formats
 from app.publishing.reviews import review_check
@@ -50,7 +50,7 @@ def assess(db: Reader, collection: Collection, own: Fields, catalog: Record | No
 
 
 def require_ready(db: Reader, collection: Collection, own: Fields, catalog: Record | None = None) -> None:
-    described = describing.as_dataset(sync.filled_in(db, collection.id, own))
+    described = to_dataset.as_dataset(sync.filled_in(db, collection.id, own))
     unfit = _against_profile(db, collection, own, catalog)[0] if db.hub.settings.fdp_shapes_bind_publications else []
     unfit += _in_series(db, own, catalog)
     for error, found in ((Conflict, [*_in_collection(collection)]), (DomainError, [*_missing(described), *unfit])):

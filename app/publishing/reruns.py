@@ -10,7 +10,7 @@ import msgspec
 
 from app.catalog.record import Record
 from app.catalog.tables import Publication
-from app.publishing import describing, fields, sync
+from app.publishing import fields, sync, to_dataset
 from app.publishing.fields import Fields
 from app.store.transaction import Reader, Transaction
 
@@ -32,8 +32,8 @@ def edits(db: Reader, record: Record, sent: Mapping[str, Any]) -> list[Edit]:
         # The form spells a name or a licence in its own way, which is no edit.
         alone = sync.filled_in(db, collection_id, fields.patched(Fields(), {name: value}))
         return (
-            describing.as_dataset(alone),
-            describing.embargo_end(alone),
+            to_dataset.as_dataset(alone),
+            to_dataset.embargo_end(alone),
             alone.restricted,
             alone.series,
             alone.statements,

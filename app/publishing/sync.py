@@ -12,8 +12,8 @@ from app.catalog.tables import Publication
 from app.fdp import publication_profile
 from app.metadata import annotations
 from app.metadata.events import MetadataChanged
-from app.publishing import describing
 from app.publishing import fields as stored_fields
+from app.publishing import to_dataset
 from app.publishing.fields import Fields
 from app.repository import tree
 from app.repository.events import NodePurged
@@ -62,12 +62,12 @@ def allows_publishing(collection: Collection) -> bool:
 
 
 def derive(db: Reader, collection: Collection, own: Fields, issued: datetime | None) -> Dataset:
-    dataset = describing.as_dataset(filled_in(db, collection.id, own))
+    dataset = to_dataset.as_dataset(filled_in(db, collection.id, own))
     if own.statements and not dataset.publisher and (name := publication_profile.publisher_in(db.hub, own.statements)):
         dataset.publisher = Organisation(name)
     if issued and not dataset.dates:
         dataset.dates, dataset.year = [Date(issued.date().isoformat(), "Issued")], issued.year
-    lifts = describing.embargo_end(own)
+    lifts = to_dataset.embargo_end(own)
     if collection.access_mode != Mode.DATA_PUBLISHED or own.restricted:
         dataset.access = Access.RESTRICTED
         return dataset
@@ -92,7 +92,7 @@ def refresh(tx: Transaction, record: Record, **changes: Any) -> Record:
     for complete in completions(tx.hub):
         complete(tx, record, dataset)
     if dataset.access == Access.EMBARGOED:
-        jobs.enqueue(tx, LiftEmbargo(collection.id), at=describing.embargo_end(own), once=True)
+        jobs.enqueue(tx, LiftEmbargo(collection.id), at=to_dataset.embargo_end(own), once=True)
     source = publication_profile.source_of(tx.hub, record.id, own.statements, own.series)
     return saving.change(tx, record, dataset=dataset, source=source, **changes)
 

@@ -1,16 +1,14 @@
 """Turning a request into a usage count. Nothing here blocks."""
 
 import re
-from functools import lru_cache
 
 from app.accounts.user import User
 from app.catalog import distributions
 from app.catalog.usage.counter import Kind, Use, counter
+from app.catalog.usage.robots import is_robot
 from app.store.hub import Hub
 from app.web.auth import AnyScope, header
 
-# Scripts and download tools work for a person, so they are readers.
-_ROBOT = re.compile(r"bot\b|crawl|spider|slurp|harvest|archiver|headless|monitor|preview|scrapy|f-uji|fairhaven|^$")
 _SITE = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?((?:[a-z0-9-]{1,63}\.){1,5}[a-z][a-z0-9-]{1,62})(?:[:/?#]|$)")
 
 
@@ -30,11 +28,6 @@ def _count(hub: Hub, scope: AnyScope, record_id: str, visitor: User | None, kind
     if scope["method"] != "GET" or not hub.settings.usage_metrics:
         return
     referrer = header(scope, b"referer")
-    robot = visitor is None and _is_robot(header(scope, b"user-agent")[:300])
+    robot = visitor is None and is_robot(header(scope, b"user-agent")[:300])
     site = _SITE.match(referrer.lower()) if referrer and not robot and not referrer.startswith(hub.url("/")) else None
     counter(hub).add(Use(record_id, kind.value, path, visitor.id if visitor else "", site[1] if site else "", robot))
-
-
-@lru_cache(maxsize=1024)
-def _is_robot(agent: str) -> bool:
-    return bool(_ROBOT.search(agent.lower()))

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.publishing import describing
+from app.publishing import to_dataset
 from app.publishing.fields import Fields, patched
 from connectors import formats
 from connectors.folders import description, left_out, publication_fields
@@ -80,7 +80,7 @@ def describe(files):
 def test_each_file_gives_a_citation_that_the_hub_takes(name, encoding):
     found = describe({name: FILES[name].replace("\n", "\r\n").encode(encoding)})
 
-    dataset = describing.as_dataset(patched(Fields(), found.fields))
+    dataset = to_dataset.as_dataset(patched(Fields(), found.fields))
     assert (found.faults, found.files) == ([], [name])
     assert (dataset.title, dataset.licenses[0].spdx) == ("Tides", "CC-BY-4.0")
     assert (dataset.creators[0].name, dataset.creators[0].orcid) == ("Researcher, Example", ORCID)
@@ -141,7 +141,7 @@ def test_any_damage_gives_fields_or_a_fault(name, start, length, inserted):
 def test_a_whole_description_becomes_fields_that_mean_the_same():
     whole = tidy(full_dataset())
 
-    again = describing.as_dataset(patched(Fields(), publication_fields.of(whole)))
+    again = to_dataset.as_dataset(patched(Fields(), publication_fields.of(whole)))
 
     for part in ("title", "description", "keywords", "places", "periods", "languages", "publisher", "version"):
         assert getattr(again, part) == getattr(whole, part), part

@@ -222,3 +222,20 @@ def test_if_match_refuses_a_change_to_what_was_changed_meanwhile(people, new_dra
 
     assert manager.get(draft.api).json()["title"] == "First"
     ok(manager.delete(draft.api, headers={"If-Match": changed.headers["ETag"]}), 204)
+
+
+def test_a_refusal_names_the_field_at_fault(people, new_draft):
+    manager, draft = people["manager"], new_draft(reviewed=False)
+    unfit = {
+        "state": "withdrawn",
+        "collection": "elsewhere",
+        "license": "no licence",
+        "embargoUntil": "soon",
+        "identifiers": ["none"],
+        "funding": [{"funder": " "}],
+        "title": 7,
+    }
+
+    named = [ok(manager.patch(draft.api, json={name: value}), 400).json().get("field") for name, value in unfit.items()]
+
+    assert named == list(unfit)

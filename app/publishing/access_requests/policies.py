@@ -1,4 +1,4 @@
-"""What a dataset's managers have settled about requests for its closed files."""
+"""What a dataset's managers have decided about requests for its closed files."""
 
 import hashlib
 from collections.abc import Mapping

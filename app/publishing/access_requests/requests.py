@@ -108,7 +108,7 @@ def accept(
         raise Conflict("The dataset is no longer published.")
     if expires or request.status == Status.PENDING:
         grants.set_end(tx, request, grants.end_named(tx, expires) if expires else usual_end(tx, dataset))
-    _settle(tx, request, Status.ACCEPTED, note, "ACCESS_ACCEPT")
+    _close(tx, request, Status.ACCEPTED, note, "ACCESS_ACCEPT")
     until = f" until {request.expires_at:%Y-%m-%d}" if request.expires_at else ""
     grants.tell_holder(tx, request, "You have access to {}" + until, request.note)
     return request
@@ -121,7 +121,7 @@ def usual_end(db: Reader, dataset: Record) -> datetime | None:
 
 def reject(tx: Transaction, user: User, request_id: str, note: str | None = None) -> AccessRequest:
     request = _to_decide(tx, user, request_id, Status.PENDING)
-    _settle(tx, request, Status.REJECTED, note, "ACCESS_REJECT")
+    _close(tx, request, Status.REJECTED, note, "ACCESS_REJECT")
     grants.tell_holder(tx, request, "Your request for {} was rejected", request.note)
     return request
 
@@ -130,7 +130,7 @@ def revoke(tx: Transaction, user: User, request_id: str, note: str | None = None
     """An administrator may close what they could not have opened."""
     request = find(tx, user, request_id) if user.is_admin else _to_decide(tx, user, request_id, Status.ACCEPTED)
     _require_status(tx, request, Status.ACCEPTED)
-    _settle(tx, request, Status.REVOKED, note, "ACCESS_REVOKE")
+    _close(tx, request, Status.REVOKED, note, "ACCESS_REVOKE")
     grants.tell_holder(tx, request, "Your access to {} was revoked", request.note)
     return request
 
@@ -141,7 +141,7 @@ def cancel(tx: Transaction, user: User, request_id: str) -> None:
     if request.user_id != user.id:
         raise Forbidden("Only the person who asked may cancel a request. Reject or revoke it instead.")
     _require_status(tx, request, Status.PENDING, Status.ACCEPTED)
-    _settle(tx, request, Status.CANCELLED, None, "ACCESS_CANCEL")
+    _close(tx, request, Status.CANCELLED, None, "ACCESS_CANCEL")
 
 
 def _overseen(db: Reader, user: User) -> ColumnElement[bool]:
@@ -165,7 +165,7 @@ def _require_status(db: Reader, request: AccessRequest, *statuses: Status) -> No
         raise Conflict(f"The request is {status}, and this needs one that is {' or '.join(statuses)}.")
 
 
-def _settle(tx: Transaction, request: AccessRequest, status: Status, note: str | None, event: str) -> None:
+def _close(tx: Transaction, request: AccessRequest, status: Status, note: str | None, event: str) -> None:
     request.status, request.note = status.value, notifications.checked_message("note", note)
     request.decided_at, request.decided_by = tx.now, tx.actor_id
     notifications.mark_overtaken(tx, f"/access-requests/{request.id}")

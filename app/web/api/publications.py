@@ -6,7 +6,7 @@ from litestar import Response, Router, delete, get, patch, post
 from litestar.params import FromPath, FromQuery, HeaderParameter, JSONBody, QueryParameter
 
 from app.accounts.user import User
-from app.catalog import catalogs, records, urls, versions, withdrawing
+from app.catalog import catalogs, records, state_checks, urls, versions
 from app.catalog.record import Layer, Record, State
 from app.errors import DomainError, PreconditionFailed
 from app.publishing import fields, lifecycle, permissions, preview, publications, reruns, sync
@@ -80,7 +80,7 @@ IfMatch = Annotated[str | None, HeaderParameter(name="If-Match")]
 
 def state_named(name: object) -> State | None:
     if name is not None and str(name).lower() not in list(State):
-        raise DomainError("state must be draft or published.")
+        raise DomainError("state must be draft or published.", field="state")
     return None if name is None else State(str(name).lower())
 
 
@@ -170,7 +170,7 @@ def create_publication(hub: TheHub, user: SignedIn, data: JSONBody[dict[str, Any
     with hub.write(user) as tx:
         collection_id = publications.collection_at(tx, user, placing.collection or "")
         catalog = catalogs.chosen(tx, user, placing.catalog)
-        if withdrawing.settable(state, "a publication") == State.DRAFT:
+        if state_checks.settable(state, "a publication") == State.DRAFT:
             record = lifecycle.draft(tx, user, collection_id, own, catalog=catalog)
         else:
             opens = placing.open_collection
@@ -217,7 +217,9 @@ def change_publication(
     with hub.write(user) as tx:
         record = _find_unchanged(tx, user, publication_id, if_match)
         if placing.collection and publications.collection_at(tx, user, placing.collection) != record.collection_id:
-            raise DomainError("A publication stays with its collection. Make a new version instead.")
+            raise DomainError(
+                "A publication stays with its collection. Make a new version instead.", field="collection"
+            )
         catalog, state = catalogs.chosen(tx, user, placing.catalog), state_named(placing.state)
         _require_submission(placing, state)
         kept = reruns.edits(tx, record, changes) if placing.edits == "keep" else []

@@ -12,12 +12,12 @@ _TOKEN = re.compile(rb"(?:^|[&?])access_token=([^&?]*)")
 
 
 def intercept(hub: Hub, rest: App) -> App:
-    async def door(scope: Scope, receive: Receive, send: Send) -> None:
+    async def application(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and b"access_token=" in scope["query_string"] and _ROUTES.match(scope["path"]):
             _move_to_header(scope)
         await rest(scope, receive, send)
 
-    return door
+    return application
 
 
 def _move_to_header(scope: Scope) -> None:

@@ -49,8 +49,7 @@ def refusal(request: AnyRequest, error: Exception) -> Response[Any]:
     hub, problem = request.app.state.hub, Problem(error, request.scope)
     headers = request.state.get("signposts", _FROM_ANYWHERE) | problem.headers
     if "text/html" not in request.headers.get("accept", ""):
-        body = {"status": problem.status, "message": problem.message, "details": problem.details}
-        return Response(body, status_code=problem.status, headers=headers)
+        return Response(problem.body, status_code=problem.status, headers=headers)
     if isinstance(error, Withdrawn):
         with hub.read() as db:
             page = records.tombstone_html(db, error.record)

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from app.errors import DomainError
-from app.publishing import describing, fields
+from app.publishing import fields, to_dataset
 from app.publishing.fields import Fields, Institution, Term
 from app.web.pages import forms
 from app.web.pages.posted import Form
@@ -114,8 +114,8 @@ def _inputs(form: Form, name: str) -> list[str]:
 def _passes(form: Form, name: str, value: Any, inputs: list[str]) -> bool:
     try:
         alone = fields.patched(Fields(), {name: value})
-        describing.as_dataset(alone)
-        describing.embargo_end(alone)
+        to_dataset.as_dataset(alone)
+        to_dataset.embargo_end(alone)
     except DomainError as error:
         message = _FIELD_NAME.sub("", str(error))
         if "of length <=" in message:

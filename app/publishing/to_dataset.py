@@ -96,7 +96,10 @@ def _identifier(field: str, text: str | None, scheme: str | None = None) -> Iden
 def _persistent(text: str) -> Identifier:
     found = _identifier("identifiers", text)
     if not found or found.scheme == "URL":
-        raise DomainError(f"identifiers: {text!r} is not a persistent identifier. List other addresses under related.")
+        raise DomainError(
+            f"identifiers: {text!r} is not a persistent identifier. List other addresses under related.",
+            field="identifiers",
+        )
     return found
 
 
