@@ -72,7 +72,8 @@ def names_left(db: Reader, directory: str) -> set[str]:
 def is_new_content(db: Reader, source: Entry, target: Entry) -> bool:
     """Tell whether moving a file onto another only brings new content, so that the target stays what it is."""
     if _TEMPORARY.fullmatch(source.name):
-        return True
+        # The name alone may mislead: `20240315` can be a document, and a backup can be the original.
+        return not _is_put_back(db, source, target) and (not target.deleted_at or _is_bare(db, source))
     if not target.deleted_at:
         return not _KEPT_BACKUP.fullmatch(target.name)
     return not _TEMPORARY.fullmatch(target.name) and _has_no_past(db, source)
@@ -153,6 +154,14 @@ def _is_saving(tx: Transaction, note: RecentRename, original: Entry, collection_
     untouched = original.written_at is not None and original.written_at <= note.at
     lately = note.user_id == tx.actor_id and tx.now - note.at <= SAVE_TIME
     return lately and untouched and original.collection_id == collection_id
+
+
+def _is_put_back(db: Reader, backup: Entry, target: Entry) -> bool:
+    """A save that failed, or that the user regrets, ends with the original's return to the name that it left."""
+    note = db.get(RecentRename, backup.id)
+    if not note or note.is_copy or (note.parent_id, note.name) != (target.parent_id, target.name):
+        return False
+    return bool(target.deleted_at) or _is_new_file(db, target, note)
 
 
 def _is_new_file(db: Reader, entry: Entry, note: RecentRename) -> bool:

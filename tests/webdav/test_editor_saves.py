@@ -96,6 +96,7 @@ def test_the_etag_that_a_client_holds_outlives_the_end_of_the_save(user, collect
         "MOVE a.txt b.txt, PUT a.txt",
         "PUT b.txt, DELETE b.txt, MOVE a.txt b.txt",
         "MOVE a.txt a.txt~, MOVE a.txt~ a.txt, MOVE a.txt b.txt",
+        "MOVE a.txt 20240315, PUT b.txt, DELETE b.txt, MOVE 20240315 b.txt",
     ],
 )
 def test_a_plain_rename_takes_them_along(hub, user, collection, document, steps):
@@ -104,6 +105,17 @@ def test_a_plain_rename_takes_them_along(hub, user, collection, document, steps)
     assert history(user, f"{collection}/b.txt") == [b"one", b"two"]
     assert is_described(user, f"{collection}/b.txt", "Field notes")
     assert ok(hub.anonymous.get(document.link)).content == b"two"
+
+
+@pytest.mark.parametrize("undoing", ["MOVE a.bak a.txt", "DELETE a.txt, MOVE a.bak a.txt"])
+def test_an_original_that_is_put_back_is_the_document_again(hub, user, collection, document, undoing):
+    replay(user, collection, f"MOVE a.txt a.bak, PUT a.txt, {undoing}")
+
+    assert history(user, document.url) == [b"one", b"two"]
+    assert is_described(user, document.url, "Field notes")
+    assert ok(hub.anonymous.get(document.link)).content == b"two"
+    [given_up] = [each for each in names(user, collection, headers=SHOW_DELETED) if "replaced" in each]
+    assert ok(user.get(f"{collection}/{given_up}", headers=SHOW_DELETED)).content == b"new"
 
 
 def stays_deleted(hub, user, collection, document):

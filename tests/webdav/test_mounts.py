@@ -29,6 +29,20 @@ def test_vim_keeps_history_metadata_and_link(hub, user, collection, options):
     assert names(user, collection) == ["notes.txt"]
 
 
+def test_so_does_libreoffice(hub, user, collection, tmp_path):
+    put(user, url := f"{collection}/notes.csv", b"one\n")
+    describe(user, url, "Field notes")
+    link = ok(user.post("/api/shares/", json={"path": url})).json()["url"]
+    (edited := tmp_path / "notes.tsv").write_text("two\n")
+    office = f"{tool('soffice')} -env:UserInstallation={(tmp_path / 'profile').as_uri()} --headless"
+
+    run_on_a_mount(user, collection, f"{office} --convert-to csv --outdir . {edited}")
+
+    assert (history(user, url)[0], ok(hub.anonymous.get(link)).content) == (b"one\n", b"two\n")
+    assert is_described(user, url, "Field notes")
+    assert names(user, collection) == ["notes.csv"]
+
+
 def test_rsync_git_and_the_shell(hub, user, workspace, collection, tmp_path):
     (tmp_path / "counts.csv").write_text("Tern,7\n")
     ok(hub.admin.put("/api/quotas/", json={"workspace": workspace, "maxBytes": 50 * 1024**2}))
