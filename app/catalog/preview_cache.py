@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Hashable
 
 import msgspec
 
@@ -22,15 +23,15 @@ class _Kept:
     def __init__(self) -> None:
         self.turns = threading.BoundedSemaphore(AT_ONCE)
         self._lock, self._size = threading.Lock(), 0
-        self._encoded: OrderedDict[tuple[str, str], bytes] = OrderedDict()
+        self._encoded: OrderedDict[Hashable, bytes] = OrderedDict()
 
-    def get(self, key: tuple[str, str]) -> bytes | None:
+    def get(self, key: Hashable) -> bytes | None:
         with self._lock:
             if key in self._encoded:
                 self._encoded.move_to_end(key)
             return self._encoded.get(key)
 
-    def put(self, key: tuple[str, str], encoded: bytes) -> None:
+    def put(self, key: Hashable, encoded: bytes) -> None:
         with self._lock:
             self._size += len(encoded) - len(self._encoded.get(key, b""))
             self._encoded[key] = encoded
@@ -45,7 +46,7 @@ def _kept(hub: Hub) -> _Kept:
 
 def blocks_of(hub: Hub, sha256: str, size: int, kind: str) -> list[Block] | str:
     """Return a stored file's preview, or in a sentence why it has none."""
-    kept, key = _kept(hub), (sha256, kind)
+    kept, key = _kept(hub), (sha256, kind, size > MAX_HASHED_BYTES and verified_reads.condition(hub, sha256))
     if (encoded := kept.get(key)) is None:
         if not kept.turns.acquire(timeout=process.SECONDS):
             raise TooManyRequests("Many previews are being made at the moment. Try again shortly.", process.SECONDS)

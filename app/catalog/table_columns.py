@@ -7,8 +7,8 @@ import csv
 import hashlib
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -76,7 +76,8 @@ def _shapes(hub: Hub, files: Sequence[Distribution]) -> Iterator[tuple[Distribut
         size = file.size or 0
         whole = size <= _START_BYTES or size <= min(left, MAX_WHOLE_BYTES)
         left -= size if whole else 0
-        if shape := _of_text_cached(hub)(file.sha256 or "", size, whole):
+        condition = None if whole else verified_reads.condition(hub, file.sha256 or "")
+        if shape := _of_text_cached(hub)(file.sha256 or "", size, whole, condition):
             yield file, shape
     for file in ending_in(".parquet")[:MAX_PARQUET_FILES]:
         if shape := _of_parquet(hub, file):
@@ -84,8 +85,8 @@ def _shapes(hub: Hub, files: Sequence[Distribution]) -> Iterator[tuple[Distribut
 
 
 @per_hub
-def _of_text_cached(hub: Hub) -> Callable[[str, int, bool], _Shape | None]:
-    return lru_cache(maxsize=1000)(partial(_of_text, hub))
+def _of_text_cached(hub: Hub) -> Callable[[str, int, bool, Hashable], _Shape | None]:
+    return lru_cache(maxsize=1000)(lambda sha256, size, whole, _condition: _of_text(hub, sha256, size, whole))
 
 
 def _of_text(hub: Hub, sha256: str, size: int, whole: bool) -> _Shape | None:

@@ -70,6 +70,15 @@ def opened(hub: Hub, sha256: str, size: int, *, hash_up_to: int = SMALL_BYTES) -
         yield file
 
 
+def condition(hub: Hub, sha256: str) -> damage.Finding | None:
+    """Give a value that changes when a blob is found damaged, and again when it is repaired.
+
+    It belongs in the key of whatever is kept of a read that was not hashed.
+    """
+    with hub.read() as db:
+        return damage.latest(db, sha256)
+
+
 def require_resumable(hub: Hub, sha256: str, size: int) -> None:
     """Refuse to go on with a download that may have begun before a repair, since its start may be damaged."""
     if size <= SMALL_BYTES:
@@ -88,9 +97,7 @@ def _require_sound(hub: Hub, sha256: str, size: int, *, hashed: bool) -> None:
         stored = hub.blobs.backend.stat(sha256)
     if stored is None or stored.size != size:
         raise _found(hub, sha256, "corrupt" if stored else "missing")
-    with hub.read() as db:
-        known = damage.latest(db, sha256)
-    if known and not known.repaired_at:
+    if (known := condition(hub, sha256)) and not known.repaired_at:
         # Someone may have put a good copy in its place: the repair job looks, and a read that hashes can tell.
         refusal = _found(hub, sha256, known.problem)
         if not hashed or stored.written_at <= known.found_at:

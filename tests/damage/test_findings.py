@@ -1,11 +1,14 @@
 """What a read finds is recorded, refused from then on, and repaired where the hub has a good copy."""
 
 import hashlib
+import io
 import os
+import zipfile
 
 import httpx
 import pytest
 
+from app.catalog import preview_cache, table_columns
 from app.errors import DamagedContent
 from app.preservation.vault import fixity
 from app.preservation.vault.replica import ReplicateBlobs
@@ -144,6 +147,27 @@ def test_a_copy_put_back_by_hand_is_noticed(site):
     site.run()
 
     assert (ok(site.admin.get(site.file)).content, attention(site)) == (content, {})
+
+
+@pytest.mark.parametrize(("name", "route"), [("a.zip", "preview/a.zip"), ("a.csv", "export/croissant")])
+def test_what_was_made_of_an_unhashed_read_is_not_kept_past_a_finding(site, monkeypatch, name, route):
+    monkeypatch.setattr(preview_cache, "MAX_HASHED_BYTES", 0)
+    monkeypatch.setattr(table_columns, "MAX_WHOLE_BYTES", 0)
+    content = b"guillemots,terns\n" + b"1,2\n" * (LARGE // 4)
+    if name == "a.zip":
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            archive.writestr("guillemots.bin", os.urandom(LARGE))
+        content = packed.getvalue()
+    dataset = publish(site.admin, site.new_workspace(), {name: content})
+    address, site.file = f"/datasets/{dataset.id}/{route}", f"{dataset.collection}/{name}"
+    blob_file(site.data, content).write_bytes(content.replace(b"guillemots", b"gxillemots"))
+    assert "gxillemots" in ok(site.admin.get(address)).text
+
+    breaks_off(site)
+    ok(site.admin.get(address), 503)
+
+    put(site.admin, f"{site.collection}/again", content)
+    assert "guillemots" in ok(site.admin.get(address)).text
 
 
 def test_a_damaged_file_is_not_archived_until_it_is_whole_again(site):
