@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from app.preservation.bot.run import scratch_root
 from app.preservation.vault.storage import shelves
 from app.store.blobs import LocalBlobs
 from app.store.hub import Hub
@@ -11,7 +12,11 @@ from connectors.errors import ConnectorError
 from connectors.ocfl.local import LocalStorage
 
 _ANYTHING = re.compile(".*")
-_IN_DATA = re.compile(r"(fairhaven|secret)\..*|blobs|staging|audit|log|vault(-work)?|sparql|search|cache|set-aside-.*")
+_IN_DATA = re.compile(
+    r"(fairhaven|secret|large-load)\..*|blobs|staging|audit|log|vault(-work)?|sparql|cache|imports|preservation|rewound"
+    r"|set-aside-.*"
+)
+_OFFER_ID = re.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 class Place(NamedTuple):
@@ -26,6 +31,7 @@ def local(hub: Hub) -> list[Place]:
     found = [
         Place("the data folder", hub.settings.data, _IN_DATA),
         Place("the audit log", hub.audit.folder, re.compile(r"\.?audit.*")),
+        Place("the archival bot's downloads", scratch_root(hub), _OFFER_ID),
     ]
     if file := hub.database.file:
         found += [
@@ -37,7 +43,7 @@ def local(hub: Hub) -> list[Place]:
             Place("the transaction log", hub.database.log.path, re.compile(r"(chapter|base)-.*|\.lock")),
         ]
     if isinstance(blobs := hub.blobs.backend, LocalBlobs):
-        found.append(Place("the files", blobs.root, re.compile("[0-9a-f]{2}|staging")))
+        found.append(Place("the files", blobs.root, re.compile("[0-9a-f]{2}|staging|write-ahead")))
     return found + _of_the_vault(hub)
 
 

@@ -29,6 +29,7 @@ def open_to_others(top):
 
 def test_folders_that_were_made_beforehand_are_closed(tmp_path, usual_umask):
     settings = {name: tmp_path / name for name in ("blob_url", "audit_log_root", "transaction_log", "vault_url")}
+    settings["preservation_scratch"] = tmp_path / "downloads"
     for folder in (tmp_path / "data", tmp_path / "db", *settings.values()):
         folder.mkdir()
     hub = HubProcess(tmp_path, database_url=f"sqlite:///{tmp_path}/db/hub.sqlite", job_threads=0, **settings)
@@ -43,7 +44,7 @@ def test_folders_that_were_made_beforehand_are_closed(tmp_path, usual_umask):
 
 def test_what_an_earlier_start_left_open_is_closed(open_site, tmp_path, usual_umask):
     settings = {"data": tmp_path / "data", "blob_url": str(tmp_path / "files"), "replica_url": str(tmp_path / "copy")}
-    for folder in ("copy/vault", "copy/blobs"):
+    for folder in ("copy/vault", "copy/blobs", "files/write-ahead"):
         (tmp_path / folder).mkdir(parents=True)
     with open_site(**settings) as first:
         first.blobs.put([b"patients"])
@@ -62,6 +63,8 @@ def test_in_a_shared_folder_only_the_hubs_entries_are_closed(open_site, tmp_path
     (data := tmp_path / "scratch").mkdir()
     data.chmod(0o1777)
     (data / "theirs").touch()
+    for name in ("imports", "preservation"):
+        (data / name).mkdir()
 
     open_site(data=data, audit_log_root=logs).close()
     open_site(data=data, audit_log_root=logs)
@@ -93,6 +96,14 @@ def test_a_full_disk_needs_attention(site, monkeypatch, total_mib, free_mib, fre
     monkeypatch.setattr(os, "statvfs", lambda _: disk)
 
     assert concerns(site) == ({"fullDisks": 1} if is_full else {})
+
+
+def test_so_does_the_disk_that_the_bot_downloads_to(open_site, tmp_path, monkeypatch):
+    (tmp_path / "downloads").mkdir()
+    site = open_site(data=tmp_path / "data", preservation_scratch=tmp_path / "downloads")
+    monkeypatch.setattr(os, "statvfs", lambda _: os.statvfs_result((2**20, 2**20, 100, 0, 0, 100, 9, 9, 0, 255)))
+
+    assert "the archival bot's downloads" in str(disks.nearly_full(site))
 
 
 def test_so_does_a_quota_that_the_disks_figures_do_not_show(site, monkeypatch):
