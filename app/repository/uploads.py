@@ -35,6 +35,7 @@ def begin(
     content_type: str | None = None,
     sha256: str | None = None,
     note: str = "",
+    client_time: datetime | None = None,
 ) -> Upload:
     """Start a resumable upload to a path. An empty file is complete at once."""
     if sha256 and not re.fullmatch("[0-9a-f]{64}", sha256):
@@ -49,7 +50,7 @@ def begin(
         upload = Upload(user_id=user.id, collection_id=collection_id, path=path, length=length, expires_at=_expiry(tx))
         upload.content_type, upload.sha256, upload.note = content_type, sha256, note
         tx.add(upload)
-    return upload if length else _complete(hub, user, upload, hub.blobs.put([]))
+    return upload if length else _complete(hub, user, upload, hub.blobs.put([]), client_time)
 
 
 def find(db: Reader, user: User, upload_id: str) -> Upload:
@@ -78,11 +79,11 @@ def require_within(upload: Upload, part_size: int) -> None:
         raise TooLarge(f"The upload was announced with {upload.length} bytes, and this part would go past that.")
 
 
-def add_part(hub: Hub, user: User, upload: Upload, part: Blob) -> Upload:
-    """Append to the upload as `check_part` gave it. The last part makes the file version."""
+def add_part(hub: Hub, user: User, upload: Upload, part: Blob, *, client_time: datetime | None = None) -> Upload:
+    """Append to the upload as `check_part` gave it. The last part makes the file version, with `client_time`."""
     require_within(upload, part.size)
     if upload.received + part.size == upload.length:
-        return _complete(hub, user, upload, part)
+        return _complete(hub, user, upload, part, client_time)
 
     def append(tx: Transaction) -> Upload:
         stored = check_part(tx, user, upload.id, upload.received)
@@ -106,7 +107,7 @@ def forget_expired(tx: Transaction) -> None:
     tx.execute(delete(Upload).where(col(Upload.expires_at) <= tx.now))
 
 
-def _complete(hub: Hub, user: User, upload: Upload, last: Blob) -> Upload:
+def _complete(hub: Hub, user: User, upload: Upload, last: Blob, client_time: datetime | None) -> Upload:
     """The last part counts only together with the version, so a client never sees an upload complete without it."""
     its_parts = col(UploadPart.upload_id) == upload.id
     with hub.read() as db:
@@ -124,7 +125,7 @@ def _complete(hub: Hub, user: User, upload: Upload, last: Blob) -> Upload:
 
     def add_version(tx: Transaction) -> Upload:
         stored = check_part(tx, user, upload.id, upload.received)
-        files.write(tx, user, stored.path, whole, stored.content_type)
+        files.write(tx, user, stored.path, whole, stored.content_type, client_time=client_time)
         tx.execute(delete(UploadPart).where(its_parts))
         stored.received, stored.expires_at = stored.length, _expiry(tx)
         return stored

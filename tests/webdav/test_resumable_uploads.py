@@ -40,6 +40,14 @@ def test_tuspy_uploads_an_empty_file(user, collection):
     assert history(user, f"{collection}/empty") == [b""]
 
 
+@pytest.mark.parametrize("content", [b"", b"in two parts"])
+def test_the_modification_time_is_kept(user, collection, content):
+    tuspy(user, content, chunk_size=8, metadata={"path": f"{collection}/a", "mtime": "1577836800"}).upload()
+
+    assert properties(user, f"{collection}/a")["getlastmodified"] == "Wed, 01 Jan 2020 00:00:00 GMT"
+    assert create(user, len(content), 201, path=f"{collection}/b", mtime="a note of the client's own")
+
+
 def test_server_describes_itself(hub):
     headers = ok(hub.anonymous.options("/api/uploads/"), 204).headers
 

@@ -2,6 +2,8 @@
 
 import base64
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from typing import Any, cast
 
@@ -21,6 +23,7 @@ from app.web.dependencies import SignedIn, TheHub
 from app.web.digests import DigestMismatch, Digests
 from app.web.errors import json_error
 from app.web.streams import Disconnected, Incoming, headers_of, in_thread
+from app.web.webdav import client_times
 
 AnyRequest = Request[Any, Any, Any]
 
@@ -42,14 +45,16 @@ def describe_uploads(hub: TheHub) -> Response[None]:
 
 @post("/", sync_to_thread=True)
 def create_upload(hub: TheHub, user: SignedIn, request: AnyRequest) -> Response[bytes]:
-    """`Upload-Metadata` holds `path`, or `directory` and `filename`; optionally `filetype` and `sha256`."""
+    """`Upload-Metadata` holds `path`, or `directory` and `filename`; optionally `filetype`, `sha256` and `mtime`."""
     headers = _tus_headers(request)
     note = headers.get("upload-metadata", "")
     metadata = _metadata(note)
     path, length = _target(hub, metadata), _number(headers, "Upload-Length")
-    sha256 = metadata.get("sha256", "").lower() or None
+    sha256, moment = metadata.get("sha256", "").lower() or None, _client_time(metadata)
     try:
-        upload = uploads.begin(hub, user, path, length, content_type=metadata.get("filetype"), sha256=sha256, note=note)
+        upload = uploads.begin(
+            hub, user, path, length, content_type=metadata.get("filetype"), sha256=sha256, note=note, client_time=moment
+        )
     except DomainError:
         hub.audit.record("FS_WRITE", user, path=f"/{path}", success=False)
         raise
@@ -102,9 +107,10 @@ async def _receive_part(hub: Hub, user: User, upload_id: str, headers: Mapping[s
 
     def keep(writer: BlobWriter) -> Upload:
         claimed.verify(writer.blob)
-        return uploads.add_part(hub, user, upload, writer.finish()) if writer.size else upload
+        return uploads.add_part(hub, user, upload, writer.finish(), client_time=moment) if writer.size else upload
 
     upload = await in_thread(admit)
+    moment = _client_time(_metadata(upload.note))
     async with intake.staging(hub) as writer:
         try:
             await intake.pour(incoming.batches(), writer, claimed, partial(uploads.require_within, upload))
@@ -140,11 +146,18 @@ def _metadata(header: str) -> dict[str, str]:
     if len(header) > _MAX_METADATA or not header.isascii():
         raise DomainError(f"Upload-Metadata is ASCII, of at most {_MAX_METADATA} characters.")
     pairs = (pair.strip().partition(" ") for pair in header.split(","))
-    used = ("path", "directory", "filename", "filetype", "sha256")
+    used = ("path", "directory", "filename", "filetype", "sha256", "mtime")
     try:
         return {key: base64.b64decode(value, validate=True).decode() for key, _, value in pairs if key in used}
     except ValueError as error:
         raise DomainError("The values in Upload-Metadata must be UTF-8 in base64.") from error
+
+
+def _client_time(metadata: Mapping[str, str]) -> datetime | None:
+    """tus reserves no key, so a client may mean something else by this one, and must not be refused for it."""
+    with suppress(DomainError):
+        return client_times.parse(metadata.get("mtime", ""))
+    return None
 
 
 def _target(hub: Hub, metadata: Mapping[str, str]) -> str:
