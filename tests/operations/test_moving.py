@@ -1,5 +1,6 @@
 import os
 import random
+import shutil
 from datetime import UTC, datetime
 
 import pytest
@@ -67,6 +68,14 @@ def test_move_that_fails_leaves_the_target_empty(copy, command, tmp_path):
     behind_the_log(copy.data, "UPDATE workspace SET title = 'tab' || char(9, 10, 92) || 'N'")
 
     command(copy, "migrate-store", *flags)
+
+
+def test_move_names_an_archived_object_that_is_gone(copy, command, tmp_path):
+    shutil.rmtree(next((copy.data / "vault").rglob("0=ocfl_object_1.1")).parent)
+
+    said = command(copy, "migrate-store", "--vault-url", tmp_path / "vault", status=1)
+
+    assert "The move stopped" in said and "Version 1 of the archived object" in said
 
 
 def test_blobs_in_s3(s3, tmp_path):
