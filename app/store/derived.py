@@ -5,7 +5,7 @@ background, and the reindex job rebuilds them all.
 """
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sqlalchemy import bindparam, select, update
@@ -15,7 +15,7 @@ from app.store.columns import table_of
 from app.store.hub import Hub, per_hub
 from app.store.prepared import Prepared
 from app.store.tables import DerivedVersion
-from app.store.transaction import Reader, Transaction
+from app.store.transaction import Reader
 
 _NOT_BUILT = 0
 _stored = table_of(DerivedVersion)
@@ -80,21 +80,11 @@ def notice_versions(hub: Hub) -> None:
 
 
 def rebuild_all(hub: Hub) -> None:
-    """Make all derived data anew, whatever its version."""
+    """Make all derived data anew, whatever its version. That also rids its files of what was deleted."""
     with hub.write(None) as tx:
-        _outdate(tx, registered(hub))
+        chosen = update(_stored).where(_stored.c.name.in_(list(registered(hub))))
+        tx.execute(chosen.values(version=_NOT_BUILT, generation=_stored.c.generation + 1))
     rebuild_outdated(hub, RebuildOutdated())
-
-
-def rebuild_later(tx: Transaction, *names: str) -> None:
-    """Have these kinds, or all, made anew on every machine, which also rids their files of what was deleted."""
-    _outdate(tx, [registered(tx.hub)[name].name for name in names] or registered(tx.hub))
-    jobs.enqueue(tx, RebuildOutdated(), once=True)
-
-
-def _outdate(tx: Transaction, names: Iterable[str]) -> None:
-    chosen = update(_stored).where(_stored.c.name.in_(list(names)))
-    tx.execute(chosen.values(version=_NOT_BUILT, generation=_stored.c.generation + 1))
 
 
 def rebuild_outdated(hub: Hub, _: RebuildOutdated) -> None:

@@ -11,11 +11,10 @@ from sqlalchemy import delete, update
 from app.assembly import assemble
 from app.catalog import records, saving
 from app.errors import Unavailable
-from app.search import follower, index, position, schema, writer
+from app.search import follower, index, schema, writer
 from app.settings import Settings
 from app.store import derived, journal
 from app.store.tables import JournalEntry
-from app.store.worker import Worker
 from connectors.dataset import Identifier, Related
 from tests.support import postgres
 from tests.support.hubs import ok, unique, wait_for
@@ -45,12 +44,6 @@ DAMAGES = {
     "no description": lambda data: (directory_of(data) / "meta.json").write_text("[]"),
     "no pointer": lambda data: (folder_of(data) / "current").write_bytes(b"\0../\xff"),
 }
-
-
-def reindex(hub):
-    with hub.write(None) as tx:
-        derived.rebuild_later(tx, position.DERIVED_NAME)
-    Worker(hub).run_due()
 
 
 def test_an_index_that_is_missing_damaged_or_of_another_version_is_built_anew(site, monkeypatch):
@@ -114,7 +107,7 @@ def test_searches_stay_right_beside_a_rebuild_which_leaves_nothing_of_what_was_r
     assert (titles(site), is_in_the_files()) == (["Tide"], True)
     monkeypatch.setattr(writer.Writer, "catch_up", held_up)
     with ThreadPoolExecutor(1) as pool:
-        rebuilding = pool.submit(reindex, site)
+        rebuilding = pool.submit(derived.rebuild_all, site)
         assert halfway.wait(60)
         remove(site, "Tide")
         store(site, dataset("Snow"))
@@ -193,7 +186,7 @@ def test_following_gives_what_building_anew_does(site, monkeypatch, steps):
             store(site, dataset(title, doi, related=related), source=source, private=action == "hide")
     followed = find(site)
 
-    reindex(site)
+    derived.rebuild_all(site)
 
     assert find(site) == followed
 

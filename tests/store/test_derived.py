@@ -47,16 +47,20 @@ def test_a_failing_rebuild_spares_the_others_and_stays_due(site):
         assert ([each.name for each in derived.outdated(db)], built) == (["failing"], [site])
 
 
-def test_a_rebuild_that_is_asked_for_during_one_follows_it(site):
+def test_a_rebuild_that_is_asked_for_during_one_stays_due_until_it_is_done_itself(site):
     built = []
 
     def build(hub):
         built.append(hub)
-        if len(built) == 1:
-            with hub.write(None) as tx:
-                derived.rebuild_later(tx, "toy")
+        if len(built) == 2:
+            raise Unavailable("The store is away.")
+        with pytest.raises(Unavailable):
+            derived.rebuild_all(hub)
 
-    assert (restart(site, derived.Derived("toy", 1, build)), len(built)) == (2, 2)
+    restart(site, derived.Derived("toy", 1, build))
+
+    with site.read() as db:
+        assert ([each.name for each in derived.outdated(db)], len(built)) == (["toy"], 2)
 
 
 @pytest.fixture
