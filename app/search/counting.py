@@ -14,20 +14,23 @@ from typing import Any, NamedTuple
 
 from tantivy import Query, Searcher
 
-from app.search import facets, schema
+from app.search import facets
 from app.store.hub import Hub, per_hub
 
 # Up to so many matches, adding up all values is quick enough.
 FEW_MATCHES = 3000
-# Of each segment's values, so many take part in the quick sum.
-PER_SEGMENT = 1500
+# Of each segment's values, so many take part in the quick sum, and ten times as many in a second attempt.
+PER_SEGMENT = 240
+# Each value that is counted again takes a bit for every document of a segment.
+_MAX_RECOUNTED = 200
 # Tantivy leaves equal counts in no order, so this many more are fetched and ordered here.
 SPARE = 100
 _ALL = 10**9
 # More than there are years or disciplines in the hierarchy.
 _WHOLE_COLUMN = 10_000
 _COUNTED_WHOLE = ("year", facets.HIERARCHY)
-_FEW_VALUES = (*_COUNTED_WHOLE, "source", "type", "language", "access")
+# Each of these takes longer than all other columns together.
+_MANY_VALUES = ("keyword", "creator")
 
 # Values with their counts, the commonest first.
 Tally = list[tuple[str, int]]
@@ -46,9 +49,9 @@ def count(hub: Hub, searcher: Searcher, wanted: list[Among], size: int) -> dict[
     deadline = time.monotonic() + hub.settings.catalog_facet_seconds
     steps: list[Callable[[], Mapping[str, Tally]]] = []
     for query, matches, columns in wanted:
-        at_once = [each for each in columns if matches <= FEW_MATCHES or each in _FEW_VALUES]
-        steps += [partial(_commonest, searcher, query, each, size) for each in columns if each not in at_once]
-        steps += [partial(fully, searcher, query, at_once, size)] if at_once else []
+        apart = [each for each in columns if each in _MANY_VALUES and matches > FEW_MATCHES]
+        groups = [*([each] for each in apart), [each for each in columns if each not in apart]]
+        steps += [partial(_commonest, searcher, Among(query, matches, group), size) for group in groups if group]
 
     def in_time(step: Callable[[], Mapping[str, Tally]]) -> Mapping[str, Tally]:
         return step() if time.monotonic() < deadline else {}
@@ -60,25 +63,51 @@ def count(hub: Hub, searcher: Searcher, wanted: list[Among], size: int) -> dict[
     return {column: tally for each in done for column, tally in each.result().items()}
 
 
-def fully(searcher: Searcher, query: Query, columns: list[str], size: int) -> dict[str, Tally]:
-    """Add up every value of every segment."""
-    asked = {each: _terms(each, _WHOLE_COLUMN if each in _COUNTED_WHOLE else size + SPARE, _ALL) for each in columns}
-    return {column: _tally(found) for column, found in searcher.aggregate(query, asked).items()}
+def _commonest(searcher: Searcher, among: Among, size: int) -> dict[str, Tally]:
+    """Take in more of each segment's values until no column is in doubt."""
+    quick = max(PER_SEGMENT, size + SPARE)
+    worth_trying = (quick, 10 * quick) if size < _MAX_RECOUNTED else ()
+    attempts = [each for each in worth_trying if among.matches > max(FEW_MATCHES, 10 * each)]
+    counted: dict[str, Tally] = {}
+    for per_segment in (*attempts, _ALL):
+        if left := [each for each in among.columns if each not in counted]:
+            counted |= _attempt(searcher, among.query, left, size, per_segment)
+    return counted
 
 
-def _commonest(searcher: Searcher, query: Query, column: str, size: int) -> dict[str, Tally]:
-    asked = size + SPARE
-    found = searcher.aggregate(query, {column: _terms(column, asked, max(asked, PER_SEGMENT))})[column]
-    tally, error = _tally(found), found["doc_count_error_upper_bound"]
-    if not error:
-        return {column: tally}
-    # A value may lack up to `error`. One that is not listed has no more than the last that is, and that error.
-    least = tally[:size][-1][1]
-    contenders = [value for value, counted in tally if counted + error >= least]
-    if len(contenders) == len(tally):
-        return fully(searcher, query, [column], size)
-    exact = [(value, matches(searcher, schema.all_of(query, schema.term(column, value)))) for value in contenders]
-    return {column: ordered(exact)}
+def _attempt(searcher: Searcher, query: Query, columns: list[str], size: int, per_segment: int) -> dict[str, Tally]:
+    """The exact counts of those columns whose commonest values show among so many of each segment's."""
+    asked = {
+        each: _terms(each, _WHOLE_COLUMN, _ALL) if each in _COUNTED_WHOLE else _terms(each, size + SPARE, per_segment)
+        for each in columns
+    }
+    exact, contenders = {}, {}
+    for column, found in searcher.aggregate(query, asked).items():
+        tally, error = _tally(found), found["doc_count_error_upper_bound"]
+        if not error:
+            exact[column] = tally
+            continue
+        # A value may lack up to `error`. One that is not listed has no more than the last that is, and that error.
+        least = tally[:size][-1][1]
+        close = [value for value, counted in tally if counted + error >= least]
+        if len(close) < min(len(tally), _MAX_RECOUNTED):
+            contenders[column] = close
+    return exact | _recounted(searcher, query, contenders) if contenders else exact
+
+
+def _recounted(searcher: Searcher, query: Query, values: dict[str, list[str]]) -> dict[str, Tally]:
+    """Count these values of each column, all in one pass over the matches."""
+
+    def having(column: str, value: str) -> dict[str, str]:
+        escaped = value.replace("\\", "\\\\").replace('"', '\\"')
+        return {"filter": f'{column}:"{escaped}"'}
+
+    asked = {f"{column} {value}": having(column, value) for column in values for value in values[column]}
+    found = searcher.aggregate(query, asked)
+    return {
+        column: ordered([(value, found[f"{column} {value}"]["doc_count"]) for value in values[column]])
+        for column in values
+    }
 
 
 def matches(searcher: Searcher, query: Query) -> int:

@@ -4,10 +4,13 @@ import random
 from collections import Counter
 
 import pytest
+import tantivy
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from lxml import etree, html
 
 from app.errors import ConfigurationError
-from app.search import counting, extents
+from app.search import counting, extents, facets, schema
 from connectors.dataset import Agent, Box, Date, Funding, License, Organisation, Period, Place, Point, Subject, Text
 from tests.support.hubs import ok
 from tests.support.searching import SearchedHub, dataset, find, store
@@ -235,12 +238,13 @@ def test_counts_are_exact_although_each_segment_has_other_common_values(open_sit
     monkeypatch.setattr(counting, "PER_SEGMENT", 12)
     monkeypatch.setattr(counting, "SPARE", 5)
     hub, chance, keywords, creators = open_site(), random.Random(1), Counter(), Counter()
+    odd = " \\\"a' or [*]: é\\"
     for part in range(3):
         some = []
         for number in range(150):
             # The commonest keyword of all is rare in the last part; the creators are all alike in number.
-            said = {f"k{int(40 ** chance.random()) + 3 * (part == 2)}" for _ in range(3)}
-            said |= {"k1"} if number == 0 else set()
+            said = {f"k{int(40 ** chance.random()) + 3 * (part == 2)}{odd}" for _ in range(3)}
+            said |= {f"k1{odd}"} if number == 0 else set()
             name = f"c{chance.randrange(60)}"
             keywords.update(said)
             creators[name] += 1
@@ -251,3 +255,18 @@ def test_counts_are_exact_although_each_segment_has_other_common_values(open_sit
     for facet, truth in (("keyword", keywords), ("creator", creators)):
         assert [each.datasets for each in found[facet]] == [count for _, count in truth.most_common(3)]
         assert all(each.datasets == truth[each.value] for each in found[facet])
+
+
+@settings(max_examples=30)
+@given(st.lists(st.text(st.sampled_from("\\\"'*:^~ -+/()[]{}<>=.aN1") | st.characters(codec="utf-8")), max_size=9))
+def test_a_value_is_counted_again_whatever_its_characters(stated):
+    values = sorted(set(filter(None, map(facets.tidy, stated))) | {"*", "AND", "12"})
+    index = tantivy.Index(schema.SCHEMA)
+    with index.writer(15_000_000, 1) as writer:
+        for at in range(len(values)):
+            writer.add_document(tantivy.Document(creator=values[at:]))
+    index.reload()
+
+    found = counting._recounted(index.searcher(), tantivy.Query.all_query(), {"creator": values})
+
+    assert dict(found["creator"]) == {value: at for at, value in enumerate(values, 1)}
