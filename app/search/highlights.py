@@ -1,7 +1,8 @@
 """Finding where the words of a search occur in a text, by the same folding and stemming as the index."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class Highlighter:
 
     def excerpt(self, text: str, field: str | None = None, length: int | None = None) -> Excerpt:
         """The text with its matches; with a `length`, the part of it around the first of them."""
-        found = _joined(sorted(span for _, span in self._occurrences(text, field)))
+        found = _joined(sorted([span for _, span in self._occurrences(text, field)]))
         if not length or len(text) <= length:
             return Excerpt(text, found)
         start = 0
@@ -44,38 +45,36 @@ class Highlighter:
         kept = [(first - shift, min(last, end) - shift) for first, last in found if start <= first < end]
         return Excerpt("…" * bool(start) + shown + "…" * is_cut, kept)
 
+    def occurs_in(self, text: str, field: str | None) -> bool:
+        """Whether the text has a match, which is quicker to tell than where."""
+        folded = words.fold(text)
+        return any(any(self._runs(each, folded)) for each in self._terms if each.field in (None, field))
+
     def terms_in(self, dataset: Dataset) -> int:
         """How many of the search's terms the description has."""
         return len({term for text in texts.everything(dataset) for term, _ in self._occurrences(text, "any")})
 
-    def _occurrences(self, text: str, field: str | None) -> Iterator[tuple[Term, Span]]:
+    def _occurrences(self, text: str, field: str | None) -> list[tuple[Term, Span]]:
         terms = [each for each in self._terms if field == "any" or each.field in (None, field)]
-        folded = words.fold(text[:_LOOKED_AT]) if terms else ""
-        # Most texts have no match, and stemming leaves a word's beginning alone but in Arabic.
-        terms = [each for each in terms if each.words[0][:2] in folded or "ar" in self._languages]
-        split = folded.split() if terms else []
-        runs = [(term, at) for term in terms for at in self._starts(term, split)]
-        if not runs:
-            return
-        spans = list(islice(_spans(text[:_LOOKED_AT]), max(at + len(term.words) for term, at in runs)))
-        for term, at in runs:
-            if at + len(term.words) <= len(spans):
-                yield term, (spans[at][0], spans[at + len(term.words) - 1][1])
+        text = text[:_LOOKED_AT]
+        folded = words.fold(text) if terms else ""
+        found = [(term, span) for term in terms for span in self._runs(term, folded)]
+        # Folding leaves each character of plain ASCII in its place.
+        return found if not found or text.isascii() else _unfolded(text, folded, found)
 
-    def _starts(self, term: Term, folded: Sequence[str]) -> set[int]:
+    def _runs(self, term: Term, folded: str) -> Iterator[Span]:
+        """Where the term's words stand in a row in a folded text."""
+        # Stemming leaves a word's beginning alone, but in Arabic.
+        beginning = "" if "ar" in self._languages else term.words[0][:2]
+        if beginning not in folded:
+            return
         whole = term.words[:-1] if term.prefix else term.words
-        starts: Iterable[int] = range(len(folded))
-        if whole:
-            found: set[int] = set()
-            for language in self._languages:
-                wanted, initial = words.stems(whole, language), "" if language == "ar" else whole[0][0]
-                likely = [at for at, each in enumerate(folded) if each.startswith(initial)]
-                found.update(at for at in likely if words.stems(folded[at : at + len(wanted)], language) == wanted)
-            starts = found
-        if not term.prefix:
-            return set(starts)
-        room = len(folded) - len(whole)
-        return {at for at in starts if at < room and folded[at + len(whole)].startswith(term.words[-1])}
+        for match in _run_pattern(beginning, len(term.words)).finditer(folded):
+            run = (match[0] + match[1]).split()
+            if term.prefix and not run[-1].startswith(term.words[-1]):
+                continue
+            if any(words.stems(run[: len(whole)], each) == words.stems(whole, each) for each in self._languages):
+                yield match.start(), match.end(1)
 
 
 def of(parsed: syntax.Node | None, dataset: Dataset) -> Highlighter:
@@ -97,16 +96,27 @@ def of_result(parsed: syntax.Node | None, dataset: Dataset) -> list[tuple[str, E
     }
     found = []
     for field, stated in parts.items():
+        if len(stated) > 1 and not highlighter.occurs_in(words.GAP.join(stated), field):
+            continue
         excerpts = (highlighter.excerpt(text, field, _EXCERPT_LENGTH) for text in stated)
         found += [(field, each) for each in islice((each for each in excerpts if each.matches), _PER_FIELD)]
     return found
 
 
-def _spans(text: str) -> Iterator[Span]:
-    """Where each word of `words.fold(text)` stands in the text."""
-    if text.isascii():
-        return (match.span() for match in re.finditer("[A-Za-z0-9\x01]+", text))
-    return (match.span() for match in words.WORD.finditer(text) for _ in words.fold(match[0]).split())
+@lru_cache(256)
+def _run_pattern(beginning: str, count: int) -> re.Pattern[str]:
+    """Matches a word that begins so, and looks ahead at as many more as make `count`."""
+    first = f"{re.escape(beginning)}(?<![^ ]{re.escape(beginning)})[^ ]*+" if beginning else "[^ ]++"
+    return re.compile(f"{first}(?=((?: +[^ ]++){{{count - 1}}}))")
+
+
+def _unfolded(text: str, folded: str, found: list[tuple[Term, Span]]) -> list[tuple[Term, Span]]:
+    """Turn places in the folded text into places in the text itself."""
+    end = max(last for _, (_, last) in found)
+    stated = (match.span() for match in words.WORD.finditer(text) for _ in words.fold(match[0]).split())
+    pairs = list(zip(re.finditer("[^ \x01]+", folded[:end]), stated, strict=False))
+    starts, ends = {word.start(): at[0] for word, at in pairs}, {word.end(): at[1] for word, at in pairs}
+    return [(term, (starts[first], ends[last])) for term, (first, last) in found if first in starts and last in ends]
 
 
 def _joined(spans: list[Span]) -> list[Span]:
