@@ -72,8 +72,8 @@ def _add_texts(document: Document, dataset: Dataset, file_names: list[str]) -> N
                 document["stemmer"].append(language)
     if dataset.creators:
         document[TEXTS["creator"].words].append(_creators(dataset.creators))
-    if dataset.publisher:
-        document[TEXTS["publisher"].words].append(fold(dataset.publisher.name))
+    for publisher in filter(None, (dataset.publisher, *dataset.other_publishers)):
+        document[TEXTS["publisher"].words].append(fold(publisher.name))
     identifiers = dataset.identifiers + dataset.alternate_identifiers
     document["doi"] += [each.value.lower() for each in identifiers if each.scheme == "DOI"]
 

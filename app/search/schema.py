@@ -7,7 +7,7 @@ from tantivy import Occur, Query, Schema, SchemaBuilder
 from app.search import extents, facets
 
 # Raise it whenever the same records would give other documents.
-VERSION = 3
+VERSION = 4
 
 
 class TextFields(NamedTuple):

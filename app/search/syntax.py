@@ -60,7 +60,7 @@ def parse(text: str) -> Node | None:
     """Turn a search text into a tree, or None if it has no words. Only one beyond the limits is refused."""
     require_short(text)
     tree = _Parser(list(_paired(_tokens(text)))).alternatives(None)
-    if sum(len(term.words) for term in terms(tree, excluded=True)) > MAX_QUERY_WORDS:
+    if sum(words.count(term.words) for term in terms(tree, excluded=True)) > MAX_QUERY_WORDS:
         raise DomainError(f"A search has at most {MAX_QUERY_WORDS} words.")
     return tree
 

@@ -3,8 +3,9 @@
 import re
 import threading
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import groupby
 
 from tantivy import Filter, TextAnalyzerBuilder, Tokenizer
 
@@ -34,6 +35,11 @@ GAP = " \x01 "
 
 _REMEMBERED = 200_000
 _SAME_STEMMER = {"nb": "no", "nn": "no"}
+# Stemmers are given folded words, and these know their commonest endings only with the accents.
+_ENDINGS = {
+    "fr": {"ee": "ée", "ees": "ées", "iere": "ière", "ieres": "ières"},
+    "pt": {"cao": "ção", "coes": "ção", "oes": "ao"},
+}
 # Letters that Unicode does not decompose, and the soft hyphen and joiners, which do not end a word.
 _PLAIN = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i", "ħ": "h", "ŧ": "t", "ŋ": "n"}
@@ -61,6 +67,12 @@ def fold(text: str) -> str:
 def split(text: str) -> list[str]:
     """The folded words of what somebody typed."""
     return fold(text.replace(GAP.strip(), " ")).split()
+
+
+def count(folded: Sequence[str]) -> int:
+    """How many words a reader sees in these. In a script without spaces, the characters in a row are one."""
+    runs = groupby(folded, lambda word: bool(_IS_UNSPACED.match(word)))
+    return sum(1 if unspaced else len(list(run)) for unspaced, run in runs)
 
 
 def stemmer_for(tag: str | None) -> str:
@@ -101,6 +113,7 @@ class _Stems(dict[str, str]):
     def __init__(self, language: str) -> None:
         self._mark = "" if language == ENGLISH else f"{language}:"
         self._analyzer = TextAnalyzerBuilder(Tokenizer.raw()).filter(Filter.stemmer(STEMMERS[language])).build()
+        self._endings = _ENDINGS.get(language, {})
         self._lock = threading.Lock()
         self._room = _REMEMBERED if language == ENGLISH else _REMEMBERED // 4
 
@@ -110,10 +123,16 @@ class _Stems(dict[str, str]):
         if len(self) >= self._room:
             self.clear()
         with self._lock:
-            found = word if word.isdigit() else self._mark + (self._analyzer.analyze(word)[0] or word)
+            found = word if word.isdigit() else self._mark + (self._analyzer.analyze(self._accented(word))[0] or word)
         # One object for both saves memory, and a read of it at each later look-up.
         self[word] = word if found == word else found
         return found
+
+    def _accented(self, word: str) -> str:
+        for plain, accented in self._endings.items():
+            if word.endswith(plain):
+                return word.removesuffix(plain) + accented
+        return word
 
 
 _CHARACTERS = _Characters()

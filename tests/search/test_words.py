@@ -25,6 +25,7 @@ def site(tmp_path_factory):
             contacts=[Agent("Contactsen, Kim")],
             periods=[Period(text="Mesolithic")],
             publisher=Organisation("Northern Snow Archive"),
+            other_publishers=[Organisation("Polar Press")],
             funding=[Funding("Tidal Trust", award_number="TT-4471")],
             descriptions=[Text("Filler " * 30_000 + "lastword")],
         ),
@@ -97,6 +98,7 @@ def site(tmp_path_factory):
         "creator:wint*": [SNOW],
         "keyword:winter": [SOIL],
         "publisher:snow": [FJORD],
+        "publisher:polar": [FJORD],
         "doi:10.5555/s0001-22(05)7": [FJORD],
         "(doi:https://doi.org/10.7777/DEPTH)": [SNOW],
         "doi:10.7777": [SNOW],
@@ -117,6 +119,28 @@ def site(tmp_path_factory):
 )
 def test_what_a_text_finds(site, text, expected):
     assert site.titles(q=text) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("language", "forms"),
+    [
+        ("pt", "população populações populacoes"),
+        ("pt", "região regiões"),
+        ("fr", "mesuré mesurées mesurer mesurees"),
+        ("fr", "côtier côtières"),
+        ("es", "investigación investigaciones"),
+    ],
+)
+def test_endings_with_accents_are_stemmed(language, forms):
+    assert len(set(words.stems(words.split(forms), language))) == 1
+
+
+def test_a_long_title_in_a_script_without_spaces_is_one_word(tmp_path):
+    title = "ข้อมูลปริมาณน้ำฝนรายวันจากสถานีตรวจวัดในภาคเหนือของประเทศไทย"
+    with SearchedHub(tmp_path, dataset(title), dataset(title[:50])) as hub:
+        [result] = hub.ask(q=title)["results"]
+
+    assert result["highlights"] == [{"field": "title", "text": title, "matches": [[0, len(title)]]}]
 
 
 PIECES = [
@@ -176,6 +200,7 @@ def test_a_misspelt_word_gets_a_suggestion_from_public_records(site, text, sugge
         "lodz measure": [("title", "measurements"), ("title", "Łódź")],
         "wald": [("title", "Wäldern")],
         '"sea level" -depth': [("description", "sea levels")],
+        '"snow dep"* keyword:level': [("title", "Snow depth"), ("keyword", "level")],
         "lastword OR creator:thors*": [("description", "lastword"), ("creator", "Þórsdóttir")],
     }.items(),
 )
