@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from connectors.formats.values.html_text import element_text
+from connectors.formats.values.html_text import element_text, is_layout
 from connectors.xml import Element
 
 XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
@@ -36,14 +36,21 @@ def text_of(element: Element | None) -> str:
         return ""
     if not len(element):
         return element.text or ""
-    parts = [element.text or ""]
+    return "".join(_parts(element))
+
+
+def _parts(element: Element) -> list[str]:
+    """What stands for each of an element's texts and children."""
+    holder = name_of(element)
+    parts = [] if is_layout(element.text or "", holder) else [element.text or ""]
     for child in element:
         if isinstance(child.tag, str):
-            name, content = name_of(child), text_of(child)
+            name, inner = name_of(child), _parts(child)
             attributes = {str(key).rpartition("}")[2]: str(value) for key, value in child.items()}
-            parts.append(f"{content}\n" if name in ("br", "p") else element_text(name, content, attributes))
-        parts.append(child.tail or "")
-    return "".join(parts)
+            parts.append("".join([*inner, "\n"]) if name in ("br", "p") else element_text(name, inner, attributes))
+        if child.tail and not is_layout(child.tail, holder):
+            parts.append(child.tail)
+    return parts
 
 
 def texts_at(element: Element, path: str) -> list[str]:

@@ -27,6 +27,13 @@ DC = '<dc xmlns="http://purl.org/dc/elements/1.1/"><title>{0}</title><descriptio
         ("<p>Write &lt;br&gt; for a break</p>", "Write <br> for a break"),
         ("https://example.org/?a=1&copy=2 &notanentity; AT&T", "https://example.org/?a=1&copy=2 &notanentity; AT&T"),
         ("The </a> tag, and <b and c>", "The </a> tag, and <b and c>"),
+        ("if a<b and c>d, <i>x</i>; x<p and q>y", "if a<b and c>d, x; x<p and q>y"),
+        ("Z&uuml;rich, p < 0.05", "Zürich, p < 0.05"),
+        ("&lt;p&gt;p < 0.05&lt;/p&gt;", "p < 0.05"),
+        ("Z&amp;uuml;rich<br/>Bern", "Zürich\nBern"),
+        ('10<span style="vertical-align: super">6</span> O<subscript>2</subscript>', "10⁶ O₂"),
+        ("See <img src='https://example.org/map.png'>", "See https://example.org/map.png"),
+        ("<ol start=5><li>Dry<li>Weigh</ol>", "5. Dry\n6. Weigh"),
         ("<b>" * 500 + "deep</b>", "deep"),
     ],
     ids=lambda text: text[:20],
@@ -39,3 +46,20 @@ def test_fragment(written, text):
 def test_any_typed_field_is_read_alike_whether_its_html_is_escaped_or_inline(written):
     dataset = formats.read(DC.format(written).encode())
     assert {dataset.title, dataset.description, dataset.keywords[0].text, dataset.creators[0].name} == {"Zürich 10⁶"}
+
+
+@pytest.mark.parametrize("escape", [xml.escape, str])
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        ("<msup>\n <mn>10</mn>\n <mrow><mo>-</mo><mn>6</mn></mrow>\n</msup>", "10⁻⁶"),
+        ('<m:msup xmlns:m="urn:m"><m:mn>10</m:mn><m:mn>6</m:mn></m:msup>', "10⁶"),
+        ("<mn>3</mn><mfrac><mn>1</mn><mrow><mi>x</mi><mo>+</mo><mn>2</mn></mrow></mfrac>", "3(1/(x+2))"),
+        ("<msup><mrow/><mn>14</mn></msup><mi>C</mi>", "¹⁴C"),
+        ("<mmultiscripts><mi>U</mi><mprescripts/><none/><mn>235</mn></mmultiscripts>", "²³⁵U"),
+        ("<msqrt><msubsup><mi>s</mi><mn>1</mn><mn>2</mn></msubsup></msqrt>", "√(s₁²)"),
+        ("<semantics><msub><mi>O</mi><mn>2</mn></msub><annotation>O_2</annotation></semantics>", "O₂"),
+    ],
+)
+def test_mathml_keeps_its_operands_apart(formula, text, escape):
+    assert formats.read(DC.format(escape(f"Of <math>{formula}</math>")).encode()).title == f"Of {text}"

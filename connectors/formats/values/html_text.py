@@ -2,8 +2,11 @@
 
 import html
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html.entities import html5
+
+from connectors.formats.values import formulas
 
 _BLOCKS = frozenset(
     "p div hr ul ol dl dt dd h1 h2 h3 h4 h5 h6 table thead tbody tfoot caption blockquote pre section article figure "  # noqa: SIM905
@@ -16,22 +19,26 @@ _INLINE = frozenset(
 _UNSEEN = frozenset({"script", "style", "head"})
 _LINKS = frozenset({"a", "ext-link", "ulink"})
 _VOID = frozenset({"br", "hr", "img", "wbr", "col"})
+_RAISING, _LOWERING = frozenset({"sup", "superscript"}), frozenset({"sub", "inf", "subscript"})
 _KNOWN = (
     _BLOCKS
     | _INLINE
     | _UNSEEN
     | _LINKS
     | _VOID
-    | {"li", "list-item", "tr", "td", "th", "sup", "sub", "inf", "s", "del", "strike"}
+    | _RAISING
+    | _LOWERING
+    | formulas.ELEMENTS
+    | {"li", "list-item", "tr", "td", "th", "s", "del", "strike"}
 )
 # Word's own tags, such as o:p, and those of JATS come with a prefix.
 _TAG = re.compile(r"<(/?)([a-z]+:)?([a-z][a-z0-9-]*)((?:\s[^<>]*)?/?)>|<!--[^<>]*-->", re.I)
 _ATTRIBUTE = re.compile(r"""([a-z]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"']+))""", re.I)
 # With its semicolon only: in an address, &copy=1 is a parameter.
 _ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});")
-_RAISED = dict(zip("0123456789+-−–=()ni", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾ⁿⁱ", strict=True))
-_LOWERED = dict(zip("0123456789+-−–=()", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎", strict=True))
-_SAME_ON_THE_LINE = frozenset({"st", "nd", "rd", "th", "e", "er", "ème", "®", "™", "©", "°", "*", "†", "‡"})
+_SHIFT = re.compile(r"vertical-align\s*:\s*(super|sub)", re.I)
+# Any other word without a value shows that the brackets are signs, as in "a<b and c>d".
+_NO_ATTRIBUTES = re.compile(r"(?:\s++(?:nowrap|noshade|compact|reversed|hidden|border))*+\s*+/?", re.I)
 _MOST_ESCAPINGS, _DEEPEST = 3, 50
 
 
@@ -48,18 +55,26 @@ def without_html(text: str) -> str:
     if "<" not in text and "&" not in text:
         return text
     for _ in range(_MOST_ESCAPINGS):
-        if "<" in text:
-            break
-        text = _decoded(text)
-    return _as_text(text) if "<" in text and _is_html(text) else text
+        if _is_html(text):
+            return _as_text(text)
+        # Beside a bare "<" the text was not escaped as a whole, so that "&amp;" may be meant as it stands.
+        text, before = "&amp;".join(map(_decoded, text.split("&amp;"))) if "<" in text else _decoded(text), text
+        if text == before:
+            return text
+    return _as_text(text) if _is_html(text) else text
 
 
-def element_text(name: str, content: str, attributes: dict[str, str]) -> str:
-    """Return what stands in plain text for an HTML element with this content."""
-    if name == "sup":
-        return _shifted(content, _RAISED, "^")
-    if name in ("sub", "inf"):
-        return _shifted(content, _LOWERED, "_")
+def element_text(name: str, parts: Sequence[str], attributes: dict[str, str]) -> str:
+    """Return what stands in plain text for an HTML element, given that for each of its texts and children."""
+    if name in formulas.ELEMENTS:
+        return formulas.as_text(name, parts, attributes)
+    content = "".join(parts)
+    if name == "span" and (shift := _SHIFT.search(attributes.get("style", ""))):
+        name = shift[1][:3].lower()
+    if name in _RAISING:
+        return formulas.raised(content)
+    if name in _LOWERING:
+        return formulas.lowered(content)
     if name in _LINKS:
         return _with_address(content, attributes.get("href") or attributes.get("url"))
     if name == "img":
@@ -77,23 +92,32 @@ def element_text(name: str, content: str, attributes: dict[str, str]) -> str:
     return "" if name in _UNSEEN else f"\n{content}\n" if name in _BLOCKS else content
 
 
+def is_layout(text: str, holder: str) -> bool:
+    """Tell whether a text is white space between rows, cells, items or operands, which says nothing."""
+    is_between = holder in ("table", "thead", "tbody", "tr", "ul", "ol") or holder in formulas.ELEMENTS
+    return not text or (is_between and holder != "mtext" and text.isspace())
+
+
+def _tags(text: str) -> Iterator[tuple[re.Match[str], str]]:
+    """Each tag with its name, and each comment with none."""
+    for tag in _TAG.finditer(text):
+        name, written = (tag[3] or "").lower(), tag[4] or ""
+        if not name or ((name in _KNOWN or tag[2]) and ("=" in written or _NO_ATTRIBUTES.fullmatch(written))):
+            yield tag, name
+
+
 def _is_html(text: str) -> bool:
     opened = set()
-    for closing, prefix, written, _ in _TAG.findall(text):
-        name = written.lower()
-        if name in ("br", "p") or (closing and name in opened):
+    for tag, name in _tags(text):
+        if name in ("br", "p") or (name == "img" and "=" in tag[4]) or (tag[1] and name in opened):
             return True
-        if name in _KNOWN or prefix:
-            opened.add(name)
+        opened.add(name)
     return False
 
 
 def _as_text(text: str) -> str:
     stack, position = [_Open("")], 0
-    for tag in _TAG.finditer(text):
-        name = (tag[3] or "").lower()
-        if name and name not in _KNOWN and not tag[2]:
-            continue
+    for tag, name in _tags(text):
         _add_text(stack[-1], text[position : tag.start()])
         position = tag.end()
         if tag[1]:
@@ -107,9 +131,9 @@ def _as_text(text: str) -> str:
 
 
 def _add_text(holder: _Open, text: str) -> None:
-    # White space between rows, cells and items is layout of the HTML, not of the text.
-    if text.strip() or holder.name not in ("table", "thead", "tbody", "tr", "ul", "ol"):
-        holder.parts.append(_decoded(text))
+    if not is_layout(text, holder.name):
+        # An editor that is given "&uuml;" stores "&amp;uuml;".
+        holder.parts.append(_decoded(_decoded(text)))
 
 
 def _open(stack: list[_Open], name: str, written: str) -> None:
@@ -122,7 +146,8 @@ def _open(stack: list[_Open], name: str, written: str) -> None:
     if name == "li" and stack[-1].name == "ol":
         stack[-1].items += 1
         attributes["marker"] = f"{stack[-1].items}."
-    stack.append(_Open(name, attributes))
+    start = attributes.get("start", "")[:9]
+    stack.append(_Open(name, attributes, items=int(start) - 1 if start.isdecimal() else 0))
     if name in _VOID or written.endswith(("'/", '"/', " /")) or written == "/":
         _close(stack, name)
 
@@ -133,7 +158,7 @@ def _close(stack: list[_Open], name: str) -> None:
         return
     while True:
         closed = stack.pop()
-        stack[-1].parts.append(element_text(closed.name, "".join(closed.parts), closed.attributes))
+        stack[-1].parts.append(element_text(closed.name, closed.parts, closed.attributes))
         if closed.name == name:
             return
 
@@ -144,17 +169,6 @@ def _decoded(text: str) -> str:
 
 def _is_entity(written: str) -> bool:
     return written[1] == "#" or written[1:] in html5
-
-
-def _shifted(content: str, characters: dict[str, str], sign: str) -> str:
-    text = content.strip()
-    if all(each in characters for each in text):
-        shifted = "".join(characters[each] for each in text)
-    elif sign == "^" and text in _SAME_ON_THE_LINE:
-        shifted = text
-    else:
-        shifted = sign + (text if len(text) == 1 else f"({text})")
-    return content.replace(text, shifted, 1)
 
 
 def _with_address(content: str, address: str | None) -> str:
