@@ -2,15 +2,14 @@
 
 import re
 
+from connectors import xml
 from connectors.dataset import Place
+from connectors.errors import FormatError
 from connectors.formats.elements import find_all, name_of, text_at, text_of
 from connectors.formats.values import places
+from connectors.formats.values.places import Pair
 from connectors.xml import Element
 
-Pair = tuple[float, float]
-
-# WGS 84, and ETRS89 and NAD83, which differ from it by about a metre.
-_IN_DEGREES = re.compile(r"(?<![0-9])(?:4326|4979|4258|4269)(?![0-9])|CRS:?84|WGS ?84", re.I)
 # The older ways to name a system go with the older order, whatever its definition says.
 _LONGITUDE_FIRST = re.compile(r"CRS:?84|^EPSG:[0-9]+$|epsg\.xml#", re.I)
 _SHAPES = ["{*}" + name for name in ("Point", "LineString", "Curve", "Envelope", "Polygon", "PolygonPatch")]
@@ -21,7 +20,7 @@ def places_in(holder: Element) -> list[Place]:
     found = []
     for shape in holder.iter(*_SHAPES):
         system = _inherited(shape, "srsName")
-        if system and not _IN_DEGREES.search(system):
+        if system and not places.IN_DEGREES.search(system):
             continue
         name = name_of(shape)
         outline = next(iter(find_all(shape, "exterior") + find_all(shape, "outerBoundaryIs")), shape)
@@ -32,7 +31,7 @@ def places_in(holder: Element) -> list[Place]:
         elif name == "Envelope" and len(pairs) == 2:
             found.append(Place(box=places.box(*pairs[0], *pairs[1])))
         else:
-            found.append(_area(pairs, is_polygon=name.startswith("Polygon")))
+            found.append(places.around(pairs, is_polygon=name.startswith("Polygon")))
     return found
 
 
@@ -40,7 +39,7 @@ def bounding_box(box: Element, *, from_geonetwork: bool = False) -> Place:
     """Read an `ows:BoundingBox` or `ows:WGS84BoundingBox`."""
     system = "CRS84" if name_of(box) == "WGS84BoundingBox" else box.get("crs") or "CRS84"
     low, high = (_numbers(text_at(box, name) or "")[:2] for name in ("LowerCorner", "UpperCorner"))
-    if len(low) < 2 or len(high) < 2 or not _IN_DEGREES.search(system):
+    if len(low) < 2 or len(high) < 2 or not places.IN_DEGREES.search(system):
         return Place()
     if _LONGITUDE_FIRST.search(system):
         return Place(box=places.box(low[0], low[1], high[0], high[1]))
@@ -50,12 +49,13 @@ def bounding_box(box: Element, *, from_geonetwork: bool = False) -> Place:
     return Place(box=places.box(low[1], low[0], high[1], high[0]))
 
 
-def _area(pairs: list[Pair], *, is_polygon: bool) -> Place:
-    longitudes, latitudes = zip(*pairs, strict=True)
-    # Past 180, a polygon's corners would no longer tell which way round it goes.
-    if is_polygon and max(longitudes) <= 180 and (ring := places.ring([places.point(*each) for each in pairs])):
-        return Place(polygon=ring)
-    return Place(box=places.box(min(longitudes), min(latitudes), max(longitudes), max(latitudes)))
+def from_literal(text: str) -> Place | None:
+    """Read the first geometry of a GML literal, which seldom declares its prefix."""
+    try:
+        holder = xml.parse(f'<literal xmlns:gml="http://www.opengis.net/gml">{text}</literal>'.encode())
+    except FormatError:
+        return None
+    return next(iter(places_in(holder)), None)
 
 
 def _pairs(shape: Element, system: str) -> list[Pair]:

@@ -17,6 +17,7 @@ from connectors.dataset import (
     Subject,
     Text,
 )
+from connectors.formats import gml
 from connectors.formats.dcat import distributions, parties
 from connectors.formats.dcat.graph import Resource
 from connectors.formats.dcat.vocabulary import (
@@ -182,13 +183,17 @@ def _place(node: Resource) -> Place:
     if node.literal:
         return places.from_text(node.literal)
     place = Place(node.label)
-    for predicate in (DCAT.centroid, DCAT.bbox, LOCN.geometry, GEO.asWKT):
-        for shape in filter(None, map(places.from_geometry, node.texts(predicate))):
+    for predicate in (DCAT.centroid, DCAT.bbox, LOCN.geometry, GEO.asWKT, GEO.asGML):
+        for shape in filter(None, map(_geometry, node.texts(predicate))):
             if predicate == DCAT.bbox and shape.polygon:
                 shape = Place(box=places.bounds([shape.polygon]))
             place.point, place.box = place.point or shape.point, place.box or shape.box
             place.polygon = place.polygon or shape.polygon
     return Place(node.iri) if place == Place() else place
+
+
+def _geometry(text: str) -> Place | None:
+    return gml.from_literal(text) if text.lstrip().startswith("<gml:") else places.from_geometry(text)
 
 
 def _period(node: Resource) -> Period:

@@ -7,13 +7,20 @@ from connectors.dataset import Box, Place, Point
 from connectors.formats.values.text import line
 
 Coordinate = str | float | None
+Pair = tuple[float, float]
+
+# WGS 84, and ETRS89 and NAD83, which differ from it by about a metre.
+IN_DEGREES = re.compile(r"(?<![0-9])(?:4326|4979|4258|4269)(?![0-9])|CRS:?84|WGS ?84", re.I)
 
 _NUMBER = r"[-+]?(?:[0-9]{1,20}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _NUMBERS = re.compile(_NUMBER)
 _COORDINATE = re.compile(rf"(?:[a-z]+ ?= ?)?({_NUMBER}) ?°? ?([NSEW]?)", re.I)
 _COMPASS = re.compile(rf"\b(north|south|east|west)(?:limit)? ?[=:]? ?({_NUMBER})", re.I)
 _DCMI_NAME = re.compile(r"\bname ?= ?([^;]+)")
-_SHAPE = re.compile(r"\b(point|multipolygon|polygon|envelope)\b", re.I)
+_SHAPES = "(?:multi)?(?:point|linestring|polygon)|envelope"
+_WKT_SHAPE = re.compile(rf"\b({_SHAPES})\s*+(?:ZM?|M)?\s*+\(", re.I)
+_GEOJSON_SHAPE = re.compile(rf"\b({_SHAPES})\b", re.I)
+_WKT_SYSTEM = re.compile(r"\s*+(?:<https?://[^<>]*+>|SRID=[0-9]++)", re.I)
 _RING = re.compile(r"\(([-+0-9.eE,\s]+)\)")
 
 
@@ -61,7 +68,8 @@ def latitude_first(text: str) -> Place:
         return Place(point=point(values[1], values[0]))
     if len(values) == 4:
         return Place(box=box(values[1], values[0], values[3], values[2]))
-    return Place(polygon=ring([point(x, y) for y, x in zip(values[::2], values[1::2], strict=False)]))
+    pairs = [(float(x), float(y)) for y, x in zip(values[::2], values[1::2], strict=False)]
+    return around(pairs, is_polygon=True) if len(pairs) > 2 else Place()
 
 
 def from_text(text: str) -> Place:
@@ -78,25 +86,51 @@ def from_text(text: str) -> Place:
 
 
 def from_geometry(text: str) -> Place | None:
-    """Read WKT or a GeoJSON geometry; both put longitude first. Of several polygons the bounding box is kept."""
-    shape = _SHAPE.search(text)
+    """Read WKT or a GeoJSON geometry. Of a line, or of several shapes, the bounding box is kept."""
+    is_json = text.lstrip().startswith("{")
+    shape = (_GEOJSON_SHAPE if is_json else _WKT_SHAPE).search(text)
     if not shape:
         return None
-    if text.lstrip().startswith("{"):
-        rings = [part for part in re.split(r"\]\s*\]", text.partition("coordinates")[2]) if _NUMBERS.search(part)]
+    if is_json:
+        rings = [part.split("]") for part in re.split(r"\]\s*\]", text.partition("coordinates")[2].partition("}")[0])]
     else:
-        rings = _RING.findall(text)
-    values = [_NUMBERS.findall(each) for each in rings]
-    kind = shape[1].lower()
-    if not values or len(values[0]) < 2:
-        return None
-    if kind == "point":
-        return Place(point=point(values[0][0], values[0][1]))
+        rings = [part.split(",") for part in _RING.findall(text)]
+    kind, system = shape[1].lower(), match[0] if (match := _WKT_SYSTEM.match(text)) else ""
+    if system and not IN_DEGREES.search(system):
+        return Place()
     if kind == "envelope":
-        west, east, north, south = [*values[0], None, None][:4]
+        west, east, north, south = [*_NUMBERS.findall(text[shape.end() :]), None, None, None, None][:4]
         return Place(box=box(west, south, east, north))
-    polygons = [ring([point(x, y) for x, y in zip(each[::2], each[1::2], strict=False)]) for each in values]
-    return Place(polygon=polygons[0]) if kind == "polygon" else Place(box=bounds(polygons))
+    outlines = [pairs for each in rings if (pairs := _pairs(each))]
+    if not outlines:
+        return None
+    # Both put longitude first, unless WKT names an EPSG system by its URI.
+    if "/EPSG/" in system and all(abs(first) <= 90 for each in outlines for first, _ in each):
+        outlines = [[(x, y) for y, x in each] for each in outlines]
+    if kind == "point":
+        return Place(point=point(*outlines[0][0]))
+    if kind == "multipolygon" and all(x <= 180 for each in outlines for x, _ in each):
+        return Place(box=bounds([ring([point(*pair) for pair in each]) for each in outlines]))
+    is_polygon = kind == "polygon"
+    return around(outlines[0] if is_polygon else [pair for each in outlines for pair in each], is_polygon=is_polygon)
+
+
+def around(pairs: Sequence[Pair], *, is_polygon: bool) -> Place:
+    """Make the polygon with these longitudes and latitudes, or else the box around them."""
+    longitudes, latitudes = zip(*pairs, strict=True)
+    # Past 180, a polygon's corners would no longer tell which way round it goes.
+    if is_polygon and max(longitudes) <= 180 and (corners := ring([point(*each) for each in pairs])):
+        return Place(polygon=corners)
+    return Place(box=box(min(longitudes), min(latitudes), max(longitudes), max(latitudes)))
+
+
+def _pairs(positions: list[str]) -> list[Pair]:
+    """A third number is a height. Where the commas are missing, or stand between all numbers, each two are a pair."""
+    found = [numbers for each in positions if (numbers := _NUMBERS.findall(each))]
+    if not all(2 <= len(each) <= 4 for each in found):
+        numbers = [one for each in found for one in each]
+        found = [numbers[at : at + 2] for at in range(0, len(numbers) - 1, 2)]
+    return [(float(each[0]), float(each[1])) for each in found]
 
 
 def bounds(polygons: Sequence[Sequence[Point]]) -> Box | None:
