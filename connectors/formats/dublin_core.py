@@ -138,8 +138,7 @@ def _add_dates(dataset: Dataset, fields: _Fields) -> None:
     candidates = [each for each in unqualified if each.type == "Other" and dates.year_in(each.value)]
     stated += unqualified
     if candidates and not any(each.type == "Issued" for each in stated):
-        # DSpace lists the moments of deposit and release before the date of issue, which people typed.
-        min(candidates, key=lambda each: _is_timestamp(each.value)).type = "Issued"
+        _date_of_issue(candidates).type = "Issued"
     for kind in ("Issued", "Created"):
         dataset.year = dataset.year or next(
             filter(None, (dates.year_in(d.value) for d in stated if d.type == kind)), None
@@ -160,9 +159,21 @@ def _unqualified_date(text: str) -> Date:
     return Date(value, kind) if kind else Date(text, "Other")
 
 
-def _is_timestamp(text: str) -> bool:
-    """Midnight is how a program writes a date that it was given."""
-    return (time := _TIME_OF_DAY.search(text)) is not None and not time[0].endswith("00:00")
+def _date_of_issue(candidates: list[Date]) -> Date:
+    """DSpace lists the moments of deposit and release, or an embargo's end, before the date that people typed."""
+    first = candidates[0].value
+    deposit = (dates.iso_date(first) or "")[:10] if _automation(first) else ""
+
+    def rank(each: Date) -> tuple[int, bool]:
+        return _automation(each.value), bool(deposit) and (dates.iso_date(each.value) or "")[:10] > deposit
+
+    return min(candidates, key=rank)
+
+
+def _automation(text: str) -> int:
+    """0 for a plain date, 2 for a timestamp, and 1 for midnight, which is how programs write a date they were given."""
+    time = _TIME_OF_DAY.search(text)
+    return 0 if time is None else 1 if time[0].endswith("00:00") else 2
 
 
 def _add_relations(dataset: Dataset, fields: _Fields) -> None:
@@ -254,7 +265,7 @@ def _written_dates(dataset: Dataset) -> list[str | None]:
     """The date of issue, and then those that claim no other meaning, since `dc:date` could not tell it."""
     issued = dates.published(dataset)
     others = [each.value for each in dataset.dates + dataset.dates_in_words if each.type == "Other"] if issued else []
-    if issued and others and _is_timestamp(issued) and not all(map(_is_timestamp, others)):
+    if issued and others and _automation(issued) > min(map(_automation, others)):
         issued = issued.partition("T")[0]  # or a reader would prefer one of the others
     until = dates.date_of(dataset, "Available") if dataset.access == Access.EMBARGOED else None
     return [*dict.fromkeys([issued, *others]), until and _EMBARGO_END + until]
