@@ -4,8 +4,8 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import parse_qsl, urlsplit
 
-from app.harvest import source_fields
 from app.harvest.tables import Source
 from app.store.hub import Hub
 from connectors import formats
@@ -18,6 +18,10 @@ from connectors.xml import Element
 
 # What a stored document is.
 XML, DCAT = "xml", "dcat"
+
+_WITH_A_QUERY = re.compile(
+    r'(?<![^<"])(?P<site>https?://[^\s<>"/?#]*+)(?P<path>[^\s<>"?#]*+)\?(?P<query>[^\s<>"#]*+)(?P<fragment>#?)', re.I
+)
 
 log = logging.getLogger(__name__)
 
@@ -53,9 +57,23 @@ def from_statements(active: Context, document: bytes, iri: str) -> Dataset:
 
 
 def without_query(source: Source, text: str) -> str:
-    """Take the source's query, which may hold a key, out of the IRIs that were relative to its address."""
-    public = source_fields.public_url(source.url)
-    return text if public == source.url else re.sub(re.escape(source.url) + '(?=[#>"]|$)', lambda _: public, text)
+    """Take the source's query, which may hold a key, out of the IRIs that were relative to one of its documents.
+
+    A redirect or a link to the next page may have changed the rest of that document's address.
+    """
+    public, _, query = source.url.partition("?")
+    if not query:
+        return text
+    hidden, path = set(parse_qsl(query, keep_blank_values=True)), urlsplit(public).path.rstrip("/")
+
+    def cleaned(iri: re.Match[str]) -> str:
+        is_of_a_document = iri["fragment"] or iri["path"].rstrip("/") == path
+        if not (is_of_a_document and hidden.issubset(parse_qsl(iri["query"], keep_blank_values=True))):
+            return iri[0]
+        kept = [each for each in iri["query"].split("&") if hidden.isdisjoint(parse_qsl(each, keep_blank_values=True))]
+        return f"{iri['site']}{iri['path']}{'?' if kept else ''}{'&'.join(kept)}{iri['fragment']}"
+
+    return _WITH_A_QUERY.sub(cleaned, text)
 
 
 def is_our_own(hub: Hub, dataset: Dataset) -> bool:

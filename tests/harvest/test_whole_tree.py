@@ -198,3 +198,23 @@ def test_a_key_in_the_sources_address_is_shown_nowhere(harvester, site):
             "secret"
             not in f"{held.source} {held.description} {held.provenance} {list(served_as(harvester, held).graph)}"
         )
+
+
+def test_a_key_stays_hidden_behind_a_redirect_and_on_the_next_page(harvester, served):
+    def answer(request):
+        if request.path == "/catalog":
+            return Reply("", 302, headers={"Location": "/catalog.ttl?key=secret"})
+        number = request.query.get("page", "1")
+        text = f"""<> a dcat:Catalog; dcat:dataset <#a{number}>; hydra:next <?page=2&key=secret> .
+            <#a{number}> a dcat:Dataset; dct:title "A"; dct:relation <https://example.org/b?lang=en#c> ."""
+        return answering({request.path: text})(request)
+
+    server = served(answer)
+    harvester.run(source := harvester.add(f"{server.url}/catalog?key=secret", "fdp"))
+
+    held = harvester.records(source).values()
+    pages = {each.dataset.landing_page.removeprefix(server.url) for each in held}
+    assert pages == {"/catalog.ttl#a1", "/catalog.ttl?page=2#a2"}
+    for each in held:
+        shown = f"{each.source} {each.description} {each.provenance} {list(served_as(harvester, each).graph)}"
+        assert "secret" not in shown and "b?lang=en#c" in each.source
