@@ -43,7 +43,7 @@ def local(hub: Hub) -> list[Place]:
             Place("the transaction log", hub.database.log.path, re.compile(r"(chapter|base)-.*|\.lock")),
         ]
     if isinstance(blobs := hub.blobs.backend, LocalBlobs):
-        found.append(Place("the files", blobs.root, re.compile("[0-9a-f]{2}|staging|write-ahead")))
+        found.append(Place("the files", blobs.root, re.compile("[0-9a-f]{2}|staging")))
     return found + _of_the_vault(hub)
 
 

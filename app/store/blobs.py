@@ -29,11 +29,6 @@ class Blob:
     md5: str
     size: int
 
-    @classmethod
-    def of(cls, content: bytes) -> Self:
-        md5 = hashlib.md5(content, usedforsecurity=False)
-        return cls(hashlib.sha256(content).hexdigest(), md5.hexdigest(), len(content))
-
 
 @dataclass(frozen=True, slots=True)
 class StoredBlob:
@@ -225,11 +220,10 @@ class LocalBlobs:
             disk.sync(self.root)
             self._durable_folders |= unproven
         for staged, sha256 in sha256_of.items():
-            self.rename(staged, sha256)
+            self._rename(staged, sha256)
         disk.sync_all(self.root, changed)
 
-    def rename(self, staged: Path | str, sha256: str) -> None:
-        """Give a staged file its name. That is durable only once its folder has been synced."""
+    def _rename(self, staged: Path, sha256: str) -> None:
         try:
             os.replace(staged, self._name(sha256))  # noqa: PTH105
         except FileNotFoundError:

@@ -20,7 +20,6 @@ from app.store.jobs import JobKinds
 from app.store.scopes import EVERYTHING, OutOfScope, Scope
 from app.store.subscribers import Subscribers
 from app.store.transaction import Reader, Transaction
-from app.store.write_ahead import SmallBlobs
 from connectors.http import Outbound
 
 T = TypeVar("T")
@@ -34,8 +33,6 @@ class Hub:
         settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.database = Database(settings)
         self.blobs = open_blobs(settings)
-        self.small_blobs = SmallBlobs(self.blobs)
-        self.small_blobs.recover()
         self.audit = AuditLog(settings.audit_log_root or settings.data / "audit")
         self.audit.echoes = settings.log_format == "json" or not sys.stdout.isatty()
         self.outbound = Outbound(settings.outbound_allow)
@@ -47,7 +44,7 @@ class Hub:
         self.stopping = threading.Event()
         self.resources = ExitStack()
         self.parts: dict[object, Any] = {}
-        for part in (self.database, self.small_blobs, self.audit, self.outbound):
+        for part in (self.database, self.audit, self.outbound):
             self.resources.callback(part.close)
         self._deferred = DeferredWrites(self.stopping)
         self.resources.callback(self._deferred.finish, settings.drain_seconds)

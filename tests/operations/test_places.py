@@ -44,7 +44,7 @@ def test_folders_that_were_made_beforehand_are_closed(tmp_path, usual_umask):
 
 def test_what_an_earlier_start_left_open_is_closed(open_site, tmp_path, usual_umask):
     settings = {"data": tmp_path / "data", "blob_url": str(tmp_path / "files"), "replica_url": str(tmp_path / "copy")}
-    for folder in ("copy/vault", "copy/blobs", "files/write-ahead"):
+    for folder in ("copy/vault", "copy/blobs", "files/staging"):
         (tmp_path / folder).mkdir(parents=True)
     with open_site(**settings) as first:
         first.blobs.put([b"patients"])

@@ -137,6 +137,16 @@ def test_so_is_the_empty_file_that_a_lock_makes(site, collection, disk):
     assert disk.steps_of(b"") == IN_ORDER
 
 
+def test_so_is_the_last_of_a_long_stream_of_small_files(site, collection, monkeypatch):
+    for number in range(40):
+        put(site.admin, f"{collection}/{number}", b"%d" % number)
+    disk = Disk(site.hub, monkeypatch)
+
+    by_put(site.admin, collection, content := os.urandom(100))
+
+    assert disk.steps_of(content) == IN_ORDER
+
+
 def test_so_is_each_file_of_a_burst(site, collection, disk):
     contents = [os.urandom(100) for _ in range(12)]
 

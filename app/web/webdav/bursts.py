@@ -2,7 +2,6 @@
 
 import asyncio
 import threading
-import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, TypeVar
 
@@ -11,22 +10,11 @@ from app.web.streams import file_threads, resolve_from_thread
 T = TypeVar("T")
 R = TypeVar("R")
 
-# The longest that a request waits for the caller's other connections.
-LINGER_SECONDS = 0.004
-
-
-class _Queue(Generic[T, R]):
-    def __init__(self, lock: threading.Lock) -> None:
-        self.items: list[tuple[T, asyncio.Future[R]]] = []
-        self.expected = 0
-        self.filled = threading.Condition(lock)
-
 
 class Bursts(Generic[T, R]):
     """Hands a caller's requests to one thread, several at a time.
 
-    A first request never waits for company. After a burst the thread waits a moment for as many as the caller then had
-    under way, since a client with four connections would otherwise fall into two halves that take turns.
+    Nothing waits for company: a burst is what arrived while the caller's last one was being handled.
     """
 
     def __init__(self, handle: Callable[[list[T]], Sequence[R | Exception]], at_most: int) -> None:
@@ -34,32 +22,24 @@ class Bursts(Generic[T, R]):
         self._handle, self._at_most = handle, at_most
         self._lock = threading.Lock()
         # A caller stands here for as long as a thread works for them.
-        self._queues: dict[Hashable, _Queue[T, R]] = {}
+        self._waiting: dict[Hashable, list[tuple[T, asyncio.Future[R]]]] = {}
 
     def add(self, caller: Hashable, item: T) -> "asyncio.Future[R]":
         outcome: asyncio.Future[R] = asyncio.get_running_loop().create_future()
         with self._lock:
-            if (queue := self._queues.get(caller)) is None:
-                queue = self._queues[caller] = _Queue(self._lock)
-                file_threads().submit(self._work_off, caller, queue)
-            queue.items.append((item, outcome))
-            if len(queue.items) == queue.expected:
-                queue.filled.notify()
+            if caller not in self._waiting:
+                file_threads().submit(self._work_off, caller)
+            self._waiting.setdefault(caller, []).append((item, outcome))
         return outcome
 
-    def _work_off(self, caller: Hashable, queue: _Queue[T, R]) -> None:
-        linger = 0.0
-        while burst := self._take(caller, queue, linger):
-            started = time.monotonic()
+    def _work_off(self, caller: Hashable) -> None:
+        while burst := self._take(caller):
             outcomes = self._handle([item for item, _ in burst])
-            linger = min(time.monotonic() - started, LINGER_SECONDS)
-            queue.expected = min(len(burst) + len(queue.items), self._at_most)
             resolve_from_thread([(future, outcome) for (_, future), outcome in zip(burst, outcomes, strict=True)])
 
-    def _take(self, caller: Hashable, queue: _Queue[T, R], linger: float) -> list[tuple[T, "asyncio.Future[R]"]]:
+    def _take(self, caller: Hashable) -> list[tuple[T, "asyncio.Future[R]"]]:
         with self._lock:
-            queue.filled.wait_for(lambda: len(queue.items) >= queue.expected, linger)
-            if not queue.items:
-                del self._queues[caller]
-            burst, queue.items = queue.items[: self._at_most], queue.items[self._at_most :]
+            if not (waiting := self._waiting[caller]):
+                del self._waiting[caller]
+            burst, waiting[:] = waiting[: self._at_most], waiting[self._at_most :]
             return burst

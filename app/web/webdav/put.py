@@ -69,11 +69,13 @@ def _put_together(requests: list[Request]) -> list[Reply]:
         request.known_user = user
     with hub.read() as db:
         claims = [_admit(db, request)[1] for request in requests]
-    stored = [(request, Blob.of(request.body)) for request in requests]
-    for (request, blob), claimed in zip(stored, claims, strict=True):
-        claimed.update(request.body)
-        _verify(request, claimed, blob)
-    hub.small_blobs.put([(blob, request.body) for request, blob in stored], may_log=hub.on_one_disk)
+    with hub.blobs.begin_batch() as batch:
+        for request, claimed in zip(requests, claims, strict=True):
+            writer = batch.begin()
+            writer.write(request.body)
+            claimed.update(request.body)
+            _verify(request, claimed, writer.blob)
+        stored = list(zip(requests, batch.finish(), strict=True))
     return hub.write_in(write_scope(requests), user, lambda tx: [_write(tx, *each) for each in stored])
 
 
