@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -76,6 +77,7 @@ def _read(name: str, content: bytes) -> Dataset:
         raise FormatError(f"It is read only up to {MAX_BYTES // 2**20} MiB.")
     is_xml = name.lower().endswith(".xml")
     text = (_lenient(content) if is_xml else decode(content)).replace("\r\n", "\n").replace("\r", "\n")
+    text = unicodedata.normalize("NFC", text)
     dataset = READERS[name.lower()](text, content)
     for each in dataset.descriptions:
         each.text = without_html(each.text)
@@ -93,7 +95,7 @@ def _faults(text: str, dataset: Dataset) -> Iterator[tuple[int, str]]:
         if orcid not in _NOTHING and not any(map(identifiers.orcid, (orcid, re.split(r"[\s)\]]", orcid)[0]))):
             yield position, f"{orcid} is not an ORCID iD; check its digits."
     for match in _DATE.finditer(text):
-        if match[2].strip() not in _NOTHING and not dates.iso_date(match[2].strip()):
+        if match[2].strip() not in _NOTHING and not _is_clear_date(match[2].strip()):
             yield match.start(2), f"{match[1]} must be a date such as 2030-01-31, and is {match[2].strip()}."
     for match in _ACCESS.finditer(text):
         yield match.start(1), f"access_right must be open, embargoed, restricted or closed, and is {match[1]}."
@@ -102,6 +104,12 @@ def _faults(text: str, dataset: Dataset) -> Iterator[tuple[int, str]]:
         given = dataset.licenses[0].spdx or dataset.licenses[0].name or ""
         position = text.find(given, max(text.lower().find("licen"), 0))
         yield position, f"{given} is no SPDX identifier, such as CC-BY-4.0. Give one, or the licence's URL."
+
+
+def _is_clear_date(text: str) -> bool:
+    """Of 01/02/2030 a reader keeps only the year, which would end an embargo early."""
+    read = dates.iso_date(text)
+    return bool(read) and (read == text or not str(read).isdecimal())
 
 
 def _lenient(content: bytes) -> str:

@@ -169,3 +169,18 @@ def test_a_journals_style_names_the_author_and_the_work(style):
 
     assert "Researcher" in text and "2024" in text and not text.startswith(("1", "[", "("))
     assert "example river" in text.lower() and text.count("10.5072/River.1") == 1
+
+
+@pytest.mark.parametrize("key", ["embargo_date", "publication_date"])
+def test_a_date_that_can_be_read_in_two_ways_is_a_fault(key):
+    content = json.dumps(ZENODO | {key: "05/03/2999"}, indent=1).encode()
+
+    found = description.describe([".zenodo.json"], lambda *_: content)
+
+    assert found.fields == {} and f"{key} must be a date such as 2030-01-31, and is 05/03/2999." in found.faults[0]
+
+
+def test_accents_that_are_stored_apart_are_joined():
+    found = description.describe(["CITATION.cff"], lambda *_: "title: Mare\u0301es\n".encode())
+
+    assert found.fields["title"] == "Mar\u00e9es"

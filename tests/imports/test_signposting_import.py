@@ -1,4 +1,5 @@
 import hashlib
+import json
 import threading
 
 import pytest
@@ -46,6 +47,18 @@ def test_chosen_files_become_a_collection_with_metadata_and_provenance(hub, user
     assert (about["source"], about["wasDerivedFrom"]) == ([page.url], ["https://doi.org/10.5072/tides"])
     assert about["license"] == [CC_BY] and source.asked(page.file_path("notes.txt")) == 0
     wait_for(lambda: not (hub.data / "imports" / done["id"]).exists(), "the downloads to go")
+
+
+def test_a_crate_among_the_files_says_what_the_page_does_not(user, workspace, source):
+    root = {"@id": "./", "@type": "Dataset", "name": "Another title", "license": {"@id": CC_BY}}
+    graph = [{"@id": "ro-crate-metadata.json", "about": {"@id": "./"}}, root]
+    crate = json.dumps({"@context": "https://w3id.org/ro/crate/1.1/context", "@graph": graph}).encode()
+    page = source.add(FILES | {"ro-crate-metadata.json": crate}, title=(title := unique("Tides")), license=None)
+
+    collection = ended(user, start(user, workspace, page.url))["collection"]
+
+    assert said(user, collection)["license"] == [CC_BY]
+    assert properties(user, collection)["displayname"] == title
 
 
 def test_a_hubs_publication_arrives_with_its_tree_and_names(user, workspace):
