@@ -1,6 +1,7 @@
 """Previews that a child process makes: a few at a time, and kept by checksum. Callers have checked access."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Hashable
 
@@ -15,6 +16,8 @@ from connectors.previews.blocks import Block
 
 AT_ONCE = 2
 CAPACITY_BYTES = 32 * 1024**2
+# A file that took too long may do on a quieter machine, but must not take a turn at every visit.
+RETRY_SECONDS = 600
 # Hashing a larger file whole would make its preview slow.
 MAX_HASHED_BYTES = 32 * 1024**2
 
@@ -24,12 +27,19 @@ class _Kept:
         self.turns = threading.BoundedSemaphore(AT_ONCE)
         self._lock, self._size = threading.Lock(), 0
         self._encoded: OrderedDict[Hashable, bytes] = OrderedDict()
+        self._slow: dict[Hashable, tuple[float, bytes]] = {}
 
     def get(self, key: Hashable) -> bytes | None:
         with self._lock:
             if key in self._encoded:
                 self._encoded.move_to_end(key)
-            return self._encoded.get(key)
+                return self._encoded[key]
+            self._slow = {slow: each for slow, each in self._slow.items() if time.monotonic() < each[0] + RETRY_SECONDS}
+            return self._slow[key][1] if key in self._slow else None
+
+    def note_slow(self, key: Hashable, refusal: bytes) -> None:
+        with self._lock:
+            self._slow[key] = time.monotonic(), refusal
 
     def put(self, key: Hashable, encoded: bytes) -> None:
         with self._lock:
@@ -54,7 +64,7 @@ def blocks_of(hub: Hub, sha256: str, size: int, kind: str) -> list[Block] | str:
             if (encoded := kept.get(key)) is None:
                 kept.put(key, encoded := _made(hub, sha256, size, kind))
         except process.OutOfTime as error:
-            return str(error)
+            kept.note_slow(key, encoded := msgspec.json.encode(str(error)))
         finally:
             kept.turns.release()
     found: list[Block] | str = msgspec.json.decode(encoded, type=list[Block] | str)

@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ from connectors.previews import delimited
 # A table up to this size is read whole, so that its types hold for every row.
 MAX_WHOLE_BYTES = 8 * 1024**2
 MAX_READ_BYTES = 32 * 1024**2
-MAX_TABLES, MAX_PARQUET_FILES = 100, 5
+MAX_TABLES, MAX_PARQUET_FILES, MAX_COLUMNS = 100, 5, 5000
 
 _START_BYTES = 64 * 1024
 _SUFFIXES = (".csv", ".tsv", ".tab")
@@ -45,6 +46,13 @@ class _Shape(NamedTuple):
     copy: tuple[int, str] | None = None
 
 
+class _Text(NamedTuple):
+    header: list[str]
+    rows: Iterator[list[str]]
+    # Its media type, if a loader reads the file as it is.
+    plain_type: str | None
+
+
 def among(hub: Hub, files: Sequence[Distribution], copy_address: Callable[[str], str]) -> list[Table]:
     """Describe the tables among files, whose titles are their paths. `copy_address` gives that of a plain copy."""
     tables = []
@@ -61,10 +69,10 @@ def as_plain_csv(hub: Hub, path: str, sha256: str, size: int) -> bytes:
     """Return a text table in UTF-8, with commas, and with its header first. The cells stay as they are."""
     if PurePosixPath(path.lower()).suffix not in _SUFFIXES or size > MAX_WHOLE_BYTES:
         raise DomainError(f"Only a CSV or TSV file of at most {MAX_WHOLE_BYTES // 2**20} MiB has a plain copy.")
-    found = _read(verified_reads.whole(hub, sha256, size), is_cut=False)
-    if found is None:
-        raise DomainError("This file is no table with a header.")
-    return _plain(found[0])
+    try:
+        return _plain(_read(verified_reads.whole(hub, sha256, size), is_cut=False))
+    except csv.Error:
+        raise DomainError(f"This file is no table with a header of at most {MAX_COLUMNS:,} columns.") from None
 
 
 def _shapes(hub: Hub, files: Sequence[Distribution]) -> Iterator[tuple[Distribution, _Shape]]:
@@ -90,35 +98,43 @@ def _of_text_cached(hub: Hub) -> Callable[[str, int, bool, Hashable], _Shape | N
 
 
 def _of_text(hub: Hub, sha256: str, size: int, whole: bool) -> _Shape | None:
-    with verified_reads.opened(hub, sha256, size, hash_up_to=size if whole else 0) as content:
-        found = _read(content.read(size if whole else _START_BYTES), is_cut=not whole)
-    if found is None:
+    with verified_reads.opened(hub, sha256, size, hash_up_to=size if whole else 0) as opened:
+        content = opened.read(size if whole else _START_BYTES)
+    try:
+        table = _read(content, is_cut=not whole)
+        types = delimited.column_types(chain([table.header], table.rows))
+    except csv.Error:
         return None
-    table, is_plain = found
-    types = delimited.column_types(table.rows)
     if not whole:
         # A fraction further down would be cut off by a loader that expects whole numbers.
         types = [{"integer": "number", "boolean": "text"}.get(each, each) for each in types]
-    columns = list(zip(_distinct(table.rows[0]), types, strict=True))
-    if is_plain:
-        return _Shape(columns, _MEDIA_TYPES[table.separator])
-    copy = _plain(table)
-    return _Shape(columns, "text/csv", (len(copy), hashlib.sha256(copy).hexdigest())) if whole else None
+    columns = list(zip(table.header, types, strict=True))
+    if table.plain_type:
+        return _Shape(columns, table.plain_type)
+    if not whole:
+        return None
+    copy = _plain(_read(content, is_cut=False))
+    return _Shape(columns, "text/csv", (len(copy), hashlib.sha256(copy).hexdigest()))
 
 
-def _read(content: bytes, *, is_cut: bool) -> tuple[delimited.Table, bool] | None:
-    """Return the table, and whether a loader reads the file as it is."""
+def _read(content: bytes, *, is_cut: bool) -> _Text:
+    """Start reading a table. This or its rows raise `csv.Error` if it is none."""
     text, guessed = delimited.decoded(content, is_cut=is_cut)
-    try:
-        table = delimited.read(text)
-    except csv.Error:
-        return None
-    table = table._replace(rows=table.rows[:-1]) if is_cut else table
-    if "\0" in text or not table.rows or max(map(len, table.rows)) > len(table.rows[0]):
-        return None
+    separator, above, rows = delimited.read(text)
+    rows = iter(list(rows)[:-1]) if is_cut else rows
+    given = next(rows, [])
+    if "\0" in text or not 0 < len(given) <= MAX_COLUMNS:
+        raise csv.Error
+
+    def within_header(row: list[str]) -> list[str]:
+        if len(row) > len(given):
+            raise csv.Error
+        return row
+
+    header = _distinct(given)
     is_utf8 = guessed is None and b"\0" not in content and not content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    has_plain_header = not table.above and text[:4].lower() != "sep=" and _distinct(table.rows[0]) == table.rows[0]
-    return table, is_utf8 and has_plain_header and table.separator in _MEDIA_TYPES
+    is_plain = is_utf8 and not above and text[:4].lower() != "sep=" and header == given
+    return _Text(header, map(within_header, rows), _MEDIA_TYPES.get(separator) if is_plain else None)
 
 
 def _distinct(header: list[str]) -> list[str]:
@@ -131,10 +147,12 @@ def _distinct(header: list[str]) -> list[str]:
     return list(names)
 
 
-def _plain(table: delimited.Table) -> bytes:
-    written = io.StringIO()
-    csv.writer(written).writerows([_distinct(table.rows[0]), *table.rows[1:]])
-    return written.getvalue().encode()
+def _plain(table: _Text) -> bytes:
+    written = io.BytesIO()
+    text = io.TextIOWrapper(written, "utf-8", newline="")
+    csv.writer(text).writerows(chain([table.header], table.rows))
+    text.flush()
+    return written.getvalue()
 
 
 def _of_parquet(hub: Hub, file: Distribution) -> _Shape | None:

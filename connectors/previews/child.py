@@ -12,6 +12,7 @@ from connectors.errors import FormatError
 from connectors.sparql.confinement import forbid_network
 
 READERS = {
+    "markdown": "markdown_parser:of_markdown",
     "pdf": "pictures:of_pdf",
     "tiff": "pictures:of_tiff",
     "notebook": "notebooks:of_notebook",

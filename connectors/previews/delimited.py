@@ -4,13 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from itertools import islice, zip_longest
+from itertools import chain, islice
 from typing import NamedTuple
 
 from connectors import text as texts
+from connectors.batching import batches
 from connectors.errors import FormatError
 from connectors.spreadsheets import code_pages
 
@@ -29,6 +31,7 @@ _TYPES = {
 _WITH_COMMA = re.compile(_FRACTION.replace("[.]", ","))
 _GUESSED_FROM_BYTES = 16 * 1024
 _LINES_ABOVE_HEADER = 15
+_CELLS_AT_ONCE = 50_000
 
 
 class Decoded(NamedTuple):
@@ -41,7 +44,8 @@ class Table(NamedTuple):
     separator: str
     # A title or comments that stand above the header.
     above: list[str]
-    rows: list[list[str]]
+    # The header first. Held all at once, they would take many times the file's size.
+    rows: Iterator[list[str]]
 
 
 def decoded(start: bytes, *, is_cut: bool) -> Decoded:
@@ -63,34 +67,39 @@ def _code_page(content: bytes) -> str:
     return "cp1252" if "cp1252" in found else found[0]
 
 
-def read(text: str, limit: int | None = None) -> Table:
-    """Read at most `limit` rows, the header among them. Raises `csv.Error` for what is no table."""
+def read(text: str) -> Table:
+    """Find the separator and the header. Reading the rows raises `csv.Error` for what is no table."""
     if text[:4].lower() == "sep=":
         text = text[5:]
     start = text[: 64 * 1024]
     (_, width), separator = max(((_evenness(start, each), each) for each in ",;\t|"), key=lambda pair: pair[0])
-    rows = _rows(text, separator, limit and limit + _LINES_ABOVE_HEADER)
-    header = 0
-    if width > 1:
-        candidates = enumerate(rows[:_LINES_ABOVE_HEADER])
-        header = next((at for at, row in candidates if not _is_remark(row, width)), 0)
-    above = [separator.join(row).rstrip(separator) for row in rows[:header]]
-    return Table(separator, above, rows[header:][:limit])
+    rows = _rows(text, separator)
+    first = list(islice(rows, _LINES_ABOVE_HEADER))
+    header = next((at for at, row in enumerate(first) if not _is_remark(row, width)), 0) if width > 1 else 0
+    above = [separator.join(row).rstrip(separator) for row in first[:header]]
+    return Table(separator, above, chain(first[header:], rows))
 
 
-def column_types(rows: Sequence[Sequence[str]], *, decimal_comma: bool = False) -> list[str]:
+def column_types(rows: Iterable[Sequence[str]], *, decimal_comma: bool = False) -> list[str]:
     """Say what each column holds below the header: integer, number, boolean, date, date and time, text or empty."""
-    return [_type_of(column[1:], decimal_comma) for column in zip_longest(*rows, fillvalue="")]
+    remaining = iter(rows)
+    width = len(next(remaining, ()))
+    kinds = [*_TYPES.items(), *([("number", _WITH_COMMA)] if decimal_comma else [])]
+    possible: dict[int, list[tuple[str, re.Pattern[str]]]] = {}
+    for batch in batches(remaining, max(_CELLS_AT_ONCE // (width or 1), 1)):
+        columns: defaultdict[int, set[str]] = defaultdict(set)
+        for row in batch:
+            for at, cell in enumerate(row):
+                columns[at].add(cell)
+        width = max(width, len(columns))
+        for at, cells in columns.items():
+            if values := {cell.strip() for cell in cells} - _MISSING:
+                possible[at] = [each for each in possible.get(at, kinds) if _are_all(values, *each)]
+    return [next((name for name, _ in possible[at]), "text") if at in possible else "empty" for at in range(width)]
 
 
-def _type_of(cells: Iterable[str], decimal_comma: bool) -> str:
-    values = {cell.strip() for cell in set(cells)} - _MISSING
-    if not values:
-        return "empty"
-    for name, pattern in _TYPES.items():
-        if all(map(pattern.fullmatch, values)) and (not name.startswith("date") or all(map(_is_date, values))):
-            return name
-    return "number" if decimal_comma and all(map(_WITH_COMMA.fullmatch, values)) else "text"
+def _are_all(values: set[str], name: str, pattern: re.Pattern[str]) -> bool:
+    return all(map(pattern.fullmatch, values)) and (not name.startswith("date") or all(map(_is_date, values)))
 
 
 def _is_date(text: str) -> bool:
@@ -106,11 +115,11 @@ def _is_remark(row: list[str], width: int) -> bool:
 
 def _evenness(text: str, separator: str) -> tuple[int, int]:
     """How many of the first rows it splits into the same number of cells, and that number."""
-    rows = _rows(text, separator, 20 + _LINES_ABOVE_HEADER)
+    rows = list(islice(_rows(text, separator), 20 + _LINES_ABOVE_HEADER))
     widths = [len(row) for row in rows if len(row) > 1]
     # In a table of one column, a stray comma is no separator.
     return max(((widths.count(each), each) for each in widths if 2 * len(widths) >= len(rows)), default=(0, 0))
 
 
-def _rows(text: str, separator: str, limit: int | None) -> list[list[str]]:
-    return list(islice(filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator)), limit))
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    return filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator))

@@ -1,4 +1,4 @@
-"""Markdown as code hosts render it, as HTML that is safe to put into a page.
+"""The HTML of a Markdown file or a notebook, made safe to put into a page.
 
 Links and pictures that are relative lead to the files beside it. A picture from another server becomes a link, so that
 reading a page tells that server nothing.
@@ -9,11 +9,11 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
+from html import escape
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote, urlsplit
 
 if TYPE_CHECKING:
-    from markdown_it import MarkdownIt
     from nh3 import Cleaner
 
 # Takes a path from the top of the files and whether it is wanted as a picture, and gives its address.
@@ -25,6 +25,12 @@ _TAGS = (
     "a abbr b blockquote br caption cite code dd del details div dl dt em figcaption figure h3 h4 h5 h6 hr i img input "
     "ins kbd li mark ol p pre q s samp section small span strong sub summary sup table tbody td tfoot th thead tr u ul"
 )
+_MATHML = (
+    "math menclose mfrac mi mmultiscripts mn mo mover mpadded mphantom mprescripts mroot mrow ms mspace msqrt mstyle "
+    "msub msubsup msup mtable mtd mtext mtr munder munderover"
+)
+_OF_MATHML = "accent columnalign display displaystyle fence form linethickness mathvariant movablelimits stretchy"
+_RUNS_OF_TEXT = ("p", "li", "td", "th", "dd", "dt", "h1", "h2", "h3", "h4", "h5", "h6", "div")
 _CELL = {"colspan", "rowspan"}
 _ATTRIBUTES = {
     "*": {"id", "title", "align", "lang", "dir"},
@@ -35,18 +41,18 @@ _ATTRIBUTES = {
     "ol": {"start"},
     "td": _CELL,
     "th": _CELL,
+    **{tag: set(_OF_MATHML.split()) for tag in _MATHML.split()},
+    "mspace": {"width"},
 }
 _ALERTS = {"markdown-alert", *(f"markdown-alert-{each}" for each in ("note", "tip", "important", "warning", "caution"))}
 _CLASSES = {"div": _ALERTS, "p": {"markdown-alert-title"}, "li": {"task-list-item"}, "section": {"footnotes"}}
 
 
-def render(text: str, folder: str, locate: Locate) -> str:
-    """Render a document that lies in `folder`. Its headings start at the third level, below a page's own."""
-    return clean(_parser().render(text), folder, locate)
+def clean(html: str, folder: str, locate: Locate, masked: Callable[[str], str] = str) -> str:
+    """Keep of a stranger's HTML only what cannot run, load or cover anything. It lies in `folder`.
 
-
-def clean(html: str, folder: str, locate: Locate) -> str:
-    """Keep of a stranger's HTML only what cannot run, load or cover anything."""
+    Its headings start at the third level, below a page's own. All that a reader can see passes through `masked`.
+    """
     from lxml import etree
     from lxml import html as trees
 
@@ -55,7 +61,8 @@ def clean(html: str, folder: str, locate: Locate) -> str:
     try:
         top: Any = trees.fragment_fromstring(xml.clean(html), create_parent="div")
     except (etree.LxmlError, ValueError, AssertionError):
-        return _cleaner().clean(html)
+        return f"<pre>{escape(masked(html))}</pre>"
+    _mask(top, masked)
     for link in list(top.iter("a")):
         _point(link, folder, locate)
     for picture in list(top.iter("img")):
@@ -68,6 +75,27 @@ def clean(html: str, folder: str, locate: Locate) -> str:
         box.set("aria-label", "Done" if "checked" in box.attrib else "To do")
     # The cleaner comes last, so that nothing is parsed anew after it.
     return _cleaner().clean(trees.tostring(top, encoding="unicode"))
+
+
+def _mask(top: Any, masked: Callable[[str], str]) -> None:
+    """Mask the parsed text, in which no entity or emphasis disguises a word. Links to the files beside it stay."""
+    if masked is str:
+        return
+    for element in top.iter():
+        element.text, element.tail = (each and masked(each) for each in (element.text, element.tail))
+        for name, value in element.items():
+            is_address = name in ("href", "src")
+            if is_address and (_EMBEDDED.match(value) or (_is_relative(value) and not value.startswith("#"))):
+                continue
+            spelled = unquote(value) if is_address else f"#{value}" if name in ("id", "name") else value
+            if masked(spelled) != spelled:
+                del element.attrib[name]
+    for element in reversed(list(top.iter(*_RUNS_OF_TEXT))):
+        if next(element.iterdescendants(*_RUNS_OF_TEXT), None) is not None:
+            continue
+        # A name of which only a part is emphasised.
+        if (whole := masked(text := element.text_content())) != text:
+            element[:], element.text = [], whole
 
 
 def _own_file(address: str, folder: str) -> str | None:
@@ -117,14 +145,6 @@ def _name_headings(top: Any) -> None:
 
 
 @cache
-def _parser() -> "MarkdownIt":
-    from markdown_it import MarkdownIt
-    from mdit_py_plugins.gfm import gfm_plugin
-
-    return MarkdownIt("commonmark").use(gfm_plugin, front_matter=True)
-
-
-@cache
 def _cleaner() -> "Cleaner":
     from nh3 import Cleaner
 
@@ -134,7 +154,7 @@ def _cleaner() -> "Cleaner":
         return None if attribute == "href" and value.lstrip().lower().startswith("data:") else value
 
     return Cleaner(
-        tags=set(_TAGS.split()),
+        tags={*_TAGS.split(), *_MATHML.split()},
         clean_content_tags={"script", "style", "title"},
         attributes=_ATTRIBUTES,
         attribute_filter=kept,

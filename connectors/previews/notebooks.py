@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 
 from connectors.errors import FormatError
 from connectors.formats.json_values import Node, node, nodes, strings
+from connectors.previews import markdown_parser
 from connectors.previews.blocks import Block, counted, note
 
 MAX_TEXT = 200_000
@@ -25,13 +26,15 @@ def of_notebook(content: BinaryIO) -> list[Block]:
     cells = [cell for sheet in sheets for cell in nodes(sheet.get("cells"))]
     language = node(node(document.get("metadata")).get("language_info")).get("name")
     blocks = [note(f"{counted(len(cells), 'cell')}{f' in {language}' if language else ''}, with the outputs as saved.")]
-    text_left, pictures_left = MAX_TEXT, MAX_PICTURE_BYTES
+    text_left, pictures_left, html_left = MAX_TEXT, MAX_PICTURE_BYTES, markdown_parser.MAX_HTML
     for block in (each for cell in cells for each in _of_cell(cell) if each.text):
         text_left -= len(block.text) + 100
         pictures_left -= sum(map(len, block.drawing))
-        if min(text_left, pictures_left) < 0:
+        shown = Block("html", markdown_parser.to_html(block.text)) if block.kind == "markdown" else block
+        html_left -= len(shown.text)
+        if min(text_left, pictures_left, html_left) < 0:
             return [*blocks, note("This is the start of the notebook. Download it to see the rest.")]
-        blocks.append(block)
+        blocks.append(shown)
     return blocks
 
 

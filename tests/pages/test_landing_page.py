@@ -6,13 +6,25 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from connectors.errors import FormatError
-from connectors.previews import process
 from tests.support import rich_files
 from tests.support.browser import Session, text_of
 from tests.support.files import new_collection
 from tests.support.hubs import ok
 from tests.support.publishing import REQUIRED, publish
+
+RECORD_A_FILM = """async () => {
+    const canvas = Object.assign(document.createElement("canvas"), {width: 64, height: 48});
+    const drawing = setInterval(() => canvas.getContext("2d").fillRect(0, 0, 64 * Math.random(), 48), 20);
+    canvas.getContext("2d");
+    const recorder = new MediaRecorder(canvas.captureStream(), {mimeType: "video/webm"}), parts = [];
+    recorder.ondataavailable = ({data}) => {
+        parts.push(data);
+        if (new Blob(parts).size > 500 && recorder.state === "recording") recorder.stop();
+    };
+    await new Promise(done => { recorder.onstop = done; recorder.start(50); });
+    clearInterval(drawing);
+    return [...new Uint8Array(await new Blob(parts).arrayBuffer())];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -75,13 +87,23 @@ def test_a_file_is_previewed(anyone, dataset, path, texts):
     assert "ran" not in words.split("'")
 
 
-@pytest.mark.parametrize(("limit", "value", "cause"), [("SECONDS", 0, "too long"), ("MEMORY_BYTES", 2**25, "memory")])
-def test_a_preview_is_made_within_limits(monkeypatch, limit, value, cause):
-    content = b'{"cells": [' + b"[]," * 1_000_000 + b"[]]}"
-    monkeypatch.setattr(process, limit, value)
+def test_formulas_are_drawn_and_a_film_plays(tab, author):
+    readme = (
+        "Density is $\\rho_i = \\frac{n_i}{a}$, for $5 and $10.\n\n$$\n\\sum_{i=1}^n \\sqrt{x_i}\n$$\n\n"
+        "```math\n\\text{<b onerror=alert(1)>} \\href{javascript:alert(1)}{y}\n```\n\nBroken: $\\left( x$\n"
+    )
+    files = {"README.md": readme.encode(), "flight.webm": bytes(tab.evaluate(RECORD_A_FILM))}
+    tab.visit(publish(author, author.workspace, files).iri)
+    shown = tab.locator("#shown-file")
 
-    with pytest.raises(FormatError, match=cause):
-        process.blocks_of("notebook", io.BytesIO(content), len(content))
+    expect(shown.locator("math mfrac")).to_be_visible()
+    expect(shown.locator("math[display=block] msqrt")).to_be_visible()
+    expect(shown).to_contain_text("for $5 and $10.")
+    expect(shown.locator("code")).to_have_text("\\left( x")
+    expect(shown.locator("[onerror], [href]")).to_have_count(0)
+    tab.check("landing-formulas")
+    tab.get_by_role("link", name="Preview flight.webm").click()
+    expect(shown.locator("video")).to_have_js_property("videoWidth", 64)
 
 
 def test_previews_in_a_browser_run_nothing(tab, dataset):

@@ -13,7 +13,7 @@ from app.catalog import preview_cache
 from app.repository import verified_reads
 from app.store.hub import Hub
 from connectors.headers import bare_type
-from connectors.previews import blocks, delimited, markdown
+from connectors.previews import blocks, delimited, markdown, markdown_parser
 from connectors.previews.blocks import MAX_COLUMNS, MAX_ROWS, Block
 
 Kind = Literal[
@@ -22,7 +22,6 @@ Kind = Literal[
 ]  # fmt: skip
 
 MAX_TEXT_BYTES = 64 * 1024
-MAX_MARKDOWN_BYTES = 256 * 1024
 MAX_IMAGE_BYTES = 20 * 1024 * 1024
 # Of the kinds that are read into memory whole.
 MAX_PARSED_BYTES = 64 * 1024 * 1024
@@ -80,7 +79,13 @@ def read(hub: Hub, sha256: str, size: int, kind: Kind | None) -> Preview:
         made = preview_cache.blocks_of(hub, sha256, size, kind)
         return Preview(None, made) if isinstance(made, str) else Preview(kind, blocks=tuple(made))
     with verified_reads.opened(hub, sha256, size, hash_up_to=preview_cache.MAX_HASHED_BYTES) as blob:
-        return of_bytes(blob.read(_longest(kind) + 1), kind)
+        shown = of_bytes(blob.read(_longest(kind) + 1), kind)
+    if shown.kind != "markdown":
+        return shown
+    if markdown_parser.is_light(shown.text):
+        return shown._replace(blocks=(Block("html", markdown_parser.to_html(shown.text)),))
+    made = preview_cache.blocks_of(hub, sha256, size, "markdown")
+    return shown._replace(kind="text") if isinstance(made, str) else shown._replace(blocks=tuple(made))
 
 
 def of_bytes(start: bytes, kind: Kind | None) -> Preview:
@@ -100,30 +105,31 @@ def variables(
     preview: Preview, path: str, locate: markdown.Locate, masked: Callable[[str], str] = str
 ) -> dict[str, Any]:
     """Return what `parts/preview.html` needs. `locate` gives the addresses of this file and those beside it."""
-    parts = preview.blocks
-    if preview.kind in ("markdown", "text"):
-        parts = (Block("markdown" if preview.kind == "markdown" else "output", preview.text),)
+    parts = (Block("output", preview.text),) if preview.kind == "text" else preview.blocks
     folder = path.rpartition("/")[0]
+
+    def shown(block: Block) -> Block:
+        if block.kind == "html":
+            return Block("html", Markup(markdown.clean(block.text, folder, locate, masked)))
+        rows, types = [[*map(masked, row)] for row in block.rows], [*map(masked, block.types)]
+        return msgspec.structs.replace(block, text=masked(block.text), rows=rows, types=types)
+
     return {
         "preview": preview,
         "name": path,
-        "blocks": [
-            msgspec.structs.replace(each, text=masked(each.text), rows=[[*map(masked, row)] for row in each.rows])
-            for each in parts
-        ],
+        "blocks": [*map(shown, parts)],
         "source": locate(path, True),
         "encoding": _ENCODINGS.get(preview.guess) or preview.guess.upper().replace("CP12", "Windows-12"),
-        "as_markdown": lambda text: Markup(markdown.render(text, folder, locate)),
-        "as_html": lambda text: Markup(markdown.clean(text, folder, locate)),
     }
 
 
 def _longest(kind: Kind | None) -> int:
-    return MAX_MARKDOWN_BYTES if kind == "markdown" else MAX_TEXT_BYTES
+    return markdown_parser.MAX_BYTES if kind == "markdown" else MAX_TEXT_BYTES
 
 
 def _table(text: str, is_cut: bool) -> Preview:
-    separator, above, rows = delimited.read(text)
+    separator, above, unread = delimited.read(text)
+    rows = list(unread)
     rows = rows[:-1] if is_cut and len(rows) > 1 else rows
     if not rows:
         return Preview("text", text)

@@ -31,7 +31,7 @@ def variables(view: DatasetView, file: File) -> dict[str, Any]:
 
     view.note_download(file.path)
     shown = previews.read(view.hub, file.entry.sha256 or "", file.entry.size or 0, kind_of(file))
-    return previews.variables(shown, file.path, locate, view.masked)
+    return previews.variables(shown, file.path, locate, view.blinding.text if view.blinding else str)
 
 
 @get("/datasets/{dataset_id:str}/preview/{path:path}", sync_to_thread=True)

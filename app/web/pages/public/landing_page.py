@@ -12,7 +12,7 @@ from app.catalog import browsing, exports, files, permissions, records, urls, ve
 from app.catalog.files import File
 from app.catalog.record import Layer, Origin, State
 from app.catalog.usage import reports
-from app.errors import DamagedContent
+from app.errors import DamagedContent, TooManyRequests
 from app.preservation.status import archive_status
 from app.preservation.vault import objects
 from app.publishing import dataset_view
@@ -32,7 +32,7 @@ from connectors.formats.values import dates, identifiers
 
 LISTED_FILES = 50
 LISTED_DATA_RECORDS = 20
-# Others take a process to make, which a mere visit should not start.
+# Others always take a process to make, which a mere visit should not start.
 _SHOWN_UNASKED = ("image", "table", "markdown", "text")
 
 
@@ -98,7 +98,7 @@ def _files(db: Reader, view: DatasetView, whole: Dataset) -> dict[str, Any]:
     first = found["first"] = next((each for each in offered if file_previews.kind_of(each) in _SHOWN_UNASKED), None)
     if first and first in about and (first.entry.size or 0) <= previews.MAX_TEXT_BYTES:
         # The page's script then asks for it, and shows the refusal.
-        with suppress(DamagedContent):
+        with suppress(DamagedContent, TooManyRequests):
             found |= file_previews.variables(view, first)
     return found
 
