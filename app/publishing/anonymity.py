@@ -1,13 +1,17 @@
 """Showing a dataset to reviewers who must not learn who made it."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import msgspec
 
+from app.accounts import users
 from app.catalog import records
 from app.catalog.file_tree import FileTree
 from app.catalog.record import Record
+from app.catalog.tables import Publication
+from app.publishing.identifiers import dois
 from app.repository import verified_reads
 from app.repository.tables import Collection, Workspace
 from app.store.hub import Hub
@@ -30,6 +34,9 @@ MAX_REVEALING = 20
 _SHORTEST_WORD = 3
 _SEARCHED_FILES, _SEARCHED_BYTES = 200, 256 * 1024
 _ANY_ADDRESS = r"(?<![\w.+-])[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+|\b(?:\d{4}-){3}\d{3}[\dX]\b"
+_TERM = re.compile(r"""[^\s"'`<>()\[\]{}|,;*]+""")
+_IS_ADDRESS = re.compile(r"[/\\#@]|\w\.\w")
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "ø": "o", "ł": "l", "Ø": "O", "Ł": "L"})
 
 
 class Blinding:
@@ -37,16 +44,21 @@ class Blinding:
 
     def __init__(self, db: Reader, record: Record) -> None:
         dataset = record.dataset
-        loose = {*_whole_names(dataset)}
+        loose = _spellings({*_whole_names(dataset), *_identifiers(db, record), db.hub.settings.site_name})
         # A family name or a workspace's may also be an ordinary word, so these count only as they are spelt.
-        exact = {*_family_names(dataset), *_places_on_the_hub(db, record)}
+        exact = _spellings({*_family_names(dataset), *_places_on_the_hub(db, record), *_depositor(db, record)})
         exact |= {each.upper() for each in exact}
         known = "|".join(filter(None, (_any_of(loose) and f"(?i:{_any_of(loose)})", _any_of(exact))))
         self._names = re.compile(rf"(?<![^\W_])(?:{known})(?![^\W_])|{_ANY_ADDRESS}" if known else _ANY_ADDRESS)
         self._in_paths = re.compile(rf"(?<![^\W\d_])(?:{_any_of(loose | exact) or '(?!)'})(?![^\W\d_])", re.I)
 
     def text(self, text: str) -> str:
-        return self._names.sub(HIDDEN, text)
+        """Take out the names, and each address or path that has one in any letter case, such as /home/able/data."""
+
+        def unless_address(term: re.Match[str]) -> str:
+            return HIDDEN if _IS_ADDRESS.search(term[0]) and self.is_in_path(term[0]) else term[0]
+
+        return _TERM.sub(unless_address, self._names.sub(HIDDEN, text))
 
     def dataset(self, whole: Dataset) -> Dataset:
         """Keep only the parts that are known to say nothing of people, so that a part added later stays out."""
@@ -70,7 +82,7 @@ class Blinding:
         )
 
     def is_in_text(self, text: str) -> bool:
-        return bool(self._names.search(text))
+        return self.text(text) != text
 
     def is_in_path(self, path: str) -> bool:
         return bool(self._in_paths.search(path))
@@ -108,6 +120,29 @@ def revealing_files(hub: Hub, record: Record) -> list[str]:
 def _any_of(names: set[str]) -> str:
     usable = sorted((each for each in names if len(each.strip()) > 1), key=lambda each: (-len(each), each))
     return "|".join(r"[\s_-]+".join(map(re.escape, each.split())) for each in usable)
+
+
+def _spellings(names: set[str]) -> set[str]:
+    """Add each name with its accents stored apart, left off and spelt out."""
+    apart = {unicodedata.normalize("NFD", each) for each in names}
+    joined = {unicodedata.normalize("NFC", each) for each in names}
+    bare = {re.sub("[\u0300-\u036f]", "", each) for each in apart}
+    return apart | joined | bare | {each.translate(_SPELT_OUT) for each in joined | bare}
+
+
+def _identifiers(db: Reader, record: Record) -> Iterator[str]:
+    """What leads to a page with the authors on it."""
+    doi, dataset = dois.of(db, record), record.dataset
+    stated = (*dataset.identifiers, *dataset.alternate_identifiers, *(each.identifier for each in dataset.related))
+    values = [record.id, doi.value, doi.concept, *(each.value for each in stated)]
+    values += [who.email.rpartition("@")[2] for who in _people(dataset) if who.email]
+    return (each for each in values if each and len(each) > _SHORTEST_WORD)
+
+
+def _depositor(db: Reader, record: Record) -> list[str]:
+    publication = db.get(Publication, record.id)
+    user = users.find(db, publication.created_by) if publication and publication.created_by else None
+    return [each for each in (user.name, user.username) if len(each) >= _SHORTEST_WORD] if user else []
 
 
 def _people(dataset: Dataset) -> list[Agent]:

@@ -120,6 +120,44 @@ def test_an_anonymous_link_tells_nowhere_who_is_behind_it(stage, author, draft):
         ok(author.get(f"{link['url']}/{route}"), 404)
 
 
+def test_no_error_page_of_a_link_says_whose_hub_it_is(stage, author, draft):
+    live, revoked = (new_link(author, draft, anonymous=True) for _ in range(2))
+    ok(author.delete(f"{draft.api}/preview-links/{revoked['id']}"), 204)
+    routes = "files/none preview/none contents?folder=none contents?page=x export/none citation?style=. linkset usage x"
+    addresses = [revoked["url"], *(f"{live['url']}/{each}" for each in routes.split())]
+
+    for address in addresses:
+        refused = ok(stage.anonymous.get(address, headers=HTML), 400, 404)
+        assert "northmoor" not in f"{refused.headers} {refused.text}".lower(), address
+        assert lxml.html.fromstring(refused.text).xpath("//a/@href") == ["#content"], address
+
+
+def test_a_name_is_masked_however_a_readme_spells_it(stage, author):
+    readme = (
+        "By M&uuml;ller, Mueller, Muller and Mu\u0308ller, of **Southmoor** College. See [the data](Müller.csv).\n\n"
+        '[Code](https://example.org/muller/bees "by Müller"), in `/home/mueller/bees`, or www.smc.example/bees.\n\n'
+        "[Counts](Müller.csv), for [our paper](https://doi.org/10.5555/their-preprint) at Northmoor Institute.\n"
+    )
+    described = {
+        "creators": [{"name": "Müller, Jo", "affiliation": "Southmoor College"}],
+        "contacts": [{"name": "Desk", "email": "desk@smc.example"}],
+        "related": DESCRIBED["related"],
+    }
+    files = {"README.md": readme.encode(), "Müller.csv": "site,Müller score\nA,7\n".encode()}
+    made = publish(author, stage.new_workspace(author), files, mode="Restricted", state="draft", **described)
+    link = new_link(author, made, anonymous=True)
+
+    shown = lxml.html.fromstring(ok(stage.anonymous.get(link["url"], headers=HTML)).text).find_class("document")[0]
+    [table] = ok(stage.anonymous.get(f"{link['url']}/export/croissant")).json()["recordSet"]
+
+    [to_the_file] = shown.xpath(".//a[@href]")
+    assert stage.anonymous.get(to_the_file.attrib.pop("href")).content == files["Müller.csv"]
+    markup = lxml.html.tostring(shown, encoding="unicode").lower()
+    assert [each for each in ("ller", "moor", "smc.", "preprint") if each in markup] == [], markup
+    assert [each["name"] for each in table["field"]] == ["site"]
+    assert sorted(link["revealingFiles"]) == sorted(files)
+
+
 def test_a_link_ends_when_revoked_or_expired_or_its_maker_may_no_longer_share(stage, author, draft):
     revoked, expired, last = (new_link(author, draft, days=1) for _ in range(3))
 

@@ -54,5 +54,5 @@ def refusal(request: AnyRequest, error: Exception) -> Response[Any]:
         with hub.read() as db:
             page = records.tombstone_html(db, error.record)
     else:
-        page = rendering.error_html(hub, problem)
+        page = rendering.error_html(hub, request.scope, problem)
     return Response(page, status_code=problem.status, media_type="text/html", headers=headers | rendering.HEADERS)

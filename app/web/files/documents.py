@@ -116,7 +116,10 @@ def _written(view: DatasetView, dataset: Dataset, export: Format) -> bytes:
         if (each.download_url or "").startswith(view.hub.url(view.route("files/")))
     ]
     tables = table_columns.among(view.hub, held, lambda path: view.hub.url(view.route("plain-csv", path)))
-    return croissant.write(tidy(dataset), tables).encode()
+    if blinding := view.blinding:
+        # A column under another name could not be loaded.
+        tables = [x._replace(columns=[each for each in x.columns if not blinding.is_in_text(each[0])]) for x in tables]
+    return croissant.write(tidy(dataset), [each for each in tables if each.columns]).encode()
 
 
 def _link_set(request: AnyRequest, hub: Hub, dataset_id: str, media_type: str) -> Response[bytes]:

@@ -80,7 +80,7 @@ class _Finisher:
         if message == "Not Found":
             message = "There is no page at this address. Check it for typing errors."
         user = rendering.frame_user(self._hub, self._scope)
-        return rendering.render(self._hub, "error.html", problem={"status": status, "message": message}, user=user)
+        return rendering.error_html(self._hub, self._scope, {"status": status, "message": message}, user)
 
 
 def _refusal_in(body: bytes) -> str | None:

@@ -11,6 +11,7 @@ from app.accounts.user import User
 from app.errors import Unauthenticated
 from app.exchange.federation import site
 from app.operations import setup_checks
+from app.publishing import preview_links
 from app.store.hub import Hub
 from app.web import auth
 from app.web.errors import Problem, to_sign_in
@@ -67,14 +68,17 @@ def frame_user(hub: Hub, scope: auth.AnyScope) -> User | None:
         return browser.holder(db, secret)
 
 
-def error_html(hub: Hub, problem: Problem, user: User | None = None) -> bytes:
-    return render(hub, "error.html", problem=problem, user=user)
+def error_html(hub: Hub, scope: auth.AnyScope, problem: object, user: User | None = None) -> bytes:
+    """Render what has a `status` and a `message`. A preview link's page says nothing of the site, even once it ends."""
+    if scope["path"].startswith(f"/datasets/{preview_links.PREFIX}"):
+        return render(hub, "public/link_error.html", problem=problem, site_name="Preview link")
+    return render(hub, "error.html", problem=problem, user=user, posted=scope.get("method") == "POST")
 
 
 def error_page(request: Request[Any, Any, Any], error: Exception) -> Response[bytes]:
     hub, problem = request.app.state.hub, Problem(error, request.scope)
     user = frame_user(hub, request.scope) if problem.status < 500 else None
-    body = render(hub, "error.html", problem=problem, user=user, posted=request.method == "POST")
+    body = error_html(hub, request.scope, problem, user)
     # A Basic challenge would make the browser open its own password box over the page.
     headers = {name: value for name, value in problem.headers.items() if not value.startswith("Basic ")}
     return Response(body, status_code=problem.status, media_type="text/html", headers=HEADERS | headers)
