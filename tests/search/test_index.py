@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from sqlalchemy import delete, update
 
-from app.assembly import assemble
+from app.assembly import assemble, open_hub
 from app.catalog import records, saving
 from app.errors import Unavailable
 from app.search import follower, index, schema, writer
@@ -210,3 +210,20 @@ def test_processes_that_share_the_folder_see_each_change_at_once_and_survive_a_k
     server.start()
 
     assert (total(), directory_of(server.data)) == (3008, before)
+
+
+def test_each_machine_follows_the_others_changes_and_reindexing_in_its_own_index(tmp_path):
+    url = postgres.new_database()
+    first, second = (Settings(data=tmp_path / name, database_url=url) for name in "ab")
+    with open_hub(first) as one, assemble(second) as other:
+        store(one, dataset("Tide"), dataset("Soil"))
+        assert titles(one) == titles(other) == ["Soil", "Tide"]
+        remove(other, "Soil")
+        assert titles(one) == titles(other) == ["Tide"]
+        before = directory_of(second.data)
+
+        index.keep_current(other)
+        derived.rebuild_all(one)
+
+        wait_for(lambda: not before.exists(), "the other machine to rebuild")
+        assert titles(other) == ["Tide"]
