@@ -1,5 +1,7 @@
 """A run says which values it did not use, a record offers its original, and corrected readers reach stored records."""
 
+import re
+
 from sqlalchemy import update
 
 from app.catalog.records import table
@@ -9,7 +11,7 @@ from app.store.tables import DerivedVersion
 from connectors.errors import FormatError
 from tests.support import oai
 from tests.support.harvesting import Harvester, dublin_core, page, record, scripted
-from tests.support.hubs import ok
+from tests.support.hubs import ADMIN_PASSWORD, fairhaven, ok, unique
 
 SHELF = '<x:shelf xmlns:x="urn:x" room="4">B 17</x:shelf>'
 LONG_AGO = 1_500_000_000
@@ -33,6 +35,22 @@ def test_a_run_sums_up_the_unused_values_and_a_records_page_offers_its_original(
     ok(hub.admin.patch(f"/api/harvest/sources/{source['id']}", json={"private": True}))
 
     assert hub.anonymous.get(f"/datasets/{record_id}/original").status_code == 410
+
+
+def test_the_command_prints_the_unused_values_and_a_private_sources_originals_stay_private(hub, user, served):
+    name, server = unique("Shelves "), served(scripted(page(record("a", metadata=dublin_core("Survey", SHELF)))))
+
+    done = fairhaven("harvest", "add", name, server.url, "--private", "--run", url=hub.url, password=ADMIN_PASSWORD)
+
+    assert done.stdout.splitlines()[1:] == [f"{name}: succeeded. 1 added.", "  x:shelf: 1 of 1 records, not used"]
+    source_id = re.search(r"\((.+)\)", done.stdout)[1]
+    catalog = ok(hub.admin.get(f"/fdp/catalog/{source_id}", headers={"Accept": "text/turtle"})).text
+    original = f"/datasets/{re.search('dataset/([0-9a-f-]{36})', catalog)[1]}/original"
+    assert SHELF in ok(hub.admin.get(original)).text
+    assert "public" not in hub.admin.get(original).headers.get("cache-control", "")
+    for stranger in (hub.anonymous, user):
+        answer = stranger.get(original)
+        assert answer.status_code in (401, 403, 404) and "Survey" not in answer.text
 
 
 def test_the_sample_is_bounded_and_reaches_the_end_of_a_long_list(harvester, served, monkeypatch):
