@@ -138,6 +138,7 @@ class Funding(Part):
     award_uri: str | None = None
     award_title: str | None = None
     scheme_uri: str | None = None  # of the funder's identifier
+    lang: str | None = None  # of the award's title
 
 
 @final

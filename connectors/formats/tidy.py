@@ -258,7 +258,8 @@ def _funding(each: Funding) -> Funding | None:
     known = agents.funder_identifier(known.value, known.scheme) if known else None
     award = line(each.award_number), identifiers.uri(each.award_uri), line(each.award_title)
     funder = line(each.funder) or (known and identifiers.as_text(known))
-    return Funding(funder, known, *award, identifiers.reference(each.scheme_uri)) if funder else None
+    scheme_uri = identifiers.reference(each.scheme_uri)
+    return Funding(funder, known, *award, scheme_uri, language(each.lang)) if funder else None
 
 
 def _place(each: Place) -> Place | None:

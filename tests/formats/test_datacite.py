@@ -84,6 +84,24 @@ def test_the_time_of_collection_is_not_restated_as_the_time_covered():
     assert "Coverage" not in formats.payload(dataset, "datacite")
 
 
+@pytest.mark.parametrize(
+    "more",
+    [
+        '<publicationYear>9999</publicationYear><dates><date dateType="Created">1987</date></dates>',
+        """<fundingReferences><fundingReference><funderName>A fund</funderName>
+        <awardTitle xml:lang="de">Schnee</awardTitle></fundingReference></fundingReferences>""",
+        """<relatedIdentifiers>
+        <relatedIdentifier relatedIdentifierType="URL" relationType="Cites">https://doi.org/10.5072/b</relatedIdentifier>
+        <relatedIdentifier relatedIdentifierType="DOI" relationType="IsCitedBy">10.5072/b</relatedIdentifier>
+        </relatedIdentifiers>""",
+    ],
+    ids=["unknown year", "language of an award", "one work in two spellings"],
+)
+def test_rare_values_come_back(more):
+    document = RECORD.format(more).encode()
+    assert values(document) - values(converted(document)) == {}
+
+
 def test_an_edited_value_is_not_written_as_its_predecessor_was():
     link = '<relatedIdentifier relatedIdentifierType="URL" relationType="Cites">https://doi.org/10.5072/b</relatedIdentifier>'
     dataset = read(f"<relatedIdentifiers>{link}</relatedIdentifiers>")

@@ -75,6 +75,8 @@ def own_identifiers(dataset: Dataset) -> list[Identifier]:
 
 def year(dataset: Dataset) -> str:
     """The schema insists on a year, so an unknown one is the year of any date, and failing that 0000."""
+    if not dataset.year and dataset.spellings.get("publicationYear") == spellings.UNKNOWN_YEAR:
+        return spellings.UNKNOWN_YEAR
     known = dataset.year or next(filter(None, (dates.year_in(each.value) for each in dataset.dates)), 0)
     return f"{known:04}"
 

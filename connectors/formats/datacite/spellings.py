@@ -1,6 +1,6 @@
 """How a DataCite record spelled the values that a `Dataset` holds in normal form, so that it leaves as it came.
 
-`Dataset.spellings` leads from a property's name and normal value, such as `relatedIdentifier 10.5072/a`, to what the
+`Dataset.spellings` leads from a property's name and normal value, such as `alternateIdentifier 10.5072/a`, to what the
 source wrote. So a value that is edited afterwards has no entry, and only spellings that the schema allows are used.
 """
 
@@ -15,6 +15,8 @@ from connectors.formats.values.languages import language
 from connectors.formats.values.text import line
 
 DISCIPLINE_PREFIX = "FOS: "
+# What repositories write where the schema insists on a year that they do not know.
+UNKNOWN_YEAR = "9999"
 
 _LANGUAGE = re.compile("[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -109,7 +111,7 @@ def _identifier_slots(dataset: Dataset) -> Iterator[_Slot]:
         yield from _typed_slots("alternateIdentifier", each, bool)
     is_listed = terms.IDENTIFIER_TYPES_4_7.values.__contains__
     for related in dataset.related:
-        yield from _typed_slots("relatedIdentifier", related.identifier, is_listed)
+        yield from _typed_slots(f"{related.relation} relatedIdentifier", related.identifier, is_listed)
     for item in dataset.related_items:
         if item.identifier:
             yield from _typed_slots("relatedItemIdentifier", item.identifier, is_listed)

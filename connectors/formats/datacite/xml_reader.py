@@ -103,7 +103,10 @@ def _publisher(dataset: Dataset, element: Element) -> None:
 
 
 def _year(dataset: Dataset, element: Element) -> None:
-    dataset.year = dates.year_in(text_of(element))
+    text = text_of(element).strip()
+    dataset.year = dates.year_in(text)
+    if text == spellings.UNKNOWN_YEAR:
+        dataset.spellings["publicationYear"] = text
 
 
 def _resource_type(dataset: Dataset, element: Element) -> None:
@@ -159,15 +162,16 @@ def _related_item(dataset: Dataset, element: Element) -> None:
 
 def _funding(dataset: Dataset, element: Element) -> None:
     parts = by_name(element)
-    funder, award = parts.get("funderIdentifier"), parts.get("awardNumber")
+    funder, award, title = map(parts.get, ("funderIdentifier", "awardNumber", "awardTitle"))
     dataset.funding.append(
         Funding(
             text_of(parts.get("funderName")) or element.text or "",
             None if funder is None else typed_identifier(funder, "funderIdentifierType"),
             text_of(award),
             None if award is None else award.get("awardURI"),
-            text_of(parts.get("awardTitle")),
+            text_of(title),
             None if funder is None else funder.get("schemeURI"),
+            None if title is None else title.get(XML_LANG),
         )
     )
 

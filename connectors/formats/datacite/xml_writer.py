@@ -155,7 +155,7 @@ def funding_reference(each: Funding) -> str:
         leaf("funderName", each.funder),
         leaf("funderIdentifier", value, funderIdentifierType=kind, schemeURI=each.scheme_uri),
         award_number(each),
-        leaf("awardTitle", each.award_title),
+        leaf("awardTitle", each.award_title, each.lang),
     ]
     return branch("fundingReference", parts)
 
