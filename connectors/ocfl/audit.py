@@ -10,8 +10,9 @@ from functools import partial
 
 from connectors.ocfl.inventory import INVENTORY, SIDECAR, Damaged, Inventory, by_path, head_of, sidecar_for
 from connectors.ocfl.layout import object_path
+from connectors.ocfl.local import putting_many
 from connectors.ocfl.root import DECLARATION, DECLARATION_TEXT, StorageRoot, verified
-from connectors.ocfl.storage import chunks_of, read_if_present, sha512_of
+from connectors.ocfl.storage import Put, chunks_of, read_if_present, sha512_of
 
 # What a single bad file gives, as against storage that is out of reach.
 UNREADABLE = (errno.EIO, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EBADMSG, errno.ENAMETOOLONG)
@@ -119,13 +120,16 @@ class _Audit:
         sha256 = by_path(inventory.fixity.get("sha256", {}))
         for name, root in self.roots.items():
             present = set() if self.rehash else set(root.storage.files(self.path))
-            for path, digest in by_path(inventory.manifest).items():
-                if _version_of(path) <= after or path in present:
-                    continue
-                self.outcome.files += 1
-                if problem := problem_with(partial(self._counted, root, path), digest):
-                    copies = self._copies(inventory.manifest[digest], sha256.get(path))
-                    self._note(name, path, problem, repaired=self._mend(root, path, digest, copies))
+            with putting_many(root.storage) as add:
+                for path, digest in by_path(inventory.manifest).items():
+                    if _version_of(path) <= after or path in present:
+                        continue
+                    self.outcome.files += 1
+                    if problem := problem_with(partial(self._counted, root, path), digest):
+                        copies = self._copies(inventory.manifest[digest], sha256.get(path))
+                        # Where something is in the way, whether it can be replaced must be known at once.
+                        put = add if problem == "missing" else root.storage.put
+                        self._note(name, path, problem, repaired=self._mend(put, path, digest, copies))
 
     def check_structure(self, inventory: Inventory) -> None:
         folders = [f"v{number}/" for number in range(1, inventory.number + 1)]
@@ -185,16 +189,16 @@ class _Audit:
             yield from (partial(chunks_of, root.storage, f"{self.path}/{path}") for path in paths)
         yield from self.spares(sha256) if sha256 else ()
 
-    def _mend(self, root: StorageRoot, path: str, digest: str, copies: Iterable[Copy]) -> bool:
+    def _mend(self, put: Put, path: str, digest: str, copies: Iterable[Copy]) -> bool:
         for copy in copies:
             with suppress(Damaged):
                 if not problem_with(copy, digest):
-                    return self._put(root, path, verified(copy(), digest, path))
+                    return self._put(put, path, verified(copy(), digest, path))
         return False
 
-    def _put(self, root: StorageRoot, path: str, chunks: Iterable[bytes]) -> bool:
+    def _put(self, put: Put, path: str, chunks: Iterable[bytes]) -> bool:
         try:
-            root.storage.put(f"{self.path}/{path}", chunks)
+            put(f"{self.path}/{path}", chunks)
         except OSError as error:
             if error.errno != errno.ENAMETOOLONG:
                 raise

@@ -13,13 +13,14 @@ from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from connectors.bags.names import stays_inside
+from connectors.bags.names import folders_of, stays_inside
 from connectors.batching import batches
 from connectors.disk import sync, sync_at_once
-from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy
+from connectors.ocfl.storage import LOCK_WAIT_SECONDS, Busy, Put, Storage
 
 _SYNC_THREADS = 16  # the file system merges flushes that arrive together
 _SYNC_BATCH = 2000
+_BATCH_BYTES = 256 * 1024 * 1024
 
 
 class LocalStorage:
@@ -31,11 +32,8 @@ class LocalStorage:
         return self._path(key).open("rb", buffering=0)
 
     def put(self, key: str, chunks: Iterable[bytes]) -> None:
-        self.work.mkdir(mode=0o700, parents=True, exist_ok=True)
-        partial = self.work / f"{uuid4().hex}.part"
+        partial = self._partial(chunks)
         try:
-            with partial.open("xb") as file:
-                file.writelines(chunks)
             self._move_in(partial, key)
         finally:
             partial.unlink(missing_ok=True)
@@ -76,18 +74,34 @@ class LocalStorage:
             raise FileNotFoundError(errno.ENOENT, "The path lies outside the storage root", key)
         return self.root / key
 
+    def _partial(self, chunks: Iterable[bytes]) -> Path:
+        if not self.work.is_dir():
+            self.work.mkdir(mode=0o700, parents=True, exist_ok=True)
+        partial = self.work / f"{uuid4().hex}.part"
+        try:
+            with partial.open("xb") as file:
+                file.writelines(chunks)
+        except BaseException:
+            partial.unlink(missing_ok=True)
+            raise
+        return partial
+
     def _move_in(self, source: Path, key: str) -> None:
-        target = self._path(key)
         _sync_tree(source)
-        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        target.parent.mkdir(parents=True, exist_ok=True)
+        for parent in self._place(source, key).parents[: key.count("/") + 1]:
+            sync(parent)
+
+    def _place(self, source: Path, key: str) -> Path:
+        target = self._path(key)
+        if not target.parent.is_dir():
+            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
         try:
             self._rename(source, target)
         except OSError:
             self._prune(target.parent)
             raise
-        for parent in target.parents[: key.count("/") + 1]:
-            sync(parent)
+        return target
 
     def _rename(self, source: Path, target: Path) -> None:
         try:
@@ -111,11 +125,56 @@ class LocalStorage:
                 folder = folder.parent
 
 
-def _sync_tree(top: Path) -> None:
-    if not top.is_dir():
-        sync(top)
+@contextmanager
+def putting_many(storage: Storage) -> Iterator[Put]:
+    """Give a `put` for many files. Each is still stored whole or not at all, but may be so only when the block ends."""
+    if not isinstance(storage, LocalStorage):
+        yield storage.put
         return
-    paths = (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, "."))
+    batch = _Batch(storage)
+    try:
+        yield batch.put
+        batch.store()
+    finally:
+        batch.discard()
+
+
+class _Batch:
+    """Files that wait to be synced together. Alone, each takes a sync for itself and for every folder above."""
+
+    def __init__(self, storage: LocalStorage) -> None:
+        self._storage, self._size = storage, 0
+        self._waiting: list[tuple[Path, str]] = []
+
+    def put(self, key: str, chunks: Iterable[bytes]) -> None:
+        partial = self._storage._partial(chunks)
+        self._waiting.append((partial, key))
+        self._size += partial.stat().st_size
+        if len(self._waiting) >= _SYNC_BATCH or self._size >= _BATCH_BYTES:
+            self.store()
+
+    def store(self) -> None:
+        storage, folders = self._storage, set[str]()
+        _sync_many(storage.work, (str(partial) for partial, _ in self._waiting))
+        for partial, key in self._waiting:
+            storage._place(partial, key)
+            folders.update(("", *folders_of(key)))
+        _sync_many(storage.root, (f"{storage.root}/{each}" for each in folders))
+        self._waiting, self._size = [], 0
+
+    def discard(self) -> None:
+        for partial, _ in self._waiting:
+            partial.unlink(missing_ok=True)
+
+
+def _sync_tree(top: Path) -> None:
+    if top.is_dir():
+        _sync_many(top, (f"{folder}/{name}" for folder, _, names in os.walk(top) for name in (*names, ".")))
+    else:
+        sync(top)
+
+
+def _sync_many(top: Path, paths: Iterable[str]) -> None:
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
         for batch in batches(paths, _SYNC_BATCH):
             if not sync_at_once(top, batch):

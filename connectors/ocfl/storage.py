@@ -2,7 +2,7 @@
 
 import hashlib
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Protocol
@@ -12,6 +12,8 @@ from connectors.bags.sources import CHUNK
 from connectors.errors import ConnectorError
 
 LOCK_WAIT_SECONDS = 600.0
+
+Put = Callable[[str, Iterable[bytes]], None]  # takes a key and its content
 
 
 class Busy(ConnectorError):

@@ -17,8 +17,9 @@ from app.store.hub import Hub
 from app.store.jobs import Later, Task
 from connectors.ocfl import Busy, Damaged, Storage, StorageRoot
 from connectors.ocfl.audit import Copy, audit_object
+from connectors.ocfl.local import putting_many
 from connectors.ocfl.root import verified
-from connectors.ocfl.storage import chunks_of, read_if_present
+from connectors.ocfl.storage import Put, chunks_of, read_if_present
 
 # Kept in the replica, so that a new replica starts from the beginning.
 _COPIED_UNTIL = "copied-until"
@@ -116,10 +117,11 @@ def _copy_next_blobs(hub: Hub, replica: Replica) -> bool:
         until = db.scalar(select(func.max(later.c.created_at))) or since
         batch = select(col(FileVersion.sha256)).where(created > since, created <= until).distinct()
         digests = list(db.execute(batch).scalars())
-    for sha256 in digests:
-        if hub.stopping.is_set():
-            raise Later
-        _copy_if_absent(hub, replica.blobs, sha256)
+    with putting_many(replica.blobs) as put:
+        for sha256 in digests:
+            if hub.stopping.is_set():
+                raise Later
+            _copy_if_absent(hub, replica.blobs, put, sha256)
     if digests:
         replica.blobs.put(_COPIED_UNTIL, [until.isoformat().encode()])
     with hub.write(None) as tx:
@@ -133,9 +135,9 @@ def _copied_until(replica: Storage) -> datetime:
     return datetime.fromtimestamp(0, UTC)
 
 
-def _copy_if_absent(hub: Hub, replica: Storage, sha256: str) -> None:
+def _copy_if_absent(hub: Hub, replica: Storage, put: Put, sha256: str) -> None:
     with suppress(FileNotFoundError), replica.open(blob_key(sha256)):
         return
     # A blob that is gone or damaged is the audit's to report.
     with suppress(FileNotFoundError, Damaged):
-        replica.put(blob_key(sha256), verified(hub.blobs.chunks(sha256), sha256, sha256, "sha256"))
+        put(blob_key(sha256), verified(hub.blobs.chunks(sha256), sha256, sha256, "sha256"))

@@ -8,7 +8,7 @@ import ocfl
 import pytest
 from obstore.store import MemoryStore
 
-from connectors.ocfl import Busy, Damaged, Inventory, StorageRoot, User, open_storage
+from connectors.ocfl import Busy, Damaged, Inventory, StorageRoot, User, local, open_storage
 from connectors.ocfl.audit import Finding, audit_object
 from connectors.ocfl.layout import object_path
 from connectors.ocfl.s3 import S3Storage
@@ -181,6 +181,36 @@ def test_a_lost_object_comes_back_from_the_replica(copies, tmp_path):
     assert {(each.location, each.problem, each.repaired) for each in findings} == {("vault", "missing", True)}
     assert version(copies["vault"], 2) == SECOND
     judge(copies["vault"], tmp_path)
+
+
+def test_a_replica_gets_many_files_with_few_syncs(tmp_path, monkeypatch):
+    roots = {name: StorageRoot(open_storage(str(tmp_path / name))) for name in ("vault", "replica")}
+    for each in roots.values():
+        each.initialise()
+    add(roots["vault"], files := {f"deep/er/{number}": b"%d" % number for number in range(50)}, tmp_path)
+    synced = []
+    monkeypatch.setattr(local, "_SYNC_BATCH", 20)
+    monkeypatch.setattr(local, "sync_at_once", lambda _, paths: synced.append(list(paths)) or True)
+    monkeypatch.setattr(local, "sync", lambda path: synced.append([str(path)]))
+
+    assert audit_object(ID, roots, rehash=False).findings == []
+
+    contents, folders = synced[0:6:2], synced[1:6:2]
+    assert [len(each) for each in contents] == [20, 20, 10]
+    assert all(f"{tmp_path}/replica/{PATH}/v1/content/deep/er" in each for each in folders)
+    assert version(roots["replica"], 1) == files
+
+
+def test_a_batch_that_breaks_off_leaves_no_part_of_a_file(tmp_path):
+    def broken():
+        yield b"the first half"
+        raise Damaged("The second is gone.")
+
+    with pytest.raises(Damaged), local.putting_many(open_storage(str(tmp_path / "replica"))) as put:
+        put("whole", [b"1"])
+        put("half", broken())
+
+    assert [each for each in tmp_path.rglob("*") if each.is_file()] == []
 
 
 def test_what_has_no_good_copy_is_reported_and_left_as_it_is(copies):
