@@ -10,7 +10,7 @@ import msgspec
 from connectors.batching import batches
 from connectors.pronom.process import SIEGFRIED, IdentificationFailed
 
-__all__ = ["Format", "IdentificationFailed", "extension_of", "identify"]
+__all__ = ["Format", "IdentificationFailed", "extension_of", "identify", "is_current", "release_memory"]
 
 _BATCH = 200
 _MAX_EXTENSION = 20
@@ -55,7 +55,17 @@ def identify(files: Iterable[tuple[Path | str, str]]) -> Iterator[Format]:
         yield from (_format(tool, bool(each[1]), *match) for each, match in zip(asked, matches, strict=True))
         count += len(batch)
     if count > _BATCH:
-        SIEGFRIED.stop()  # what follows a long list needs the memory
+        release_memory()  # what follows a long list needs it
+
+
+def is_current(found: Format) -> bool:
+    """Tell whether the installed siegfried and signatures gave this result, so that they would give it again."""
+    return found.tool == SIEGFRIED.tool()
+
+
+def release_memory() -> None:
+    """End siegfried's process now. The next question starts it again."""
+    SIEGFRIED.stop()
 
 
 @lru_cache(4096)

@@ -25,6 +25,11 @@ class Siegfried:
         self._lock = threading.RLock()
         self._process: subprocess.Popen[bytes] | None = None
         self._idle: threading.Timer | None = None
+        self._tool = ""
+
+    def tool(self) -> str:
+        """Name siegfried's version and its signatures. It is started for that only if it has never answered."""
+        return self._tool or self.ask([])[0]
 
     def ask(self, files: list[tuple[str, str]]) -> tuple[str, list[list[str]]]:
         """Return the tool's name and the best match for each file, given as path and extension.
@@ -56,14 +61,14 @@ class Siegfried:
         try:
             process.stdin.write(json.dumps([(str(Path(path).absolute()), x) for path, x in files]).encode() + b"\n")
             process.stdin.flush()
-            tool, matches = json.loads(process.stdout.readline())
+            self._tool, matches = json.loads(process.stdout.readline())
         except (OSError, ValueError):
             self.stop()
             return None
         self._idle = threading.Timer(_IDLE_SECONDS, self.stop)
         self._idle.daemon = True
         self._idle.start()
-        return tool, matches
+        return self._tool, matches
 
 
 def _start() -> "subprocess.Popen[bytes]":

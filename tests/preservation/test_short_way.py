@@ -9,8 +9,11 @@ import pytest
 
 from app.preservation.bot import offers, own_datasets
 from app.preservation.vault import direct
+from connectors import pronom
 from tests.operations.damage import blob_file, flip_a_bit
 from tests.preservation.test_faults import Killed, lose_scratch
+from tests.support import premis
+from tests.support.files import put
 from tests.support.hubs import ok
 from tests.support.preserving import ask, current, payload, stored_files
 from tests.support.publishing import FILES, publish
@@ -51,9 +54,32 @@ def test_both_ways_make_the_same_bag_as_versions_of_one_object(stepped, team, mo
     assert sorted(payload(by_short).values()) == sorted(contents.values())
     assert (by_short.keys(), payload(by_short)) == (by_long.keys(), payload(by_long))
     assert by_short["manifest-sha256.txt"] == by_long["manifest-sha256.txt"]
-    [premis] = [name for name in by_short if name.endswith("premis.xml")]
+    [path] = [name for name in by_short if name.endswith("premis.xml")]
     files_in = re.compile(rb'<object xsi:type="file">.*').findall
-    assert files_in(by_short[premis]) == files_in(by_long[premis]) != []
+    assert files_in(by_short[path]) == files_in(by_long[path]) != []
+
+
+@pytest.mark.parametrize("many_files", [1, 1000])
+def test_a_later_version_identifies_only_what_changed_or_was_found_with_other_signatures(
+    stepped, team, monkeypatch, many_files
+):
+    def archived_formats():
+        asked.clear()
+        export = ok(stepped.admin.get(archive(stepped, dataset)["archiveUrl"] + "/premis.xml")).content
+        return {path[5:]: each["formatRegistryKey"] for path, each in premis.files(export).items()}
+
+    asked, identify = [], pronom.identify
+    monkeypatch.setattr(pronom, "identify", lambda files: identify(asked.append(x[1]) or x for x in files))
+    monkeypatch.setattr(own_datasets, "_MANY_FILES", many_files)
+    dataset = publish(stepped.admin, team, {"a.csv": b"1,2", "b": b"words", "c.txt": b"c"}, mode="MetadataPublished")
+    assert archived_formats() == {"a.csv": "x-fmt/18", "b": "x-fmt/111", "c.txt": "x-fmt/111"}
+
+    put(stepped.admin, f"{dataset.collection}/b", b'<?xml version="1.0"?><a/>')
+    expected = {"a.csv": "x-fmt/18", "b": "fmt/101", "c.txt": "x-fmt/111"}
+    assert (archived_formats(), asked) == (expected, ["b"])
+
+    monkeypatch.setattr(pronom.SIEGFRIED, "tool", lambda: "siegfried with newer signatures")
+    assert (archived_formats(), asked) == (expected, ["a.csv", "b", "c.txt"])
 
 
 def test_the_vault_gets_a_copy_of_its_own(stepped, team):

@@ -5,11 +5,12 @@ same name and key. So either way can finish what the other began, and neither de
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import takewhile
 from queue import SimpleQueue
+from sys import intern
 from typing import NamedTuple
 
 from app.catalog import browsing, dataset_tokens, files, records, urls
@@ -34,6 +35,8 @@ from connectors.sword.client import name_for
 # Large files are copied side by side. For small ones, threads would only get in each other's way.
 _LARGE_BYTES = 1024 * 1024
 _COPYING_THREADS = 3
+# The description of more files is not read while siegfried runs, since each takes much memory.
+_MANY_FILES = 1000
 
 
 class _File(NamedTuple):
@@ -73,9 +76,15 @@ def archive(run: Run, source: Source, deposit: DepositRow) -> None:
 
 
 def _build(run: Run, source: Source, deposit: DepositRow, bag: direct.Bag, version_of: str | None) -> None:
-    with _identifying() as (arrived, formats):
+    with _identifying() as (arrived, identified):
         with run.step("harvest", OfferState.HARVESTING) as outcome:
-            fetched = _harvest(run, source, bag, arrived)
+            # The files come first, so that their formats can be identified while the description is read.
+            saved = _copy_files(run, source, bag, arrived)
+            formats: Iterable[pronom.Format] = (bag.known_format(each.key) or next(identified) for each in saved)
+            if len(saved) > _MANY_FILES:
+                formats = list(_watched(run, formats))
+                pronom.release_memory()
+            fetched = _described(run, source, saved)
             outcome.note = packaging.summary(fetched)
         packaging.note_description(run, source, fetched)
         inspected = inspection.inspect(run, fetched, formats)
@@ -87,26 +96,35 @@ def _build(run: Run, source: Source, deposit: DepositRow, bag: direct.Bag, versi
     run.remove_scratch(packaging.DOWNLOADS)
 
 
-def _harvest(run: Run, source: Source, bag: direct.Bag, arrived: SimpleQueue[Saved | None]) -> Fetched:
-    """The files come first, so that their formats are identified while the description is read."""
+def _copy_files(run: Run, source: Source, bag: direct.Bag, arrived: SimpleQueue[Saved | None]) -> list[Saved]:
     with run.hub.read() as db:
         caller, record = _admitted(db, run, source)
         listed = [
-            _File(x.path, x.entry.sha256 or "", x.entry.size or 0, x.media_type) for x in files.listing(db, record)
+            _File(x.path, x.entry.sha256 or "", x.entry.size or 0, intern(x.media_type))
+            for x in files.listing(db, record)
         ]
     _require_within_limits(run, source, bag, listed)
     saved = list(_copied(run, bag, listed, arrived))
-    del listed
     files.note_download(run.hub, caller, record, "")
+    return saved
+
+
+def _described(run: Run, source: Source, saved: list[Saved]) -> Fetched:
     signposts, description = source.signposts, source.description
-    linked = (each.href for each in signposts.all("item"))
-    if set(linked) != {urls.file(run.hub, record.id, each.name) for each in saved}:
+    linked, record_id = (each.href for each in signposts.all("item")), urls.id_in(run.hub, run.landing_page) or ""
+    if set(linked) != {urls.file(run.hub, record_id, each.name) for each in saved}:
         raise Unavailable("The dataset's files changed while they were being copied. The bot will try again.")
     with packaging.disk_watched(run):
         documents = [*signposts.link_sets, *description.all_documents]
         sources = save_documents(documents, run.scratch / packaging.DOWNLOADS / "sources")
     folders = description.empty_folders(each.name for each in saved)
     return Fetched(description.dataset, saved, sources, description.notes, folders, description.remarks)
+
+
+def _watched(run: Run, formats: Iterable[pronom.Format]) -> Iterator[pronom.Format]:
+    for each in formats:
+        run.look_up()
+        yield each
 
 
 def _admitted(db: Reader, run: Run, source: Source) -> tuple[files.Caller, Record]:
@@ -149,7 +167,9 @@ def _copied(run: Run, bag: direct.Bag, listed: list[_File], arrived: SimpleQueue
         for index, file in enumerate(listed):
             large[index].result() if index in large else copy(index)
             run.look_up(f"{index + 1} files, {(size := size + file.size)} bytes")
-            arrived.put(saved := Saved(folder, paths[index], file.name, file.size, file.sha256, file.media_type))
+            saved = Saved(folder, paths[index], file.name, file.size, file.sha256, file.media_type)
+            if not bag.known_format(saved.key):
+                arrived.put(saved)
             yield saved
     finally:
         is_abandoned = True

@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 
 from app.errors import TooLarge
 from app.preservation.vault import building, deposits, index, ingest, versions
 from app.preservation.vault.depositors import BOT
 from app.preservation.vault.plans import Plan
+from app.preservation.vault.records import Formats
 from app.store.hub import Hub
 from app.store.staged_file import StagedFile
 from connectors import premis, pronom
@@ -15,7 +17,7 @@ from connectors.bags import BagContents
 from connectors.bags.sources import DigestTable, FolderSource
 from connectors.bags.unpack import require_room
 from connectors.bags.writer import bag_members, payload_paths
-from connectors.ocfl.inventory import DIGESTS
+from connectors.ocfl.inventory import DIGESTS, Damaged
 
 
 class Bag:
@@ -47,8 +49,16 @@ class Bag:
             file.end()
         self._digests[path], self._sizes[path] = {"sha256": sha256, "sha512": sha512.hexdigest()}, size
 
+    def known_format(self, path: str) -> pronom.Format | None:
+        """Give the format of an added file, if the version before has the same file and it would be found again."""
+        if not (earlier := self._target.newest) or earlier.state.get(path) != self._digests[path]["sha512"]:
+            return None
+        found = self._earlier_formats.get(path)
+        return found if found and pronom.is_current(found) else None
+
     def complete(self, contents: BagContents, options: Mapping[str, str], scans: Sequence[premis.Event]) -> int:
         """Write the tag files and validate the bag, and give its size. The files of `contents` have been added."""
+        vars(self).pop("_earlier_formats", None)  # what follows needs the memory
         (self.folder / "data").mkdir(parents=True, exist_ok=True)
         formats = sorted(
             (path, each.format or pronom.Format()) for path, each in zip(self._paths, contents.files, strict=True)
@@ -74,6 +84,13 @@ class Bag:
         found = index.caught_up(self._target.hub, self.object_id)
         assert found, "it has been committed"
         return deposits.archived_text(found[1])
+
+    @cached_property
+    def _earlier_formats(self) -> Formats:
+        with suppress(Damaged):
+            if found := self._target.newest and self._target.newest.formats():
+                return found
+        return Formats([], {})
 
     def _require_room(self, count: int, size: int) -> None:
         settings = self._target.hub.settings
