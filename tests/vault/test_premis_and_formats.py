@@ -1,6 +1,7 @@
 import hashlib
 import struct
 import zlib
+from contextlib import closing
 
 import pytest
 
@@ -9,7 +10,8 @@ from app.preservation.vault.depositors import BOT
 from app.preservation.vault.formats import Concern
 from app.preservation.vault.records import PREMIS_PATH, Access
 from tests.support import premis
-from tests.support.hubs import ok
+from tests.support.browser import Session
+from tests.support.hubs import ok, wait_for
 from tests.vault.test_fixity import COUNTS, admin_of, archived_counts, audit, upload
 
 
@@ -120,3 +122,21 @@ def test_the_page_shows_the_history_and_the_export_is_as_closed_as_the_object(hu
     export = answer.links["describedby"]["url"]
     assert "data/counts.csv" in premis.files(ok(user.get(export)).content)
     assert [each.get(export).status_code for each in (hub.anonymous, hub.new_user())] == [401, 403]
+
+
+def test_a_steward_gets_no_names_from_a_closed_copy(start_hub, deposit, zipped_bag):
+    hub = start_hub()
+    user, steward = hub.new_user(), hub.new_user(isSteward=True)
+    closed = deposit(user, zipped_bag({"patient-7.jpg": PNG}, restricted=True))["id"]
+    opened = deposit(user, zipped_bag({"bird.jpg": PNG}, restricted=False))["id"]
+    wait_for(lambda: not steward.get("/api/vault/formats").json()["objectsWaiting"], "the report")
+
+    def paths_for(person):
+        found = ok(person.get("/api/vault/formats/files?concern=mismatched")).json()
+        return {each["object"]: (each["path"], bool(each["title"])) for each in found}
+
+    assert paths_for(steward) == {closed: (None, False), opened: ("data/bird.jpg", True)}
+    assert paths_for(hub.admin)[closed] == ("data/patient-7.jpg", True)
+    with closing(Session(hub.url, steward)) as browser:
+        page = browser.get("/manage/formats?concern=mismatched").text
+    assert ("bird.jpg" in page, "A file of a closed copy" in page, "patient-7" in page) == (True, True, False)

@@ -11,6 +11,7 @@ from sqlalchemy import Select, delete, func, insert, select
 from sqlmodel import col
 
 from app.accounts.user import User, require_steward
+from app.preservation.vault import objects
 from app.preservation.vault.records import Formats
 from app.preservation.vault.storage import shelves
 from app.preservation.vault.stored import StoredVersion
@@ -63,7 +64,7 @@ class Report(msgspec.Struct, rename="camel"):
 class Listed(NamedTuple):
     object_id: str
     title: str | None
-    path: str
+    path: str | None  # None, as the title is, in a copy that is closed to the reader
     size: int
     format: Format
 
@@ -91,7 +92,7 @@ def report(db: Reader, user: User) -> Report:
 
 
 def files_with(db: Reader, user: User, concern: Concern, *, offset: int = 0, limit: int = 100) -> list[Listed]:
-    """List the archived files that a steward should look at for that reason."""
+    """List the archived files that a steward should look at for that reason. Closed copies give no names."""
     rows = report(db, user).formats
     condition = {
         Concern.UNIDENTIFIED: _files.c.puid == "",
@@ -99,8 +100,10 @@ def files_with(db: Reader, user: User, concern: Concern, *, offset: int = 0, lim
         Concern.NOT_PREFERRED: _files.c.puid.in_([row.puid for row in rows if row.preferred is False]),
     }[concern]
     query = select(_files, col(VaultObject.title)).where(condition, _files.c.object_id == VaultObject.id)
-    found = db.execute(query.order_by(*_files.primary_key).offset(offset).limit(limit))
-    return [Listed(each.object_id, each.title, each.path, each.size, _decoded(each.format)) for each in found]
+    found = db.execute(query.order_by(*_files.primary_key).offset(offset).limit(limit)).all()
+    readable = {each for each in {x.object_id for x in found} if objects.may_read(db.hub, user, each)}
+    listed = (Listed(each.object_id, each.title, each.path, each.size, _decoded(each.format)) for each in found)
+    return [each if each.object_id in readable else each._replace(title=None, path=None) for each in listed]
 
 
 def count_waiting(db: Reader) -> int:

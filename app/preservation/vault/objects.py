@@ -8,7 +8,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User
 from app.catalog import records
-from app.errors import Forbidden, Gone, NotFound, Unauthenticated
+from app.errors import DomainError, Forbidden, Gone, NotFound, Unauthenticated
 from app.preservation.vault import index, origins
 from app.preservation.vault.records import Access
 from app.preservation.vault.storage import shelves, storage_errors
@@ -64,6 +64,17 @@ def find(hub: Hub, user: User | None, object_id: str, number: int | None = None)
             versions = db.all(select(VaultVersion).where(*readable).order_by(col(VaultVersion.number)))
         is_public = open_from is not None and number >= open_from
         return Archived(row, versions, index.version_of(shelves(hub), newest, number), is_public)
+
+
+def may_read(hub: Hub, user: User, object_id: str) -> bool:
+    """Tell whether the user may read an object's newest version. One that cannot be opened counts as closed."""
+    if user.is_admin:
+        return True
+    try:
+        find(hub, user, object_id)
+    except DomainError:
+        return False
+    return True
 
 
 def listed(db: Reader, user: User, *, after: str = "", limit: int = 100) -> list[VaultObject]:

@@ -65,7 +65,7 @@ class FindingBody(Body):
 class ArchivedFileBody(Body):
     object: str
     title: str | None
-    path: str
+    path: str | None
     size: int
     format: Format
 
