@@ -19,7 +19,6 @@ from app.store.transaction import Reader
 from connectors import rdf
 from connectors.dataset import Dataset
 from connectors.formats import dcat
-from connectors.formats.dcat.vocabulary import TOP_OF_PAGE
 from connectors.rdf import DCAT, DCT, FOAF, RDF, BlankNode, NamedNode, Triple
 
 
@@ -89,15 +88,10 @@ def _described(db: Reader, record: Record) -> Dataset:
 
 
 def _point_at_pages(hub: Hub, graph: Graph, subject: NamedNode) -> None:
-    """A record's IRI has a label, which CKAN would take for the address. So a link to its page gets a fragment."""
+    """A record's IRI has a label, which CKAN would take for the address. So an access URL gets a fragment."""
     for each in graph.take(subject, DCAT.accessURL):
         is_record = "#" not in each.value and urls.id_in(hub, each.value)
-        graph.add(subject, DCAT.accessURL, NamedNode(each.value + TOP_OF_PAGE) if is_record else each)
-    if subject in graph.values(subject, DCAT.landingPage):
-        graph.remove(subject, DCAT.landingPage, subject)
-        graph.remove(subject, RDF.type, FOAF.Document)
-        graph.add(subject, DCAT.landingPage, page := NamedNode(subject.value + TOP_OF_PAGE))
-        graph.add(page, RDF.type, FOAF.Document)
+        graph.add(subject, DCAT.accessURL, NamedNode(f"{each.value}#top") if is_record else each)
 
 
 def _read(graph: Graph, layer: str, subject: NamedNode) -> Dataset:

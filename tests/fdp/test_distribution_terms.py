@@ -2,7 +2,7 @@
 
 import rdflib
 
-from connectors import formats, rdf
+from connectors import rdf
 from tests.support.fdp import read
 from tests.support.hubs import ok
 from tests.support.publishing import publish
@@ -28,13 +28,3 @@ def test_formats_are_eu_file_types_and_no_access_url_has_a_label(hub, user, work
     assert types == {(f"{eu}/CSV", f"{iana}/text/csv"), (f"{eu}/ZIP", f"{iana}/application/zip")}
     assert [graph.value(each, RDFS.label) for each in pages] == [None]
     assert dataset.title in ok(hub.anonymous.get(str(pages.pop()), headers={"Accept": "text/html"})).text
-
-
-def test_a_publications_landing_page_has_no_label_and_is_read_back_as_its_iri(hub, user, workspace):
-    dataset = publish(user, workspace)
-
-    graph = read(hub.anonymous, dataset.iri)
-
-    [page] = graph.objects(rdflib.URIRef(dataset.iri), DCAT.landingPage)
-    assert (rdflib.URIRef(page).defrag(), graph.value(page, RDFS.label)) == (rdflib.URIRef(dataset.iri), None)
-    assert formats.read(graph.serialize(format="turtle").encode()).landing_page == dataset.iri

@@ -32,7 +32,6 @@ from connectors.formats.dcat.vocabulary import (
     SCHEMA,
     SKOS,
     TIME,
-    TOP_OF_PAGE,
 )
 from connectors.formats.values import agents, dates, identifiers, places, terms
 from connectors.rdf import DCAT, DCT, FOAF, RDFS
@@ -102,8 +101,6 @@ def _add_identifiers(dataset: Dataset, resource: Resource) -> None:
     dataset.identifiers = [by_text.get(text) or Identifier(text, "") for text in stated if text]
     dataset.alternate_identifiers = noted
     dataset.landing_page = resource.text(DCAT.landingPage, FOAF.homepage)
-    if dataset.landing_page == f"{resource.iri}{TOP_OF_PAGE}":
-        dataset.landing_page = resource.iri
     if doi := identifiers.doi(resource.iri or ""):
         dataset.identifiers.append(Identifier(doi, "DOI"))
     elif not dataset.landing_page and not any(_resolves(each) for each in dataset.identifiers):

@@ -89,6 +89,3 @@ DCMI_TYPES = {
     **{name: DCMITYPE[name] for name in ("Collection", "Dataset", "Event", "Image", "InteractiveResource")},
     **{name: DCMITYPE[name] for name in ("PhysicalObject", "Service", "Software", "Sound", "Text")},
 }
-
-# Makes of a record's IRI another that leads to the same page.
-TOP_OF_PAGE = "#top"
