@@ -1,4 +1,4 @@
-"""The limits of a deposit in the vault."""
+"""The limits of a deposit in the vault, and of the preservation policy."""
 
 import io
 import zipfile
@@ -8,6 +8,7 @@ import pytest
 from tests.limits.edges import KIB, MIB, Edges, check, padded
 from tests.limits.lowered import VAULT_BYTES, VAULT_FILES, VAULT_QUOTA, VAULT_UPLOADS
 from tests.support.hubs import ok, unique
+from tests.support.packing import tarred
 
 VAULT = "/sword2/collection/vault"
 ENTRY = '<entry xmlns="http://www.w3.org/2005/Atom"><title>A</title></entry>'
@@ -45,6 +46,11 @@ def unpacked_bytes(at, size):
     return deposit(at.me, zipped({"a": size}), "SimpleZip")
 
 
+@edges.at("SWORD", "A deposit", VAULT_BYTES, 413)
+def bytes_unpacked_from_a_tar(at, size):
+    return deposit(at.me, tarred({"a": bytes(size)}, "gz"), "SimpleZip")
+
+
 @edges.at("SWORD", "All of one account", VAULT_QUOTA, 413)
 def deposits_of_an_account(at, size):
     user = at.hub.new_user()
@@ -55,6 +61,11 @@ def deposits_of_an_account(at, size):
 @edges.at("SWORD", "Its files", VAULT_FILES)
 def files_of_a_package(at, count):
     return deposit(at.me, package_of(count), "SimpleZip")
+
+
+@edges.at("SWORD", "Its files", VAULT_FILES)
+def files_of_a_tar(at, count):
+    return deposit(at.me, tarred({unique("f"): b"1" for _ in range(count)}, "gz"), "SimpleZip")
 
 
 @edges.at("SWORD", "Its files", VAULT_FILES, 413)
@@ -108,6 +119,20 @@ def path_in_a_package(at, size):
 @edges.at("SWORD", "A path in a package", 255, saying="too long")
 def name_in_a_package(at, size):
     return deposit(at.me, zipped({"f" * size: 1}), "SimpleZip")
+
+
+def promise(at, **given):
+    return at.me.put("/api/preservation/site-policy/promises", json={"promises": {"retention": given}})
+
+
+@edges.at("Preservation policy", "A promise", 5000)
+def text_of_a_promise(at, size):
+    return promise(at, text="x" * size)
+
+
+@edges.at("Preservation policy", "A promise", 200)
+def who_answers_for_a_promise(at, size):
+    return promise(at, text="Ten years.", responsible="x" * size)
 
 
 @pytest.mark.parametrize("edge", edges)
