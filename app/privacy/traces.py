@@ -2,9 +2,8 @@
 
 import json
 import os
-import sqlite3
 from collections.abc import Callable, Collection
-from contextlib import closing, suppress
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,12 @@ import msgspec
 from filelock import FileLock
 from sqlalchemy import select, update
 
-from app.errors import Unavailable
 from app.metadata import maintenance
-from app.store import derived
+from app.store import derived, remnants
 from app.store.audit import Audited, AuditedEach
 from app.store.columns import table_of
-from app.store.database import driver_of
 from app.store.hub import Hub
-from app.store.log import position, snapshots
+from app.store.log import snapshots
 from app.store.tables import JournalEntry
 
 # Gives the fields of an event or an audit record as they should be.
@@ -83,14 +80,9 @@ def wipe_remnants(hub: Hub, *, shorten_log: bool = False) -> None:
     """Make the indexes anew, rewrite the database without its free pages, and begin a stretch of log that is clean."""
     derived.rebuild_all(hub)
     maintenance.compact(hub, maintenance.Compact())
-    if not (file := hub.database.file):
+    if not hub.database.file:
         return
-    with closing(sqlite3.connect(file, timeout=10, isolation_level=None)) as connection:
-        if connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]:
-            raise Unavailable("A long read keeps the database's write-ahead log from being emptied.")
-    with hub.database.writing(logged=False) as writing:
-        position.begin_anew(driver_of(writing), hub.database.log)
-    snapshots.take_if_needed(hub.database)
+    remnants.begin_clean_log(hub)
     if shorten_log:
         with hub.write(None) as tx:
             tx.audit("LOG_SHORTEN")

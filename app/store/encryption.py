@@ -94,6 +94,10 @@ class Keyring:
         return [Key.of("f", line) for line in _lines(self.file)] if self.file else []
 
 
+def is_encrypted(stored: str) -> bool:
+    return bool(_ENCRYPTED.fullmatch(stored))
+
+
 def was_encrypted_by_a_setting(stored: str) -> bool:
     return bool((parts := _ENCRYPTED.fullmatch(stored)) and parts[1] == "s")
 

@@ -8,8 +8,8 @@ from sqlalchemy import Column, String, select, type_coerce, update
 from sqlmodel import SQLModel
 
 from app.errors import ConfigurationError, Conflict
-from app.store import keys
-from app.store.encryption import Keyring, was_encrypted_by_a_setting
+from app.store import jobs, keys, remnants
+from app.store.encryption import Keyring, is_encrypted, was_encrypted_by_a_setting
 from app.store.hub import Hub
 from app.store.secret_columns import SecretText
 from app.store.tables import Secret
@@ -92,6 +92,9 @@ def _bring_in_line(tx: Transaction) -> None:
         keyring.make_file_key(only_if_missing=True)
     keys.keep_identity(tx)
     root, seen = tx.get(Secret, keys.ROOT), tx.get(Secret, _KEYS_SEEN)
+    if root and keyring.file and not is_encrypted(root.value):
+        # Encrypting a row leaves its earlier text in the file.
+        jobs.enqueue(tx, remnants.WipeDatabase(), once=True)
     if not root or not keyring.has_key_for(root.value):
         keys.make_root(tx)
     if not seen or seen.value != _names_of(keyring):

@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from app.store import derived, schedules, site_settings, stored_secrets
+from app.store import derived, remnants, schedules, site_settings, stored_secrets
 from app.store.hub import Hub
 from app.store.jobs import PATIENTLY, JobKind, Task
 from app.store.log import snapshots
@@ -12,6 +12,7 @@ class TendTransactionLog(Task, frozen=True): ...
 def wire(hub: Hub) -> None:
     hub.jobs.register(JobKind(TendTransactionLog, _tend_log, at_once=1))
     hub.jobs.register(JobKind(derived.RebuildOutdated, derived.rebuild_outdated, PATIENTLY, at_once=1))
+    hub.jobs.register(JobKind(remnants.WipeDatabase, remnants.wipe, PATIENTLY, at_once=1))
     hub.on_start += [_require_blobs, stored_secrets.prepare, site_settings.refresh, derived.notice_versions, _schedule]
 
 

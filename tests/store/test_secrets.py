@@ -2,8 +2,11 @@
 
 import base64
 import json
+import re
 import shutil
 from contextlib import closing
+from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from click.testing import CliRunner
@@ -19,7 +22,12 @@ from app.harvest.tables import Source
 from app.operations import backups
 from app.preservation import archives, peers
 from app.store import keys, stored_secrets
+from app.store.log import snapshots
 from app.store.secret_columns import require_readable
+from app.store.transaction import Transaction
+from app.store.worker import Worker
+from tests.operations import releases
+from tests.operations.damage import behind_the_log
 from tests.support import postgres
 
 OLD, NEW = "an old key of more than 32 characters", "a new key of more than 32 characters"
@@ -85,6 +93,36 @@ def test_no_byte_of_the_data_folder_or_its_backup_gives_a_secret_away(open_site,
     assert b"Open data" in everything
     assert (hub.settings.data / "secret.key").stat().st_mode & 0o077 == 0
     assert not list(tmp_path.rglob("secret.key"))
+
+
+def test_the_plain_secrets_of_a_release_leave_the_database_at_once_and_the_log_in_time(open_site, tmp_path):
+    releases.unpack(releases.RELEASES / "0.1.0", tmp_path)
+    [(root,)] = behind_the_log(tmp_path, "SELECT value FROM secret WHERE name = 'root'")
+
+    def holders():
+        files = (each for each in tmp_path.rglob("*") if each.is_file() and root.encode() in each.read_bytes())
+        return {each.relative_to(tmp_path).parts[0] for each in files}
+
+    Worker(hub := open_site(data=tmp_path, database_url=None)).run_due()
+
+    assert holders() == {"log"}
+    snapshots.drop_older_than(hub.database.log, timedelta())
+    assert holders() == set()
+    assert hub.database.keyring.decrypt(re.search(r"enc1:[\w:=-]+", raw(hub).partition("'root'")[2])[0]) == root
+
+
+def test_a_rotation_that_breaks_off_loses_nothing_and_the_next_start_ends_it(open_site, monkeypatch):
+    hub = fill(open_site(database_url=None))
+    signed, file = signing_key(hub), hub.settings.data / "secret.key"
+    with monkeypatch.context() as patch:
+        patch.setattr(Transaction, "audit", Mock(side_effect=OSError("The disk is gone")))
+        with pytest.raises(OSError, match="disk is gone"):
+            stored_secrets.rotate(hub)
+
+    assert (len(file.read_text().split()), readable(hub)) == (2, SECRETS)
+    restarted = open_site(data=hub.settings.data, database_url=None)
+    file.write_text(file.read_text().split()[0])
+    assert (readable(restarted), signing_key(restarted)) == (SECRETS, signed)
 
 
 def test_the_key_file_is_rotated_beside_a_running_hub(open_site):
