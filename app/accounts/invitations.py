@@ -38,7 +38,7 @@ def invite(tx: Transaction, user: User, email: str, offer: Offer) -> AccountLink
     email, offer.name = users.checked_email(email), users.checked_name(offer.name)
     _require_known(offer.roles)
     _guest_with(tx, email)
-    for earlier in (each for each in waiting(tx, user) if str(each.email).lower() == email.lower()):
+    for earlier in (each for each in _unused(tx) if str(each.email).lower() == email.lower()):
         tx.delete(earlier)
     link = AccountLink(
         purpose=Purpose.INVITATION,
@@ -55,6 +55,10 @@ def invite(tx: Transaction, user: User, email: str, offer: Offer) -> AccountLink
 def waiting(db: Reader, user: User) -> list[AccountLink]:
     """List the invitations that can still be accepted, newest first."""
     require_admin(user)
+    return [each for each in _unused(db) if links.works(db, each)]
+
+
+def _unused(db: Reader) -> list[AccountLink]:
     is_open = col(AccountLink.used_at).is_(None), AccountLink.expires_at > db.now
     query = select(AccountLink).where(AccountLink.purpose == Purpose.INVITATION.value, *is_open)
     return db.all(query.order_by(col(AccountLink.created_at).desc()))

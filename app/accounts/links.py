@@ -70,7 +70,7 @@ def find(db: Reader, token: str) -> AccountLink:
     link_id, _, signature = token.partition(".")
     is_ours = token.isascii() and hmac.compare_digest(signature, _signature(db, link_id))
     link = db.get(AccountLink, link_id) if is_ours else None
-    if link is None or not _works(db, link):
+    if link is None or not works(db, link):
         raise Gone("This link has been used, has expired or is not complete. Ask for a new one.")
     return link
 
@@ -94,7 +94,7 @@ def has_room(db: Reader, purpose: Purpose, email: str) -> bool:
 def send(hub: Hub, task: MailLink) -> None:
     with hub.read() as db:
         link = db.get(AccountLink, task.link_id)
-        if not (link and link.email and _works(db, link)):
+        if not (link and link.email and works(db, link)):
             return
         address, account = url(db, link), db.get(Account, link.user_id) if link.user_id else None
     words = {"site": hub.settings.site_name, "username": account and account.username, "until": link.expires_at}
@@ -108,8 +108,13 @@ def note_failure(tx: Transaction, task: MailLink, reason: str) -> None:
         tx.audit("LINK_NOT_MAILED", purpose=link.purpose, reason=reason)
 
 
-def _works(db: Reader, link: AccountLink) -> bool:
+def works(db: Reader, link: AccountLink) -> bool:
+    """Say whether a link can still be used."""
     if link.used_at or link.expires_at <= db.now:
+        return False
+    # Whoever made it has seen it, and must not get a role back through it.
+    maker = db.get(Account, link.created_by) if link.created_by else None
+    if maker and (maker.disabled or not maker.is_admin):
         return False
     account = db.get(Account, link.user_id) if link.user_id else None
     # A new password, a new address or disabling the account ends the links that were made for it.

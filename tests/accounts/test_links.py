@@ -45,6 +45,20 @@ def status_with(stage, username, password):
     return stage.anonymous.get("/api/users/current", auth=(username, password)).status_code
 
 
+@pytest.mark.parametrize("dismissal", [{"isAdmin": False}, {"disabled": True}])
+def test_a_dismissed_administrator_cannot_come_back_through_their_links(stage, dismissal):
+    leaver, colleague = stage.new_user(is_admin=True, can_view_public_data=True), stage.new_user()
+    invited = ok(leaver.post("/api/invitations", json={"email": new_address(), "roles": ["isAdmin"]})).json()
+    reset = ok(leaver.post(f"/api/users/{colleague.id}/password-link")).json()
+    assert [stage.anonymous.get(each["url"]).status_code for each in (invited, reset)] == [200, 200]
+
+    ok(stage.admin.patch("/api/users/", json={"id": leaver.id, **dismissal}))
+
+    for link in (invited, reset):
+        ok(stage.client().post(link["url"], data={"username": unique("back"), **PASSWORD}), 410)
+    assert invited["id"] not in ok(stage.admin.get("/api/invitations")).text
+
+
 def test_an_invited_person_makes_an_account_and_uploads_at_once(stage):
     address, username, team, browser = new_address(), unique("ann"), stage.new_workspace(), stage.client()
     invitation = {"email": address, "name": "Ann Able", "roles": ["isSteward"], "workspace": team}
