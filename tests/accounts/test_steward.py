@@ -3,7 +3,9 @@
 import lxml.html
 import pytest
 
+from tests.operations.damage import blob_file, flip_a_bit, vault_file
 from tests.support import preserving
+from tests.support.files import new_collection
 from tests.support.hubs import ok, unique
 from tests.support.publishing import publish
 
@@ -52,6 +54,26 @@ def test_a_steward_neither_changes_a_dataset_nor_reads_its_closed_files(stage):
     ok(stage.steward.post(f"{dataset.api}/versions"), 403)
     ok(stage.steward.get(dataset.url("files/counts.csv")), 403)
     ok(stage.steward.post(preserving.REQUESTS, json={"dataset": dataset.iri}), 403)
+
+
+def test_a_finding_names_only_the_files_that_a_steward_may_list(stage):
+    workspace = stage.new_workspace(stage.author)
+    for name, mode in (("open.txt", "DataPublished"), ("diagnoses.txt", "MetadataPublished")):
+        preserving.ask(stage.author, publish(stage.author, workspace, {name: name.encode()}, mode=mode))
+    new_collection(stage.author, workspace, {"patients.txt": b"patients"})
+    stage.run_jobs()
+    for file in (vault_file(stage.data, "open.txt"), vault_file(stage.data, "diagnoses.txt")):
+        flip_a_bit(file)
+    flip_a_bit(blob_file(stage.data, b"patients"))
+    ok(stage.steward.post("/api/vault/audits"))
+    stage.run_jobs()
+
+    def names_for(person):
+        routes = "/api/vault/findings", "/api/vault/findings?repaired=true", "/manage/fixity"
+        shown = "".join(ok(person.get(each)).text for each in routes)
+        return {name for name in ("open.txt", "diagnoses.txt", "patients.txt") if name in shown}
+
+    assert (len(names_for(stage.admin)), names_for(stage.steward)) == (3, {"open.txt"})
 
 
 @pytest.mark.parametrize("route", ["peers", "archives", "audit", "maintenance/jobs"])

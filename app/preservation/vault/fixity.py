@@ -8,11 +8,11 @@ from sqlalchemy import func
 from sqlmodel import col, select
 
 from app.accounts.user import User, require_steward
-from app.errors import NotFound
-from app.preservation.vault import checks, origins, replica_status
+from app.errors import DomainError, NotFound
+from app.preservation.vault import checks, objects, origins, replica_status
 from app.preservation.vault.storage import shelves
 from app.preservation.vault.tables import FixityAudit, FixityCheck, VaultObject
-from app.repository import reclaim, tree
+from app.repository import access, reclaim, tree
 from app.repository.damage import BLOB, OBJECT
 from app.repository.tables import FileVersion, FixityFinding
 from app.store import jobs
@@ -68,9 +68,18 @@ def findings(
     """What is damaged now and could not be repaired; or, with `repaired`, what was."""
     require_steward(user)
     state = col(FixityFinding.repaired_at).is_not(None) if repaired else col(FixityFinding.repaired_at).is_(None)
-    return db.all(
+    rows = db.all(
         select(FixityFinding).where(state, FixityFinding.id > after).order_by(col(FixityFinding.id)).limit(limit)
     )
+    closed = {each for each in {row.subject for row in rows if row.path} if not _shows_names(db, user, each)}
+    return [FixityFinding(**row.model_dump() | {"path": ""}) if row.subject in closed else row for row in rows]
+
+
+def _shows_names(db: Reader, user: User, object_id: str) -> bool:
+    """A finding may be in any version, and whoever may read the first may read them all."""
+    with suppress(DomainError):
+        return user.is_admin or bool(objects.find(db.hub, user, object_id, 1))
+    return False
 
 
 def affected_files(db: Reader, user: User, finding: FixityFinding) -> list[str]:
@@ -78,7 +87,12 @@ def affected_files(db: Reader, user: User, finding: FixityFinding) -> list[str]:
     require_steward(user)
     versions = db.all(select(FileVersion).where(FileVersion.sha256 == finding.subject).limit(20))
     entries = tree.get_many(db, [each.node_id for each in versions])
-    return [f"{entries[each.node_id].path} (version {each.number})" for each in versions if each.node_id in entries]
+    listable = set(db.execute(access.listable(user, show_deleted=True)).scalars())
+    return [
+        f"{entry.path} (version {each.number})" if entry.collection_id in listable else "A file that you may not list"
+        for each in versions
+        if (entry := entries.get(each.node_id))
+    ]
 
 
 def run(hub: Hub, task: RunFixityAudit) -> None:
