@@ -1,24 +1,26 @@
 """Erasing a person. What they made stays, under a neutral name."""
 
 import secrets
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import delete, false, func, or_, select, update
 from sqlmodel import SQLModel
 
 from app.accounts import throttle, users
 from app.accounts.tables import Account, AccountLink
 from app.accounts.user import User, UserChanged, require_admin
 from app.catalog import records, urls
-from app.catalog.record import Origin
+from app.catalog.record import Origin, Record
 from app.errors import DomainError
 from app.metadata.tables import entities, past_statements, statements
 from app.metadata.terms import USER
 from app.preservation.tables import Outgoing, Received, Request, Step
 from app.preservation.vault.tables import VaultObject
 from app.privacy import out_of_reach, traces, user_columns
+from app.publishing import author_profile
 from app.publishing.tables import AccessRequest, Notice, Status
 from app.repository import workspaces
 from app.repository.events import CollectionChanged
@@ -28,6 +30,7 @@ from app.store.columns import new_id, table_of
 from app.store.hub import Hub
 from app.store.tables import Job
 from app.store.transaction import Reader, Transaction
+from connectors.dataset import Agent
 
 NEUTRAL_NAME = "Former user"
 # The tables whose rows are of use to nobody else, with the column that says whose they are.
@@ -187,14 +190,27 @@ def _neutralised(tx: Transaction, account: Account) -> User:
     return User.of(blank)
 
 
+def _citing(db: Reader, account: Account) -> Iterator[Record]:
+    """The hub's own records that name the person, by either of their names, their ORCID iD or their address."""
+    profile, email = author_profile.of(db, User.of(account)), (account.email or "").lower()
+    names = [words for each in (account.name, profile.name) if (words := (each or "").replace(",", " ").split())]
+    clues = filter(None, (*(max(words, key=len) for words in names), profile.orcid, email))
+    mentions = or_(false(), *(records.table.c.description.icontains(each, autoescape=True) for each in clues))
+
+    def is_them(agent: Agent) -> bool:
+        cited = set((agent.name or "").casefold().replace(",", " ").split())
+        by_name = any(cited.issuperset(map(str.casefold, words)) for words in names)
+        return by_name or bool({agent.orcid, (agent.email or "").lower()} & ({profile.orcid, email} - {None, ""}))
+
+    own = records.RECORDS.where(mentions, records.LIVE, records.table.c.origin != Origin.HARVESTED.value)
+    for record in records.fetch(db, own):
+        if any(map(is_them, (*record.dataset.creators, *record.dataset.contributors, *record.dataset.contacts))):
+            yield record
+
+
 def _remains(db: Reader, account: Account) -> list[str]:
-    found, vault, family = [], table_of(VaultObject), account.name.rpartition(" ")[2]
-    described = records.RECORDS.where(records.table.c.description.contains(family, autoescape=True), records.LIVE)
-    words = set(account.name.casefold().split())
-    for record in records.fetch(db, described.where(records.table.c.origin != Origin.HARVESTED.value)):
-        people = (*record.dataset.creators, *record.dataset.contributors, *record.dataset.contacts)
-        if any(words <= set((each.name or "").casefold().replace(",", " ").split()) for each in people):
-            found.append(f"The description of {urls.iri_of(db.hub, record)} names them. Its owners can change that.")
+    cited, vault = (urls.iri_of(db.hub, each) for each in _citing(db, account)), table_of(VaultObject)
+    found = [f"The description of {each} names them. Its owners can change that." for each in cited]
     if count := db.scalar(select(func.count()).where(vault.c.depositor_id == account.id)):
         found.append(
             f"The vault's inventories name them as depositor of {count:,} objects, unless those are taken down."

@@ -14,6 +14,7 @@ from tests.support.publishing import publish
 
 OFFER = "metadata/sources/offer.jsonld"
 NAME, USERNAME, EMAIL, SUBJECT = "Zoë Quixwell", "zquixwell", "z.quixwell@example.org", "0000|quixwell"
+ORCID = "0000-0001-5109-3700"
 
 
 def new_person(site, *, from_provider):
@@ -45,6 +46,12 @@ def live_a_little(site, person):
     ok(person.get(closed.url("files/counts.csv")))
     put(person, "/api/extra-storage/analysis-export/quixwell.csv", b"a")
     ok(site.admin.patch("/api/users/", json={"id": person.id, "canQueryMetadata": True}))
+    ok(person.put("/api/author-profile", json={"name": "Quixwell, Z.", "orcid": ORCID, "affiliation": "Quixwell Labs"}))
+    ok(site.admin.patch(f"/api/catalogs/{dataset.catalog.rpartition('/')[2]}/review-policy", json={"required": True}))
+    person.preview = ok(person.post(f"{publish(person, team).api}/preview-links")).json()["url"]
+    [review] = ok(site.admin.get("/api/reviews")).json()
+    person.conversation = f"/api/reviews/{review['id']}/messages"
+    ok(person.post(person.conversation, json={"text": "Ready when you are"}))
     counter(site.hub).flush()
     site.run_jobs()
     return colleague, collection, dataset
@@ -62,10 +69,13 @@ def test_what_they_made_stays_under_a_neutral_name(new_site, from_provider, on_s
 
     routes = ["/api/users/", "/api/workspaces/", "/api/audit?limit=1000", "/api/notices", "/api/access-requests"]
     routes += [f"/api/metadata/history?subject={collection}", "/manage/users", "/api/preservation/outbox"]
+    routes += [person.conversation, "/api/reviews"]
     assert [
         each for each in routes for who in (site.admin, colleague) if "quixwell" in who.get(each).text.lower()
     ] == []
     ok(person.get("/api/users/current"), 401)
+    ok(site.anonymous.get(person.preview), 404, 410)
+    assert "Ready when you are" in ok(site.admin.get(person.conversation)).text
     assert ok(colleague.get(below(collection, "notes.txt"))).content == b"notes"
     assert erased["user"]["iri"] in ok(colleague.get("/api/metadata", params={"subject": collection})).text
     ok(site.anonymous.get(dataset.url("files/counts.csv")))
@@ -77,6 +87,7 @@ def test_what_they_made_stays_under_a_neutral_name(new_site, from_provider, on_s
     if on_sqlite:
         snapshots.drop_older_than(site.hub.database.log, timedelta())
     assert [each.rpartition("/content/")[2] for each in site.files_with("quixwell")] == [OFFER, OFFER]
+    assert site.files_with(ORCID) == []
     assert any(OFFER in each for each in erased["remains"])
     assert new_person(site, from_provider=from_provider).id != erased["user"]["id"]
 
@@ -84,13 +95,21 @@ def test_what_they_made_stays_under_a_neutral_name(new_site, from_provider, on_s
 def test_the_answer_says_where_the_name_stays_and_some_accounts_cannot_be_erased(new_site):
     site = new_site()
     person = new_person(site, from_provider=False)
-    dataset = publish(person, site.new_workspace(person), creators=[{"name": "Quixwell, Zoë"}])
+    team = site.new_workspace(person)
+    ok(person.put("/api/author-profile", json={"name": "Marsh, Z.", "orcid": ORCID}))
+    creators = (
+        {"name": "Quixwell, Zoë"},
+        {"name": "Marsh, Z."},
+        {"name": "Z. Q.", "orcid": ORCID},
+        {"name": "Marsh, Al"},
+    )
+    datasets = [publish(person, team, creators=[each]) for each in creators]
     for account in (site.admin, site.new_user(is_superadmin=True, is_admin=True, can_view_public_data=True)):
         ok(site.admin.delete(f"/api/users/{account.id}"), 400)
 
     remains = ok(site.admin.delete(f"/api/users/{person.id}")).json()["remains"]
 
-    assert dataset.iri in remains[0]
+    assert [each.iri in str(remains) for each in datasets] == [True, True, True, False]
     ok(site.admin.delete(f"/api/users/{person.id}"), 404)
 
 
