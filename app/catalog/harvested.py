@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam, select
 
@@ -67,7 +67,10 @@ def hashes(db: Reader, catalog_id: str, keys: Iterable[str]) -> dict[str, str | 
 
 
 def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
-    """Add or replace by key. A record with the same hash and description keeps its datestamp."""
+    """Add or replace by key. A record with the same hash and description keeps its datestamp.
+
+    One that was taken down stays away, and counts as unchanged.
+    """
     newest = {item.key: item for item in page}
     stored = {each.source_key: each for each in _by_keys(tx, catalog_id, newest)}
     changes: list[saving.Change] = []
@@ -76,7 +79,7 @@ def save(tx: Transaction, catalog_id: str, page: Sequence[Harvested]) -> Saved:
     for key, item in newest.items():
         old, description = stored.get(key), item.dataset.to_json()
         wanted = State.PUBLISHED, item.source_hash, description, item.source
-        if old and (old.state, old.source_hash, old.description, old.source) == wanted:
+        if old and (old.withdrawal_reason or (old.state, old.source_hash, old.description, old.source) == wanted):
             continue
         new = (old or blank)._replace(
             id=old.id if old else next(unused_ids),
@@ -105,6 +108,12 @@ def delete(tx: Transaction, catalog_id: str, keys: Iterable[str]) -> int:
         saving.remove_siblings(tx, records.get(tx, catalog_id), doomed)
         count += len(doomed)
     return count
+
+
+def take_down(tx: Transaction, record: Record, reason: str) -> None:
+    """Erase a record for good. Its row stays even if it was never public, since the reason there keeps it away."""
+    erased: dict[str, Any] = {"source": None, "source_hash": None, "provenance": None, "cited_as": ""}
+    saving.change(tx, record, dataset=Dataset(), state=State.WITHDRAWN.value, withdrawal_reason=reason, **erased)
 
 
 def _ascending_ids(now: datetime, count: int) -> list[str]:

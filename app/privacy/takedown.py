@@ -10,6 +10,7 @@ from sqlmodel import col, select
 
 from app.accounts.user import User, require_admin
 from app.catalog import state_checks
+from app.catalog.record import Origin
 from app.errors import Conflict, DomainError, NotFound, about
 from app.operations.tables import RemovedContent
 from app.privacy import out_of_reach, takedown_plan, takedown_rows, traces
@@ -104,6 +105,8 @@ def _out_of_reach(db: Reader, plan: Plan) -> list[str]:
     found = [*out_of_reach.of_datasets(db, plan.record_ids), *out_of_reach.of_the_hub(db)]
     if any(each.published_at for each in (*plan.target.records, *plan.changed_records)):
         found.append("It was published, so harvesters, search engines and readers may have copies.")
+    if any(each.origin == Origin.HARVESTED for each in plan.target.records):
+        found.append("Its source still has it. Harvests pass it over, but their reports may quote its values.")
     if plan.digests:
         found.append("A copy inside another file, such as a ZIP or an unfinished deposit, is not recognised.")
     return list(dict.fromkeys(found))

@@ -11,9 +11,9 @@ from sqlalchemy import select
 
 from app.accounts.user import User, require_admin
 from app.catalog import records, urls
-from app.catalog.record import Layer, Origin, Record
+from app.catalog.record import Layer, Record
 from app.catalog.records import RECORDS, table
-from app.errors import Conflict, DomainError, NotFound, about
+from app.errors import DomainError, NotFound, about
 from app.exchange.federation.tables import ExtraItem
 from app.preservation import archives
 from app.preservation.tables import DepositRow, Offer, Request
@@ -129,8 +129,6 @@ def _target(db: Reader, named: str) -> Target:
 def _of_record(db: Reader, record: Record) -> Target:
     if record.layer != Layer.DATASET:
         raise DomainError(f"This is a {record.layer}. Name a dataset.")
-    if record.origin == Origin.HARVESTED:
-        raise Conflict("The next harvest would bring this back. Have its source remove it, or delete the source here.")
     entry = tree.get(db, record.collection_id) if record.collection_id else None
     return _of_entry(db, entry) if entry else Target(None, [record], objects_of(db, [record.id]))
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Table, delete, or_, select
+from sqlalchemy import Table, delete, or_, select, update
 from sqlmodel import SQLModel
 
 from app.accounts import users
-from app.catalog import records, saving
-from app.catalog.record import Record, State
+from app.catalog import harvested, records, saving
+from app.catalog.record import Origin, Record, State
 from app.catalog.tables import Publication, UsageCount
 from app.exchange.fairspace_import.tables import MovedThing
 from app.exchange.federation.tables import ExtraItem
 from app.exchange.imports.tables import DatasetImport
+from app.harvest import intake
+from app.harvest.tables import Failure, Run
 from app.preservation.node import requests
 from app.preservation.tables import OPEN_REQUEST, Request, RequestStatus
 from app.preservation.vault import objects
@@ -119,9 +121,22 @@ def _erase_record(tx: Transaction, record: Record, reason: str) -> None:
     for table, column in _parts_of_records():
         tx.execute(delete(table).where(table.c[column] == record.id))
     tx.execute(delete(asked := table_of(AccessRequest)).where(asked.c.record_id == record.id))
+    if record.origin == Origin.HARVESTED:
+        _remove_from_harvest_reports(tx, record)
+        harvested.take_down(tx, record, reason)
+        return
     if record.published_at:
         saving.change(tx, record, state=State.WITHDRAWN.value, withdrawal_reason=reason, kept_citation=None)
     saving.remove(tx, record)
+
+
+def _remove_from_harvest_reports(tx: Transaction, record: Record) -> None:
+    """A run's examples of unused values do not say whose they are, so all of that source's go."""
+    runs, failures, source_id = table_of(Run), table_of(Failure), str(record.catalog_id)
+    intake.release(tx, source_id, [str(record.source_key)])
+    of_source = failures.c.run_id.in_(select(runs.c.id).where(runs.c.source_id == source_id))
+    tx.execute(update(failures).where(of_source, failures.c.identifier == record.source_key).values(reason=_TAKEN_DOWN))
+    tx.execute(update(runs).where(runs.c.source_id == source_id).values(unused=None, sampled=0))
 
 
 def _parts_of_records() -> list[tuple[Table, str]]:

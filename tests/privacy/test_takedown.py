@@ -7,7 +7,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from click.testing import CliRunner
+from sqlalchemy import select
+from sqlmodel import SQLModel
 
+from app.catalog import records
 from app.catalog.usage.counter import counter
 from app.cli import main
 from app.preservation.vault import replica
@@ -15,7 +18,7 @@ from app.store.log import snapshots
 from connectors.ocfl.local import LocalStorage
 from connectors.ocfl.s3 import S3Storage
 from connectors.ocfl.storage import chunks_of
-from tests.support import metadata, postgres, preserving, views
+from tests.support import harvesting, metadata, postgres, preserving, views
 from tests.support.bags import require_valid_ocfl
 from tests.support.files import below, move, names, new_collection, publish_data, put
 from tests.support.hubs import ok
@@ -67,14 +70,15 @@ def deposit(person, *versions):
     return object_id
 
 
-def require_sound(site):
+def require_sound(site, database_url=None):
     for root in ("data/vault", "replica/vault"):
         assert require_valid_ocfl(site.folder / root)
     ok(site.admin.post("/api/vault/audits"))
     site.run_jobs()
     assert ok(site.admin.get("/api/vault/findings")).json() == []
     assert ok(site.admin.get("/api/maintenance/attention")).json().keys() <= {"fullDisks"}
-    checked = CliRunner().invoke(main, ["check", "--data", str(site.data)])
+    variables = {"FAIRHAVEN_DATABASE_URL": database_url}
+    checked = CliRunner().invoke(main, ["check", "--data", str(site.data)], env=variables)
     assert checked.exit_code == 0, checked.output
 
 
@@ -256,3 +260,71 @@ def test_it_goes_from_blobs_vault_and_replica_on_s3(new_site, s3):
     ok(site.admin.post("/api/vault/audits"))
     site.run_jobs()
     assert ok(site.admin.get("/api/vault/findings")).json() == []
+
+
+@pytest.mark.parametrize("on_sqlite", [True, False])
+def test_it_goes_from_previews_exports_formats_conversations_and_each_replica(new_site, tmp_path, on_sqlite):
+    database = None if on_sqlite else postgres.new_database()
+    site = new_site(database_url=database, replica_urls=[str(tmp_path / "site0/second")])
+    owner, table = site.new_user(), f"{MARKER}.csv"
+    team, files = site.new_workspace(owner), {table: f"site;{MARKER}\nA;7\n".encode(), "kept.txt": b"kept"}
+    staying = publish(owner, team, files)
+    ok(site.admin.patch(f"/api/catalogs/{staying.catalog.rpartition('/')[2]}/review-policy", json={"required": True}))
+    going = publish(owner, team, files | {"README.md": f"# {MARKER}".encode()}, title=f"The case of {MARKER}")
+    link = ok(owner.post(f"{going.api}/preview-links")).json()["url"]
+    [review] = ok(site.admin.get("/api/reviews")).json()
+    ok(owner.post(f"/api/reviews/{review['id']}/messages", json={"text": f"About {MARKER}"}))
+    ok(site.admin.post(f"/api/reviews/{review['id']}/accept", json={}))
+    copies = [archive(site, owner, each) for each in (staying, going)]
+    routes = [link, "/api/holdings?format=csv", "/api/datasets/export.csv", "/api/datasets/feed.atom", "/api/notices"]
+    for dataset, copy in zip((staying, going), copies, strict=True):
+        routes += [dataset.iri, *map(dataset.url, (f"preview/{table}", "export/croissant", "contents", "linkset.json"))]
+        routes += [copy, f"{copy}/premis.xml"]
+
+    def showing():
+        answers = ((each, owner.get(each, headers=HTML if "/api/" not in each else None)) for each in routes)
+        return {route for route, answer in answers if answer.is_success and MARKER in answer.text}
+
+    assert showing() >= {staying.url(f"preview/{table}"), staying.url("export/croissant"), f"{copies[0]}/premis.xml"}
+    assert {each.split("/")[0] for each in site.files_with(MARKER)} == {"data", "replica", "second"}
+
+    done = report(site, confirm(site, going.iri, spare=[kept_copy(site, going)], shortenLog=True))
+
+    assert (done["error"], showing(), site.files_with(MARKER), tables_with_marker(site)) == (None, set(), [], [])
+    assert ok(site.anonymous.get(f"{copies[0]}/files/data/kept.txt")).content == b"kept"
+    assert require_valid_ocfl(site.folder / "second/vault")
+    require_sound(site, database)
+
+
+def kept_copy(site, dataset):
+    return next(each for each in preview(site, dataset.iri)["copies"] if each.endswith("/kept.txt"))
+
+
+def tables_with_marker(site):
+    with site.hub.read() as db:
+        rows = {name: db.execute(select(table)).all() for name, table in SQLModel.metadata.tables.items()}
+    return [name for name, found in rows.items() if MARKER in str([tuple(each) for each in found]).lower()]
+
+
+@pytest.mark.parametrize("private", [False, True])
+def test_a_harvested_record_goes_and_no_harvest_brings_it_back(new_site, served, private):
+    site = new_site()
+    pages = [harvesting.page(harvesting.record("a", MARKER + more), harvesting.record("b")) for more in ("", " anew")]
+    fields = {"name": "Far", "protocol": "oai-pmh", "url": served(harvesting.scripted(*pages)).url, "private": private}
+    source = ok(site.admin.post("/api/harvest/sources", json=fields)).json()
+
+    def harvest():
+        ok(site.admin.post(f"/api/harvest/sources/{source['id']}/runs", json={"mode": "full"}))
+        site.run_jobs()
+        with site.hub.read() as db:
+            held = records.fetch(db, records.RECORDS.where(records.table.c.parent_id == source["id"], records.LIVE))
+        return {each.dataset.title: each.id for each in held}
+
+    iri = f"{site.url}/fdp/dataset/{harvest()[MARKER]}"
+
+    done = report(site, confirm(site, iri, shortenLog=True))
+
+    assert site.files_with(MARKER) == [] and any("Its source still has it" in each for each in done["outOfReach"])
+    assert list(harvest()) == ["b"]
+    assert ("Personal data" in ok(site.admin.get(iri, headers=HTML), 404 if private else 410).text) is not private
+    assert tables_with_marker(site) == []
