@@ -36,7 +36,8 @@ def test_data_folder_does_not_know_where_it_lies(example):
     log = LogFolder(example.data / "log")
     written = [entry.statements for segment in log.segments() for entry in log.entries_in(segment)]
 
-    assert "bag.zip" in str(written)
+    # The example's dataset is archived without a zip. The path of one is checked in `test_short_way`.
+    assert example.names["archived"] in str(written)
     assert str(example.data.parent) not in str(written)
 
 

@@ -6,8 +6,10 @@ import re
 from contextlib import contextmanager
 
 import pytest
+from sqlmodel import select
 
 from app.preservation.bot import offers, own_datasets
+from app.preservation.tables import DepositRow
 from app.preservation.vault import direct
 from connectors import pronom
 from tests.operations.damage import blob_file, flip_a_bit
@@ -57,6 +59,17 @@ def test_both_ways_make_the_same_bag_as_versions_of_one_object(stepped, team, mo
     [path] = [name for name in by_short if name.endswith("premis.xml")]
     files_in = re.compile(rb'<object xsi:type="file">.*').findall
     assert files_in(by_short[path]) == files_in(by_long[path]) != []
+
+
+def test_the_long_way_stores_no_path_of_this_machine(stepped, team, monkeypatch):
+    monkeypatch.setattr(own_datasets, "takes_short_way", lambda *_: False)
+
+    request = archive(stepped, publish(stepped.admin, team))
+
+    with stepped.hub.read() as db:
+        [deposit] = db.all(select(DepositRow).where(DepositRow.offer_id == request["offer"]))
+    assert "bag.zip" in deposit.package
+    assert str(stepped.hub.settings.data) not in deposit.model_dump_json()
 
 
 @pytest.mark.parametrize("many_files", [1, 1000])
