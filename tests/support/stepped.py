@@ -19,8 +19,8 @@ def notify(client, token, document):
 
 
 class SteppedHub(InProcessHub):
-    def __init__(self, folder):
-        super().__init__(folder, admin_password=ADMIN_PASSWORD)
+    def __init__(self, folder, **settings):
+        super().__init__(folder, admin_password=ADMIN_PASSWORD, **settings)
         superadmin.create_if_missing(self.hub)
         self.admin = self.client(auth=("admin", ADMIN_PASSWORD))
 
