@@ -70,10 +70,10 @@ def vouch_for(settings: Settings, claims: Claims) -> bool:
     return has_rule(settings) or bool(_mapped_groups(settings, Granted(), claims, complete=True))
 
 
-def are_current(settings: Settings, account: Account, claims: Claims) -> bool:
-    """Say whether a bearer token's claims would leave the account as it is."""
+def are_current(settings: Settings, account: Account, claims: Claims, *, complete: bool = False) -> bool:
+    """Say whether the claims give the account what its groups have given it before."""
     before = _granted(account)
-    groups = _mapped_groups(settings, before, claims, complete=False)
+    groups = _mapped_groups(settings, before, claims, complete)
     columns = _role_columns(settings, groups)
     has_roles = all(getattr(account, each) for each in columns) and set(before.role_columns) <= columns
     return has_roles and (groups, _workspaces(settings, groups)) == (before.groups, before.workspaces)

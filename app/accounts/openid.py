@@ -1,6 +1,7 @@
 """Accounts that an OpenID Connect provider vouches for. One is made at its user's first sign-in."""
 
 import time
+from concurrent.futures import Future
 from urllib.parse import quote
 
 from sqlalchemy import delete
@@ -9,7 +10,8 @@ from sqlmodel import col
 from app.accounts import groups, passwords, users
 from app.accounts.tables import Account, ApiToken
 from app.accounts.user import User, UserChanged
-from app.errors import Unauthenticated
+from app.errors import Unauthenticated, Unavailable
+from app.store import write_waits
 from app.store.hub import Hub, per_hub
 from app.store.transaction import Reader, Transaction
 from connectors.openid import Claims, Provider, Rejected
@@ -78,16 +80,54 @@ def user_for(hub: Hub, claims: Claims, *, is_sign_in: bool = True) -> User:
         raise
     is_current = account and all(getattr(account, name) == value for name, value in profile.items())
     applies_groups = is_sign_in and groups.are_needed(hub.settings)
-    if applies_groups or not (account and is_current and groups.are_current(hub.settings, account, claims)):
-        with hub.write(None) as tx:
-            account = _vouched_account(tx, user_id, claims) or _register(tx, user_id, claims)
-            account.sqlmodel_update(profile)
-            if account.is_guest and groups.vouch_for(hub.settings, claims):
-                account.is_guest = False
-                users.register(tx, account)
-            groups.apply(tx, account, claims, complete=is_sign_in)
-            tx.emit(UserChanged(account.id))
+    if account and is_current and not applies_groups and groups.are_current(hub.settings, account, claims):
+        return User.of(account)
+    if account and _keeps_rights(hub, account, claims, is_sign_in):
+        return _refresh(hub, account, claims, is_sign_in)
+    with hub.write(None) as tx:
+        account = _vouched_account(tx, user_id, claims) or _register(tx, user_id, claims)
+        return _update(tx, account, claims, is_sign_in)
+
+
+def _update(tx: Transaction, account: Account, claims: Claims, is_sign_in: bool) -> User:
+    account.sqlmodel_update(_profile(claims))
+    if account.is_guest and groups.vouch_for(tx.hub.settings, claims):
+        account.is_guest = False
+        users.register(tx, account)
+    groups.apply(tx, account, claims, complete=is_sign_in)
+    tx.emit(UserChanged(account.id))
     return User.of(account)
+
+
+def _keeps_rights(hub: Hub, account: Account, claims: Claims, is_sign_in: bool) -> bool:
+    is_promoted = account.is_guest and groups.vouch_for(hub.settings, claims)
+    return not is_promoted and groups.are_current(hub.settings, account, claims, complete=is_sign_in)
+
+
+@per_hub
+def _deferred(_: Hub) -> dict[str, Future[None]]:
+    """By user id: the refresh that waits for the database."""
+    return {}
+
+
+def _refresh(hub: Hub, account: Account, claims: Claims, is_sign_in: bool) -> User:
+    """Store claims that change no rights. A read need not wait for that, so a long write leaves it for later."""
+
+    def store(tx: Transaction) -> User | None:
+        # By now a newer sign-in may have taken away what these claims would give back.
+        current = tx.get(Account, account.id)
+        if current and not current.disabled and _keeps_rights(hub, current, claims, is_sign_in):
+            return _update(tx, current, claims, is_sign_in)
+        return None
+
+    if account.id not in (deferred := _deferred(hub)):
+        try:
+            with write_waits.at_most(write_waits.LEAST_SECONDS), hub.write(None) as tx:
+                return store(tx) or User.of(account)
+        except Unavailable:
+            later = deferred[account.id] = hub.write_later(store)
+            later.add_done_callback(lambda _: deferred.pop(account.id, None))
+    return User.of(account.sqlmodel_update(_profile(claims)))
 
 
 def _shut_out(hub: Hub, user_id: str) -> None:

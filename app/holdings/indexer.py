@@ -12,11 +12,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from app.catalog.record import RecordChanged
 from app.catalog.records import table
+from app.errors import Unavailable
 from app.holdings import facts
 from app.holdings.facts import IS_HELD, Facts
 from app.holdings.tables import FACETS, FIGURES, WHOLE_HUB, HoldingPosition, holdings, months, stale, totals, words
 from app.repository import events
-from app.store import jobs, journal, schedules, scopes
+from app.store import jobs, journal, schedules, scopes, write_waits
 from app.store.audit import Audited
 from app.store.bulk import insert_rows
 from app.store.hub import Hub
@@ -37,12 +38,18 @@ def catch_up(hub: Hub, seconds: float = math.inf) -> bool:
     deadline = time.monotonic() + seconds
     with hub.read() as db:
         head = journal.head(db)
-    while _follow_journal(hub, head) or _renew_stale(hub):
-        if time.monotonic() > deadline or hub.stopping.is_set():
-            with hub.write(None, scopes.beside_uploads()) as tx:
-                jobs.enqueue(tx, FollowHoldings(), once=True)
-            return False
-    return True
+    try:
+        with write_waits.at_most(max(seconds, write_waits.LEAST_SECONDS)):
+            while _follow_journal(hub, head) or _renew_stale(hub):
+                if time.monotonic() > deadline or hub.stopping.is_set():
+                    break
+            else:
+                return True
+    except Unavailable:
+        if seconds == math.inf:
+            raise
+    hub.write_later(lambda tx: jobs.enqueue(tx, FollowHoldings(), once=True))
+    return False
 
 
 def follow(hub: Hub, _: FollowHoldings) -> None:

@@ -15,7 +15,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from app.errors import ConfigurationError, Conflict, DomainError, StorageFull, Unavailable
 from app.settings import Settings
-from app.store import advisory_locks
+from app.store import advisory_locks, write_waits
 from app.store.connections import Connections
 from app.store.encryption import Keyring
 from app.store.log.files import LogFolder
@@ -84,18 +84,18 @@ class Database:
         Only migrations, the log's own upkeep and caches that no other write depends on are not `logged`.
         A `patient` writer waits for PostgreSQL's locks however long that takes. A `hasty` one waits for no lock at all.
         """
-        wait = 0 if hasty else self._wait_seconds
+        wait = 0 if hasty else write_waits.allowed(self._wait_seconds)
         if not self.file:
             with (
-                self._turn(wait, scope),
+                self._turn(wait, scope) as left,
                 _translated_errors(),
-                self._locked(scope, None if patient else wait) as locked,
+                self._locked(scope, None if patient else left) as locked,
             ):
                 yield locked
             return
-        with PendingEntry(self.log) as entry, self._turn(wait, EVERYTHING), _translated_errors():
+        with PendingEntry(self.log) as entry, self._turn(wait, EVERYTHING) as left, _translated_errors():
             try:
-                with self._immediate(hasty) as connection:
+                with self._immediate(left) as connection:
                     driver = driver_of(connection)
                     statements = driver.statements = []
                     try:
@@ -153,15 +153,16 @@ class Database:
         self._presence.leave()
 
     @contextmanager
-    def _immediate(self, hasty: bool = False) -> Iterator[Connection]:
+    def _immediate(self, wait_seconds: float) -> Iterator[Connection]:
         with ExitStack() as until_committed, self._for_writing.begin() as connection:
             driver = driver_of(connection)
-            if hasty:
-                driver.execute("PRAGMA busy_timeout=0")
+            # Most writes have not waited yet, and are spared two statements.
+            if is_shorter := wait_seconds < 0.99 * self._wait_seconds:
+                driver.execute(f"PRAGMA busy_timeout={int(wait_seconds * 1000)}")
             try:
                 driver.execute("BEGIN IMMEDIATE")
             finally:
-                if hasty:
+                if is_shorter:
                     driver.execute(f"PRAGMA busy_timeout={int(self._wait_seconds * 1000)}")
             until_committed.enter_context(self._marker.shown())
             yield connection
@@ -178,7 +179,7 @@ class Database:
 
     def _withdraw(self, entry: PendingEntry) -> None:
         try:
-            with self._immediate() as connection:
+            with self._immediate(self._wait_seconds) as connection:
                 entry.withdraw(driver_of(connection))
         except (OSError, sqlite3.Error, exc.DBAPIError):
             log.exception("A failed commit stays in the transaction log until the next write")
@@ -194,18 +195,21 @@ class Database:
             time.sleep(0.1)
 
     @contextmanager
-    def _turn(self, wait_seconds: float, scope: Scope) -> Iterator[None]:
-        """Queue the writers that exclude each other: SQLite's waiting polls, and PostgreSQL's takes a connection."""
+    def _turn(self, wait_seconds: float, scope: Scope) -> Iterator[float]:
+        """Queue the writers that exclude each other, and give the seconds left to wait for other processes.
+
+        SQLite's own waiting polls, and PostgreSQL's takes a connection.
+        """
         if threading.get_ident() in self._writing_threads:
             if not wait_seconds:
                 raise Unavailable(_BUSY)
             raise RuntimeError("A write transaction is already open in this thread; pass it on.")
-        queued = not scope.is_parallel
+        queued, deadline = not scope.is_parallel, time.monotonic() + wait_seconds
         if queued and not self._write_lock.acquire(timeout=wait_seconds):
             raise Unavailable(_BUSY)
         self._writing_threads.add(thread := threading.get_ident())
         try:
-            yield
+            yield max(deadline - time.monotonic(), 0)
         finally:
             self._writing_threads.discard(thread)
             if queued:

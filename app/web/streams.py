@@ -31,7 +31,7 @@ def file_threads() -> Executor:
 
 def in_thread(work: Callable[..., T], *arguments: Any) -> "asyncio.Future[T]":
     """Run blocking work in the pool of the request that is being answered."""
-    return asyncio.get_running_loop().run_in_executor(thread_pools.pool(), work, *arguments)
+    return asyncio.wrap_future(thread_pools.submit(work, *arguments), loop=asyncio.get_running_loop())
 
 
 def resolve_from_thread(outcomes: Sequence[tuple["asyncio.Future[T]", T | Exception]]) -> None:

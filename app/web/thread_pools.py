@@ -6,6 +6,7 @@ A request beyond its pool's size waits in that pool's queue, where it holds no t
 import re
 import sys
 import threading
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 
 from litestar.concurrency import set_asyncio_executor
 
-from app.store import threads
+from app.store import threads, write_waits
 from app.web.asgi import App, Receive, Scope, Send
 
 T = TypeVar("T")
@@ -23,6 +24,7 @@ SIZES = {
     "harvests": 8,
     "queries": 8,
     "previews": 8,
+    "holdings": 4,
     "sign-ins": 4,
     "downloads": 32,
     "uploads": 32,
@@ -45,6 +47,8 @@ _ROUTES = (
     (r"datasets/[^/]+/(?:preview|plain-csv|export/croissant)", "previews", "previews"),
     (r"oai", "harvests", "harvests"),
     (r"api/(?:rdf|views|search|storages|metadata-sources)|fdp/(?:search|sparql|fragments)", "queries", "queries"),
+    (r"external-storages|metadata-sources", "queries", "writes"),
+    (r"(?:api|manage)/holdings", "holdings", "writes"),
     (r"records/suggestions", "reads", "reads"),
     (r"api/metadata", "reads", "metadata-writes"),
     (r"login/.+|logout|realms|auth|fdp/tokens", "sign-ins", "sign-ins"),
@@ -74,6 +78,17 @@ def pool(kind: str | None = None) -> ThreadPoolExecutor:
     return threads.pool(kind, SIZES[kind])
 
 
+def submit(work: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
+    """Run blocking work in the pool of the request that is being answered."""
+    since = time.monotonic()
+
+    def run() -> T:
+        with write_waits.after_queueing(time.monotonic() - since):
+            return work(*arguments, **named)
+
+    return pool().submit(run)
+
+
 def sorting(application: App) -> App:
     """Make the blocking work of each request run in the pool of its kind."""
 
@@ -90,8 +105,8 @@ class _OfTheRequest(ThreadPoolExecutor):
 
     def submit(self, work: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
         if _kind.get() == "metadata-writes":
-            return pool().submit(_giving_way, work, *arguments, **named)
-        return pool().submit(work, *arguments, **named)
+            return submit(_giving_way, work, *arguments, **named)
+        return submit(work, *arguments, **named)
 
 
 def _giving_way(work: Callable[..., T], /, *arguments: Any, **named: Any) -> T:

@@ -58,7 +58,7 @@ class TotalsBody(Body):
 
 
 class HoldingsBody(Body):
-    """`complete` is false while the list is being built, as after an upgrade."""
+    """`complete` is false while the list is being built, as after an upgrade, or is held up by a long write."""
 
     total: int
     totals: TotalsBody
