@@ -47,6 +47,12 @@ def put_catalog(tx: Transaction, catalog_id: str, description: Dataset, *, priva
     return saving.create(tx, Layer.CATALOG, root, description, origin=Origin.HARVESTED, state=state, id=catalog_id)
 
 
+def describe_origins(tx: Transaction, catalog_id: str, statements: str | None, fingerprint: str | None) -> None:
+    """Store what the catalogs at a source say of themselves, as N-Triples."""
+    if catalog := records.get(tx, catalog_id):
+        saving.change(tx, catalog, source=statements, source_hash=fingerprint)
+
+
 def drop_catalog(tx: Transaction, catalog_id: str) -> None:
     """Remove a source's catalog.
 

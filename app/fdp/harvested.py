@@ -2,6 +2,7 @@
 
 One that came as DCAT keeps its statements, with our IRI as their subject. Any other has those that its `Dataset` gives.
 Where the profiles demand a value that the source lacks, the document says that it is unknown.
+A source's catalog is ours, and names the catalogs at the source, with their statements, as its `dct:source`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,10 +13,10 @@ from app.catalog import distributions, records
 from app.catalog.record import Layer, Origin, Record
 from app.fdp.graph import Graph, Node, relabelled
 from app.store.transaction import Reader
-from connectors import xml
+from connectors import rdf, xml
 from connectors.dataset import Dataset, Distribution
 from connectors.errors import FormatError
-from connectors.fdp import descriptions
+from connectors.fdp import descriptions, navigation
 from connectors.fdp.vocabulary import FDP, OLD
 from connectors.formats import dcat
 from connectors.formats.dcat import distributions as dcat_distributions
@@ -32,6 +33,8 @@ _AT_THE_SOURCE = {
     # Clients find a document's record by this one.
     **dict.fromkeys((FDP.metadataIdentifier, OLD.metadataIdentifier), ADMS.identifier),
 }
+# Clients take a document's one dcat:Catalog for its record, and follow its links down. So the source's say it otherwise.
+_OF_ITS_CATALOGS = {RDF.type: DCT.type, **dict.fromkeys(navigation.TO_CATALOGS, DCT.hasPart)}
 # A source may give these under another property, or the steward as a default of the source.
 _DERIVABLE = (
     *(DCT.title, DCT.description, DCT.publisher, DCAT.landingPage, DCAT.theme, DCAT.version),
@@ -52,15 +55,15 @@ def is_harvested(db: Reader, record: Record) -> bool:
 
 def statements(db: Reader, record: Record, subject: NamedNode, written: Graph) -> Graph:
     """Return what the record says. `written` holds the statements that its description gives."""
+    if (record.origin, record.layer) == (Origin.HARVESTED, Layer.CATALOG) and record.source:
+        written.update(_catalogs_at_the_source(db, record, subject))
     dataset = _dataset_of(db, record)
     if dataset is None:
         return written
     graph = written
     if stated := _stated(dataset, record):
         node, triples = stated
-        # A source has no say about this hub's records.
-        foreign = (each for each in triples if not str(each.subject).startswith(f"<{db.hub.url('/')}"))
-        moved = _moved(foreign, node, subject)
+        moved = _moved(_foreign(db, triples), node, subject)
         graph = Graph(relabelled(moved, lambda number: BlankNode(f"r{record.id}-{number}")))
         _name_publishers(graph, subject)
         for predicate in _DERIVABLE:
@@ -69,6 +72,24 @@ def statements(db: Reader, record: Record, subject: NamedNode, written: Graph) -
                 graph.update(written.below(subject, predicate))
     _say_unknown(graph, record.layer, subject)
     return graph
+
+
+def _foreign(db: Reader, triples: Iterable[Triple]) -> Iterator[Triple]:
+    """A source has no say about this hub's records."""
+    ours = f"<{db.hub.url('/')}"
+    return (each for each in triples if not str(each.subject).startswith(ours))
+
+
+def _catalogs_at_the_source(db: Reader, record: Record, subject: NamedNode) -> Iterator[Triple]:
+    stored = _foreign(db, rdf.parse((record.source or "").encode(), rdf.N_TRIPLES))
+    graph = Graph(relabelled(stored, lambda number: BlankNode(f"r{record.id}-{number}")))
+    catalogs = graph.subjects(RDF.type, DCAT.Catalog)
+    yield from (Triple(subject, DCT.source, each) for each in catalogs)
+    for each in graph:
+        predicate = _AT_THE_SOURCE.get(each.predicate, each.predicate)
+        if value := _printable(each.object):
+            is_catalog = each.subject in catalogs
+            yield Triple(each.subject, _OF_ITS_CATALOGS.get(predicate, predicate) if is_catalog else predicate, value)
 
 
 def _dataset_of(db: Reader, record: Record) -> Record | None:

@@ -9,6 +9,7 @@ from app.catalog.harvested import Harvested
 from app.harvest import ancestry, intake, mapping, removals, source_fields
 from app.harvest.active_run import ActiveRun
 from app.harvest.intake import Batch, Lost
+from app.harvest.source_catalogs import SourceCatalogs
 from connectors import rdf
 from connectors.errors import ConnectorError, FormatError
 from connectors.fdp.crawler import Crawl, Found, Missed
@@ -40,6 +41,7 @@ class _Harvester:
     def __init__(self, active: ActiveRun, crawl: Crawl) -> None:
         self._active, self._crawl = active, crawl
         self._unreadable: list[Missed] = []
+        self._catalogs = SourceCatalogs(active)
         # By why they were skipped: how many, and the first few.
         self._skipped: Counter[str] = Counter()
         self._named: dict[str, list[str]] = defaultdict(list)
@@ -60,6 +62,7 @@ class _Harvester:
             self._finish(pending)
             raise
         self._finish(pending)
+        self._catalogs.store(keep_unmet=any(each.is_page or each.iri in self._branches for each in self._unreadable))
         self._remove_absent()
 
     def _finish(self, pending: list[Found | Missed]) -> None:
@@ -106,7 +109,8 @@ class _Harvester:
             self._skip(each.iri, f"of the type {each.kind}, which is no dataset" if each.kind else "without a type")
         self._active.warn(*self._crawl.notes[: self._notes_left])
         self._notes_left = max(0, self._notes_left - len(self._crawl.notes))
-        self._crawl.skipped, self._crawl.notes = [], []
+        self._catalogs.add(self._crawl.catalogs)
+        self._crawl.skipped, self._crawl.notes, self._crawl.catalogs = [], [], []
 
     def _skip(self, iri: str, reason: str) -> None:
         self._uncounted += 1

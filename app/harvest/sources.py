@@ -78,6 +78,8 @@ def change(tx: Transaction, user: User, source_id: str, fields: SourceFields) ->
     if changed & _SELECTION:
         source.harvested_until = source.harvested_prefix = None
     _put(tx, source)
+    if "protocol" in changed:
+        harvested.describe_origins(tx, source.id, None, None)
     if changed & (_SELECTION | _MAPPING):
         runs.stop_active(tx, source.id, "The source was changed meanwhile.")
     if changed & _MAPPING and count_records(tx, source.id):

@@ -78,13 +78,14 @@ Step = Found | Missed
 class Crawl:
     """Walks a FAIR Data Point or DCAT catalog and yields its datasets and series.
 
-    Iterate over it once. A root that cannot be read, or is no catalog, raises. `skipped` and `notes` (on what had to be
-    mended) grow on the way, and may be emptied.
+    Iterate over it once. A root that cannot be read, or is no catalog, raises. `skipped`, `notes` (on what had to be
+    mended) and `catalogs` (what each says of itself) grow on the way, and may be emptied.
     """
 
     def __init__(self, fetcher: Fetcher, max_documents: int) -> None:
         self.skipped: list[Skipped] = []
         self.notes: list[str] = []
+        self.catalogs: list[descriptions.Catalog] = []
         self._fetcher = fetcher
         self._documents_left = max_documents
         self._pending: deque[_Link] = deque()
@@ -132,6 +133,8 @@ class Crawl:
             yield from self._dataset(datasets[0], document, link, key=link.iri)
             return
         catalogs, parents = navigation.catalogs_in(graph), navigation.parents_in(graph)
+        described = (each for each in catalogs if each.iri == link.iri or navigation.is_described(each))
+        self.catalogs += (descriptions.catalog(each) for each in described if each.is_a(DCAT.Catalog))
         if not (catalogs or link.is_page) and (own or not datasets):
             self._skip(link.iri, own or next(iter(parents), None))
             parents += [own] if own and all(each.term != own.term for each in parents) else []

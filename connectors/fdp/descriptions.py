@@ -1,17 +1,23 @@
-"""Cutting one dataset's statements out of a document."""
+"""Cutting one dataset's or catalog's statements out of a document."""
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Container
-from typing import Any
+from typing import Any, NamedTuple
 
 from connectors.fdp import navigation
 from connectors.formats.dcat.documents import NO_BASE
 from connectors.formats.dcat.graph import Resource
-from connectors.rdf import DCAT, DCT, RDF, BlankNode, Literal, NamedNode, Term, Triple
+from connectors.rdf import DCAT, DCT, LDP, RDF, BlankNode, Literal, NamedNode, Term, Triple
 
 _REFINEMENTS = 4
 _CATALOG = BlankNode("catalog")
+_LISTING = (DCAT.dataset, DCAT.record, LDP.contains)
+
+
+class Catalog(NamedTuple):
+    key: str
+    statements: list[Triple]
 
 
 def statements(start: Resource, without: Container[Term] = ()) -> list[Triple]:
@@ -61,6 +67,14 @@ def renamed(node: Resource, name: NamedNode) -> list[Triple]:
     return [
         Triple(name, each.predicate, each.object) if each.subject == node.term else each for each in statements(node)
     ]
+
+
+def catalog(node: Resource) -> Catalog:
+    """Cut out what a catalog says of itself, without the list of its datasets."""
+    listed = {each.term for each in node.all(*_LISTING)}
+    listed |= {each.term for each in node.all(DCT.hasPart) if navigation.is_dataset(each)}
+    said = statements(node, without=listed)
+    return Catalog(key(node), [each for each in said if each.subject != node.term or each.object not in listed])
 
 
 def catalog_publisher(catalog: Resource) -> list[Triple]:

@@ -9,7 +9,7 @@ from connectors.rdf import DCAT, DCT, FOAF, LDP, RDF, RDFS, NamedNode, Term
 
 DATASETS = (DCAT.Dataset, DCAT.DatasetSeries)
 CATALOGS = (DCAT.Catalog, R3D.Repository, FDP.FAIRDataPoint, FDP.MetadataService)
-_TO_CATALOGS = (FDP.metadataCatalog, OLD.metadataCatalog, R3D.dataCatalog, DCAT.catalog)
+TO_CATALOGS = (FDP.metadataCatalog, OLD.metadataCatalog, R3D.dataCatalog, DCAT.catalog)
 _TO_DATASETS = (DCAT.dataset, DCAT.seriesMember)
 _BETWEEN_DATASETS = (*_TO_DATASETS, DCAT.inSeries)
 _CONTAINERS = (LDP.DirectContainer, LDP.BasicContainer, LDP.Container)
@@ -26,7 +26,7 @@ def is_described(node: Resource) -> bool:
 
 
 def catalogs_in(graph: Graph) -> list[Resource]:
-    leading = {*_TO_CATALOGS, DCAT.dataset}
+    leading = {*TO_CATALOGS, DCAT.dataset}
     subjects = (each.subject for each in graph if each.predicate in leading)
     linking = [Resource(graph, each) for each in dict.fromkeys(subjects) if isinstance(each, NamedNode)]
     return list({each.term: each for each in graph.instances(*CATALOGS) + linking if not is_dataset(each)}.values())
@@ -54,7 +54,7 @@ def children(parent: Resource) -> Iterator[tuple[Resource, bool]]:
     if is_dataset(parent):
         yield from ((each, True) for relation, each in contained(parent) if relation in _BETWEEN_DATASETS)
         return
-    for each in parent.all(*_TO_CATALOGS, DCT.hasPart):
+    for each in parent.all(*TO_CATALOGS, DCT.hasPart):
         yield each, False
     yield from ((each, relation == DCAT.dataset) for relation, each in contained(parent))
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
-from rdflib import DCTERMS, FOAF, RDF, RDFS, BNode, Literal, URIRef
+from rdflib import DCTERMS, FOAF, RDF, RDFS, BNode, Literal, Namespace, URIRef
 from rdflib.compare import isomorphic
 
 from app.catalog.record import ROOT_ID
@@ -29,6 +29,7 @@ from tests.support.profiles import (
     shapes_in,
 )
 
+ADMS = Namespace("http://www.w3.org/ns/adms#")
 FILES = {"catch.csv": b"a,b\n1,2\n", "notes.txt": b"Windy."}
 
 
@@ -123,6 +124,14 @@ def test_a_collection_is_published_under_health_ris_shapes_and_harvested_whole(s
     for ours, theirs in (([dataset], [copy]), (parts, children(harvester.anonymous, copy))):
         lost = all_facts(hub, ours) - all_facts(harvester, theirs)
         assert not [each for each in lost if each[0][0] not in of_the_site]
+
+    def described_there():
+        graph = read(harvester.anonymous, f"/fdp/catalog/{source_id}")
+        return set(facts(graph, URIRef(catalog), hub.url))
+
+    renamed = {RDF.type: DCTERMS.type, FDP.metadataIdentifier: ADMS.identifier, OLD.metadataIdentifier: ADMS.identifier}
+    said = {((renamed.get(path[0], path[0]), *path[1:]), value) for path, value in all_facts(hub, [catalog])}
+    assert not said - wait_for(described_there)
 
 
 @pytest.fixture(scope="module")
