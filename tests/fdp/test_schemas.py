@@ -123,6 +123,10 @@ def selecting(pattern):
             (f"ex:S sh:property [ sh:path ex:a ; sh:pattern {each!r} ] .", "hours")
             for each in ("^(a+)+$", r"^(\w+\s?)*$", "(a|aa)+$", "((a+)b?)+")
         ),
+        *(
+            (f"ex:S sh:property [ sh:path ex:a ; sh:pattern {each!r} ] .", "hours")
+            for each in ("^(.*,)*x$", r"^(.|\s)*x$", r"^([\w.]+\.)+org$", r"^(\d{1,3})+$", "^(a?){30}$", "(?=(a*)*b)")
+        ),
         (selecting("?a <urn:p> ?b . ?c <urn:p> ?d"), "every other"),
         (selecting("$this ?p ?a . $this ?q ?b . $this ?r ?c"), "every other"),
         (selecting("SERVICE <http://127.0.0.1:9/> { $this ?p ?a }"), "SERVICE"),
@@ -140,6 +144,10 @@ def test_a_faulty_or_costly_shape_is_refused_with_its_line(shape, cause):
         *(
             f"ex:S sh:property [ sh:path ex:a ; sh:pattern {each!r} ] ."
             for each in (r"^\d+(\.\d+)*$", "^[a-z]+(-[a-z0-9]+)*$", r"^(\d|[a-f])+$", r"^([\w-]+\.)+\w+$")
+        ),
+        *(
+            f"ex:S sh:property [ sh:path ex:a ; sh:pattern {each!r} ] ."
+            for each in ("^([A-Z][a-z]+)+$", r"^(\w+\s)*\w+$", "^([0-9]{10})+$", "^(en|eng)*$", "^(a++)+$", "()*")
         ),
         "ex:S sh:property [ sh:path ex:part ; sh:node ex:S ] .",
         selecting("$this <urn:start> ?a ; <urn:end> ?b . FILTER (?a > ?b)"),

@@ -1,11 +1,11 @@
 """What is wrong with a schema's text, or would make checking a record too slow, each with its line."""
 
-import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from app.errors import DomainError, TooLarge
+from app.fdp.shapes import backtracking
 from app.fdp.vocabulary import with_usual_prefixes
 from app.metadata import terms
 from app.metadata.model import faults
@@ -21,8 +21,6 @@ MAX_NESTING = 12
 MAX_OPEN_PREDICATES = 2
 _MAX_SHOWN = 10
 _THIS = Path("this schema")
-_ESCAPE_OR_SET = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]")
-_REPEAT = r"(?:[*+]|\{[0-9]*,\}|\{[0-9,]*[0-9]{2,}\})"
 
 Fault = tuple[Term, str, Term, str]
 
@@ -82,7 +80,7 @@ def _costs(shapes: Shapes) -> list[str]:
 def _costly_texts(shapes: Shapes) -> Iterator[Fault]:
     for subject, said in shapes.said.items():
         for value in said.get(SH + "pattern", ()):
-            if _backtracks(terms.text_of(value)):
+            if backtracking.is_exponential(terms.text_of(value)):
                 cause = "The pattern repeats a part that can match in several ways, which can take hours on one value."
                 yield subject, SH + "pattern", value, cause
         for predicate in (SH + "select", SH + "ask"):
@@ -92,23 +90,6 @@ def _costly_texts(shapes: Shapes) -> Iterator[Fault]:
                         "The query that ends here combines every statement with every other. Tie its parts to $this."
                     )
                     yield subject, predicate, value, cause
-
-
-def _backtracks(pattern: str) -> bool:
-    """Find a repeated group in which nothing marks the end of a round: `(a+)+`, `(\\w+\\s?)*` or `(a|aa)+`."""
-    # Each escape or set becomes one letter, and an escaped sign a separator.
-    plain = _ESCAPE_OR_SET.sub(lambda found: "x" if found[0][0] == "[" or found[0][1].isalpha() else "/", pattern)
-    while found := re.search(rf"\((?:\?[:=!]|\?P<\w+>)?([^()]*)\)({_REPEAT})?", plain):
-        options = found[1].split("|")
-        fixed = [re.sub(rf".(?:{_REPEAT}|\?)\??", "", each) for each in options]
-        repeats = [bool(re.search(_REPEAT, each)) for each in options]
-        is_unmarked = any(inner and not re.search(r"[^\w.]", rest) for inner, rest in zip(repeats, fixed, strict=True))
-        overlaps = any(a.startswith(b) for at, a in enumerate(options) for to, b in enumerate(options) if at != to)
-        if found[2] and (is_unmarked or (overlaps and set(options) != {"x"})):
-            return True
-        marker = "/" if all(re.search(r"[^\w.]", each) for each in fixed) else "x"
-        plain = plain[: found.start()] + marker + (found[2] or "x+" * any(repeats)) + plain[found.end() :]
-    return False
 
 
 def _multiplies(query: str) -> bool:
