@@ -82,7 +82,7 @@ class Documents:
             _add_profile_defaults(graph, kind, subject)
         defaults.fill(graph, kind.base, subject, self._heritage(record), self.hub.settings)
         self._add_record_keeping(graph, record, subject)
-        rights.state(self.db, record, graph, subject)
+        rights.state(self.db, record, graph, subject, kind.base)
         services.advertise(self.hub, record, graph, subject)
         if is_fitted and record.origin == Origin.DERIVED:
             self._add_required(graph, record, subject)

@@ -21,13 +21,13 @@ FRAGMENTS = ("rights", "authorization", "data-authorization")
 _accounts, _members = table_of(Account), table_of(RecordMember)
 
 
-def state(db: Reader, record: Record, graph: Graph, subject: NamedNode) -> None:
-    """What every reader of the record is told."""
+def state(db: Reader, record: Record, graph: Graph, subject: NamedNode, base: str) -> None:
+    """Add what every reader of the record is told. `base` is the built-in type that its own type is like."""
     statement, of_record, of_data = _nodes(subject)
     # DCAT-AP allows these one rights statement, so the writer's own leaves ours to dct:accessRights.
-    if record.layer not in (Layer.CATALOG, Layer.DISTRIBUTION) or not graph.values(subject, DCT.rights):
+    if base not in (Layer.CATALOG, Layer.DISTRIBUTION) or not graph.values(subject, DCT.rights):
         graph.add(subject, DCT.rights, statement)
-    if record.layer in (Layer.CATALOG, Layer.DISTRIBUTION, Layer.DATA_RECORD):
+    if base in (Layer.CATALOG, Layer.DISTRIBUTION, Layer.DATA_RECORD):
         graph.add(subject, DCT.accessRights, statement)
     text = "Anyone may read this record." if record.public else "Only its members may read this record."
     _authorize(graph, statement, of_record, subject, anyone=record.public)

@@ -87,6 +87,13 @@ def test_an_owner_owns_all_below_however_deep_and_a_draft_hides_it(hub, steward,
     assert [hub.anonymous.get(each).status_code for each in (dataset, sample)] == [410, 410]
 
 
+def test_a_sites_kind_of_distribution_may_state_its_own_rights(hub, steward, catalog):
+    said = 'a dcat:Distribution ; dct:title "Ten rows" ; dcat:downloadURL ex:ten ; dct:rights ex:terms'
+    sample = post(steward, "sample", write(steward, "dataset", catalog), said)
+
+    assert values(read(hub.anonymous, sample), sample, DCTERMS.rights) == ["http://example.org/terms"]
+
+
 def test_a_catalogs_review_reaches_a_sites_types_and_the_datasets_below_them(hub, steward, catalog):
     ok(steward.patch(f"/api/catalogs/{catalog.rpartition('/')[2]}/review-policy", json={"required": True}))
     parent = catalog
