@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -29,6 +29,12 @@ from connectors.rdf import DCAT, DCT, RDF, SH, BlankNode, NamedNode, Triple
 
 _SYNTAXES = {".jsonld": rdf.JSON_LD, ".json": rdf.JSON_LD, ".rdf": rdf.RDF_XML, ".xml": rdf.RDF_XML}
 _LISTS = (SH["in"], SH.languageIn, SH.ignoredProperties, SH.path)
+_SINGLE_NAMES = (
+    "minCount maxCount minLength maxLength qualifiedMinCount qualifiedMaxCount datatype nodeKind flags closed "
+    "uniqueLang deactivated severity order"
+)
+# A shape may have each of these only once.
+_SINGLE = {*_LISTS, *(SH[each] for each in _SINGLE_NAMES.split())}
 _LAYER_BY_ID = {type_id: layer for layer, type_id in built_in.TYPE_IDS.items()}
 # A dataset can join a series also where the site's shapes do not mention that.
 IN_SERIES = Shape(DCAT.inSeries, DCAT.inSeries, is_shipped=True, kinds=frozenset([NamedNode]), name="Series")
@@ -117,7 +123,10 @@ class RecordType:
 
 
 class Profile:
-    """A set of schemas, and the ways to hold a document to them. Each is prepared when it is first needed."""
+    """A set of schemas, and the ways to hold a document to them. Each is prepared when it is first needed.
+
+    Where two of the site's schemas differ about one shape, the earlier holds.
+    """
 
     def __init__(self, schemas: list[SchemaVersion], from_files: list[Triple]) -> None:
         self._schemas, self._from_files = schemas, from_files
@@ -155,7 +164,7 @@ class Model:
         complete = {**built_in.definitions(), **definitions}
         self.by_id = {type_id: RecordType(self, type_id, each) for type_id, each in complete.items()}
         self.types = {each.layer: each for each in self.by_id.values()}
-        self._profiles: dict[frozenset[str], Profile] = {}
+        self._profiles: dict[tuple[str, ...], Profile] = {}
 
     @cached_property
     def unused(self) -> list[SchemaVersion]:
@@ -179,8 +188,10 @@ class Model:
         return [self.latest[each] for each in found]
 
     def profile_of(self, schemas: list[SchemaVersion]) -> Profile:
-        if (key := frozenset(each.uuid for each in schemas)) not in self._profiles:
-            self._profiles[key] = Profile(sorted(schemas, key=lambda each: each.uuid), file_shapes(self.hub))
+        """Return the profile of these schemas, which come in order of precedence."""
+        ordered = sorted(schemas, key=lambda each: each.uuid if each.type == "INTERNAL" else "")
+        if (key := tuple(each.uuid for each in ordered)) not in self._profiles:
+            self._profiles[key] = Profile(ordered, file_shapes(self.hub))
         return self._profiles[key]
 
     def changed(
@@ -212,7 +223,8 @@ def of(db: Reader) -> Model:
 @per_hub
 def file_shapes(hub: Hub) -> list[Triple]:
     """Return the shapes in the files of FDP_SHAPES, which hold beside all schemas."""
-    return merged(read_shapes(Path(path), f"site{at}") for at, path in enumerate(hub.settings.fdp_shapes))
+    # Files that differ about a shape have no order of precedence, and stop the start.
+    return merged((read_shapes(Path(path), f"site{at}") for at, path in enumerate(hub.settings.fdp_shapes)), _LISTS)
 
 
 def read_shapes(path: Path, name: str) -> list[Triple]:
@@ -232,15 +244,15 @@ def triples_of(schema: SchemaVersion) -> list[Triple]:
     return _parsed(with_usual_prefixes(schema.definition), rdf.TURTLE, name)
 
 
-def merged(documents: Iterable[list[Triple]]) -> list[Triple]:
-    """Join files of shapes. Profiles repeat a shape in each file that uses it, but its lists may be given only once."""
+def merged(documents: Iterable[list[Triple]], once: Container[NamedNode] = _SINGLE) -> list[Triple]:
+    """Join files of shapes. Profiles repeat a shape in each file that uses it, so the first gives what is in `once`."""
     graph = Graph()
     for triples in documents:
         graph.update(
             [
                 each
                 for each in triples
-                if each.predicate not in _LISTS or each.predicate not in graph.predicates(each.subject)
+                if each.predicate not in once or each.predicate not in graph.predicates(each.subject)
             ]
         )
     return list(graph)

@@ -26,6 +26,8 @@ class Shape:
     id: Term
     # None for a node shape, and for a path of several steps.
     path: NamedNode | None = None
+    # Of a path of several steps: the predicates that lead along it, taking the first of any alternatives.
+    steps: tuple[NamedNode, ...] = ()
     is_shipped: bool = False
     # Whether the attributes below hold all its constraints.
     is_understood: bool = True
@@ -72,7 +74,8 @@ class Shape:
     @property
     def label(self) -> str:
         """Its `sh:name`, or else the name of its predicate in words."""
-        text = self.name or (words_of(self.path.value).lower() if self.path else "")
+        last = self.steps[-1] if self.steps else self.path
+        text = self.name or (words_of(last.value).lower() if last else "")
         return text[:1].upper() + text[1:]
 
     @property
@@ -110,8 +113,27 @@ def in_reading_order(shapes: Iterable[Shape]) -> list[Shape]:
 def _all_properties(shapes: Iterable[Shape]) -> Iterator[Shape]:
     found = list(dict.fromkeys(shapes))
     for shape in found:
-        yield from (each for each in shape.properties if each.path)
+        yield from (each if each.path else _nested(each) for each in shape.properties if each.path or each.steps)
         found += (each for each in shape.nodes if each not in found)
+
+
+def _nested(shape: Shape) -> Shape:
+    """Spell a path of several steps as properties within each other, so that forms and pages can follow it."""
+    found = replace(shape, path=shape.steps[-1], steps=())
+    for step in reversed(shape.steps[:-1]):
+        found = Shape(
+            shape.id,
+            step,
+            is_shipped=shape.is_shipped,
+            is_binding=shape.is_binding,
+            min_count=min(shape.min_count, 1),
+            properties=[found],
+            order=shape.order,
+            section=shape.section,
+            is_hidden=shape.is_hidden,
+            is_read_only=shape.is_read_only,
+        )
+    return found
 
 
 def _advice_only(shape: Shape) -> Shape:

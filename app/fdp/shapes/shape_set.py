@@ -21,6 +21,7 @@ _UNDERSTOOD = DESCRIPTIVE | {
     SH.iri + each for each in (*_CONSTRAINTS.split(), *BOUNDS, "node", "property", "and", "or")
 }
 _TRUE = ("true", "1")
+_MAX_PATH_DEPTH = 4
 
 
 class ShapeSet:
@@ -88,6 +89,7 @@ class ShapeSet:
         node, values = shape.id, self.graph.values
         paths = values(node, SH.path)
         shape.path = next((each for each in paths if isinstance(each, NamedNode)), None)
+        shape.steps = self._steps(paths[0]) if paths and not shape.path else ()
         used = {each.value for each in self.graph.predicates(node) if each.value.startswith(SH.iri)}
         if self._text(node, SH.closed) not in _TRUE:
             used.discard(SH.closed.value)
@@ -144,6 +146,16 @@ class ShapeSet:
         with suppress(ValueError):
             return float(self._text(node, SH.order))
         return LAST
+
+    def _steps(self, path: Term, depth: int = _MAX_PATH_DEPTH) -> tuple[NamedNode, ...]:
+        """There are none if the path leads backwards or repeats: the record cannot state that in one place."""
+        if isinstance(path, NamedNode):
+            return (path,)
+        options = [each for head in self.graph.values(path, SH.alternativePath) for each in self._members(head)]
+        parts = [self._steps(each, depth - 1) for each in options or self._members(path)] if depth else []
+        if options:
+            return next(filter(None, parts), ())
+        return tuple(step for each in parts for step in each) if all(parts) else ()
 
     def _members(self, head: Term) -> list[Term]:
         cells: dict[Term, list[Term]] = {}

@@ -31,6 +31,8 @@ class Violation(NamedTuple):
     message: str
     # What the shape calls the property.
     label: str = ""
+    # In place of `path`, if that has several steps.
+    steps: tuple[NamedNode, ...] = ()
 
 
 class Authority:
@@ -81,7 +83,11 @@ def trail(document: Graph, subject: Term, violation: Violation) -> list[tuple[Te
             fresh = [each for each in document.nodes(node, predicate) if each not in ways]
             ways |= {each: [*ways[node], (node, predicate)] for each in fresh}
             queue += fresh
-    return [*ways.get(violation.focus, ()), *([(violation.focus, violation.path)] if violation.path else ())]
+    found, reached = [*ways.get(violation.focus, ())], [violation.focus]
+    for step in [violation.path] if violation.path else violation.steps:
+        found += ((node, step) for node in reached[:1])
+        reached = [each for node in reached[:1] for each in document.nodes(node, step)]
+    return found
 
 
 def worded(document: Graph, subject: Term, violations: Iterable[Violation]) -> list[str]:
@@ -98,7 +104,7 @@ def _of_result(report: Graph, shapes: ShapeSet, result: Term) -> Iterator[Violat
     if one(SH.resultSeverity) != SH.Violation:
         return
     inside = [each for detail in report.values(result, SH.detail) for each in _of_result(report, shapes, detail)]
-    if inside := [each for each in inside if each.path and not isinstance(each.focus, Literal)]:
+    if inside := [each for each in inside if (each.path or each.steps) and not isinstance(each.focus, Literal)]:
         yield from inside
         return
     path, focus, source, said = one(SH.resultPath), one(SH.focusNode), one(SH.sourceShape), one(SH.resultMessage)
@@ -109,8 +115,8 @@ def _of_result(report: Graph, shapes: ShapeSet, result: Term) -> Iterator[Violat
         said.value if said else "This does not fit"
     )
     assert focus
-    label = shape.label if shape else ""
-    yield Violation(focus, path if isinstance(path, NamedNode) else None, kind, message.rstrip(".") + ".", label)
+    label, steps = (shape.label, shape.steps) if shape else ("", ())
+    yield Violation(focus, path if isinstance(path, NamedNode) else None, kind, message.rstrip(".") + ".", label, steps)
 
 
 def _plain(shapes: ShapeSet, shape: Shape, kind: str) -> str | None:

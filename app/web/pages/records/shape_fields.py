@@ -110,7 +110,7 @@ class Builder:
         is_record = any(set(shape.classes) & set(each.classes) for each in self._kind.model.types.values())
         is_picked = shape.editor in _PICKED or shape.choices is not None or is_record or SKOS.Concept in shape.classes
         # A built-in form's nested fields give way where the site's profile wants a plain address.
-        is_address = shape.kinds == {NamedNode} and all(each.is_shipped for each in shape.nodes)
+        is_address = shape.kinds == {NamedNode} and all(each.is_shipped for each in (*shape.nodes, *shape.properties))
         if is_picked or is_address or shape.kinds == {Literal} or len(above) >= MAX_DEPTH:
             return []
         return [
