@@ -1,4 +1,4 @@
-"""The limits that are tried at a small value, for each of the two hubs. The page is compared with the real value."""
+"""The limits that are tried at a small value, for each of the hubs. The page is compared with the real value."""
 
 from pkgutil import resolve_name
 from typing import NamedTuple
@@ -51,6 +51,7 @@ VAULT_QUOTA = small.setting("vault_quota", 1000)
 VAULT_UPLOADS = small.constant("app.preservation.vault.deposits:MAX_PARTS", 3)
 HARVESTED_BYTES = small.setting("harvest_max_document_bytes", 50_000)
 HARVESTED_DOCUMENTS = small.setting("harvest_max_documents", 4)
+CATALOG_STATEMENTS = small.constant("app.harvest.source_catalogs:MAX_STATEMENTS", 50)
 OFFERED_BYTES = small.setting("preservation_max_bytes", 1000)
 OFFERED_FILES = small.setting("preservation_max_files", 3)
 IMPORTED_BYTES = small.setting("import_max_size", 2000)
@@ -80,3 +81,10 @@ short.setting("sparql_queries_at_once", 1)
 SOURCE_SECONDS = short.setting("harvest_timeout_seconds", SECONDS)
 short.setting("harvest_attempts", 1)
 REMOTE_SECONDS = short.setting("remote_timeout_seconds", SECONDS)
+
+# The hub `index`. It is apart, so that no generated request can ping one that calls out.
+listing = Lowered()
+PINGS = listing.setting("fdp_index_pings", 3)
+WAITING_ENTRIES = listing.constant("app.fdp.index.entries:MAX_PENDING", 4)
+CHECKED_BYTES = listing.constant("app.fdp.index.checks:_MAX_BYTES", 20_000)
+CHECK_SECONDS = listing.constant("app.fdp.index.checks:_SECONDS", SECONDS)

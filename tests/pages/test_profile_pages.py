@@ -301,18 +301,27 @@ def test_each_built_in_type_is_made_shared_and_deleted_by_form(hub, admin, catal
     ok(hub.admin.get(iri), 404)
 
 
-def test_schemas_are_imported_after_their_effect_was_shown(hub, start_hub):
+def test_schemas_are_imported_after_their_effect_was_shown(hub, start_hub, open_tab):
     other = start_hub()
     with closing(Session(hub.url, hub.admin)) as admin:
         for each in map(by_name(hub.admin, SCHEMAS).get, ("Dataset", "Catalog")):
             admin.submit(f"/manage/schemas/{each['uuid']}/change", step="offer", version="1.0.0")
     post(other.admin, "catalog", f"{other.url}/fdp", 'a dcat:Catalog ; dct:title "Bare"')
-    with closing(Session(other.url, other.admin)) as admin:
-        route, asked = "/manage/schemas/import", {"url": f"{hub.url}/fdp"}
-        asked["versions"] = admin.submit(route, **asked).xpath(".//input[@name='versions']/@value")
-        effect = admin.submit(route, **asked, step="import")
-        assert re.search("would stop fitting.*Bare.*dcat:contactPoint", text_of(effect))
-        assert "1.0.0, imported" in text_of(admin.submit(route, **form_values(effect), step="import"))
+    tab = open_tab(other.url).sign_in(other.admin)
+    tab.visit("/manage/schemas/import")
+    tab.locator("input[name=url]").fill(f"{hub.url}/fdp")
+    with tab.expect_navigation():
+        tab.keyboard.press("Enter")
+    for each in tab.get_by_role("checkbox").all():
+        each.check()
+    tab.check("schema-import")
+    with tab.expect_navigation():
+        tab.locator("button[value=import]").click()
+    expect(tab.locator("main")).to_contain_text(re.compile("would stop fitting.*Bare.*dcat:contactPoint", re.S))
+    tab.check("schema-import-effect")
+    with tab.expect_navigation():
+        tab.locator("button[value=import]").click()
+    expect(tab.locator("main")).to_contain_text("1.0.0, imported")
 
 
 def test_an_entry_of_the_index_is_shown_and_accepted(hub, steward):

@@ -21,7 +21,7 @@ _SAID = {
     "publisher": DCT.publisher,
     "country": R3D.country,
 }
-_MAX_BYTES, _SECONDS, _MAX_TEXT = 10_000_000, 30, 2000
+_MAX_BYTES, _SECONDS, _MAX_TEXT = 10 * 1024**2, 30, 2000
 
 
 def check(hub: Hub, task: CheckEntry) -> None:

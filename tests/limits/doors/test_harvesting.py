@@ -7,7 +7,15 @@ import time
 import pytest
 
 from tests.limits.edges import KIB, Edges, Outcome, check, padded
-from tests.limits.lowered import HARVESTED_BYTES, HARVESTED_DOCUMENTS, MOMENT, OAI_BYTES, OAI_RECORDS, SOURCE_SECONDS
+from tests.limits.lowered import (
+    CATALOG_STATEMENTS,
+    HARVESTED_BYTES,
+    HARVESTED_DOCUMENTS,
+    MOMENT,
+    OAI_BYTES,
+    OAI_RECORDS,
+    SOURCE_SECONDS,
+)
 from tests.support import fdp, oai
 from tests.support.harvesting import dublin_core, page, record, scripted
 from tests.support.hubs import ok, unique
@@ -95,6 +103,12 @@ def documents_of_a_run(at, count):
     at.stranger.pages.update(datasets)
     links = ", ".join(f"<{each}>" for each in datasets)
     return outcome(harvest(at, turtle(f"<> a dcat:Catalog; dcat:dataset {links} ."), "fdp"))
+
+
+@edges.at("Harvesting", "Statements of a source's", CATALOG_STATEMENTS, None, "own description was not kept")
+def statements_of_a_catalog(at, count):
+    run = harvest(at, turtle(f"<> a dcat:Catalog; ex:n {', '.join(map(str, range(count - 1)))} ."), "fdp")
+    return Outcome("example.org/n" in ok(at.me.get(f"/fdp/catalog/{run['sourceId']}")).text, str(run))
 
 
 @edges.at("Harvesting", "A record's identifier", 2000, None, "identifier is too long")
