@@ -33,7 +33,7 @@ _AT_THE_SOURCE = {
     # Clients find a document's record by this one.
     **dict.fromkeys((FDP.metadataIdentifier, OLD.metadataIdentifier), ADMS.identifier),
 }
-# Clients take a document's one dcat:Catalog for its record, and follow its links down. So the source's say it otherwise.
+# Clients take any dcat:Catalog in a document for its record, and follow its links down.
 _OF_ITS_CATALOGS = {RDF.type: DCT.type, **dict.fromkeys(navigation.TO_CATALOGS, DCT.hasPart)}
 # A source may give these under another property, or the steward as a default of the source.
 _DERIVABLE = (

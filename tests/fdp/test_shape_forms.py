@@ -55,7 +55,7 @@ def test_a_path_of_several_steps_gets_fields_and_its_violations_stand_there(hub)
 
 def test_a_shape_that_two_schemas_give_differently_holds_as_the_records_own_has_it(hub):
     for name, most in (("Catalog", 1), ("Dataset", 2)):
-        shared = f"sea:signs sh:path sea:sign ; sh:maxCount {most} . sea:V sh:targetClass sea:Vessel ; sh:property sea:signs ."
+        shared = f"sea:signs sh:path sea:sign ; sh:maxCount {most} ."
         release(
             hub.admin,
             name,

@@ -309,18 +309,14 @@ def test_schemas_are_imported_after_their_effect_was_shown(hub, start_hub, open_
     post(other.admin, "catalog", f"{other.url}/fdp", 'a dcat:Catalog ; dct:title "Bare"')
     tab = open_tab(other.url).sign_in(other.admin)
     tab.visit("/manage/schemas/import")
-    tab.locator("input[name=url]").fill(f"{hub.url}/fdp")
-    with tab.expect_navigation():
-        tab.keyboard.press("Enter")
+    fill(tab, {"Its address": f"{hub.url}/fdp"})
+    press(tab, "List its schemas")
     for each in tab.get_by_role("checkbox").all():
         each.check()
-    tab.check("schema-import")
-    with tab.expect_navigation():
-        tab.locator("button[value=import]").click()
+    press(tab, "See the effect")
     expect(tab.locator("main")).to_contain_text(re.compile("would stop fitting.*Bare.*dcat:contactPoint", re.S))
-    tab.check("schema-import-effect")
-    with tab.expect_navigation():
-        tab.locator("button[value=import]").click()
+    tab.check("schema-import")
+    press(tab, "Import")
     expect(tab.locator("main")).to_contain_text("1.0.0, imported")
 
 
