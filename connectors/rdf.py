@@ -40,7 +40,7 @@ _FORMATS = {
 # In the order of preference.
 SYNTAXES = tuple(_FORMATS)
 HELD_TRIPLES_PER_GIB = 250_000
-_SMALL_BYTES = 4 * 1024 * 1024
+SMALL_BYTES = 4 * 1024 * 1024
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 # In RDF/XML an empty tag says that there is no language. pyoxigraph refuses it, so this stands in while it parses.
 _NO_LANGUAGE = "x-untagged"
@@ -123,7 +123,7 @@ def stream_file(source: BinaryIO, media_type: str, scratch: Path | None = None) 
     source.seek(0)
     if media_type == JSON_LD:
         rdf_limits.check_json_ld_size(size)
-    if size <= _SMALL_BYTES or media_type not in (TURTLE, N3, N_TRIPLES):
+    if size <= SMALL_BYTES or media_type not in (TURTLE, N3, N_TRIPLES):
         yield from stream(source.read(), media_type)
         return
     with tempfile.TemporaryFile(dir=scratch) as plain:

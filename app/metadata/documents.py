@@ -1,5 +1,7 @@
 """The body of a metadata write. It is read before the transaction, so that other writers do not wait for it."""
 
+import io
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
@@ -11,6 +13,7 @@ from app.metadata.write_limits import Room, Size
 from app.store.blobs import reporting_full_disk
 from app.store.hub import Hub
 from connectors import rdf
+from connectors.errors import DocumentTooLarge
 from connectors.memory_limit import size_of
 
 
@@ -33,7 +36,14 @@ def parse(content: bytes, media_type: str) -> Document:
 def read(hub: Hub, source: BinaryIO, media_type: str) -> Document:
     """Read an RDF file into a document."""
     with reporting_full_disk():
-        return from_triples(rdf.stream_file(source, media_type, hub.settings.data))
+        quads = rdf.stream_file(source, media_type, hub.settings.data)
+        try:
+            return from_triples(quads)
+        except DocumentTooLarge:
+            # A small body that grows so large is refused in any memory, and the parser says why when it reads on.
+            if source.seek(0, io.SEEK_END) <= rdf.SMALL_BYTES:
+                deque(quads, maxlen=0)
+            raise
 
 
 def from_triples(triples: Iterable[rdf.Triple | rdf.Quad]) -> Document:
