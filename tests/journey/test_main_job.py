@@ -243,3 +243,4 @@ def test_demo_dataset_is_published_and_marked_as_an_example(first):
 
     assert example["title"].startswith("Example")
     assert f"Example dataset: {example['iri']}" in first.log.read_text()
+    assert "@timestamp" not in first.log.read_text().partition("Sign in as")[0]
