@@ -37,7 +37,7 @@ def write_bag(
     """Write the bag as a zip with one top folder, named after `target`."""
     top = names.portable(target.stem)
     members = (each._replace(name=f"{top}/{each.name}") for each in bag_members(contents, profile, options))
-    return save(zip_chunks(members, compress=compress), target)
+    return save(zip_chunks(members, compress=compress, wordy={f"{top}/{tagfiles.PREMIS_FILE}"}), target)
 
 
 def bag_members(

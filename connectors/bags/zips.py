@@ -5,7 +5,7 @@ import os
 import struct
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
@@ -29,8 +29,10 @@ class Member(NamedTuple):
     size: int | None
 
 
-def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetime | None = None) -> Iterator[bytes]:
-    """Write the members as a zip, a chunk at a time.
+def zip_chunks(
+    members: Iterable[Member], *, compress: bool = False, at: datetime | None = None, wordy: Container[str] = ()
+) -> Iterator[bytes]:
+    """Write the members as a zip, a chunk at a time. Those named in `wordy` are compressed in any case.
 
     ZIP64 is used where sizes, offsets or the count need it.
 
@@ -39,7 +41,7 @@ def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetim
     """
     from stream_zip import ZIP_32, ZIP_64, ZIP_AUTO, MemberFile, Method, stream_zip
 
-    level, modified, written = 6 if compress else 0, at or datetime.now(UTC), 0
+    level, modified, written = 0, at or datetime.now(UTC), 0
 
     def method_for(number: int, size: int | None) -> Method:
         """`ZIP_AUTO` brings its own, slower compressor, so it decides only near the limits of a plain zip."""
@@ -48,11 +50,13 @@ def zip_chunks(members: Iterable[Member], *, compress: bool = False, at: datetim
         return ZIP_32 if number < _PLAIN_MEMBERS and written + size < _PLAIN_BYTES else ZIP_AUTO(size, level=level)
 
     def entry(number: int, member: Member) -> MemberFile:
+        nonlocal level
+        level = 6 if compress else 1 if member.name in wordy else 0
         mode = S_IFDIR | 0o755 if member.name.endswith("/") else S_IFREG | 0o644
         return member.name, modified, mode, method_for(number, member.size), member.chunks
 
     def compressor() -> "zlib._Compress":
-        return zlib.compressobj(level, wbits=-zlib.MAX_WBITS) if compress else cast("zlib._Compress", _StoredBlocks())
+        return zlib.compressobj(level, wbits=-zlib.MAX_WBITS) if level else cast("zlib._Compress", _StoredBlocks())
 
     for chunk in _gathered(
         stream_zip(starmap(entry, enumerate(members)), CHUNK, compressor, extended_timestamps=False)
