@@ -12,8 +12,9 @@ unexport PYTHONDONTWRITEBYTECODE
 run: $(VENV)/.run
 	$(BIN)/fairhaven serve --demo $(ARGS)
 
+# One process more than there are cores, since the tests often wait for a server.
 test: $(VENV)/.develop
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.develop
 	$(BIN)/ruff check .
