@@ -77,7 +77,7 @@ _SEARCH = {
 AMENDMENTS = {
     # The API
     r"POST /api/publications(/check)?": Amendment(takes_json=NewPublication),
-    r"PATCH /api/publications/[^/]+": Amendment(takes_json=PublicationChange),
+    r"PATCH /api/publications/[^/]+|POST /api/publications/[^/]+/edits": Amendment(takes_json=PublicationChange),
     r"(POST|PATCH) /api/catalogs(/[^/]+)?": Amendment(takes_json=CatalogChange),
     r"PATCH /api/datasets/[^/]+/access-policy": Amendment(takes_json=Policy),
     r"(POST|PATCH) /api/instruments(/[^/]+)?": Amendment(takes_json=Description),
