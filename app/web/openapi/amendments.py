@@ -135,7 +135,12 @@ AMENDMENTS = {
     r"GET /.+\.zip": Amendment(gives=("application/zip",)),
     r"GET /datasets/.+/linkset": Amendment(gives=("application/linkset",)),
     r"GET /datasets/.+/linkset\.json": Amendment(gives=("application/linkset+json",)),
-    r"GET /datasets/.+/export/.+": Amendment(gives=_ANY),
+    r"GET /api/(icons|iconsvg|instruments/[^/]+/export)/.+": Amendment(gives=_ANY),
+    r"GET /datasets/.+/(export/.+|original)": Amendment(gives=_ANY),
+    r"GET /datasets/.+/plain-csv/.+": Amendment(gives=("text/csv",)),
+    r"GET /datasets/.+/files\.json": Amendment(gives=(JSON,)),
+    r"GET /datasets/.+/citation": Amendment(gives=("text/plain",)),
+    r"GET /datasets/.+/contents\.ttl": Amendment(gives=(rdf.TURTLE,)),
     r"GET /vault/[^/]+": Amendment(gives=(JSON, "text/html")),
     # Other protocols
     r"\w+ /oai": Amendment(gives=("text/xml",)),
