@@ -128,7 +128,7 @@ def test_previews_in_a_browser_run_nothing(tab, dataset):
 
 
 def test_a_large_tree_opens_in_place_and_is_filtered_and_selected(tab, author):
-    names = [f"plots/{side}/Plot {number:03}.csv" for side in ("north", "south") for number in range(105)]
+    names = [f"quadrats/{side}/Plot {number:03}.csv" for side in ("north", "south") for number in range(105)]
     collection = new_collection(author, author.workspace, {"top.txt": b"a"})
     ok(author.post(collection, data={"action": "upload_files"}, files=[(name, ("f", b"a\n")) for name in names]))
     made = {"collection": collection, "openCollection": True, **REQUIRED}
@@ -136,15 +136,15 @@ def test_a_large_tree_opens_in_place_and_is_filtered_and_selected(tab, author):
     rows = tab.locator(".tree tbody tr:visible")
 
     expect(rows).to_have_count(2)
-    tab.get_by_role("link", name="plots", exact=True).click()
+    tab.get_by_role("link", name="quadrats", exact=True).click()
     tab.get_by_role("link", name="north", exact=True).click()
     tab.get_by_role("link", name="Show more (5 to go)").click()
     expect(rows).to_have_count(109)
     tab.get_by_role("link", name="north", exact=True).click()
-    tab.get_by_label("Select plots/south", exact=True).check()
+    tab.get_by_label("Select quadrats/south", exact=True).check()
     tab.get_by_label("Filter the files").fill("NORTH *07.csv")
-    expect(rows).to_contain_text(["1 matching file", "plots/north/Plot 007.csv"])
-    tab.get_by_label("Select plots/north/Plot 007.csv").check()
+    expect(rows).to_contain_text(["1 matching file", "quadrats/north/Plot 007.csv"])
+    tab.get_by_label("Select quadrats/north/Plot 007.csv").check()
     tab.get_by_label("Filter the files").fill("")
     expect(rows).to_have_count(4)
     tab.check("landing-tree")
@@ -152,7 +152,7 @@ def test_a_large_tree_opens_in_place_and_is_filtered_and_selected(tab, author):
         tab.get_by_role("button", name="Download 2 selected").click()
 
     packed = set(zipfile.ZipFile(download.value.path()).namelist())
-    assert packed == {*names[105:], "plots/north/Plot 007.csv", "ro-crate-metadata.json"}
+    assert packed == {*names[105:], "quadrats/north/Plot 007.csv", "ro-crate-metadata.json"}
 
 
 def test_without_scripts_the_tree_is_pages_and_forms(anyone, dataset):
