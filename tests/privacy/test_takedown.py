@@ -70,14 +70,14 @@ def deposit(person, *versions):
     return object_id
 
 
-def require_sound(site, database_url=None):
+def require_sound(site):
     for root in ("data/vault", "replica/vault"):
         assert require_valid_ocfl(site.folder / root)
     ok(site.admin.post("/api/vault/audits"))
     site.run_jobs()
     assert ok(site.admin.get("/api/vault/findings")).json() == []
     assert ok(site.admin.get("/api/maintenance/attention")).json().keys() <= {"fullDisks"}
-    variables = {"FAIRHAVEN_DATABASE_URL": database_url}
+    variables = {"FAIRHAVEN_DATABASE_URL": site.hub.database.url.render_as_string(hide_password=False)}
     checked = CliRunner().invoke(main, ["check", "--data", str(site.data)], env=variables)
     assert checked.exit_code == 0, checked.output
 
@@ -293,7 +293,7 @@ def test_it_goes_from_previews_exports_formats_conversations_and_each_replica(ne
     assert (done["error"], showing(), site.files_with(MARKER), tables_with_marker(site)) == (None, set(), [], [])
     assert ok(site.anonymous.get(f"{copies[0]}/files/data/kept.txt")).content == b"kept"
     assert require_valid_ocfl(site.folder / "second/vault")
-    require_sound(site, database)
+    require_sound(site)
 
 
 def kept_copy(site, dataset):
