@@ -2,7 +2,7 @@
 
 import re
 
-from sqlalchemy import ColumnElement, bindparam, delete, select
+from sqlalchemy import ColumnElement, delete, select
 
 from app.accounts.user import User
 from app.catalog import permissions, records
@@ -10,14 +10,15 @@ from app.catalog.record import Layer, Origin, Record, RecordChanged
 from app.catalog.records import RECORDS, table
 from app.fdp.tables import SeriesMember
 from app.store.columns import table_of
+from app.store.lists import among
 from app.store.prepared import Prepared
 from app.store.transaction import Reader, Transaction
 from connectors.rdf import DCAT
 
 _members = table_of(SeriesMember)
 _CONCERNED = Prepared(
-    select(table.c.source).where(
-        table.c.id == bindparam("id"),
+    select(table.c.id, table.c.source).where(
+        among(table.c.id, "ids"),
         table.c.origin != Origin.HARVESTED.value,
         table.c.source.like("%#inSeries>%") | select(_members).where(_members.c.record_id == table.c.id).exists(),
     )
@@ -41,11 +42,11 @@ def member_keys(db: Reader, visitor: User | None, series: Record) -> list[tuple[
 
 
 def follow(tx: Transaction, changed: RecordChanged) -> None:
-    """Note which series a record has joined or left. People's statements are only ever written one record at a time."""
-    if len(changed.record_ids) == 1 and (row := _CONCERNED.first(tx, id=changed.record_ids[0])):
-        tx.execute(delete(_members).where(_members.c.record_id == changed.record_ids[0]))
-        for series_id in sorted(set(_JOINS.findall(row[0] or ""))):
-            tx.execute(_members.insert().values(record_id=changed.record_ids[0], series_id=series_id))
+    """Note which series the records have joined or left."""
+    for record_id, source in _CONCERNED.all(tx, ids=changed.record_ids):
+        tx.execute(delete(_members).where(_members.c.record_id == record_id))
+        for series_id in sorted(set(_JOINS.findall(source or ""))):
+            tx.execute(_members.insert().values(record_id=record_id, series_id=series_id))
 
 
 def _in(db: Reader, visitor: User | None, series: Record) -> tuple[ColumnElement[bool], ...]:
