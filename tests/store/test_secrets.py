@@ -72,6 +72,9 @@ def raw(hub):
         return str([db.execute(text(f"SELECT * FROM {table}")).all() for table in tables])
 
 
+on_sqlite = pytest.mark.skipif(postgres.FOR_EVERY_HUB, reason="its commands work on an SQLite data folder")
+
+
 def command(*arguments):
     done = CliRunner().invoke(main, list(map(str, arguments)))
     assert done.exit_code == 0, done.output
@@ -125,6 +128,7 @@ def test_a_rotation_that_breaks_off_loses_nothing_and_the_next_start_ends_it(ope
     assert (readable(restarted), signing_key(restarted)) == (SECRETS, signed)
 
 
+@on_sqlite
 def test_the_key_file_is_rotated_beside_a_running_hub(open_site):
     hub = fill(open_site(database_url=None))
     signed, file = signing_key(hub), hub.settings.data / "secret.key"
@@ -153,6 +157,7 @@ def test_a_cluster_without_a_key_works_then_gets_one_and_rotates_it(open_site):
     assert (readable(rotated), signing_key(rotated)) == (SECRETS, signed)
 
 
+@on_sqlite
 def test_a_restore_without_the_key_lists_what_to_enter_and_the_key_can_still_come(open_site, tmp_path):
     hub = fill(open_site(database_url=None, secret_key=OLD))
     backups.back_up(hub, tmp_path / "backup")
@@ -170,6 +175,7 @@ def test_a_restore_without_the_key_lists_what_to_enter_and_the_key_can_still_com
     assert readable(open_site(data=tmp_path / "new", database_url=None)) == SECRETS
 
 
+@on_sqlite
 def test_a_lost_setting_stops_the_start_until_it_is_given_up(open_site, tmp_path):
     hub = fill(open_site(database_url=None, secret_key=OLD))
     hub.close()
